@@ -1,0 +1,1 @@
+"""Dynamic time warping: steps, regions, kernels, anchors, multiscale, subsequence."""

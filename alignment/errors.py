@@ -1,0 +1,9 @@
+"""The errors that the library raises on purpose."""
+
+
+class InstepError(Exception):
+    """Base of every error that input can cause. The message names the place and the cure."""
+
+
+class Cancelled(Exception):
+    """Raised by a progress hook to stop the work that called it."""

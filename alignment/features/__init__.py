@@ -1,0 +1,1 @@
+"""From clips to the (frames, d) arrays that methods compare."""

@@ -1,0 +1,1 @@
+"""The geometric procedures of Tumpach and Kán, and keyframe detection."""

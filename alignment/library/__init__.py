@@ -1,0 +1,1 @@
+"""Work on many takes: search, clustering and motion models."""

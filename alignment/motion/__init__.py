@@ -1,0 +1,1 @@
+"""Clips, skeletons and what can be done to one recording."""

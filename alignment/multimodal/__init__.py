@@ -1,0 +1,1 @@
+"""Methods that learn a shared space: mCCA, CTW, GTW, RCTW and the Procrustes family."""

@@ -1,0 +1,1 @@
+"""Alignments, keys and retiming."""

@@ -1,0 +1,1 @@
+"""All of Instep that talks to a person."""

@@ -1,0 +1,1 @@
+"""The instep command. Only subcommands that draw import Qt."""

@@ -1,0 +1,102 @@
+"""Flags and output that several subcommands share."""
+
+import argparse
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import alignment as al
+from alignment.methods import METHODS
+from alignment.motion.clip import Clip
+from alignment.options import Spec, as_text
+from alignment.progress import Progress, silent
+
+HINTS = ("fps", "up", "unit", "take", "skeleton")
+
+
+def add_hint_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("what a file omits")
+    group.add_argument("--fps", type=float, help="frames a second")
+    group.add_argument("--up", metavar="AXIS", help="the axis that points up: x, y or z")
+    group.add_argument("--unit", help="m, cm, mm, in, or the metres in one unit")
+    group.add_argument("--take", help="the recording to read where a file holds several")
+    group.add_argument("--skeleton", metavar="ASF", help="the skeleton of an AMC take")
+
+
+def hints_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name in HINTS if (value := getattr(arguments, name)) is not None}
+
+
+def load_and_tell(path: str | Path, arguments: argparse.Namespace) -> Clip:
+    """Load with the hint flags, and say on standard error what was assumed or left out."""
+    clip = al.load(path, **hints_of(arguments))
+    tell(f"{Path(path).name}: {note}" for note in clip.source.notes)
+    return clip
+
+
+def add_method_flags(parser: argparse.ArgumentParser, default: str | None = "auto") -> None:
+    """--method, and a flag for every option in the table of methods."""
+    parser.add_argument("--method", default=default, metavar="M", help=", ".join(METHODS))
+    group = parser.add_argument_group("method options")
+    for name, (spec, methods) in _all_options().items():
+        default_text = f" Default: {as_text(spec.default)}." if spec.default is not None else ""
+        choices = f" One of: {', '.join(spec.choices)}." if spec.choices else ""
+        owners = "all methods" if len(methods) == len(METHODS) else ", ".join(methods)
+        group.add_argument(
+            f"--{name.replace('_', '-')}",
+            dest=f"option_{name}",
+            default=argparse.SUPPRESS,
+            help=f"{spec.help}{choices}{default_text} [{owners}]".replace("%", "%%"),
+            **_flag_shape(spec),
+        )
+
+
+def options_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    given = vars(arguments).items()
+    return {name[len("option_") :]: value for name, value in given if name.startswith("option_")}
+
+
+def tell(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(printable(note), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that a terminal would obey."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A hook that draws a bar on standard error, if that is a terminal and the work takes long."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    from tqdm import tqdm
+
+    layout = "{desc} {percentage:3.0f}% |{bar}| {elapsed}"
+    with tqdm(total=1.0, bar_format=layout, delay=0.5, leave=False, miniters=0) as bar:
+
+        def show(done: float, stage: str) -> None:
+            bar.set_description_str(printable(stage), refresh=False)
+            bar.update(min(done, 1.0) - bar.n)
+
+        yield show
+
+
+def _all_options() -> dict[str, tuple[Spec, list[str]]]:
+    found: dict[str, tuple[Spec, list[str]]] = {}
+    for method in METHODS.values():
+        for name, spec in method.specs.items():
+            found.setdefault(name, (spec, []))[1].append(method.name)
+    return found
+
+
+def _flag_shape(spec: Spec) -> dict[str, Any]:
+    if spec.kind == "flag":
+        return {"action": argparse.BooleanOptionalAction}
+    return {
+        "metavar": {"whole": "N", "number": "X", "matrix": "FILE"}.get(spec.kind, spec.kind.upper())
+    }

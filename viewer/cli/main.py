@@ -1,0 +1,63 @@
+"""The entry point: picks a subcommand and turns bad input into one plain message."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from alignment.errors import InstepError
+
+# Each is the module viewer.cli.<name>, with add_arguments(parser) and run(arguments).
+SUBCOMMANDS = {
+    "info": "describe a recording",
+    "align": "align recordings, a project or a folder, and export the result",
+    "check": "measure how well a method recovers known warps of a recording",
+    "search": "find a movement in long takes or a folder",
+    "cluster": "sort takes into groups, average them and classify others",
+    "render": "write a film or a contact sheet of takes in step",
+    "samples": "download real takes to try",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InstepError(f"{message}. See '{self.prog} --help'.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        status = _run(words)
+        sys.stdout.flush()
+        return status
+    except InstepError as error:
+        print(f"instep: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("instep: interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # Python flushes standard output once more at exit, which would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+
+
+def _run(words: list[str]) -> int:
+    if words and words[0] in SUBCOMMANDS:
+        name = words.pop(0)
+        parser = _Parser(prog=f"instep {name}", description=SUBCOMMANDS[name], allow_abbrev=False)
+    else:
+        name = "view"
+        listing = "".join(f"  {each:9} {does}\n" for each, does in SUBCOMMANDS.items())
+        parser = _Parser(
+            prog="instep",
+            description="Put recordings of the same movement in step.",
+            epilog=f"commands (see 'instep COMMAND --help'):\n{listing}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+    command = import_module(f"viewer.cli.{name}")
+    command.add_arguments(parser)
+    return command.run(parser.parse_intermixed_args(words)) or 0

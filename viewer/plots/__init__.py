@@ -1,0 +1,1 @@
+"""The cost matrix, the signals and the timeline."""

@@ -1,0 +1,43 @@
+"""Every colour of the program."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Theme:
+    name: str
+    window: str
+    panel: str
+    canvas: str
+    """Behind plots and the scene."""
+    field: str
+    line: str
+    text: str
+    quiet: str
+    accent: str
+    key: str
+    warning: str
+    clips: tuple[str, ...]
+    """After Okabe and Ito, "Color Universal Design": told apart with every colour vision."""
+
+    def clip_colour(self, index: int) -> str:
+        return self.clips[index % len(self.clips)]
+
+
+# fmt: off
+DARK = Theme(
+    name="dark", window="#15171b", panel="#1d2026", canvas="#111317", field="#292d35",
+    line="#343943", text="#dde1e8", quiet="#8e96a3", accent="#6ea8fe", key="#ffd75e",
+    warning="#ff8a73",
+    clips=("#56b4e9", "#f0a030", "#1fc496", "#dd8ab8", "#f0e442",
+           "#e8703a", "#7d8cff", "#c9ced6", "#a5dd7a", "#b08968"),
+)
+LIGHT = Theme(
+    name="light", window="#e4e7ec", panel="#f3f4f7", canvas="#fbfbfd", field="#ffffff",
+    line="#c8cdd6", text="#1d2128", quiet="#5d6573", accent="#1f66d0", key="#c98a00",
+    warning="#b8321a",
+    clips=("#0072b2", "#d97a00", "#00926a", "#bb5a94", "#9a8f00",
+           "#c4420f", "#4c57d6", "#58606c", "#5c9a2a", "#7f5539"),
+)
+# fmt: on
+THEMES = {theme.name: theme for theme in (DARK, LIGHT)}
