@@ -1,0 +1,42 @@
+"""How much a file may hold, and the error that every reader raises."""
+
+from alignment.errors import InstepError
+
+FILE_BYTES = 2 * 2**30
+"""Also what a compressed array may unpack to. Video is streamed, so it has no such limit."""
+TEXT_BYTES = 2**30
+FRAMES = 10_000_000
+POINTS = 10_000
+CHANNELS = 30_000
+VALUES = 200_000_000
+"""Numbers in one clip: 1.6 GB."""
+DEPTH = 500
+"""Of joints within joints."""
+NESTING = 32
+"""Of structs and groups within each other."""
+
+
+class Unreadable(InstepError):
+    """A fault in the file being read. `load` puts the file's name before the message."""
+
+
+def check_size(frames: float, points: int = 0, channels: int = 0, joints: int = 0) -> None:
+    """Refuse a recording past the limits, before any room is made for it."""
+    # A joint has a position, a rotation and a translation.
+    values = frames * (3 * points + 10 * joints + channels)
+    for count, limit, what in (
+        (frames, FRAMES, "frames"),
+        (points + joints, POINTS, "points"),
+        (channels, CHANNELS, "channels"),
+        (values, VALUES, "numbers"),
+    ):
+        if not count <= limit:
+            raise Unreadable(
+                f"claims {min(count, 1e300):,.12g} {what}; the limit is {limit:,}. "
+                "Export a shorter or smaller part of it."
+            )
+
+
+def check_depth(depth: int) -> None:
+    if depth > DEPTH:
+        raise Unreadable(f"nests its joints more than {DEPTH} deep, which is the limit.")
