@@ -4,6 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from alignment.progress import compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,3 +25,21 @@ def kernel(**flags: Any) -> Callable[[Function], Function]:
             return cast(Function, numba.njit(**settings)(function))
 
     return compile_lazily
+
+
+class _CompileWatch(event.Listener):
+    """numba compiles one function at a time, and the functions it calls within that."""
+
+    depth = 0
+
+    def on_start(self, started: event.Event) -> None:
+        self.depth += 1
+        compiling.set()
+
+    def on_end(self, ended: event.Event) -> None:
+        self.depth -= 1
+        if not self.depth:
+            compiling.clear()
+
+
+event.register("numba:compile", _CompileWatch())

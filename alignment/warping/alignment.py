@@ -37,6 +37,7 @@ class Alignment:
     """The files behind the clips, which no export may replace."""
     solutions: Mapping[tuple[int, ...], Solution] = field(default_factory=dict)
     """What the method found, by the clips that it was given, in frames from each span's start."""
+    _knots: dict[tuple[int, int], tuple[Floats, Floats]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         self.path.flags.writeable = False
@@ -80,9 +81,12 @@ class Alignment:
 
     def knots(self, source: int, target: int) -> tuple[Floats, Floats]:
         """The warp from `source` to `target` over the shared part, as knots of a function."""
-        pins = ((key.frames[source], key.frames[target]) for key in self.keys)
-        whole = [(at, value) for at, value in pins if at is not None and value is not None]
-        return as_function(self.path[:, source], self.path[:, target], whole)
+        if (source, target) not in self._knots:
+            pins = ((key.frames[source], key.frames[target]) for key in self.keys)
+            whole = [(at, value) for at, value in pins if at is not None and value is not None]
+            columns = self.path[:, source], self.path[:, target]
+            self._knots[source, target] = as_function(*columns, whole)
+        return self._knots[source, target]
 
     def _by_clip(self, attribute: str) -> tuple[Floats, ...]:
         found: dict[int, Floats] = {}

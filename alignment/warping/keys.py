@@ -69,7 +69,7 @@ def checked_keys(keys: Iterable[Key | Sequence[Any]], clips: Sequence[Clip]) -> 
 
 def in_order(keys: Sequence[Key], clip_names: Sequence[str]) -> tuple[Key, ...]:
     """Sort keys although some lack a frame in some clips; refuse those that cross."""
-    order: TopologicalSorter[int] = TopologicalSorter({index: () for index in range(len(keys))})
+    order: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(keys)), ()))
     for clip in range(len(clip_names)):
         at_frame: dict[float, list[int]] = {}
         for index, key in enumerate(keys):

@@ -1,4 +1,4 @@
-"""What all methods share: trims, keys that skip clips, straight stretches and more than two clips."""
+"""What all methods share: trims, keys that skip clips, straight stretches, many clips."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

@@ -1,0 +1,69 @@
+"""Fixtures that drive the real window. scripts/test.py provides a display where there is none."""
+
+import gc
+import sys
+
+import pytest
+
+from tests.driving import settle, wait_until
+from viewer.display import has_display, start_application
+
+
+@pytest.fixture(autouse=True)
+def private_home(tmp_path_factory, monkeypatch):
+    """Settings and recovery files go to a folder of the test's own."""
+    home = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("INSTEP_HOME", str(home))
+    return home
+
+
+@pytest.fixture(scope="session")
+def application():
+    if not has_display():
+        pytest.skip("no display: run python scripts/test.py, which starts Xvfb")
+    from viewer.theme import DARK
+    from viewer.widgets.style import apply_theme
+
+    made = start_application()
+    apply_theme(made, DARK)
+    return made
+
+
+@pytest.fixture
+def document(application, monkeypatch):
+    """An empty document. An error in a job or a slot, or a thread left over, fails the test."""
+    from viewer.document.document import Document
+
+    errors = []
+    monkeypatch.setattr(sys, "excepthook", lambda kind, error, trace: errors.append(error))
+    # A collection on a job's thread would destroy earlier tests' widgets there.
+    gc.disable()
+    made = Document()
+    made.refusals = []
+    made.refused.connect(made.refusals.append)
+    made.jobs.crashed.connect(lambda details: errors.append(AssertionError(details)))
+    yield made
+    made.playhead.set_playing(False)
+    assert made.jobs.close(patience=60)
+    gc.collect(1)
+    gc.enable()
+    if errors:
+        raise errors[0]
+
+
+@pytest.fixture
+def window(document):
+    """The real window on `document`, shown and empty."""
+    from viewer.window import Window
+
+    made = Window(document)
+    made.resize(1366, 768)
+    made.show()
+    made.activateWindow()
+    wait_until(made.isActiveWindow)
+    settle(document)
+    yield made
+    made.hide()
+    document.jobs.close(patience=60)
+    made.deleteLater()
+    wait_until(lambda: True)

@@ -1,0 +1,132 @@
+"""Controls that always have a tooltip, and in which users' text stays text."""
+
+import html
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QCheckBox,
+    QComboBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+AnyWidget = TypeVar("AnyWidget", bound=QWidget)
+Box = TypeVar("Box", bound=QBoxLayout)
+
+
+def as_markup(text: str) -> str:
+    """For whatever reads HTML: tooltips and pyqtgraph's labels and titles."""
+    return "<span>" + html.escape(text).replace("\n", "<br>") + "</span>"
+
+
+def as_menu_text(text: str) -> str:
+    """For buttons, tabs and menus, in which & marks a shortcut."""
+    return text.replace("&", "&&")
+
+
+def with_tip(widget: AnyWidget, tip: str) -> AnyWidget:
+    widget.setToolTip(as_markup(tip))
+    widget.setAccessibleDescription(tip)
+    return widget
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    """`role` picks a look from the style sheet: "quiet", "heading" or "warning"."""
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setWordWrap(wrap)
+    made.setProperty("role", role)
+    return made
+
+
+def one_line(role: str = "quiet") -> QLabel:
+    """A label whose text, however long, never widens its panel."""
+    made = label(role=role)
+    made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return made
+
+
+def placeholder(text: str) -> QLabel:
+    """What an empty panel says."""
+    made = label(text, "quiet", wrap=True)
+    made.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    made.setMargin(8)
+    return made
+
+
+def button(text: str, tip: str, clicked: Callable[[], object]) -> QPushButton:
+    made = with_tip(QPushButton(as_menu_text(text)), tip)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    made.clicked.connect(lambda: clicked())
+    return made
+
+
+def check_box(text: str, tip: str, checked: bool = False) -> QCheckBox:
+    made = with_tip(QCheckBox(as_menu_text(text)), tip)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    made.setChecked(checked)
+    return made
+
+
+def combo_box(tip: str, items: Iterable[tuple[str, object]] = ()) -> QComboBox:
+    """`items` are (text, data). Long texts do not widen it."""
+    made = with_tip(QComboBox(), tip)
+    made.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    made.setMinimumContentsLength(8)
+    made.setMaxVisibleItems(20)
+    for text, data in items:
+        made.addItem(text, data)
+    return made
+
+
+def row(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
+    """None stands for stretch."""
+    return _filled(QHBoxLayout(), parts, margin, spacing)
+
+
+def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), parts, margin, spacing)
+
+
+def ask_where_to_save(
+    parent: QWidget, title: str, suggested: Path, kinds: dict[str, str]
+) -> Path | None:
+    """`kinds` maps endings, such as ".csv", to their names. The answer has one of them."""
+    filters = {f"{name} (*{ending})": ending for ending, name in kinds.items()}
+    dialog = QFileDialog(parent, title, str(suggested), ";;".join(filters))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(next(iter(kinds)))
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
+    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    ending = dialog.defaultSuffix()
+    dialog.deleteLater()
+    if chosen and chosen.suffix.lower() not in kinds:
+        return chosen.with_name(f"{chosen.name}.{ending}")
+    return chosen
+
+
+def _filled(
+    layout: Box, parts: Iterable[QWidget | QLayout | None], margin: int, spacing: int
+) -> Box:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+    return layout
