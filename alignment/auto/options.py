@@ -1,10 +1,12 @@
-"""The options of these methods, apart from the kernels so that they import quickly."""
+"""The options of `auto`, apart from the kernels so that they import quickly."""
 
 from dataclasses import dataclass
 
-from alignment.options import FeatureOptions
+from alignment.options import FeatureOptions, option
 
 
 @dataclass(frozen=True, kw_only=True)
 class AutoOptions(FeatureOptions):
-    pass
+    smoothness: float = option(
+        "number", 0.5, "0 follows every detail; 1 keeps the speed as even as it can.", high=1
+    )

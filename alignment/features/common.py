@@ -1,0 +1,142 @@
+"""What several clips have in common, as arrays that can be compared column by column."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from alignment.arrays import Floats
+from alignment.errors import InstepError
+from alignment.features.choosing import NOISY, chosen
+from alignment.features.matching import shared_channels, shared_points, shared_roles
+from alignment.features.pose import Stance, stances
+from alignment.motion.clip import Clip
+from alignment.motion.roles import Match, mean_points
+from alignment.options import FeatureOptions
+
+_ROLES_OF_A_BODY = 12
+"""With this many roles, the other points (fingers, props, helpers) count only when named."""
+_ROLES_OF_A_LIMB = 2
+
+
+class MatchedPoints(NamedTuple):
+    """The joints that count. Tuples of arrays and of indices have one entry a clip."""
+
+    names: tuple[str, ...]
+    """Roles, and the first clip's names for other points."""
+    weights: Floats
+    """(joints,), all above 0."""
+    positions: tuple[Floats, ...]
+    """(frames, joints, 3) in the world. Gaps are NaN."""
+    indices: tuple[tuple[tuple[int, ...], ...], ...]
+    """The points behind each joint."""
+
+
+class Features(NamedTuple):
+    values: tuple[Floats, ...]
+    """(frames, d) a clip, times the root of each weight. Gaps are NaN."""
+    names: tuple[str, ...]
+    """One a column."""
+
+
+class _Joints(NamedTuple):
+    matches: list[Match]
+    usual: list[str]
+    offered: dict[str, str]
+
+
+def have_common_features(clips: Sequence[Clip]) -> bool:
+    return have_common_points(clips) or bool(shared_channels(clips)[0])
+
+
+def have_common_points(clips: Sequence[Clip]) -> bool:
+    return all(clip.positions is not None for clip in clips) and bool(_joints(clips).usual)
+
+
+def matched_points(clips: Sequence[Clip], options: FeatureOptions) -> MatchedPoints:
+    joints = _joints(clips)
+    if not joints.usual:
+        raise _nothing_in_common(clips, "joints")
+    return _gathered(clips, joints.matches, *chosen(clips, options, joints.usual, joints.offered))
+
+
+def matched_stances(clips: Sequence[Clip]) -> list[Stance]:
+    """Each clip's frame of reference, from all that they share, whichever joints count."""
+    whole = matched_points(clips, FeatureOptions())
+    return stances(whole.names, whole.positions)
+
+
+def common_features(clips: Sequence[Clip], options: FeatureOptions) -> Features:
+    """Poses in body sizes where the clips share joints, else their shared channels."""
+    if not counts_points(clips, options):
+        return channel_features(clips, options)
+    points = matched_points(clips, options)
+    poses = zip(matched_stances(clips), points.positions, strict=True)
+    scale = np.sqrt(points.weights)[:, None]
+    return Features(
+        tuple((stance.local(at) * scale).reshape(len(at), -1) for stance, at in poses),
+        tuple(f"{name} {axis}" for name in points.names for axis in "xyz"),
+    )
+
+
+def counts_points(clips: Sequence[Clip], options: FeatureOptions) -> bool:
+    """Points come first, unless all that is chosen are channels."""
+    channels = set(clips[0].channel_names or ())
+    return not (options.joints and channels >= set(options.joints)) and have_common_points(clips)
+
+
+def channel_features(clips: Sequence[Clip], options: FeatureOptions) -> Features:
+    matches = shared_channels(clips)
+    if not matches[0]:
+        raise _nothing_in_common(clips, "joints or channels")
+    names, weights = chosen(clips, options, list(matches[0]), {name: name for name in matches[0]})
+    values = []
+    for clip, match in zip(clips, matches, strict=True):
+        assert clip.channels is not None
+        columns = [match[name][0] for name in names]
+        whole = columns == list(range(clip.channels.shape[1]))
+        picked = clip.channels if whole else clip.channels[:, columns]
+        values.append(picked if (weights == 1).all() else picked * np.sqrt(weights))
+    return Features(tuple(values), names)
+
+
+def _joints(clips: Sequence[Clip]) -> _Joints:
+    roles, points = shared_roles(clips), shared_points(clips)
+    if len(roles[0]) < _ROLES_OF_A_LIMB:
+        roles = [{} for _ in clips]
+    usual = [role for role in roles[0] if role not in NOISY or len(roles[0]) < _ROLES_OF_A_BODY]
+    offered = {role: role for role in roles[0]}
+    # A point goes by its role, so that picking it in one clip finds it in an unlike one.
+    for clip, match in zip(clips, roles, strict=True):
+        for role, group in sorted(match.items(), key=lambda item: len(item[1])):
+            for index in group:
+                offered.setdefault((clip.point_names or ())[index], role)
+    others = [name for name in points[0] if name not in offered]
+    offered |= {name: name for name in others}
+    if len(roles[0]) < _ROLES_OF_A_BODY:
+        usual += others
+    return _Joints([own | role for own, role in zip(points, roles, strict=True)], usual, offered)
+
+
+def _gathered(
+    clips: Sequence[Clip], matches: Sequence[Match], names: tuple[str, ...], weights: Floats
+) -> MatchedPoints:
+    indices = tuple(tuple(match[name] for name in names) for match in matches)
+    positions = tuple(
+        mean_points(clip.positions, groups)
+        for clip, groups in zip(clips, indices, strict=True)
+        if clip.positions is not None
+    )
+    return MatchedPoints(names, weights, positions, indices)
+
+
+def _nothing_in_common(clips: Sequence[Clip], what: str) -> InstepError:
+    described = " and ".join(
+        f"{clip.name} ({len(clip.point_names or ())} points, "
+        f"{len(clip.channel_names or ())} channels)"
+        for clip in clips[:4]
+    )
+    return InstepError(
+        f"{described} have no {what} in common. Give them the same names, correct the joint "
+        "match, or use a method for unlike recordings: auto, ctw or gtw."
+    )

@@ -1,0 +1,72 @@
+"""Poses that ignore where the performer stands, which way they face and how tall they are."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from alignment.arrays import Floats
+from alignment.features import body
+from alignment.features.gaps import fill_gaps
+from alignment.motion.roles import both_sides
+
+_FEWEST_TO_FOLLOW = 3
+"""With fewer points than this, their travel is the movement."""
+
+
+class Stance(NamedTuple):
+    """The frame of reference that follows a performer over the floor."""
+
+    origin: Floats
+    """(frames, 3) on the floor."""
+    heading: Floats
+    size: float
+
+    def local(self, points: Floats) -> Floats:
+        """(frames, points, 3) from the world into this frame, in body sizes."""
+        return body.turned((points - self.origin[:, None]) / self.size, -self.heading)
+
+
+def stances(names: Sequence[str], clouds: Sequence[Floats]) -> list[Stance]:
+    """One for each clip, from the (frames, joints, 3) joints that the clips share."""
+    filled = [fill_gaps(cloud) for cloud in clouds]
+    found, has_front = [], False
+    for seen, cloud in zip(clouds, filled, strict=True):
+        joints = dict(zip(names, cloud.swapaxes(0, 1), strict=True))
+        facing = body.heading_of_trunk(joints)
+        has_front = facing is not None
+        found.append(
+            Stance(
+                _origin(joints, cloud, body.floor_under(seen)),
+                body.heading_of_cloud(cloud) if facing is None else facing,
+                body.size_from_bones(joints) or body.size_of_cloud(seen),
+            )
+        )
+    return found if has_front else _facing_alike(found, filled)
+
+
+def _origin(joints: body.Joints, cloud: Floats, floor: float) -> Floats:
+    left, right = both_sides("hip")
+    origin = (joints[left] + joints[right]) / 2 if {left, right} <= set(joints) else cloud.mean(1)
+    if cloud.shape[1] < _FEWEST_TO_FOLLOW:
+        origin[:] = body.movement_shares(cloud) @ origin
+    origin[:, 1] = floor
+    return origin
+
+
+def _facing_alike(found: list[Stance], clouds: Sequence[Floats]) -> list[Stance]:
+    """Without a front, turn each clip so that its shape and its travel suit the first's."""
+    outlines = [_outline(stance, cloud) for stance, cloud in zip(found, clouds, strict=True)]
+    return [
+        stance._replace(heading=stance.heading + np.angle(np.vdot(outlines[0], outline)))
+        for stance, outline in zip(found, outlines, strict=True)
+    ]
+
+
+def _outline(stance: Stance, cloud: Floats) -> Floats:
+    """The mean plan view of each third of the movement, as complex numbers."""
+    poses = stance.local(cloud)
+    shares = body.movement_shares(poses)
+    done = np.cumsum(shares) - shares / 2
+    thirds = shares * np.stack([(1 - done) ** 2, 2 * done * (1 - done), done**2])
+    return thirds @ (poses[:, :, 2] + 1j * poses[:, :, 0])

@@ -1,0 +1,129 @@
+"""Body roles from the names that rigs, pose estimators and marker sets give their points."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+SIDES = ("left", "right")
+
+# Each role lists its usual names, best first. Names joined by + are markers around a joint, and
+# their mean stands for it. A digit counts only where it is listed: "spine" also finds Spine02.
+_TRUNK = {
+    "hips": "hips pelvis hip midhip hipcenter spinebase root",
+    "spine": "spine abdomen abdomenlower ab lowerback spinemid spinenavel waist torso",
+    "chest": "thorax upperchest chestupper chest spinechest strn+t10 sxs+tv8 sternum px",
+    "neck": "neck lowerneck necklower spineshoulder shouldercenter c7+clav cv7+snj ij t1",
+    "head": "head fhd+bhd hdf+hdb ear temple tophead headtop nose",
+}
+_LIMB_ENDS = {
+    "elbow": "elbow+elbowmed+elbowlat elb+melb hle+hme lelbow+melbow forearm lowerarm lowarm "
+    "radius forearmbend elbowjoint",
+    "hand": "wrist+wristmed+wristlat wra+wrb wri wr rsp+uhe rsp+usp lwrist+mwrist hand",
+    "knee": "knee+kneemedial+kneemed+kneelat kne+knm fle+fme lowerleg lowleg shin calf tibia "
+    "shank leg",
+    "foot": "ankle+anklemedial+anklemed+anklelat ank+med fal+tam foot heel hee fcc",
+    "toe": "toebase toe toes ball forefoot footindex bigtoe toetip fm1+fm5 fm2 mt5",
+}
+# "Shoulder" is the collar bone, and "hip" half of the pelvis, in rigs that name their bones.
+_IF_BONES_ARE_NAMED = {
+    "shoulder": "upperarm uparm humerus shldr shldrbend arm shoulder sho",
+    "hip": "upleg upperleg thigh thighbend femur hip leg asis asi",
+}
+_IF_JOINTS_ARE_NAMED = {
+    "shoulder": "shoulder sho saj sae acromion acromium acr upperarm uparm humerus shldr arm",
+    "hip": "hip hjc asis+psis asi+psi fwt+bwt ias+ips ftc upleg upperleg thigh femur leg",
+}
+_NAMED_JOINTS = {"shoulder": ("elbow", "elb", "hle"), "hip": ("knee", "kne", "fle")}
+_PELVIS_MARKERS = "asis+psis+vsacral+sacral+sacrum asi+psi+sacr+vsac fwt+bwt ias+ips"
+
+_TABLES = (_TRUNK, _LIMB_ENDS, _IF_BONES_ARE_NAMED, _IF_JOINTS_ARE_NAMED, {"": _PELVIS_MARKERS})
+_KNOWN = frozenset(re.split("[ +]", " ".join(" ".join(table.values()) for table in _TABLES)))
+_FILLER = re.compile(r"bip|mixamorig|def|org|b|bn|j|jnt|bone|body|pose|positions?|skeleton|cc")
+_WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
+
+
+class Label(NamedTuple):
+    side: str
+    """left, right or empty."""
+    part: str
+    """One of the names in the tables, or empty."""
+
+
+def roles_by_name(names: Sequence[str], usable: Iterable[int]) -> dict[str, tuple[int, ...]]:
+    """The points behind each role that the names of the `usable` points reveal."""
+    labels = _labels(tuple(names))
+    points: dict[Label, list[int]] = {}
+    for index in usable:
+        points.setdefault(labels[index], []).append(index)
+    found = {role: _first(points, ("",), choices) for role, choices in _TRUNK.items()}
+    found["head"] = _first(points, ("", *SIDES), _TRUNK["head"])
+    found["hips"] = _first(points, ("", *SIDES), _PELVIS_MARKERS, least=3) or found["hips"]
+    if len(spine := points.get(Label("", "spine"), [])) > 1 and not found["chest"]:
+        found["chest"] = (spine[-1],)
+    for side in SIDES:
+        limb = {role: _first(points, (side,), choices) for role, choices in _LIMB_ENDS.items()}
+        for role, joints in _NAMED_JOINTS.items():
+            by_joint = any(Label(side, joint) in points for joint in joints)
+            table = _IF_JOINTS_ARE_NAMED if by_joint else _IF_BONES_ARE_NAMED
+            if (top := _first(points, (side,), table[role])) not in limb.values():
+                limb[role] = top
+        found |= {f"{side}_{role}": indices for role, indices in limb.items()}
+    return {role: indices for role, indices in found.items() if indices}
+
+
+def side_of(name: str) -> str:
+    return _label(name).side
+
+
+def _first(
+    points: dict[Label, list[int]], sides: Sequence[str], choices: str, least: int = 1
+) -> tuple[int, ...]:
+    for choice in choices.split():
+        labels = [Label(side, part) for side in sides for part in choice.split("+")]
+        if len(found := tuple(points[label][0] for label in labels if label in points)) >= least:
+            return found
+    return ()
+
+
+@lru_cache(maxsize=64)
+def _labels(names: tuple[str, ...]) -> tuple[Label, ...]:
+    return tuple(_label(name) for name in names)
+
+
+@lru_cache(maxsize=4096)
+def _label(name: str) -> Label:
+    words = [word.lower() for word in _WORDS.findall(re.split("[:|]", name)[-1])]
+    sides = [side for word in words for side in SIDES if word in (side, side[0])]
+    words = [word for word in words if word not in ("l", "r", *SIDES)]
+    if part := _part(words):
+        return Label(sides[0] if sides else "", part)
+    if sides:
+        return Label(sides[0], _part(words[1:]) or _part(words[2:]))
+    return _with_joined_side(words) or Label("", _after_prefix(words))
+
+
+def _part(words: Sequence[str]) -> str:
+    """The known name that the words spell, with their digits or else without."""
+    meant = [word for word in words if not _FILLER.fullmatch(word)]
+    for spelling in ("".join(meant), "".join(word for word in meant if not word.isdigit())):
+        if spelling in _KNOWN:
+            return spelling
+    return ""
+
+
+def _with_joined_side(words: Sequence[str]) -> Label | None:
+    """As in lfemur, RSHO, leftfoot and ASISr."""
+    for side in SIDES:
+        for mark in (side, side[0]):
+            for place, word in enumerate(words[:2]):
+                if word.startswith(mark) and (
+                    part := _part([word[len(mark) :], *words[place + 1 :]])
+                ):
+                    return Label(side, part)
+    return None
+
+
+def _after_prefix(words: Sequence[str]) -> str:
+    """The part behind a character's name, as in Character1_Hips."""
+    return _part(words[1:]) or _part(words[2:])
