@@ -17,7 +17,7 @@ from viewer.document.jobs import Jobs
 from viewer.document.playhead import Playhead
 from viewer.document.state import Keyframe, State
 from viewer.document.takes import Take, read_take
-from viewer.document.view import Exhibit, Stretch, View
+from viewer.document.view import Exhibit, Pin, Stretch, View
 from viewer.theme import DARK, Theme
 
 
@@ -61,6 +61,7 @@ class Document(QObject):
         self.stretch: Stretch | None = None
         """The range selected on the timeline."""
         self.exhibit: Exhibit | None = None
+        self.pinned: Pin | None = None
         self.undo_steps: list[tuple[str, State]] = []
         self.redo_steps: list[tuple[str, State]] = []
         self.jobs = Jobs(self)
@@ -123,7 +124,7 @@ class Document(QObject):
         self.jobs.cancel(*(job.channel for job in self.jobs.active() if job.channel[:4] == "read"))
         self.undo_steps.clear()
         self.redo_steps.clear()
-        self.result, self.view = None, view or View()
+        self.result, self.pinned, self.view = None, None, view or View()
         self._become(state)
         self.view_changed.emit()
         if state.takes:
@@ -196,6 +197,10 @@ class Document(QObject):
             self.exhibit, self.playhead.exhibit_frame = exhibit, 0.0
             self.exhibit_changed.emit()
 
+    def set_pinned(self, pinned: Pin | None) -> None:
+        self.pinned = pinned
+        self.view_changed.emit()
+
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme
         self.theme_changed.emit()
@@ -217,7 +222,7 @@ class Document(QObject):
         before, self.state = self.state, state
         self.selected &= {key.uid for key in state.keys}
         if not state.same_recordings(before):
-            self.stretch = None
+            self.stretch = self.pinned = None
         if self.view.pair[1] >= len(state.takes):
             self.view = replace(self.view, pair=(0, 1))
         self.solve()

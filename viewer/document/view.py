@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from alignment.arrays import Floats
 from alignment.motion.clip import Clip
 
 
@@ -33,6 +34,15 @@ class Stretch(NamedTuple):
     clip: int
     start: int
     stop: int
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    """A path kept on the matrix, to compare later ones with."""
+
+    label: str
+    path: Floats
+    """(steps, clips)."""
 
 
 @dataclass(frozen=True, eq=False)

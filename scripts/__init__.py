@@ -1,0 +1,1 @@
+"""Set-up scripts, benchmarks and the makers of the assets."""

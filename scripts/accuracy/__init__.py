@@ -1,0 +1,1 @@
+"""The tables that bench_accuracy.py prints."""

@@ -1,0 +1,1 @@
+"""What menu entries do: ask the person, then edit the document or write a file."""
