@@ -1,0 +1,147 @@
+"""A movement done with the other side of the body."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from alignment.errors import InstepError
+from alignment.motion import quaternions
+from alignment.motion.clip import Clip, Event
+from alignment.motion.roles import match_roles
+from alignment.motion.roles_names import side_of
+from alignment.motion.skeleton import Rig, Skeleton
+
+_OPPOSITE = {"left": "right", "right": "left", "l": "r", "r": "l"}
+_SIDE_WORD = re.compile(r"(?<![a-z])(?:left|right)|Left|Right|LEFT|RIGHT")
+_SIDE_LETTER = re.compile(r"(?<![A-Za-z])[LRlr]|[LR](?![a-z])|(?<![a-z])[lr](?![a-z])")
+
+
+def mirror(clip: Clip) -> Clip:
+    """The clip reflected, with left and right exchanged. Mirroring twice gives it back.
+
+    Channels change places with their twins, and keep their signs.
+    """
+    mirrored = _with_channels_exchanged(clip)
+    if clip.positions is not None:
+        mirrored = _with_points_reflected(mirrored)
+    if mirrored is clip:
+        raise InstepError(
+            f"{clip.name}: cannot be mirrored, as it has no points and no channels named left "
+            "and right. Mirror the other clip instead."
+        )
+    events = tuple(Event(_other_word(name), frame) for name, frame in clip.events)
+    return replace(mirrored, events=events)
+
+
+def _with_channels_exchanged(clip: Clip) -> Clip:
+    names = clip.channel_names or ()
+    renamed, twins = _exchanged(names)
+    if clip.channels is None or (renamed == names and twins == sorted(twins)):
+        return clip
+    return replace(clip, channels=clip.channels[:, twins], channel_names=renamed)
+
+
+def _with_points_reflected(clip: Clip) -> Clip:
+    assert clip.positions is not None and clip.point_names is not None
+    names, twins = _exchanged(clip.point_names)
+    if clip.rig and names == clip.point_names and twins == sorted(twins):
+        twins = _twins_by_role(clip, clip.rig.skeleton.parents)
+    roles = {
+        _other_word(role): name and names[twins[clip.point_names.index(name)]]
+        for role, name in clip.roles.items()
+        if name is None or name in clip.point_names
+    }
+    if not clip.rig:
+        positions = clip.positions[:, twins] * [-1, 1, 1]
+        return replace(clip, positions=positions, point_names=names, roles=roles)
+    if not _is_symmetric(clip.rig.skeleton.parents, twins):
+        # The joints stay where they are in the hierarchy, and their names change sides instead.
+        names, twins = tuple(names[twin] for twin in twins), sorted(twins)
+    rig = _reflected(clip.rig, twins, up=int(np.abs(clip.source.turn[1]).argmax()))
+    positions = clip.source.to_world(rig.in_world()[0])
+    return replace(clip, positions=positions, rig=rig, point_names=names, roles=roles)
+
+
+def _reflected(rig: Rig, twins: list[int], up: int) -> Rig:
+    """Reflected along the axis that changes the rest pose least, so that it fits the same rig."""
+    skeleton, flips = rig.skeleton, 1 - 2 * np.eye(3)
+    bones = np.array(skeleton.parents)[:, None] >= 0
+    changes = [
+        np.abs(bones * (skeleton.offsets[twins] * f - skeleton.offsets)).sum() for f in flips
+    ]
+    inner = int(np.argmin(changes))
+    outer = (inner + 1) % 3 if inner == up else inner
+    flip = np.where(bones, flips[inner], flips[outer])
+    rotations = rig.rotations[:, twins] * np.append(-flips[inner], 1)
+    if inner != outer:  # Two reflections make half a turn about the third axis.
+        roots = ~bones[:, 0]
+        rotations[:, roots] = quaternions.multiply(
+            np.eye(4)[3 - inner - outer], rotations[:, roots]
+        )
+    return Rig(
+        Skeleton(
+            skeleton.parents,
+            skeleton.offsets[twins] * flip,
+            tuple(skeleton.channels[twin] for twin in twins),
+            frozenset(twins[tip] for tip in skeleton.tips),
+        ),
+        rotations,
+        rig.translations[:, twins] * flip,
+    )
+
+
+def _exchanged(names: Sequence[str]) -> tuple[tuple[str, ...], list[int]]:
+    """Each name's twin; one that has a side but no twin is renamed to the other side."""
+    places = {name: index for index, name in enumerate(names)}
+    renamed, twins = list(names), list(range(len(names)))
+    for index, name in enumerate(names):
+        spellings = list(_other_spellings(name))
+        if (twin := next((places[s] for s in spellings if s in places), None)) is not None:
+            if twins[index] == index and twins[twin] == twin:
+                twins[index], twins[twin] = twin, index
+        elif side := side_of(name):
+            renamed[index] = next((s for s in spellings if side_of(s) == _OPPOSITE[side]), name)
+        else:
+            renamed[index] = _other_word(name)
+    return tuple(renamed), twins
+
+
+def _other_spellings(name: str) -> Iterator[str]:
+    if (spelt := _other_word(name)) != name:
+        yield spelt
+    for letter in _SIDE_LETTER.finditer(name):
+        yield name[: letter.start()] + _opposite(letter) + name[letter.end() :]
+
+
+def _other_word(text: str) -> str:
+    return _SIDE_WORD.sub(_opposite, text)
+
+
+def _opposite(found: re.Match[str]) -> str:
+    word = _OPPOSITE[found[0].lower()]
+    return word if found[0].islower() else word.upper() if found[0].isupper() else word.title()
+
+
+def _twins_by_role(clip: Clip, parents: Sequence[int]) -> list[int]:
+    """Where names tell no sides: each pair of limbs, from where they part down to their tips."""
+    match, twins = match_roles(clip), list(range(len(parents)))
+    below = [[j for j, parent in enumerate(parents) if parent == joint] for joint in twins]
+    for part in ("elbow", "knee"):
+        (left, *_), (right, *_) = (match.get(f"{side}_{part}", (0,)) for side in ("left", "right"))
+        while min(parents[left], parents[right]) >= 0 and parents[left] != parents[right]:
+            left, right = parents[left], parents[right]
+        waiting = [(left, right)]
+        while waiting:
+            left, right = waiting.pop()
+            twins[left], twins[right] = right, left
+            waiting += zip(below[left], below[right], strict=False) if left != right else ()
+    return twins if all(twins[twin] == j for j, twin in enumerate(twins)) else [*range(len(twins))]
+
+
+def _is_symmetric(parents: Sequence[int], twins: Sequence[int]) -> bool:
+    return all(
+        parents[twin] == (twins[parent] if parent >= 0 else parent)
+        for parent, twin in zip(parents, twins, strict=True)
+    )
