@@ -1,0 +1,72 @@
+"""What stands for each figure: a body, a screen or a panel of traces."""
+
+from collections.abc import Callable, Sequence
+
+from alignment.motion.clip import Clip
+from viewer.scene.figure import Figure
+from viewer.scene.layout import Extent
+from viewer.scene.performer import Performer
+from viewer.scene.screen import Screen
+from viewer.scene.traces import TracePanel
+
+_STAGE_HEIGHT = 1.75
+_LIKE_SIZES = 0.6, 1.6
+"""Bodies further from the first one's size are in other units, or no people: they are rescaled."""
+
+
+class Cast:
+    """`on_picture` is called from another thread when a video has a new picture to show."""
+
+    def __init__(
+        self,
+        figures: Sequence[Figure] = (),
+        on_picture: Callable[[], None] | None = None,
+        previous: "Cast | None" = None,
+    ) -> None:
+        self.figures = tuple(figures)
+        self.performers: dict[int, Performer] = {}
+        self.cards: dict[int, Screen | TracePanel] = {}
+        self._kept: dict[object, Performer | Screen] = {}
+        kept = previous._kept if previous else {}
+        for index, figure in enumerate(self.figures):
+            clip, key = figure.clip, (_identity(figure.clip), index if figure.clip.video else 0)
+            made = self._kept.get(key) or kept.get(key)
+            if clip.positions is not None:
+                made = made if isinstance(made, Performer) else Performer(clip)
+                self._kept[key] = self.performers[index] = made
+            elif clip.video is not None:
+                made = made if isinstance(made, Screen) else Screen(clip.video, on_picture)
+                self._kept[key] = self.cards[index] = made
+            else:
+                self.cards[index] = TracePanel(figure)
+        self.scales = self._scales()
+        bodies = self.performers.items()
+        self.extent = Extent.around([body.outline * self.scales[index] for index, body in bodies])
+        for key, made in kept.items():
+            if isinstance(made, Screen) and key not in self._kept:
+                made.close(wait=False)
+
+    def close(self) -> None:
+        """Wait for the videos' threads."""
+        for card in self.cards.values():
+            if isinstance(card, Screen):
+                card.close(wait=True)
+
+    def _scales(self) -> dict[int, float]:
+        sizes = {index: performer.size for index, performer in self.performers.items()}
+        first, (low, high) = next(iter(sizes.values()), 1.0), _LIKE_SIZES
+        return {
+            index: _STAGE_HEIGHT / (first if low < size / first < high else size)
+            for index, size in sizes.items()
+        }
+
+
+def _identity(clip: Clip) -> object:
+    """Equal for copies of a clip that differ only in what the scene ignores, such as the trim.
+
+    Whatever is kept under it holds the clip, so no other array can take the same address.
+    """
+    if clip.positions is None:
+        return clip.video
+    data = clip.positions
+    return data.ctypes.data, data.shape, data.strides, clip.fps, tuple(clip.roles.items())
