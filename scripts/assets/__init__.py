@@ -1,0 +1,1 @@
+"""What the synthetic recordings in assets/ are made from."""
