@@ -1,0 +1,87 @@
+"""Two performers' joints, made comparable: gapless, equally tall and facing the same way."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alignment.arrays import Floats
+from alignment.errors import InstepError
+from alignment.features.body import size_from_bones, size_of_cloud, turned
+from alignment.features.common import matched_points
+from alignment.features.gaps import fill_gaps
+from alignment.motion.clip import Clip
+from alignment.motion.resampling import interpolate
+from alignment.options import FeatureOptions
+
+STILL = 1e-7
+"""Body sizes. Less travel than this is rounding."""
+_POSES_COMPARED = 64
+
+
+class Body(NamedTuple):
+    """In body sizes."""
+
+    joints: Floats
+    """(frames, joints, 3): the joints that count."""
+    centre: Floats
+    """(frames, 1, 3): the mean of all shared joints, whether they count or not."""
+
+
+class Bodies(NamedTuple):
+    names: tuple[str, ...]
+    weights: Floats
+    """The user's, times the share of the frames in which the joint is seen."""
+    pair: tuple[Body, Body]
+
+
+def bodies_of(clips: tuple[Clip, ...], options: FeatureOptions) -> Bodies:
+    """Only a turn about the vertical is removed, as gravity tells movements apart."""
+    for clip in clips:
+        if clip.n_frames < 2:
+            raise InstepError(
+                f"{clip.name}: has one frame, so there is no movement to align. "
+                "Widen its trim, or use method linear."
+            )
+    whole = matched_points(clips, FeatureOptions())
+    counted = matched_points(clips, options) if options.joints or options.weights else whole
+    clouds, pair = [], []
+    for cloud, joints in zip(whole.positions, counted.positions, strict=True):
+        size = size_from_bones(dict(zip(whole.names, cloud.swapaxes(0, 1), strict=True)))
+        size = size or size_of_cloud(cloud)
+        clouds.append(_bridged(cloud, cloud) / size)
+        pair.append(Body(_bridged(joints, cloud) / size, clouds[-1].mean(axis=1, keepdims=True)))
+    turn = _turn_between(*clouds)
+    seen = np.min([np.isfinite(at).all(axis=2).mean(axis=0) for at in counted.positions], axis=0)
+    second = Body(turned(pair[1].joints, turn), turned(pair[1].centre, turn))
+    return Bodies(counted.names, counted.weights * seen, (pair[0], second))
+
+
+def standing_still(clip: Clip, what: str) -> InstepError:
+    return InstepError(
+        f"{clip.name}: stands still: {what}, so there is nothing to align. "
+        "Choose other joints or another part of the take, or use method linear."
+    )
+
+
+def _bridged(joints: Floats, cloud: Floats) -> Floats:
+    """A hidden joint travels with the joints that are best seen, instead of staying behind."""
+    if np.isfinite(joints).all():
+        return joints
+    seen = np.isfinite(cloud).all(axis=2).mean(axis=0)
+    carrier = fill_gaps(cloud[:, seen >= 0.98 * seen.max()]).mean(axis=1, keepdims=True)
+    return fill_gaps(joints - carrier) + carrier
+
+
+def _turn_between(first: Floats, second: Floats) -> float:
+    """The turn that best lays the second's plan view on the first's, whatever their timing."""
+    return float(np.angle(np.vdot(_plan(second), _plan(first))))
+
+
+def _plan(cloud: Floats) -> Floats:
+    """Poses at even steps along the way travelled, about their mean, as complex numbers."""
+    steps = np.linalg.norm(np.diff(cloud, axis=0), axis=2).sum(axis=1)
+    way = np.append(0, np.cumsum(steps))
+    frames = np.interp(np.linspace(0, way[-1], _POSES_COMPARED), way, np.arange(len(way)))
+    poses = interpolate(cloud, frames)
+    plan = poses[:, :, 2] + 1j * poses[:, :, 0]
+    return plan - plan.mean()

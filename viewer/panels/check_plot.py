@@ -1,0 +1,113 @@
+"""The found warps over the true one, which the user may draw."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent
+
+from alignment.arrays import Floats
+from alignment.quality.consistency_experiment import TIMES
+from alignment.quality.warps import warp_through
+from viewer.theme import Theme
+from viewer.widgets.controls import with_tip
+from viewer.widgets.graphs import dress, faded, new_plot
+
+_SHOWN = slice(None, None, 4)
+_NUDGES = {Qt.Key.Key_Up: 0.05, Qt.Key.Key_Down: -0.05}
+_LEAST_RANGE = 0.1
+"""Per cent."""
+
+
+class Found(NamedTuple):
+    warp: Floats
+    colour: str
+    chosen: bool
+
+
+class WarpPlot(pg.GraphicsLayoutWidget):
+    drawn = Signal(object)
+    """A new true warp, at TIMES."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        with_tip(
+            self,
+            "The found warps over the true one, and how far they are from it. Draw on the left "
+            "to check a warp of your own, or bend it with Up and Down.",
+        )
+        self.warps = new_plot("original, %", "copy, %")
+        self.misses = new_plot("original, %", "found − true, %")
+        self.ci.setContentsMargins(0, 2, 4, 0)
+        for plot in (self.warps, self.misses):
+            self.addItem(plot)
+            plot.setMouseEnabled(False, False)
+            plot.setRange(xRange=(0, 100), yRange=(0, 100), padding=0.02)
+            plot.getAxis("bottom").setTicks([[(at, str(at)) for at in (0, 50, 100)]])
+        self.warps.getAxis("left").setTicks([[(at, str(at)) for at in (0, 50, 100)]])
+        self.misses.getAxis("left").setStyle(maxTickLevel=0)
+        self.warps.vb.setCursor(Qt.CursorShape.CrossCursor)
+        self._truth = TIMES
+        self._true_curve = pg.PlotCurveItem()
+        self._stroke: list[tuple[float, float]] = []
+
+    def show_warps(self, truth: Floats, found: Sequence[Found], theme: Theme) -> None:
+        self.setBackground(theme.canvas)
+        for plot in (self.warps, self.misses):
+            plot.clear()
+            dress(plot, theme)
+        pen = pg.mkPen(faded(theme.text, 0.35), width=6)
+        self._truth, self._true_curve = truth, _curve(self.warps, truth, pen)
+        _curve(self.misses, 0 * TIMES, pg.mkPen(theme.quiet))
+        reach = _LEAST_RANGE
+        for warp, colour, chosen in sorted(found, key=lambda each: each.chosen):
+            pen = pg.mkPen(faded(colour, 1 if chosen else 0.45), width=2 if chosen else 1)
+            _curve(self.warps, warp, pen)
+            _curve(self.misses, warp - truth, pen)
+            if chosen:
+                reach = max(reach, 150 * np.abs(warp - truth).max())
+        self.misses.setYRange(-reach, reach)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        inside = self.warps.vb.sceneBoundingRect().contains(
+            self.mapToScene(event.position().toPoint())
+        )
+        if inside and event.button() == Qt.MouseButton.LeftButton:
+            self._extend(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._stroke:
+            self._extend(event)
+        else:
+            super().mouseMoveEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if stroke := self._stroke:
+            self._stroke = []
+            self.drawn.emit(warp_through(np.array(stroke), len(TIMES)))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self._stroke and event.key() == Qt.Key.Key_Escape:
+            self._stroke = []
+            self._preview(self._truth)
+        elif nudge := _NUDGES.get(Qt.Key(event.key())):
+            middle = np.interp(0.5, TIMES, self._truth) + nudge
+            self.drawn.emit(warp_through(np.array([(0.5, middle)]), len(TIMES)))
+        else:
+            event.ignore()
+
+    def _extend(self, event: QMouseEvent) -> None:
+        at = self.warps.vb.mapSceneToView(self.mapToScene(event.position().toPoint()))
+        self._stroke.append((at.x() / 100, at.y() / 100))
+        self._preview(warp_through(np.array(self._stroke), len(TIMES)))
+
+    def _preview(self, warp: Floats) -> None:
+        self._true_curve.setData(100 * TIMES[_SHOWN], 100 * warp[_SHOWN])
+
+
+def _curve(plot: pg.PlotItem, values: Floats, pen: object) -> pg.PlotCurveItem:
+    curve = pg.PlotCurveItem(100 * TIMES[_SHOWN], 100 * values[_SHOWN], pen=pen)
+    plot.addItem(curve)
+    return curve
