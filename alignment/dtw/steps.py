@@ -1,0 +1,84 @@
+"""Step conditions (Müller, Dynamic Time Warping, 4.2.1 and 4.2.2)."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from alignment.arrays import Floats, Ints
+from alignment.warping.landscape import CLASSIC, Move, Steps
+
+
+def slope_limited(steepest: int) -> Steps:
+    """Slopes from 1/steepest to steepest, paying for every frame. With 3 it is equation 4.8."""
+    moves = [Move(1, 1)]
+    for run in range(2, steepest + 1):
+        behind = range(run - 1, -1, -1)
+        moves.append(Move(run, 1, tuple((back, 0, 1.0) for back in behind)))
+        moves.append(Move(1, run, tuple((0, back, 1.0) for back in behind)))
+    return tuple(moves)
+
+
+SKIPPING: Steps = (Move(1, 1), Move(2, 1), Move(1, 2))
+"""Equation 4.7: slopes from 1/2 to 2. The frame that a long step passes over costs nothing."""
+
+PATTERNS: dict[str, Steps] = {"classic": CLASSIC, "slope2": SKIPPING, "slope3": slope_limited(3)}
+
+
+def weighted(steps: Steps, diagonal: float, down: float, across: float) -> Steps:
+    """Equation 4.9. `down` weighs the moves that advance more rows than columns."""
+
+    def scaled(move: Move) -> Move:
+        by = diagonal if move.rows == move.columns else down if move.rows > move.columns else across
+        return move._replace(cells=tuple((a, b, weight * by) for a, b, weight in move.cells))
+
+    return tuple(scaled(move) for move in steps)
+
+
+def backwards(steps: Steps) -> Steps:
+    """The same moves at the same prices, for a landscape that is turned end to start."""
+    return tuple(
+        Move(rows, columns, tuple((rows - a, columns - b, w) for a, b, w in cells[::-1]), toll)
+        for rows, columns, cells, toll in steps
+    )
+
+
+def slopes(steps: Steps) -> tuple[float, float]:
+    """The fewest and the most columns that a path can advance for each row."""
+    each = [move.columns / move.rows if move.rows else math.inf for move in steps]
+    return min(each), max(each)
+
+
+class MoveTable(NamedTuple):
+    """Steps as kernels read them."""
+
+    spans: Ints
+    """(moves, 2): rows and columns."""
+    tolls: Floats
+    firsts: Ints
+    """(moves + 1,): where each move's entries of `cells` and `weights` begin."""
+    cells: Ints
+    weights: Floats
+    reach: int
+    """The most rows that a move looks back."""
+    margin: int
+    """The most columns that a move looks back."""
+
+
+@lru_cache(maxsize=64)
+def move_table(steps: Steps) -> MoveTable:
+    paid = [cell for move in steps for cell in move.cells]
+    spans = np.array([move[:2] for move in steps], dtype=np.int64)
+    cells = np.array([cell[:2] for cell in paid], dtype=np.int64).reshape(-1, 2)
+    within = all(0 <= a <= m.rows and 0 <= b <= m.columns for m in steps for a, b, _ in m.cells)
+    if not (within and spans.any(axis=1).all() and len(steps) <= 250):
+        raise ValueError("Steps are at most 250 moves, which advance and pay cells that they span.")
+    return MoveTable(
+        spans,
+        np.array([move.toll for move in steps], dtype=float),
+        np.cumsum([0, *(len(move.cells) for move in steps)], dtype=np.int64),
+        cells,
+        np.array([cell[2] for cell in paid], dtype=float),
+        *(int(furthest) for furthest in spans.max(axis=0)),
+    )

@@ -1,0 +1,82 @@
+"""Where a short clip occurs in a long one (Müller, Dynamic Time Warping, 4.4)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from alignment.arrays import Floats, Ints
+from alignment.compiled import kernel
+from alignment.dtw.anchors import NO_BOXES
+from alignment.dtw.programme import MOST_CHOICES, Sweep, programme_of
+from alignment.dtw.recurrence import START, Record
+from alignment.dtw.steps import MoveTable
+from alignment.progress import Progress, silent
+from alignment.warping.landscape import Ends, Landscape, Region
+
+_OVERLAP = 0.25
+"""The share of the shorter of two distinct matches that they may have in common."""
+
+
+def distance_function(landscape: Landscape, progress: Progress = silent) -> tuple[Floats, Ints]:
+    """For each column, the cost of the best match of all the rows that ends there, and its start.
+
+    Both are in columns, and the landscape's own ends are ignored. Where no match can end, the
+    cost is infinite and the start means nothing.
+    """
+    n, m = landscape.shape
+    programme = programme_of(replace(landscape, ends=Ends(start_columns=np.zeros(m))), NO_BOXES)
+    sweep, moves = Sweep(programme, progress), programme.moves
+    origins = np.zeros((max(moves.reach, 1), m), dtype=np.int64)
+    for first, stop in sweep.sections(0, n, MOST_CHOICES):
+        wanted = 1 if stop == n else len(origins)
+        origins = _origins(
+            moves, programme.region, sweep.run(first, stop), first, stop, origins, wanted
+        )
+    return sweep.last_row(), origins[-1]
+
+
+def ranked_matches(costs: Floats, starts: Ints, limit: int) -> list[tuple[int, int, float]]:
+    """Up to `limit` distinct matches as (start, stop, cost), the cheapest first.
+
+    A match ends in a local minimum of the costs, and overlaps no better match by more than a
+    quarter of the shorter.
+    """
+    padded = np.pad(costs, 1, constant_values=np.inf)
+    ends = np.flatnonzero((costs < padded[:-2]) & (costs <= padded[2:]))
+    ends = ends[np.argsort(costs[ends], kind="stable")]
+    spans, matches = np.stack([starts[ends], ends + 1]), []
+    while spans.size and len(matches) < limit:
+        start, stop = spans[:, 0].tolist()
+        matches.append((start, stop, float(costs[stop - 1])))
+        common = np.minimum(spans[1], stop) - np.maximum(spans[0], start)
+        spans = spans[:, common <= _OVERLAP * np.minimum(spans[1] - spans[0], stop - start)]
+    return matches
+
+
+@kernel()
+def _origins(
+    moves: MoveTable, region: Region, record: Record, top: int, stop: int, above: Ints, wanted: int
+) -> Ints:
+    """Where the paths to the last `wanted` rows began, given that for the rows `above` `top`.
+
+    Neighbouring paths soon merge, so a walk ends where it meets the one before.
+    """
+    origins = np.zeros((wanted, above.shape[1]), dtype=np.int64)
+    met, walker = np.empty(stop - top, np.int64), np.empty(stop - top, np.int64)
+    for row in range(max(stop - wanted, 0), stop):
+        found = origins[row - stop]
+        for i in range(len(met)):
+            met[i] = walker[i] = -1
+        for end in range(region.starts[row], region.stops[row]):
+            i, j = row, end
+            while top <= i and region.starts[i] <= j < region.stops[i]:
+                move = np.int64(record.choices[record.places[i] + j])
+                if move == START or met[i - top] == j:
+                    found[end] = j if move == START else found[walker[i - top]]
+                    break
+                if walker[i - top] != end:
+                    met[i - top], walker[i - top] = j, end
+                i, j = i - moves.spans[move, 0], j - moves.spans[move, 1]
+            if i < top and j >= 0:
+                found[end] = above[i - top, j]
+    return origins

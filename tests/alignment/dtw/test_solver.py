@@ -1,0 +1,54 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from alignment import InstepError, Key
+from alignment.dtw import programme
+from alignment.dtw.solver import best_path
+from alignment.warping.landscape import Landscape
+from tests.naive_dtw import METRICS, every_kind, naive_path
+
+
+def assert_as_naive(landscape, keys):
+    expected, cost = naive_path(landscape, keys)
+    if expected is None:
+        with pytest.raises(InstepError):
+            best_path(landscape, keys)
+        return False
+    path, found = best_path(landscape, keys)
+    assert found == pytest.approx(cost, rel=1e-12, abs=1e-12)
+    np.testing.assert_array_equal(path, expected)
+    return True
+
+
+def test_every_combination_gives_the_naive_path_ties_included():
+    solved = [assert_as_naive(*problem) for problem in every_kind(seed=0)]
+    assert 0.6 < np.mean(solved) < 1
+
+
+def test_a_programme_too_large_to_keep_is_swept_in_sections(monkeypatch):
+    monkeypatch.setattr(programme, "MOST_CHOICES", 40)
+    monkeypatch.setattr(programme, "WORK_PER_CALL", 1000)
+    problems = list(every_kind(seed=1, longest=60))[::17]
+    assert sum(assert_as_naive(*problem) for problem in problems) > 10
+
+
+@pytest.mark.parametrize("gaps", [False, True])
+@pytest.mark.parametrize("metric", METRICS)
+def test_metrics_leave_gaps_out(metric, gaps):
+    rng = np.random.default_rng(2)
+    x, y = rng.normal(size=(23, 7)), rng.normal(size=(30, 7))
+    for values in (x, y) if gaps else ():
+        values[:, 2:][rng.random((len(values), 5)) < 0.3] = np.nan
+    assert assert_as_naive(Landscape(x=x, y=y, metric=metric), ())
+
+
+def test_keys_and_path_are_in_frames_whatever_the_cells():
+    rng = np.random.default_rng(3)
+    plain = Landscape(x=rng.normal(size=(20, 2)), y=rng.normal(size=(25, 2)))
+    strided = replace(plain, origin=(10.0, 0.5), stride=(2.0, 3.0))
+    path, cost = best_path(strided, [Key((20.4, 54.0))])
+    cells, expected = naive_path(plain, [Key((5, 18))])
+    np.testing.assert_array_equal(path, cells * [2, 3] + [10, 0.5])
+    assert cost == pytest.approx(expected)
