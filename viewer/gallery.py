@@ -1,0 +1,78 @@
+"""The demos. Each makes one point, computed live from what scripts/make_assets.py writes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from alignment.warping.keys import Key
+from viewer.document.view import Stretch
+from viewer.resources import ASSETS
+
+
+@dataclass(frozen=True)
+class Entry:
+    title: str
+    caption: str
+    """One line, which says that the recordings are synthetic."""
+    files: tuple[Path, ...]
+    method: str = "auto"
+    options: Mapping[str, Any] = field(default_factory=dict)
+    keys: tuple[Key, ...] = ()
+    mend: Key | None = None
+    """A key that one click adds."""
+    trims: tuple[tuple[int, int] | None, ...] = ()
+    """One a file, or none at all."""
+    selection: Stretch | None = None
+    """A movement to find."""
+    tab: str = ""
+    """A key of `viewer.panels.table.TABS`, or nothing for the signals."""
+
+
+_SERVES = tuple(ASSETS / "demo" / f"serve_{number}.bvh" for number in (1, 2, 3))
+_SHOWN = ASSETS / "gallery"
+
+DEMO = Entry(
+    "Three serves",
+    "Synthetic demo: three players of different build and timing serve in step.",
+    _SERVES,
+)
+GALLERY = (
+    Entry(
+        "Before and after",
+        "Two synthetic serves strike together. Unaligned, they are 1.2 seconds apart.",
+        _SERVES[1:],
+    ),
+    Entry(
+        "One key mends it",
+        "A synthetic player rehearses, then serves. The rehearsal is matched, until one key is set.",
+        (_SERVES[0], _SHOWN / "rehearsed.bvh"),
+        mend=Key((199, 589), "impact"),
+    ),
+    Entry(
+        "Skeleton, sensor and video",
+        "GTW puts three synthetic recordings in step that have no signal in common.",
+        (_SHOWN / "skeleton.bvh", _SHOWN / "accelerometer.csv", _SHOWN / "video.mp4"),
+        method="gtw",
+        tab="space",
+    ),
+    Entry(
+        "A corrupted take",
+        "The tracker fails in 30 % of this synthetic take. RCTW marks those frames and keeps step.",
+        (_SERVES[0], _SHOWN / "corrupted.bvh"),
+        method="rctw",
+    ),
+    Entry(
+        "Finding repetitions",
+        "One squat is selected in a synthetic workout, and the others are found at any pace.",
+        (_SHOWN / "workout.bvh",),
+        selection=Stretch(0, 12, 61),
+        tab="search",
+    ),
+    Entry(
+        "The consistency check",
+        "A synthetic serve is warped in known ways: how well does each method undo that?",
+        _SERVES[:2],
+        tab="check",
+    ),
+)
