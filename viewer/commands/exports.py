@@ -1,0 +1,96 @@
+"""Writing what the alignment gives: a retimed take, a blend, the warp, mean curves."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+import alignment as al
+from alignment.files import refuse_overwrite
+from alignment.progress import Progress
+from alignment.warping.alignment import Alignment
+from viewer.commands.export_weights import ask_for_weights
+from viewer.document.document import Document
+from viewer.document.state import State
+from viewer.project import exporting
+from viewer.project.places import beside
+from viewer.project.writing import files_behind
+from viewer.widgets.controls import ask_where_to_save
+
+Writer = Callable[[State, Alignment, Path], None]
+
+
+class ExportCommands(QObject):
+    """Each writes the alignment of the state as it was asked, solving it first if need be."""
+
+    def __init__(self, document: Document, parent_widget: QWidget) -> None:
+        super().__init__(parent_widget)
+        self._document, self._widget = document, parent_widget
+        self._folder: Path | None = None
+
+    def take(self, index: int | None = None) -> None:
+        """By default the clip along the matrix's vertical axis."""
+        if self._can_export():
+            clip = self._document.view.pair[1] if index is None else index
+            take = self._document.state.takes[clip]
+            self._export(
+                f"Export {take.name} in step",
+                beside(take, "_in_step"),
+                exporting.kinds_for(take),
+                lambda state, alignment, path: exporting.write_take(state, alignment, path, clip),
+            )
+
+    def blend(self) -> None:
+        takes = self._document.state.takes
+        if self._can_export() and (weights := ask_for_weights(self._widget, takes)):
+            self._export(
+                "Export a blend",
+                beside(takes[0], "_blend"),
+                exporting.kinds_for(takes[0]),
+                lambda state, found, path: exporting.write_blend(state, found, path, weights),
+            )
+
+    def warp(self) -> None:
+        from alignment.formats.saving import WARP_KINDS
+
+        if self._can_export():
+            stem = beside(self._document.state.takes[0], "_warp")
+            self._export(
+                "Export the warp", stem, WARP_KINDS, lambda _, found, to: al.save(found, to)
+            )
+
+    def curves(self) -> None:
+        if self._can_export():
+            stem = beside(self._document.state.takes[0], "_curves")
+            self._export("Export mean curves", stem, exporting.CURVE_KINDS, exporting.write_curves)
+
+    def _can_export(self) -> bool:
+        document = self._document
+        if len(document.state.takes) < 2:
+            document.refused.emit("Open at least two clips: there is no alignment to export yet.")
+        elif document.failure:
+            document.refused.emit(f"There is no alignment to export. {document.failure}")
+        return len(document.state.takes) > 1 and not document.failure
+
+    def _export(self, title: str, stem: Path, kinds: dict[str, str], write: Writer) -> None:
+        document = self._document
+        state, alignment = document.state, document.current
+        suggested = (self._folder or stem.parent) / (stem.name + next(iter(kinds)))
+        path = ask_where_to_save(self._widget, title, suggested, kinds)
+        if path is None:
+            return
+        self._folder = path.parent
+        if document.state.same_problem(state):
+            alignment = document.current
+
+        def work(progress: Progress) -> None:
+            refuse_overwrite(path, files_behind(state))
+            found = alignment or state.solve(progress)
+            progress(1.0, path.name)
+            write(state, found, path)
+
+        def done(_: None) -> None:
+            document.told.emit(f"Wrote {path}.")
+
+        document.jobs.start(f"export {path}", "Exporting", work, done)

@@ -1,0 +1,1 @@
+"""Work that outlasts the window: project files, keys as CSV, recovery and settings."""
