@@ -1,0 +1,48 @@
+"""The `vddtw` method: a warp for each degree of freedom, and their median."""
+
+from functools import partial
+
+import numpy as np
+
+from alignment.arrays import Floats, Ints
+from alignment.dtw.anchors import boxes_of, open_cells
+from alignment.dtw.vddtw_channels import channel_paths, warped
+from alignment.dtw.vddtw_freedoms import Freedoms, degrees_of_freedom
+from alignment.dtw.vddtw_options import VddtwOptions
+from alignment.motion.clip import Clip
+from alignment.motion.resampling import interpolate
+from alignment.warping.combining import combined
+from alignment.warping.landscape import Landscape
+from alignment.warping.problem import Problem, Solution, Strand
+
+
+def solve(problem: Problem, options: VddtwOptions) -> Solution:
+    """The cost is the paper's: the sum of every degree of freedom's least discrepancy."""
+    reference, other = problem.clips
+    freedoms = degrees_of_freedom(problem.clips, options)
+    x, y = freedoms.values
+    grid = Landscape(x=x, y=y)
+    region = open_cells(grid, boxes_of(grid, problem.keys))
+    rates = 1.0 if reference.bare or other.bare else other.fps / reference.fps
+    paths, costs = zip(*channel_paths(x, y, rates, region, problem.progress), strict=True)
+    votes = _votes(x, y, freedoms.weights)
+    voters = np.flatnonzero(votes)
+    return Solution(
+        combined([paths[each] for each in voters], votes[voters], "median", problem.keys),
+        float(freedoms.weights @ costs),
+        landscape=grid,
+        strands=tuple(Strand(freedoms.names[each], paths[each] * 1.0) for each in voters),
+        refine=partial(_separately, freedoms, list(paths)) if options.separately else None,
+    )
+
+
+def _votes(x: Floats, y: Floats, weights: Floats) -> Floats:
+    """What hardly moves in one of the takes says little about their timing."""
+    ranges = np.minimum(np.ptp(x, axis=0), np.ptp(y, axis=0))
+    return weights * ranges if ranges.any() else weights
+
+
+def _separately(freedoms: Freedoms, paths: list[Ints], retimed: Clip, first: int) -> Clip:
+    """The paper's warped take. Beyond the reference's span, which begins at `first`, it holds."""
+    values = warped(freedoms.values[1], paths)
+    return freedoms.put(retimed, interpolate(values, np.arange(retimed.n_frames) - first))

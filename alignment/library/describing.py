@@ -1,0 +1,120 @@
+"""Which features takes are compared by, and which takes can be compared at all."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from alignment.dtw.vddtw_freedoms import channels_of, degrees_of_freedom
+from alignment.errors import InstepError
+from alignment.features.common import (
+    counts_points,
+    have_common_features,
+    have_common_points,
+    matched_points,
+)
+from alignment.features.matching import shared_channels
+from alignment.library.movement import movements
+from alignment.library.series import RATE, Described, series_of, thinned
+from alignment.motion.clip import Clip
+from alignment.options import FeatureOptions
+from alignment.progress import Progress, silent
+
+Measure: TypeAlias = Literal["pose", "dtw", "vddtw"]
+METHODS = ("auto", "vddtw")
+
+_ENOUGH_IN_COMMON = 0.5
+_KINDS_TRIED = 8
+
+
+def measure_for(clips: Sequence[Clip], method: str, options: FeatureOptions) -> Measure:
+    """`auto` is the pose distance for bodies, and DTW for channels and plain arrays."""
+    if not isinstance(method, str) or method not in METHODS:
+        raise InstepError(f"Takes are compared by {' or '.join(METHODS)}, not {method!r:.60}.")
+    glimpses = [_glimpse(clip) for clip in clips]
+    if not have_common_features(glimpses):
+        odd = next(n for n in range(len(clips)) if not have_common_features(glimpses[: n + 1]))
+        raise InstepError(_unlike(clips[odd], clips[0]))
+    if method == "vddtw":
+        return "vddtw"
+    return "pose" if counts_points(glimpses, options) else "dtw"
+
+
+def describe(
+    clips: Sequence[Clip], measure: Measure, options: FeatureOptions, progress: Progress = silent
+) -> Described:
+    """Bodies are taken at RATE, channels at the first clip's rate, plain arrays as they are."""
+    if measure == "pose":
+        return movements(clips, options, progress)
+    bodies = measure == "vddtw" and counts_points(clips, options)
+    parts = [thinned(clip) if bodies else clip.performance() for clip in clips]
+    freedoms = (degrees_of_freedom if bodies else channels_of)(parts, options)
+    rate = RATE if bodies else clips[0].fps
+    bare, scale, series = any(clip.bare for clip in clips), np.sqrt(freedoms.weights), []
+    for clip, part, values in zip(clips, parts, freedoms.values, strict=True):
+        progress(len(series) / len(clips), "Reading the movement")
+        if not bodies and not np.isfinite(np.asarray(part.channels)).any():
+            raise InstepError(f"{clip.name}: holds nothing but gaps.")
+        series.append(series_of(clip, values * scale, part.fps, part.fps if bare else rate))
+    return Described(tuple(series), freedoms.names, freedoms.weights)
+
+
+def kind_of(clip: Clip) -> tuple[object, ...]:
+    return clip.point_names, clip.channel_names
+
+
+def misfits(clips: Sequence[Clip]) -> dict[int, str]:
+    """The clips that share too little with most others, by index, and a sentence on each.
+
+    Takes are compared by what all of them have, so one stray file would spoil a whole folder.
+    """
+    kinds = Counter(kind_of(clip) for clip in clips)
+    examples = {kind_of(clip): _glimpse(clip) for clip in clips}
+
+    def suited(standard: Clip) -> set[tuple[object, ...]]:
+        enough = max(_ENOUGH_IN_COMMON * _in_common(standard, standard), 1)
+        return {kind for kind, clip in examples.items() if _in_common(standard, clip) >= enough}
+
+    tried = [
+        (examples[kind], suited(examples[kind])) for kind, _ in kinds.most_common(_KINDS_TRIED)
+    ]
+    if not tried:
+        return {}
+    standard, kept = max(
+        tried, key=lambda each: sum(kinds[kind] for kind in each[1]) * _richness(each[0])
+    )
+    return {
+        index: _unlike(clip, standard)
+        for index, clip in enumerate(clips)
+        if kind_of(clip) not in kept
+    }
+
+
+def _richness(clip: Clip) -> int:
+    """Takes of a body beat as many tables of notes that lie beside them."""
+    return 2 if clip.positions is not None and _in_common(clip, clip) >= 10 else 1
+
+
+def _in_common(standard: Clip, clip: Clip) -> int:
+    pair = standard, clip
+    if standard.positions is None:
+        return len(shared_channels(pair)[0])
+    return len(matched_points(pair, FeatureOptions()).names) if have_common_points(pair) else 0
+
+
+def _glimpse(clip: Clip) -> Clip:
+    return clip if clip.positions is None else thinned(clip)
+
+
+def _unlike(clip: Clip, standard: Clip) -> str:
+    if clip.positions is None and clip.channels is None:
+        return f"{clip.name}: has no points or channels to compare."
+    return (
+        f"{clip.name} ({_size(clip)}): has too few joints or channels in common with "
+        f"{standard.name} ({_size(standard)}). Give them the same names, or leave it out."
+    )
+
+
+def _size(clip: Clip) -> str:
+    return f"{len(clip.point_names or ())} points, {len(clip.channel_names or ())} channels"

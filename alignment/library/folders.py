@@ -1,0 +1,143 @@
+"""One job for each file of a folder: a bad file is skipped, and a finished one is not done again."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from alignment.errors import InstepError
+from alignment.formats.loading import READABLE, load
+from alignment.library.describing import misfits
+from alignment.library.journal import Journal, stamp
+from alignment.library.workers import Workers
+from alignment.motion.clip import Clip
+from alignment.progress import Progress
+
+Hints: TypeAlias = Mapping[str, Any]
+Stamps: TypeAlias = dict[str, list[int] | None]
+FileJob: TypeAlias = Callable[[Clip, Progress], tuple[Any, Sequence[Path]]]
+"""Picklable. It gives a result that JSON can hold, and the files that it wrote."""
+
+
+class Batch(NamedTuple):
+    results: dict[Path, Any]
+    """In the order of the files."""
+    problems: dict[Path, str]
+    resumed: int = 0
+    """How many results an earlier run left."""
+
+
+class Reference(NamedTuple):
+    """A recording that every job needs, which each worker reads once."""
+
+    path: Path
+    hints: tuple[tuple[str, Any], ...]
+    state: str
+    """Another whenever its files are, so that no journal or worker keeps an old copy."""
+
+    @classmethod
+    def of(cls, clip: Clip, path: Path, hints: Hints) -> "Reference":
+        state = str(_stamps([path, *clip.source.companions]))
+        return cls(path.absolute(), tuple(hints.items()), state)
+
+    def read(self) -> Clip:
+        return _read_once(self)
+
+
+def files_in(places: Iterable[Path]) -> list[Path]:
+    """The files given, and the recordings that lie directly in the folders given, each once."""
+    found: list[Path] = []
+    for place in places:
+        try:
+            place.stat()
+            inside = sorted(filter(_is_recording, place.iterdir())) if place.is_dir() else [place]
+        except OSError as error:
+            raise InstepError(f"{place}: cannot be read ({error.strerror}).") from None
+        if not inside:
+            raise InstepError(f"{place}: holds no recordings ({' '.join(READABLE)}).")
+        found += inside
+    return list({path.absolute(): path for path in found}.values())
+
+
+def read_alike(files: Sequence[Path], hints: Hints, workers: Workers, progress: Progress) -> Batch:
+    """The clips that can be read and compared with most of the others."""
+    batch = each_file(_comparable, files, hints, workers, Journal(), progress, "Reading")
+    paths = list(batch.results)
+    for index, problem in misfits(list(batch.results.values())).items():
+        del batch.results[paths[index]]
+        batch.problems[paths[index]] = _naming(paths[index], problem)
+    return batch
+
+
+def each_file(
+    job: FileJob,
+    files: Sequence[Path],
+    hints: Hints,
+    workers: Workers,
+    journal: Journal,
+    progress: Progress,
+    stage: str,
+) -> Batch:
+    """A result stands for as long as the files that were read and written for it are unchanged."""
+    latest = {record.get("file"): record for record in journal.records if _is_sound(record)}
+    records = {path: latest.get(str(path.absolute())) for path in files}
+    results = {
+        path: record["result"]
+        for path, record in records.items()
+        if record and record["stamps"] == _stamps(map(Path, record["stamps"]))
+    }
+    left, problems = [path for path in files if path not in results], {}
+    jobs = (partial(_attempt, job, path.absolute(), dict(hints)) for path in left)
+    for index, outcome in workers.run(jobs, len(left), progress, stage):
+        if isinstance(outcome, str):
+            problems[left[index]] = outcome
+        else:
+            results[left[index]] = outcome["result"]
+            journal.add(outcome)
+    return Batch(
+        {path: results[path] for path in files if path in results},
+        {path: problems[path] for path in files if path in problems},
+        len(files) - len(left),
+    )
+
+
+def _attempt(job: FileJob, path: Path, hints: Hints, progress: Progress) -> dict[str, Any] | str:
+    """The journal's record, or what is wrong with the file."""
+    before = _stamps([path])
+    try:
+        clip = load(path, progress=progress, **hints)
+        before |= _stamps(clip.source.companions)
+        result, written = job(clip, progress)
+    except InstepError as error:
+        return _naming(path, str(error))
+    except MemoryError:
+        return f"{path}: does not fit in memory."
+    return {"file": str(path), "stamps": before | _stamps(written), "result": result}
+
+
+def _comparable(clip: Clip, progress: Progress) -> tuple[Clip, list[Path]]:
+    if clip.positions is None and clip.channels is None:
+        raise InstepError("has no points or channels to compare.")
+    return clip, []
+
+
+@lru_cache(maxsize=1)
+def _read_once(reference: Reference) -> Clip:
+    return load(reference.path, **dict(reference.hints))
+
+
+def _naming(path: Path, problem: str) -> str:
+    return problem if path.name in problem else f"{path}: {problem}"
+
+
+def _stamps(paths: Iterable[Path]) -> Stamps:
+    return {str(path.absolute()): stamp(path) for path in paths}
+
+
+def _is_sound(record: Mapping[str, Any]) -> bool:
+    named = isinstance(record.get("file"), str)
+    return named and isinstance(record.get("stamps"), dict) and "result" in record
+
+
+def _is_recording(path: Path) -> bool:
+    return path.suffix.lower() in READABLE and not path.name.startswith(".") and not path.is_dir()
