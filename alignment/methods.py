@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from alignment.auto.options import AutoOptions
 from alignment.dtw.options import DdtwOptions, DtwOptions, MultiscaleOptions
+from alignment.dtw.vddtw_options import VddtwOptions
 from alignment.errors import InstepError
 from alignment.geometric.options import CurveOptions, GramOptions
 from alignment.motion.clip import Clip
@@ -18,7 +19,7 @@ from alignment.multimodal.options import (
     ProcrustesOptions,
     RctwOptions,
 )
-from alignment.options import FeatureOptions, Options, Spec, specs_of
+from alignment.options import Options, Spec, specs_of
 from alignment.progress import Progress, silent
 from alignment.warping.alignment import Alignment
 from alignment.warping.inputs import ClipLike, as_clips
@@ -83,7 +84,7 @@ _ROWS = (
     Method("ddtw", "Derivative DTW", "DTW on slopes, for signals with different offsets.",
            "dtw.methods:solve_ddtw", DdtwOptions),
     Method("vddtw", "Value-derivative DTW", "A warp for each degree of freedom, and their median.",
-           "dtw.vddtw:solve", FeatureOptions),
+           "dtw.vddtw:solve", VddtwOptions),
     Method("multiscale", "Multiscale DTW", "DTW from coarse to fine, for very long takes.",
            "dtw.methods:solve_multiscale", MultiscaleOptions),
     Method("srvt", "Square-root velocity", "Elastic matching of each joint's trajectory.",

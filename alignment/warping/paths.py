@@ -83,5 +83,12 @@ def straighten(path: Floats, keys: Sequence[Key]) -> Floats:
     return np.concatenate(pieces)
 
 
+def bent(path: Floats, before: Floats, after: Floats) -> Floats:
+    """The path stretched so that (points, clips) `before` land on `after`, its ends in place."""
+    old, new = (np.vstack([path[0], points, path[-1]]) for points in (before, after))
+    old, new = np.maximum.accumulate(old), np.maximum.accumulate(new)
+    return np.column_stack(list(map(np.interp, path.T, old.T, new.T)))
+
+
 def _nearest_step(path: Floats, key: Key) -> int:
     return int(np.argmin(np.nansum((path - np.array(key.frames, dtype=float)) ** 2, axis=1)))

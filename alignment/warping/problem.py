@@ -1,5 +1,6 @@
 """What a method is given and what it gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -63,3 +64,6 @@ class Solution:
     """(frames, d) a clip: its features without their gross errors."""
     gross_errors: tuple[Floats, ...] = ()
     """(frames, d) a clip: zero wherever the data is sound."""
+    refine: Callable[[Clip, Clip, int], Clip] | None = None
+    """Retimes the second clip by more than one path. It is given that clip's performance, its copy
+    retimed along `path`, and the first frame of the reference's span."""

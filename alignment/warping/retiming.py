@@ -1,6 +1,6 @@
 """Applying an alignment to clips."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -24,9 +24,13 @@ def retime(clips: Iterable[ClipLike], alignment: Alignment) -> list[Clip]:
                 f"{clip.name} ends at frame {clip.span[1] - 1}, but {name}, which was aligned in "
                 f"its place, ends at {timebase.last}. Give the clips in the order of align()."
             )
-    reference = takes[0]
-    frames = np.arange(reference.n_frames)
-    return [reference] + [
-        sample(clip, alignment.map(frames, 0, index), reference.fps)
-        for index, clip in enumerate(takes[1:], start=1)
-    ]
+    return [takes[0]] + [_in_step(takes, index, alignment) for index in range(1, len(takes))]
+
+
+def _in_step(takes: Sequence[Clip], index: int, alignment: Alignment) -> Clip:
+    reference, clip = takes[0], takes[index]
+    retimed = sample(clip, alignment.map(np.arange(reference.n_frames), 0, index), reference.fps)
+    solution = alignment.solutions.get((0, index))
+    if solution and solution.refine:
+        return solution.refine(clip.performance(), retimed, reference.span[0])
+    return retimed
