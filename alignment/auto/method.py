@@ -1,25 +1,28 @@
-"""The `auto` method."""
-
-import numpy as np
+"""The `auto` method: search a grid for the shared part and its rough warp, then refine it."""
 
 from alignment.auto.options import AutoOptions
-from alignment.dtw.solver import best_path
-from alignment.features.common import common_features, have_common_features
-from alignment.features.gaps import fill_gaps
-from alignment.warping.landscape import Landscape, Move
+from alignment.auto.refining import refined
+from alignment.auto.search import glance, search
+from alignment.auto.signals import signals_of
+from alignment.auto.tracks import readings
+from alignment.errors import InstepError
+from alignment.features.common import have_common_features
+from alignment.progress import part_of
 from alignment.warping.problem import Problem, Solution
 
 
 def solve(problem: Problem, options: AutoOptions) -> Solution:
-    if not have_common_features(problem.clips):
+    clips, keys = problem.clips, problem.keys
+    for clip in clips:
+        if clip.n_frames < 2:
+            raise InstepError(f"{clip.name}: has one frame, so no movement. Use a longer take.")
+    if not have_common_features(clips):
         from alignment.multimodal import crossmodal
 
         return crossmodal.solve(problem)
-    poses = [fill_gaps(each) for each in common_features(problem.clips, options).values]
-    scale = np.sqrt(sum(each.var(axis=0).sum() for each in poses) / 2)
-    x, y = ((each - each.mean(axis=0)) / scale for each in poses)
-    cell = ((0, 0, 1.0),)
-    steps = Move(1, 1, ((0, 0, 2.0),)), Move(1, 0, cell, 0.1), Move(0, 1, cell, 0.1)
-    landscape = Landscape(x=x, y=y, steps=steps)
-    path, cost = best_path(landscape, problem.keys, problem.progress)
-    return Solution(path, cost / (len(x) + len(y)), landscape=landscape)
+    choosing, searching, refining = (part_of(problem.progress, stage, 3) for stage in range(3))
+    candidates = readings(signals_of(clips, options), (clips[0].fps, clips[1].fps))
+    tracks = min(candidates, key=lambda each: glance(each, keys, choosing).cost)
+    rough, landscape = search(tracks, keys, searching)
+    path, cost = refined(tracks, rough, keys, options.smoothness, refining)
+    return Solution(path, cost, landscape=landscape)

@@ -86,6 +86,14 @@ def counts_points(clips: Sequence[Clip], options: FeatureOptions) -> bool:
 
 
 def channel_features(clips: Sequence[Clip], options: FeatureOptions) -> Features:
+    (values, names), weights = matched_channels(clips, options)
+    if (weights != 1).any():
+        values = tuple(each * np.sqrt(weights) for each in values)
+    return Features(values, names)
+
+
+def matched_channels(clips: Sequence[Clip], options: FeatureOptions) -> tuple[Features, Floats]:
+    """The channels that count, as they were recorded, and their weights."""
     matches = shared_channels(clips)
     if not matches[0]:
         raise _nothing_in_common(clips, "joints or channels")
@@ -95,9 +103,8 @@ def channel_features(clips: Sequence[Clip], options: FeatureOptions) -> Features
         assert clip.channels is not None
         columns = [match[name][0] for name in names]
         whole = columns == list(range(clip.channels.shape[1]))
-        picked = clip.channels if whole else clip.channels[:, columns]
-        values.append(picked if (weights == 1).all() else picked * np.sqrt(weights))
-    return Features(tuple(values), names)
+        values.append(clip.channels if whole else clip.channels[:, columns])
+    return Features(tuple(values), names), weights
 
 
 def _joints(clips: Sequence[Clip]) -> _Joints:

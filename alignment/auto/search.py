@@ -1,0 +1,116 @@
+"""The first stage of `auto`: the best path on a grid, with free ends, from coarse to fine."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from alignment.arrays import Floats
+from alignment.auto.kernels import local_fit
+from alignment.auto.tracks import Track, Tracks
+from alignment.dtw.regions import tube
+from alignment.dtw.solver import best_path
+from alignment.progress import Progress, part_of
+from alignment.warping.keys import Key
+from alignment.warping.landscape import Ends, Landscape, Move, Steps
+
+_CELLS_PER_BEAT = 12
+_GLANCE_CELLS_PER_BEAT = 4
+_FEWEST_CELLS = 48
+_WHOLE = 1 << 22
+"""The most cells that are searched without a coarser path to guide the search."""
+_NARROWEST_TUBE = 32
+_COARSER = 3
+_POSE = 0.5
+"""How much pose counts beside motion."""
+_SKIP_REST = 0.4
+_SKIP_MOVEMENT = 0.8
+"""The price of leaving a frame out of the shared part, and what is added where it moves."""
+_STRETCH = 0.3
+_STALL = 0.6
+_RUNS = (2, 3, 5)
+
+
+class Glance(NamedTuple):
+    """How well a reading explains two clips, from a search on a coarse grid."""
+
+    cost: float
+    """As a share of the price of skipping everything."""
+    misfit: float
+    """The same, of the shared part alone."""
+
+
+def glance(tracks: Tracks, keys: Sequence[Key], progress: Progress) -> Glance:
+    density = min(_density(tracks, _GLANCE_CELLS_PER_BEAT), _densest(tracks, _WHOLE))
+    landscape = _landscape(tracks, density)
+    path, cost = best_path(landscape, keys, progress)
+    (top, left), (bottom, right) = np.rint(landscape.cells_of(path[[0, -1]])).astype(int)
+    rows, columns = landscape.ends[:2]
+    assert rows is not None and columns is not None
+    whole, shared = (
+        rows[-1] + columns[-1],
+        rows[bottom] - rows[top] + columns[right] - columns[left],
+    )
+    return Glance(cost / whole, (cost - whole + shared) / shared if shared else math.inf)
+
+
+def search(tracks: Tracks, keys: Sequence[Key], progress: Progress) -> tuple[Floats, Landscape]:
+    """A path in frames, and the landscape in which it is the best, or nearly so if that is huge."""
+    densities = [_density(tracks, _CELLS_PER_BEAT)]
+    while densities[0] > _densest(tracks, _WHOLE):
+        densities.insert(0, densities[0] / _COARSER)
+    path = None
+    for level, density in enumerate(densities):
+        landscape = narrowed = _landscape(tracks, density)
+        if path is not None:
+            cells = np.rint(landscape.cells_of(path)).astype(int)
+            radius = max(_WHOLE // sum(landscape.shape), _NARROWEST_TUBE)
+            narrowed = replace(landscape, region=tube(cells, 1, radius, landscape.shape))
+        path, _ = best_path(narrowed, keys, part_of(progress, level, len(densities)))
+    assert path is not None
+    return path, landscape
+
+
+def _density(tracks: Tracks, wanted: float) -> float:
+    """Cells a beat: more for a short clip, but never more than two for a sample."""
+    beats = min(track.last / track.beat for track in tracks)
+    enough = min(_FEWEST_CELLS / beats, 4 * wanted)
+    return min(max(wanted, enough), 2 * max(track.beat for track in tracks))
+
+
+def _densest(tracks: Tracks, cells: int) -> float:
+    return math.sqrt(cells / math.prod(track.last / track.beat for track in tracks))
+
+
+def _landscape(tracks: Tracks, density: float) -> Landscape:
+    (x, rows, down), (y, columns, across) = (_cells(track, density) for track in tracks)
+    ends = Ends(rows, columns, rows[-1] - rows, columns[-1] - columns)
+    return Landscape(x=x, y=y, steps=_steps(), ends=ends, stride=(down, across))
+
+
+def _cells(track: Track, density: float) -> tuple[Floats, Floats, float]:
+    """Each cell's features, the price of skipping all before it, and the frames in a cell."""
+    count = max(round(track.last / track.beat * density), 1) + 1
+    at, step = np.linspace(0, track.last, count, retstep=True)
+    parts = [_POSE * local_fit(track.pose, at, step / 3), local_fit(track.motion, at, step / 3)]
+    if density < 2:  # Strokes cancel within so long a cell, but which parts are busy still tells.
+        parts.append(2 * local_fit(np.abs(track.motion), at, step / 2))
+    prices = _SKIP_REST + _SKIP_MOVEMENT * local_fit(track.effort[:, None], at, step / 3)[:, 0]
+    skipped = np.append(0, np.cumsum(prices[1:] + prices[:-1], dtype=float) / 2)
+    return np.hstack(parts, dtype=float), skipped, float(step * track.stride)
+
+
+def _steps() -> Steps:
+    """Every frame of either clip pays once, and stretching pays a toll on top.
+
+    The last two moves stall a clip. They are dear, but let a path reach any key.
+    """
+    moves = [Move(1, 1, ((0, 0, 2.0),))]
+    for run in _RUNS:
+        toll, weight = _STRETCH * (math.sqrt(run) - 1) ** 2, 1 + 1 / run
+        behind = range(run - 1, -1, -1)
+        moves.append(Move(run, 1, tuple((back, 0, weight) for back in behind), toll))
+        moves.append(Move(1, run, tuple((0, back, weight) for back in behind), toll))
+    return (*moves, Move(1, 0, toll=_STALL), Move(0, 1, toll=_STALL))

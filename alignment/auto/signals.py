@@ -1,0 +1,123 @@
+"""What `auto` compares: two clips as columns that mean the same and matter in proportion."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from alignment.arrays import Bools, Floats
+from alignment.auto.kernels import single
+from alignment.auto.pace import beat_of, noise_of
+from alignment.errors import InstepError
+from alignment.features.body import turned
+from alignment.features.common import (
+    counts_points,
+    matched_channels,
+    matched_points,
+    matched_stances,
+)
+from alignment.features.gaps import fill_gaps
+from alignment.features.pose import Stance
+from alignment.motion.clip import Clip
+from alignment.motion.roles import both_sides
+from alignment.options import FeatureOptions
+
+_EXTREMITIES = both_sides("hand", "foot")
+_EMPHASIS = 1.8
+"""How much more hands, feet and heights count: they touch the world, and styles leave them be."""
+_RIGID = 0.02
+"""A shape that changes by less than this share of its travel is a rigid body."""
+_ROUNDING = 1e-9
+
+
+class Signal(NamedTuple):
+    values: Floats
+    """(frames, d), with gaps bridged."""
+    gaps: Bools | None
+    beat: float
+    """The frames that a typical stroke of the movement takes."""
+    noise: float
+    """The deviation of the frame-to-frame jitter, over all columns."""
+
+
+class Signals(NamedTuple):
+    pair: tuple[Signal, ...]
+    gains: Floats | None = None
+    """(d,): what would give each channel of the second clip the spread that it has in the first."""
+    joints: tuple[str, ...] = ()
+    """Where the columns are x, y and z of joints."""
+
+
+def signals_of(clips: Sequence[Clip], options: FeatureOptions) -> Signals:
+    if not counts_points(clips, options):
+        return _of_channels(clips, options)
+    points = matched_points(clips, options)
+    emphasis = np.where(np.isin(points.names, _EXTREMITIES), _EMPHASIS, 1) * np.sqrt(points.weights)
+    scale = np.outer(emphasis / emphasis.max(), [1, _EMPHASIS, 1]).ravel()
+    stances = matched_stances(clips)
+    poses = list(map(Stance.local, stances, points.positions))
+    if all(map(_is_rigid, poses, stances)):
+        poses = list(map(_travelling, stances, points.positions))
+    columns = [pose.reshape(len(pose), -1) for pose in poses]
+    moving = [_changes(clip, each) for clip, each in zip(clips, columns, strict=True)]
+    return Signals(_signals(columns, scale * np.any(moving, axis=0)), joints=points.names)
+
+
+def _of_channels(clips: Sequence[Clip], options: FeatureOptions) -> Signals:
+    """Channels come in any unit, so each counts by how clean it is and not by its size."""
+    (columns, _), weights = matched_channels(clips, options)
+    moving = np.array([_changes(clip, each) for clip, each in zip(clips, columns, strict=True)])
+    if not (kept := moving.all(axis=0)).any():
+        raise InstepError(
+            f"{clips[0].name} and {clips[1].name} move in different channels only. "
+            "Use the method ctw or gtw, which learns how they relate."
+        )
+    columns = tuple(each[:, kept] for each in columns)
+    sizes = np.array([np.fmax.reduce(np.abs(each)) for each in columns])
+    shrunk = [fill_gaps(each / size) for each, size in zip(columns, sizes, strict=True)]
+    spreads = np.array([each.std(axis=0) for each in shrunk])
+    jitter = np.max([noise_of(each) for each in shrunk] / spreads, axis=0)
+    spreads *= sizes
+    scale = np.sqrt(weights[kept] / weights.max()) / spreads.max(axis=0) / (1 + 4 * jitter)
+    return Signals(_signals(columns, scale), gains=spreads[0] / spreads[1])
+
+
+def _signals(columns: Sequence[Floats], scale: Floats) -> tuple[Signal, ...]:
+    filled = [fill_gaps(each) for each in columns]
+    origin = filled[0][len(filled[0]) // 2]
+    found = []
+    for seen, whole in zip(columns, filled, strict=True):
+        values = single((whole - origin) * scale)
+        noise = float(np.linalg.norm(noise_of(values)))
+        found.append(
+            Signal(values, None if whole is seen else np.isnan(seen), beat_of(values), noise)
+        )
+    return tuple(found)
+
+
+def _changes(clip: Clip, values: Floats) -> Bools:
+    """Which columns change by more than rounding. A clip in which none does is refused."""
+    if np.isinf(values).any():
+        frame = np.argwhere(np.isinf(values))[0, 0]
+        raise InstepError(f"{clip.name}: is infinite at frame {frame}. Mark a gap with NaN.")
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    if np.isnan(low).all():
+        raise InstepError(f"{clip.name}: has only gaps in the joints or channels that count.")
+    size = np.maximum(-low, high) if clip.positions is None else 1
+    if not (changes := high / 2 - low / 2 > _ROUNDING * size).any():
+        raise InstepError(
+            f"{clip.name}: stands still in the joints or channels that count, so nothing in it "
+            "can be put in step. Choose others or another take, or use the method linear."
+        )
+    return changes
+
+
+def _is_rigid(pose: Floats, stance: Stance) -> bool:
+    plan = fill_gaps(pose[:: len(pose) // 200 + 1, :, ::2])
+    travel = np.linalg.norm(stance.origin.std(axis=0)) / stance.size + min(stance.heading.std(), 1)
+    return bool(np.sqrt(plan.var(axis=0).sum(axis=1).max()) < _RIGID * min(travel, 1))
+
+
+def _travelling(stance: Stance, points: Floats) -> Floats:
+    """The points as seen from one spot: all that a prop or a cluster of markers does is travel."""
+    return turned((points - stance.origin.mean(axis=0)) / stance.size, -stance.heading[0])
