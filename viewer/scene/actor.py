@@ -78,8 +78,8 @@ class Actor:
             muted = mix(colours, colours.mean(axis=2, keepdims=True), 0.55)
             colours = mix(muted, _HOT, heat)
         drawing.solids.append(solid_rows(self._lens, solids, colours))
-        shade = drawing.canvas - (0.075 if drawing.is_dark else 0.17)
-        drawing.shadows.append(shadow_rows(self._lens, solids, drawing.canvas, shade))
+        darkness = 0.075 if drawing.is_dark else 0.17
+        drawing.shadows.append(shadow_rows(self._lens, solids, drawing.canvas, darkness))
 
     def onion_skins(self, drawing: Drawing) -> None:
         pose = self._pose

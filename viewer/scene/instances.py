@@ -33,17 +33,20 @@ def solid_rows(
     return rows.reshape(-1, 20)[np.isfinite(scale[:, 0])]
 
 
-def shadow_rows(lens: Lens, solids: Solids, canvas: Floats, shade: Floats) -> Floats:
+def shadow_rows(lens: Lens, solids: Solids, canvas: Floats, darkness: float) -> Floats:
     sun = _SUN @ turn_about_y(lens.camera.yaw) - (0, 1, 0)
     heights = np.maximum(solids.ends[..., 1:2], 0)
     fallen = Solids(solids.ends + heights * sun, solids.radii * 1.15, _LYING_FLAT)
-    strength = 1 / (1 + 0.45 * heights[:, 0, 0] ** 2)
+    strength = darkness / (1 + 0.45 * heights[:, 0, 0] ** 2)
     blur = max(_SHADOW_BLUR * lens.scale, 1)
-    return solid_rows(lens, fallen, np.array([canvas, shade]), strength, blur)
+    return solid_rows(lens, fallen, canvas, strength, blur)
 
 
-def floor_row(lens: Lens, radius: float, shift: Floats, glow: Floats) -> Floats:
-    """A pool of light with a grid, which has slid by `shift` (x, z) under a travelling figure."""
+def floor_row(lens: Lens, width: float, radius: float, shift: Floats, glow: Floats) -> Floats:
+    """A pool of light with a grid, which has slid by `shift` (x, z) under a travelling figure.
+
+    `width` is the room between its neighbours.
+    """
     yaw, pitch = lens.camera.yaw, lens.camera.pitch
     radius = min(radius, 0.5 * lens.distance)
     return np.array(
@@ -51,7 +54,7 @@ def floor_row(lens: Lens, radius: float, shift: Floats, glow: Floats) -> Floats:
             [*lens.centre, radius * lens.scale, radius / lens.distance],
             [math.sin(yaw), math.cos(yaw), math.sin(pitch), math.cos(pitch)],
             [*(shift / _SQUARE % 1), radius / _SQUARE, lens.lift / radius],
-            [*glow, 0],
+            [*glow, width / 2 / radius],
         ]
     ).reshape(1, -1)
 

@@ -10,8 +10,10 @@ from alignment.arrays import Floats
 from viewer.scene.camera import Camera, Lens
 from viewer.scene.drawing import Box
 
-_SHARED_ROOM = 0.72
+_SHARED_ROOM = 0.66
 """Neighbours stand this share of their full reach apart: they seldom reach for each other."""
+_END_ROOM = 0.45
+"""What a row's outer figures need beyond that, in widths."""
 _FLOOR_IN_FRONT = 0.55
 
 
@@ -86,7 +88,9 @@ def body_width(extent: Extent, alone: bool) -> float:
 
 def _height(widths: Sequence[float], columns: int, size: tuple[int, int], caption: float) -> float:
     rows = _rows(widths, columns)
-    across = (size[0] - caption) / (max(map(sum, rows)) + 0.15 * min(widths))
+    across = (size[0] - caption) / (
+        max(map(sum, rows)) + _END_ROOM * min(widths) * (len(widths) > 1)
+    )
     return max(min(across, (size[1] - caption / 2) / len(rows) - caption), 1.0)
 
 

@@ -60,10 +60,14 @@ class Renderer:
         self._layers([drawing.ghosts, drawing.solids, drawing.marks])
         self._pictures(drawing.labels)
         gl.glDisable(_BLEND)
-        self._keep_textures({image.cacheKey() for image, _ in drawing.cards + drawing.labels})
+        self.keep_textures({image.cacheKey() for image, _ in drawing.cards + drawing.labels})
+
+    def keep_textures(self, keys: set[int]) -> None:
+        for key in self._textures.keys() - keys:
+            self._textures.pop(key).destroy()
 
     def release(self) -> None:
-        self._keep_textures(set())
+        self.keep_textures(set())
         while self._programs:
             self._programs.popitem()[1].release()
 
@@ -92,10 +96,6 @@ class Renderer:
         rows = np.concatenate(batches, dtype=np.float32)
         with self._programs[source].loaded(rows, self._size):
             self._instancing.glDrawArraysInstanced(_TRIANGLE_STRIP, 0, 4, len(rows))
-
-    def _keep_textures(self, keys: set[int]) -> None:
-        for key in self._textures.keys() - keys:
-            self._textures.pop(key).destroy()
 
 
 class _Program:

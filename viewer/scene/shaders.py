@@ -115,7 +115,7 @@ void main() {
 _SHADOW_FRAGMENT = """
 void main() {
     float cover = covered(dot(p, sweep.xy) + cone.x * sweep.w);
-    colour = vec4(paint.rgb + repaint.rgb * (cover * paint.a), 1);
+    colour = vec4(paint.rgb - cover * paint.a, 1);
 }
 """
 
@@ -123,30 +123,34 @@ _FLOOR_VERTEX = """
 layout(location = 0) in vec4 centre; // x, y, the radius in pixels, the radius over the distance
 layout(location = 1) in vec4 turn;   // sine and cosine of the yaw, then of the pitch
 layout(location = 2) in vec4 grid;   // its shift, the radius in squares, the eye's lift
-layout(location = 3) in vec4 glow;   // what the floor adds to the canvas
+layout(location = 3) in vec4 glow;   // what the floor adds to the canvas; half its box, in radii
 out vec4 place;
-flat out vec3 paint;
+flat out vec4 paint;
 
 void main() {
-    vec2 q = corner() * 2.0 - 1.0;
+    vec2 q = (corner() * 2.0 - 1.0) * vec2(min(1.4 * glow.a, 1.0), 1);
     float up = -grid.w * turn.w - q.y * turn.z, near = q.y * turn.w - grid.w * turn.z;
     float w = 1.0 - near * centre.w;
     gl_Position = clip(centre.xy + vec2(q.x, -up) * centre.z / w) * w;
-    place = vec4(q, vec2(q.x * turn.y + q.y * turn.x, q.y * turn.y - q.x * turn.x) * grid.z + grid.xy);
-    paint = glow.rgb;
+    vec2 turned = vec2(q.x * turn.y + q.y * turn.x, q.y * turn.y - q.x * turn.x);
+    place = vec4(q, turned * grid.z + grid.xy);
+    paint = glow;
 }
 """
 
 _FLOOR_FRAGMENT = """#version 330 core
 in vec4 place;
-flat in vec3 paint;
+flat in vec4 paint;
 out vec4 colour;
 
 void main() {
     float pool = clamp(1.25 - 1.25 * dot(place.xy, place.xy), 0.0, 1.0);
     vec2 away = abs(fract(place.zw) - 0.5) / fwidth(place.zw);
     float line = max(1.0 - min(away.x, away.y), 0.0);
-    colour = vec4(paint * (pool * pool * (3.0 - 2.0 * pool) * (1.0 + 0.9 * line * pool)), 0);
+    // Neighbouring pools fade into each other, so that their light does not add up.
+    float own = 1.0 - smoothstep(0.6, 1.4, abs(place.x) / paint.a);
+    float light = own * smoothstep(0.0, 1.0, pool) * (1.0 + 0.9 * line * pool * own);
+    colour = vec4(paint.rgb * light, 0);
 }
 """
 

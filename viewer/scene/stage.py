@@ -121,9 +121,10 @@ class Stage:
 
     def _floor(self, drawing: Drawing, lens: Lens, box: Box, pose: Pose) -> None:
         origin, turn, scale = pose.placement
-        radius = float(np.clip(0.8 * box.width / lens.scale, 0.9, 0.9 * self.cast.extent.height))
+        width = box.width / lens.scale
+        radius = float(np.clip(0.7 * width, 0.9, 0.9 * self.cast.extent.height))
         glow = _DARK_GLOW if drawing.is_dark else _LIGHT_GLOW
-        drawing.floors.append(floor_row(lens, radius, (origin @ turn)[::2] * scale, glow))
+        drawing.floors.append(floor_row(lens, width, radius, (origin @ turn)[::2] * scale, glow))
 
 
 def _card_in(box: Box, aspect: float) -> Box:

@@ -48,6 +48,10 @@ class SceneView(QOpenGLWidget):
         self._pointer = QPointF()
         self._picture_ready.connect(self.update, Qt.ConnectionType.QueuedConnection)
 
+    @property
+    def camera(self) -> Camera:
+        return self._stage.camera
+
     def set_figures(self, figures: Sequence[Figure]) -> None:
         count = len(self._stage.cast.figures)
         self._change(cast=Cast(figures, self._announce_picture, self._stage.cast))
@@ -129,6 +133,9 @@ class SceneView(QOpenGLWidget):
             return True
         if event.type() in (QEvent.Type.Hide, QEvent.Type.DeferredDelete):
             self._stage.cast.close()
+            if self._renderer is not None:
+                self.makeCurrent()
+                self._renderer.keep_textures(set())
         return super().event(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

@@ -1,0 +1,1 @@
+"""Films and contact sheets of the scene, drawn without a window."""
