@@ -5,7 +5,7 @@ scipy's Rotation shares the layout, but costs a third of a second to import.
 
 import numpy as np
 
-from alignment.arrays import Floats
+from alignment.arrays import Bools, Floats
 
 IDENTITY = np.array([0.0, 0.0, 0.0, 1.0])
 
@@ -54,3 +54,60 @@ def slerp(start: Floats, end: Floats, share: Floats) -> Floats:
     mixed = (1 - share) * np.sinc((1 - share) * angle) * start
     mixed = mixed + np.copysign(share * np.sinc(share * angle), cosine) * end
     return mixed / np.linalg.norm(mixed, axis=-1, keepdims=True)
+
+
+def to_euler(order: str, rotations: Floats) -> Floats:
+    """The angles of `from_euler` for (frames, ..., 4), without jumps from frame to frame."""
+    i, j, k = ("XYZ".index(axis) for axis in order)
+    sign = 1 if (j - i) % 3 == 1 else -1
+    row = rotate(inverse(rotations), np.eye(3)[i])
+    cosine = np.hypot(row[..., i], row[..., j])
+    middle = np.arctan2(sign * row[..., k], cosine)
+    last = _held(np.arctan2(-sign * row[..., j], row[..., i]), cosine > 1e-7)
+    rest = multiply(rotations, inverse(from_euler(order[1:], np.stack([middle, last], axis=-1))))
+    angles = _wrapped(np.stack([2 * np.arctan2(rest[..., i], rest[..., 3]), middle, last], axis=-1))
+    # Every rotation has a second set of angles. Cross to it where that is the shorter step.
+    twin = _wrapped(angles * [1, -1, 1] + np.pi)
+    stay, cross = (np.abs(_wrapped(to[1:] - angles[:-1])).sum(axis=-1) for to in (angles, twin))
+    crossed = np.cumsum(np.insert(cross < stay, 0, False, axis=0), axis=0) % 2 == 1
+    crossed ^= crossed.mean(axis=0) > 0.5
+    return np.unwrap(np.where(crossed[..., None], twin, angles), axis=0)
+
+
+def from_matrix(matrices: Floats) -> Floats:
+    """Of (..., 3, 3) rotation matrices; a matrix that is slightly skewed gives one close by."""
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    # Each row is the quaternion times one of its own parts. The largest part is the safest.
+    rows = np.array(
+        [
+            [1 + xx - yy - zz, xy + yx, xz + zx, zy - yz],
+            [xy + yx, 1 - xx + yy - zz, yz + zy, xz - zx],
+            [xz + zx, yz + zy, 1 - xx - yy + zz, yx - xy],
+            [zy - yz, xz - zx, yx - xy, 1 + xx + yy + zz],
+        ]
+    )
+    largest = np.einsum("ii...->i...", rows).argmax(axis=0)
+    return normalised(np.moveaxis(np.take_along_axis(rows, largest[None, None], 0)[0], 0, -1))
+
+
+def normalised(rotations: Floats) -> Floats:
+    """Of unit length; no rotation where there was no length."""
+    length = np.linalg.norm(rotations, axis=-1, keepdims=True)
+    return np.where(length > 0, rotations / np.where(length > 0, length, 1), IDENTITY)
+
+
+def continuous(rotations: Floats) -> Floats:
+    """(frames, ..., 4) with each frame's sign that is nearer to the frame before."""
+    flips = np.sum(rotations[1:] * rotations[:-1], axis=-1, keepdims=True) < 0
+    return np.where(np.cumsum(np.insert(flips, 0, False, axis=0), axis=0) % 2, -1, 1) * rotations
+
+
+def _wrapped(radians: Floats) -> Floats:
+    return (radians + np.pi) % (2 * np.pi) - np.pi
+
+
+def _held(angles: Floats, known: Bools) -> Floats:
+    """In gimbal lock the last angle is free, so it stays where it was."""
+    frames = np.arange(len(angles)).reshape(-1, *[1] * (angles.ndim - 1))
+    latest = np.maximum.accumulate(np.where(known, frames, known.argmax(axis=0)), axis=0)
+    return np.take_along_axis(np.where(known, angles, 0.0), latest, axis=0)

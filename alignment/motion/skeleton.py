@@ -1,5 +1,6 @@
 """Joint hierarchies and their kinematics, in the axes and units of the file they came from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,13 @@ class Skeleton:
     """What each joint is written with in BVH, in order: "Xposition", "Zrotation" and so on."""
     tips: frozenset[int] = frozenset()
     """Points that only end a bone, such as BVH End Sites. They are named `<parent>_end`."""
+    rest: Floats | None = None
+    """(joints, 4): each joint's rotation at rest, in formats where joints have their own axes."""
+
+    def at_rest(self) -> "Rig":
+        """One frame in the pose that the skeleton was built in."""
+        unturned = np.tile(quaternions.IDENTITY, (len(self.parents), 1))
+        return Rig(self, (unturned if self.rest is None else self.rest)[None], self.offsets[None])
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,3 +50,13 @@ class Rig:
                 positions[joint] = positions[parent] + bone
                 rotations[joint] = quaternions.multiply(rotations[parent], rotations[joint])
         return positions.swapaxes(0, 1), rotations.swapaxes(0, 1)
+
+
+def relative_to_parents(
+    parents: Sequence[int], positions: Floats, rotations: Floats
+) -> tuple[Floats, Floats]:
+    """The rotations and translations of the rig whose `in_world` gives these."""
+    above, roots = list(parents), np.less(parents, 0)[:, None]
+    back = np.where(roots, quaternions.IDENTITY, quaternions.inverse(rotations[:, above]))
+    bones = np.where(roots, positions, positions - positions[:, above])
+    return quaternions.multiply(back, rotations), quaternions.rotate(back, bones)

@@ -1,0 +1,20 @@
+"""Writing a clip as a table with one header row."""
+
+import numpy as np
+
+from alignment.formats.writers import Chunks
+from alignment.formats.writers.common import markers, require_values, table
+from alignment.motion.clip import Clip
+
+
+def chunks(clip: Clip) -> Chunks:
+    require_values(clip)
+    names, columns = ["time (s)"], [np.arange(clip.n_frames)[:, None] / clip.fps]
+    if clip.point_names:
+        points, unit = markers(clip)
+        names += [f"{name} {axis} ({unit})" for name in clip.point_names for axis in "XYZ"]
+        columns.append(points.reshape(clip.n_frames, -1))
+    if clip.channels is not None:
+        names += clip.channel_names or ()
+        columns.append(clip.channels)
+    yield from table(names, np.hstack(columns))
