@@ -1,4 +1,21 @@
-import os
+"""Lets the tests run side by side, as scripts/test.py starts them."""
 
-# Test processes run side by side; BLAS threads would only fight over the cores.
+import os
+from pathlib import Path
+
+import pytest
+
+# BLAS threads would only fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+if displays := os.environ.get("INSTEP_TEST_DISPLAYS", "").split():
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    os.environ["DISPLAY"] = displays[worker % len(displays)]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """With one display and so one focus, `--dist loadgroup` gives all windows to one worker."""
+    for item in items:
+        if item.path.is_relative_to(Path(__file__).parent / "viewer"):
+            item.add_marker(pytest.mark.xdist_group("display"))

@@ -1,0 +1,66 @@
+"""The checkout's own Python environment, in .venv. Standard library only.
+
+`python -m scripts.environment EXTRA...` prepares it, and the system, without starting anything.
+"""
+
+from __future__ import annotations  # so that an old Python gets as far as being told so
+
+import hashlib
+import importlib.util
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from scripts import system
+from scripts.displays import missing_xvfb
+from viewer.system_packages import missing_packages
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+PIP_FLAGS = ("--quiet", "--disable-pip-version-check", "--prefer-binary")
+_OLDEST_PYTHON = (3, 11)
+
+
+def prepared(extras: Sequence[str] = (), checkout: Path = CHECKOUT) -> Path:
+    """The environment's Python, with Instep and these extras. Installs only what has changed."""
+    if sys.version_info < _OLDEST_PYTHON:
+        sys.exit(f"Instep needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    folder = checkout / ".venv"
+    python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    stamp = folder / "instep-installed"
+    recipe = bytes(checkout) + (checkout / "pyproject.toml").read_bytes()
+    wanted = {f"{hashlib.sha256(recipe).hexdigest()}:{part}" for part in ("", *extras)}
+    installed = set(stamp.read_text().split()) if stamp.exists() else set()
+    if not (python.exists() and wanted <= installed):
+        _create_if_broken(folder, python)
+        _install(python, checkout, extras)
+        stamp.write_text("\n".join(wanted))
+    return python
+
+
+def _create_if_broken(folder: Path, python: Path) -> None:
+    probe = [str(python), "-m", "pip", "--version"]
+    if python.exists() and subprocess.run(probe, capture_output=True).returncode == 0:
+        return
+    if importlib.util.find_spec("ensurepip") is None:  # Debian ships it apart
+        system.install([f"python3.{sys.version_info.minor}-venv"])
+    _step(f"Making {folder}", [sys.executable, "-m", "venv", "--clear", str(folder)])
+
+
+def _install(python: Path, checkout: Path, extras: Sequence[str]) -> None:
+    target = f"{checkout}[{','.join(extras)}]" if extras else str(checkout)
+    command = [str(python), "-m", "pip", "install", *PIP_FLAGS, "--editable", target]
+    _step("Installing Instep's packages, which takes a minute or two", command)
+
+
+def _step(title: str, command: Sequence[str]) -> None:
+    system.say(f"{title}...")
+    if subprocess.call(command, stdin=subprocess.DEVNULL, stdout=sys.stderr):
+        sys.exit("That failed for the reason above. Mend it and run the same command again.")
+
+
+if __name__ == "__main__":
+    if not system.install(missing_packages() + missing_xvfb()):
+        sys.exit(1)
+    prepared(sys.argv[1:])
