@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,8 @@ from alignment.methods import METHODS
 from alignment.motion.clip import Clip
 from alignment.options import Spec, as_text
 from alignment.progress import Progress, silent
-
-HINTS = ("fps", "up", "unit", "take", "skeleton")
+from viewer.cli.terminal import printable, tell
+from viewer.project.project import HINTS
 
 
 def add_hint_flags(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +23,12 @@ def add_hint_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--unit", help="m, cm, mm, in, or the metres in one unit")
     group.add_argument("--take", help="the recording to read where a file holds several")
     group.add_argument("--skeleton", metavar="ASF", help="the skeleton of an AMC take")
+    group.add_argument(
+        "--columns",
+        type=lambda text: [name.strip() for name in text.split(",")],
+        metavar="A,B",
+        help="the points and channels to keep, by name or by number from 0",
+    )
 
 
 def hints_of(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -56,16 +62,6 @@ def add_method_flags(parser: argparse.ArgumentParser, default: str | None = "aut
 def options_of(arguments: argparse.Namespace) -> dict[str, Any]:
     given = vars(arguments).items()
     return {name[len("option_") :]: value for name, value in given if name.startswith("option_")}
-
-
-def tell(notes: Iterable[str]) -> None:
-    for note in notes:
-        print(printable(note), file=sys.stderr)
-
-
-def printable(text: str) -> str:
-    """Users' text without the control characters that a terminal would obey."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The entry point: picks a subcommand and turns bad input into one plain message."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -8,6 +9,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from alignment.errors import InstepError
+from viewer.cli.terminal import tell
 
 # Each is the module viewer.cli.<name>, with add_arguments(parser) and run(arguments).
 SUBCOMMANDS = {
@@ -28,15 +30,20 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the code page
     try:
         status = _run(words)
         sys.stdout.flush()
         return status
     except InstepError as error:
-        print(f"instep: {error}", file=sys.stderr)
+        tell([f"instep: {error}"])
+        return 2
+    except MemoryError:
+        tell(["instep: there is not enough memory for this. Use shorter clips."])
         return 2
     except KeyboardInterrupt:
-        print("instep: interrupted.", file=sys.stderr)
+        tell(["instep: interrupted."])
         return 130
     except BrokenPipeError:
         # Python flushes standard output once more at exit, which would complain again.

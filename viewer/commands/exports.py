@@ -1,24 +1,20 @@
 """Writing what the alignment gives: a retimed take, a blend, the warp, mean curves."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-import alignment as al
 from alignment.files import refuse_overwrite
 from alignment.progress import Progress
-from alignment.warping.alignment import Alignment
 from viewer.commands.export_weights import ask_for_weights
 from viewer.document.document import Document
-from viewer.document.state import State
+from viewer.document.takes import Take
 from viewer.project import exporting
+from viewer.project.exporting import Writer
 from viewer.project.places import beside
 from viewer.project.writing import files_behind
 from viewer.widgets.controls import ask_where_to_save
-
-Writer = Callable[[State, Alignment, Path], None]
 
 
 class ExportCommands(QObject):
@@ -30,40 +26,38 @@ class ExportCommands(QObject):
         self._folder: Path | None = None
 
     def take(self, index: int | None = None) -> None:
-        """By default the clip along the matrix's vertical axis."""
+        """By default the selected clip or, if that is the reference, the matrix's second."""
+        document = self._document
+        if index is None:
+            index = document.playhead.active_clip or document.view.pair[1]
         if self._can_export():
-            clip = self._document.view.pair[1] if index is None else index
-            take = self._document.state.takes[clip]
-            self._export(
-                f"Export {take.name} in step",
-                beside(take, "_in_step"),
-                exporting.kinds_for(take),
-                lambda state, alignment, path: exporting.write_take(state, alignment, path, clip),
-            )
+            take, write = document.state.takes[index], exporting.take_writer(index)
+            if kinds := self._kinds_for(take):
+                self._export(f"Export {take.name} in step", beside(take, "_in_step"), kinds, write)
 
     def blend(self) -> None:
         takes = self._document.state.takes
-        if self._can_export() and (weights := ask_for_weights(self._widget, takes)):
-            self._export(
-                "Export a blend",
-                beside(takes[0], "_blend"),
-                exporting.kinds_for(takes[0]),
-                lambda state, found, path: exporting.write_blend(state, found, path, weights),
-            )
+        kinds = self._can_export() and self._kinds_for(takes[0])
+        if kinds and (weights := ask_for_weights(self._widget, takes)):
+            write = exporting.blend_writer(weights)
+            self._export("Export a blend", beside(takes[0], "_blend"), kinds, write)
 
     def warp(self) -> None:
         from alignment.formats.saving import WARP_KINDS
 
         if self._can_export():
             stem = beside(self._document.state.takes[0], "_warp")
-            self._export(
-                "Export the warp", stem, WARP_KINDS, lambda _, found, to: al.save(found, to)
-            )
+            self._export("Export the warp", stem, WARP_KINDS, exporting.write_warp)
 
     def curves(self) -> None:
         if self._can_export():
             stem = beside(self._document.state.takes[0], "_curves")
             self._export("Export mean curves", stem, exporting.CURVE_KINDS, exporting.write_curves)
+
+    def _kinds_for(self, take: Take) -> dict[str, str]:
+        if not (kinds := exporting.kinds_for(take)):
+            self._document.refused.emit(f"{take.name} is a video. Export a film or the warp.")
+        return kinds
 
     def _can_export(self) -> bool:
         document = self._document
@@ -86,9 +80,7 @@ class ExportCommands(QObject):
 
         def work(progress: Progress) -> None:
             refuse_overwrite(path, files_behind(state))
-            found = alignment or state.solve(progress)
-            progress(1.0, path.name)
-            write(state, found, path)
+            write(state, alignment or state.solve(progress), path, progress)
 
         def done(_: None) -> None:
             document.told.emit(f"Wrote {path}.")

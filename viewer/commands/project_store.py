@@ -59,7 +59,7 @@ class ProjectStore(QObject):
         self.wait()
         self._shelter.clear()
         self._shelter, self._sheltered = shelter, True
-        stamp = origin and stamp_of(origin)
+        stamp = stamp_of(origin) if origin else None
         saved_since = stamp is not None and stamp[0] > written * 1e9
         self.path, self._saved, self._stamp = origin, None, None if saved_since else stamp
         self._on_change()

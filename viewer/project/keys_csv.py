@@ -84,12 +84,13 @@ def _columns(header: list[str], headings: list[str]) -> tuple[dict[str | int, in
         matches = [at for at in alike if header[at] == heading] or alike
         if len(matches) > 1:
             raise InstepError(f"has the column {heading} twice. Remove one.")
-        columns.update({what: at for at in matches if at not in columns.values()})
+        if matches and matches[0] not in columns.values():
+            columns[what] = matches[0]
     others = [at for at, cell in enumerate(header) if cell and at not in columns.values()]
     names = listed([header[at] for at in others])
     clips = sum(isinstance(what, int) for what in columns)
     if clips >= min(len(headings), 2):
-        return columns, [f"Left out the columns {names}." for _ in others[:1]]
+        return columns, [f"Left out the columns {names}."] if others else []
     if clips == 0 and len(others) == len(headings):
         columns.update(enumerate(others))
         return columns, [f"Took {names} for {listed(headings)}, in that order."]

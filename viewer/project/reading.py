@@ -38,7 +38,8 @@ def read_project(path: Path) -> tuple[Project, list[str]]:
     """The project, with a placeholder for each recording, and what the user should be told."""
     top, folder = _top_level(path), folder_of(path)
     try:
-        state = State(tuple(_placeholder(clip, folder) for clip in top.parts("clips")))
+        clips = enumerate(top.parts("clips"))
+        state = State(tuple(_placeholder(clip, index, folder) for index, clip in clips))
         keys = [_key(key, len(state.takes)) for key in top.parts("keys", [])]
         state = _with_method(key_edits.with_keys(state, keys), top.part("method"), folder)
         view, frame = _view(top.get("view", OBJECT, {}), len(state.takes))
@@ -79,7 +80,7 @@ def _damaged(path: Path, cause: str) -> InstepError:
     )
 
 
-def _placeholder(stored: Fields, folder: Path) -> Take:
+def _placeholder(stored: Fields, index: int, folder: Path) -> Take:
     path = found_path(stored.get("path", PATH), folder)
     frames = stored.get("frames", kinds.COUNT)
     within = Kind(
@@ -99,7 +100,7 @@ def _placeholder(stored: Fields, folder: Path) -> Take:
         replace(empty, trim=trim and tuple(trim), roles=stored.get("roles", _ROLES, {})),
         stored.get("sha256", _CHECKSUM, "").lower(),
         _hints(stored.part("hints"), path, folder),
-        colour=stored.get("colour", WHOLE, 0),
+        colour=stored.get("colour", WHOLE, index),
         mirrored=stored.get("mirrored", FLAG, False),
         hidden=stored.get("hidden", FLAG, False),
         missing=True,
