@@ -9,6 +9,7 @@ from alignment.errors import InstepError
 from alignment.features.body import size_from_bones, size_of_cloud, turned
 from alignment.features.common import matched_points
 from alignment.features.gaps import fill_gaps
+from alignment.geometric.marks import smoothed
 from alignment.motion.clip import Clip
 from alignment.motion.resampling import interpolate
 from alignment.options import FeatureOptions
@@ -16,6 +17,10 @@ from alignment.options import FeatureOptions
 STILL = 1e-7
 """Body sizes. Less travel than this is rounding."""
 _POSES_COMPARED = 64
+_ROUGHNESS_OF_NOISE = 2.67
+"""The lower quartile of the size of fourth differences, in white noise of deviation 1."""
+_MOST_NOISE, _REACH = 0.01, 3
+_JITTER_SECONDS = 0.025
 
 
 class Body(NamedTuple):
@@ -45,11 +50,12 @@ def bodies_of(clips: tuple[Clip, ...], options: FeatureOptions) -> Bodies:
     whole = matched_points(clips, FeatureOptions())
     counted = matched_points(clips, options) if options.joints or options.weights else whole
     clouds, pair = [], []
-    for cloud, joints in zip(whole.positions, counted.positions, strict=True):
+    for clip, cloud, joints in zip(clips, whole.positions, counted.positions, strict=True):
         size = size_from_bones(dict(zip(whole.names, cloud.swapaxes(0, 1), strict=True)))
         size = size or size_of_cloud(cloud)
-        clouds.append(_bridged(cloud, cloud) / size)
-        pair.append(Body(_bridged(joints, cloud) / size, clouds[-1].mean(axis=1, keepdims=True)))
+        clouds.append(_cleaned(cloud / size, cloud / size, clip.fps))
+        own = clouds[-1] if joints is cloud else _cleaned(joints / size, cloud / size, clip.fps)
+        pair.append(Body(own, clouds[-1].mean(axis=1, keepdims=True)))
     turn = _turn_between(*clouds)
     seen = np.min([np.isfinite(at).all(axis=2).mean(axis=0) for at in counted.positions], axis=0)
     second = Body(turned(pair[1].joints, turn), turned(pair[1].centre, turn))
@@ -61,6 +67,16 @@ def standing_still(clip: Clip, what: str) -> InstepError:
         f"{clip.name}: stands still: {what}, so there is nothing to align. "
         "Choose other joints or another part of the take, or use method linear."
     )
+
+
+def _cleaned(joints: Floats, cloud: Floats, fps: float) -> Floats:
+    """Jitter at rest would count as a way travelled. No joint is moved by much more than it."""
+    whole = _bridged(joints, cloud)
+    roughness = np.abs(np.diff(joints, 4, axis=0))
+    if not (roughness := roughness[np.isfinite(roughness)]).size:
+        return whole
+    limit = _REACH * min(np.quantile(roughness, 0.25) / _ROUGHNESS_OF_NOISE, _MOST_NOISE)
+    return whole + np.clip(smoothed(whole, _JITTER_SECONDS * fps) - whole, -limit, limit)
 
 
 def _bridged(joints: Floats, cloud: Floats) -> Floats:

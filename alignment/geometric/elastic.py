@@ -38,7 +38,9 @@ def solve_curves(
     lengths = [clip.n_frames for clip in problem.clips]
     strands = []
     for turn, joint in enumerate(moving := np.flatnonzero(shares)):
-        survey = partial(_survey, [curve[:, joint : joint + 1] for curve in curves], np.ones(1))
+        survey = partial(
+            elastic_landscape, [curve[:, joint : joint + 1] for curve in curves], np.ones(1)
+        )
         progress = part_of(problem.progress, turn, len(moving))
         path = best_warp(survey, whole_landscape(survey, lengths), problem.keys, progress)
         strands.append(Strand(bodies.names[joint], path))
@@ -48,7 +50,7 @@ def solve_curves(
     return Solution(
         path,
         cost=float(np.sum((first - second) ** 2, axis=(0, 2)) @ shares),
-        landscape=whole_landscape(partial(_survey, curves, shares), lengths),
+        landscape=whole_landscape(partial(elastic_landscape, curves, shares), lengths),
         strands=tuple(strands),
     )
 
@@ -79,26 +81,30 @@ def _unit_roots(curves: Floats, frames: Floats) -> Floats:
     return roots / np.sqrt(np.maximum(np.sum(roots**2, axis=(0, 2), keepdims=True), STILL))
 
 
-def _survey(curves: list[Floats], shares: Floats, rows: Floats, columns: Floats) -> Landscape:
-    """Cell (i, j) is the pair of steps that ends at node (i, j), and costs ceiling - 2 <q1, q2>.
+def elastic_landscape(
+    curves: list[Floats], shares: Floats, rows: Floats, columns: Floats
+) -> Landscape:
+    """Cell (i, j) pairs the pieces of curve round two frames, and costs a ceiling - 2 <q1, q2>.
 
     Two more coordinates make that a squared distance, so that no matrix is stored. The tolls top
     the ceiling up to the same sum on every path.
     """
     x, y = (
-        (_unit_roots(curve, at) * np.sqrt(shares * len(at))[:, None]).reshape(len(at) - 1, -1)
+        (_unit_roots(curve, _edges(at)) * np.sqrt(shares * len(at))[:, None]).reshape(len(at), -1)
         for curve, at in zip(curves, (rows, columns), strict=True)
     )
     norms = [np.sum(roots**2, axis=1, keepdims=True) for roots in (x, y)]
     top = max(norm.max() for norm in norms)
-    x = np.hstack([x, np.sqrt(top - norms[0]) * (1, 0)])
-    y = np.hstack([y, np.sqrt(top - norms[1]) * (0, 1)])
     return Landscape(
-        x=np.vstack([x[:1], x]),
-        y=np.vstack([y[:1], y]),
+        x=np.hstack([x, np.sqrt(top - norms[0]) * (1, 0)]),
+        y=np.hstack([y, np.sqrt(top - norms[1]) * (0, 1)]),
         metric="sqeuclidean",
         steps=_steps(2 * (top + _STIFFNESS)),
     )
+
+
+def _edges(frames: Floats) -> Floats:
+    return np.concatenate([frames[:1], (frames[:-1] + frames[1:]) / 2, frames[-1:]])
 
 
 def _steps(ceiling: float) -> Steps:

@@ -1,7 +1,7 @@
 """The `gram` method: one warp that matches the shapes of whole poses.
 
-After Kacem et al., as used by Tumpach and Kán. A centred pose A stands for its Gram matrix AA',
-and the distance among such matrices is d^2 = |A|^2 + |B|^2 - 2 (the singular values of A'B, summed).
+After Kacem et al., as used by Tumpach and Kán. A centred pose A stands for its Gram matrix AA'.
+The distance among those is d^2 = |A|^2 + |B|^2 - 2 (the singular values of A'B, summed).
 """
 
 from functools import partial

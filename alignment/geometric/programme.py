@@ -10,6 +10,7 @@ import numpy as np
 
 from alignment.arrays import Floats
 from alignment.dtw.solver import best_path
+from alignment.geometric.marks import smoothed
 from alignment.progress import Progress, part_of
 from alignment.warping.combining import combined
 from alignment.warping.keys import Key
@@ -35,6 +36,8 @@ SLOPES = tuple(
 _FEWEST_CELLS, _MOST_CELLS = 150, 1000
 _WINDOW = 160
 _FINER = 6
+_EASING = 3
+"""Cells of the two clips together."""
 
 
 def whole_landscape(survey: Survey, lengths: Sequence[int]) -> Landscape:
@@ -53,7 +56,17 @@ def best_warp(survey: Survey, whole: Landscape, keys: Sequence[Key], progress: P
     for level in range(1, levels + 1):
         stride = coarse ** (1 - level / levels)
         path = _refined(survey, path, keys, stride, part_of(progress, level, levels + 1))
-    return path
+    return _eased(path, min(float(np.mean(whole.stride)), 1.0))
+
+
+def _eased(path: Floats, cell: float) -> Floats:
+    """Without the stairs of the grid, whose cells are so many frames wide."""
+    sums = path.sum(axis=1)
+    even, spacing = np.linspace(0, sums[-1], int(np.ceil(sums[-1] / cell)) + 1, retstep=True)
+    stairs = np.column_stack([np.interp(even, sums, frames) for frames in path.T])
+    eased = smoothed(stairs, _EASING * cell / spacing)
+    eased[[0, -1]] = path[[0, -1]]
+    return eased
 
 
 def _landscape(survey: Survey, start: Floats, end: Floats, counts: Floats) -> Landscape:
