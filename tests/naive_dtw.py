@@ -11,9 +11,9 @@ from alignment.warping.keys import Key
 from alignment.warping.landscape import Ends, Landscape, Move, Region
 
 ODD_STEPS = (
-    Move(0, 2, ((0, 1, 0.5), (0, 0, 1.0)), toll=0.25),
+    Move(1, 2, ((0, 1, 0.5), (0, 0, 1.0)), toll=0.25),
     Move(1, 1, toll=0.5),
-    Move(0, 1, ((0, 0, 2.0),)),
+    Move(0, 1, ((0, 0, 2.0),), toll=0.25),
     Move(3, 2, ((2, 1, 0.5), (1, 1, 0.25), (0, 0, 1.0))),
     Move(1, 0, toll=1.0),
 )

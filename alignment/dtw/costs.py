@@ -11,9 +11,10 @@ import numpy as np
 from alignment.arrays import Floats, Ints
 from alignment.compiled import kernel
 from alignment.dtw.lanes import LANES, fma, if_less, load, magnitude, most, root, splat, store
+from alignment.dtw.strips import aligned, bounds
 from alignment.errors import InstepError
 from alignment.features.gaps import fill_gaps
-from alignment.warping.landscape import Landscape
+from alignment.warping.landscape import Landscape, Region
 
 EUCLIDEAN, SQUARED, MANHATTAN, COSINE, GIVEN = range(5)
 METRICS = {"euclidean": EUCLIDEAN, "sqeuclidean": SQUARED, "manhattan": MANHATTAN, "cosine": COSINE}
@@ -26,6 +27,7 @@ class Costs(NamedTuple):
 
     x: Floats
     """(n, d) features, or the (n, m) costs themselves."""
+    y: Floats
     panels: Floats
     """(m / LANES, d, LANES): the columns' features, side by side."""
     metric: int
@@ -36,17 +38,38 @@ class Costs(NamedTuple):
 
 def costs_of(landscape: Landscape) -> Costs:
     if landscape.matrix is not None:
-        return Costs(sealed(landscape.matrix), np.empty((0, 0, LANES)), GIVEN, False, 0.0)
+        return Costs(
+            sealed(landscape.matrix),
+            sealed(landscape.y),
+            np.empty((0, 0, LANES)),
+            GIVEN,
+            False,
+            0.0,
+        )
     x, y, metric = sealed(landscape.x), sealed(landscape.y), METRICS[landscape.metric]
     if x.shape[1] != y.shape[1]:
         raise InstepError(f"Frames of {x.shape[1]} and of {y.shape[1]} values cannot be compared.")
     if not (ordinary(x) and ordinary(y)):
         x, y = without_lost_frames(x), without_lost_frames(y)
         if not (ordinary(x) and ordinary(y)):
-            return Costs(x, _panels(y), metric, True, _typical_cost(x, y, metric))
+            return Costs(x, y, _panels(y), metric, True, _typical_cost(x, y, metric))
     if metric == COSINE:
         x, y = _directions(x), _directions(y)
-    return Costs(x, _panels(y), metric, False, 0.0)
+    return plain_costs(x, y, metric)
+
+
+def sampled_costs(landscape: Landscape, rows: Ints, columns: Ints) -> Costs:
+    """Of these rows and columns alone. Only gaps make it look at the other frames."""
+    x, y = landscape.x[rows], landscape.y[columns]
+    if ordinary(x) and ordinary(y):
+        return costs_of(Landscape(x=x, y=y, metric=landscape.metric))
+    whole = costs_of(landscape)
+    sample = plain_costs(whole.x[rows], whole.y[columns], whole.metric)
+    return sample._replace(gaps=whole.gaps, blank=whole.blank)
+
+
+def plain_costs(x: Floats, y: Floats, metric: int) -> Costs:
+    return Costs(sealed(x), sealed(y), _panels(y), metric, False, 0.0)
 
 
 def sealed(values: Floats) -> Floats:
@@ -106,72 +129,70 @@ def _typical_cost(x: Floats, y: Floats, metric: int) -> float:
     return float((np.sqrt(total), total, np.sqrt(squares).mean() * len(shared), 1.0)[metric])
 
 
-@kernel()
 def _panels(y: Floats) -> Floats:
-    count, depth = y.shape
-    panels = np.empty(((count + LANES - 1) // LANES, depth, LANES))
-    for column in range(len(panels) * LANES):
-        source = min(column, count - 1)
-        for k in range(depth):
-            panels[column // LANES, k, column % LANES] = y[source, k]
+    whole, depth = len(y) // LANES, y.shape[1]
+    panels = aligned((whole + 1) * depth * LANES).reshape(-1, depth, LANES)
+    columns = panels.transpose(0, 2, 1)
+    columns[:whole] = y[: whole * LANES].reshape(whole, LANES, depth)
+    columns[whole] = 0
+    columns[whole, : len(y) % LANES] = y[whole * LANES :]
     return panels
 
 
 @kernel(_nrt=False)
 def fill_costs(
-    costs: Costs, starts: Ints, stops: Ints, first: int, stop: int, out: Floats, places: Ints
+    costs: Costs, region: Region, top: int, bottom: int, out: Floats, place: int, width: int
 ) -> None:
-    """Write cell (i, j) to `out[places[i] + j]`, for rows `first` to `stop - 1`.
+    """Write cell (top + r, j) to `out[place + r * width + j]`, for the rows before `bottom`.
 
-    Rows go four at a time and columns eight, so each row also gets cells of its neighbours.
+    Rows go in pairs and columns in panels, so a row also gets some cells outside the region.
     """
-    low, high = starts[first], stops[first]
-    for i in range(first, stop):
-        low, high = min(low, starts[i]), max(high, stops[i])
+    starts, stops = region
     if costs.metric == GIVEN:
-        for i in range(first, stop):
+        for i in range(top, bottom):
             for j in range(starts[i], stops[i]):
-                out[np.uintp(places[i] + j)] = costs.x[i, np.uintp(j)]
+                out[np.uintp(place + (i - top) * width + j)] = costs.x[i, np.uintp(j)]
         return
-    for panel in range(low // LANES, (high + LANES - 1) // LANES):
-        j = panel * LANES
-        for a in range(first, stop, 4):
-            b, c, d = min(a + 1, stop - 1), min(a + 2, stop - 1), min(a + 3, stop - 1)
-            if j + LANES <= min(starts[a], starts[b], starts[c], starts[d]):
-                continue
-            if j >= max(stops[a], stops[b], stops[c], stops[d]):
+    low, high = bounds(region, top, bottom)
+    for j in range(low // LANES * LANES, high, LANES):
+        for a in range(top, bottom, 2):
+            b = min(a + 1, bottom - 1)
+            if j + LANES <= min(starts[a], starts[b]) or j >= max(stops[a], stops[b]):
                 continue
             if costs.gaps:
-                for i in range(a, d + 1):
-                    store(out, places[i] + j, _around_gaps(costs, i, panel))
-                continue
-            sums = _four_rows(costs.x, costs.panels, costs.metric, (a, b, c, d), panel)
-            store(out, places[a] + j, sums[0])
-            store(out, places[b] + j, sums[1])
-            store(out, places[c] + j, sums[2])
-            store(out, places[d] + j, sums[3])
+                upper, lower = (
+                    _around_gaps(costs, a, j // LANES),
+                    _around_gaps(costs, b, j // LANES),
+                )
+            else:
+                upper, lower = _two_rows(costs, a, b, j // LANES)
+            store(out, place + (a - top) * width + j, upper)
+            store(out, place + (b - top) * width + j, lower)
+
+
+def all_costs(costs: Costs, region: Region, columns: int) -> Floats:
+    """(n, columns). Outside the region the values mean nothing."""
+    table = np.empty((len(costs.x), (columns // LANES + 1) * LANES))
+    fill_costs(costs, region, 0, len(table), table.reshape(-1), 0, table.shape[1])
+    return table[:, :columns]
 
 
 @kernel(_nrt=False, forceinline=True)
-def _four_rows(x: Floats, panels: Floats, metric: int, rows: Any, panel: int) -> Any:
-    depth = x.shape[1]
-    xa, xb, xc, xd = x[rows[0]], x[rows[1]], x[rows[2]], x[rows[3]]
-    a = b = c = d = splat(0.0)
-    if metric == MANHATTAN:
+def _two_rows(costs: Costs, upper: int, lower: int, panel: int) -> Any:
+    depth, xa, xb = costs.x.shape[1], costs.x[upper], costs.x[lower]
+    a = b = p = q = splat(0.0)
+    if costs.metric == MANHATTAN:
         for k in range(depth):
-            y = load(panels, (panel * depth + k) * LANES)
+            y = load(costs.panels, (panel * depth + k) * LANES)
             a, b = a + magnitude(y - xa[k]), b + magnitude(y - xb[k])
-            c, d = c + magnitude(y - xc[k]), d + magnitude(y - xd[k])
-        return a, b, c, d
+        return a, b
     for k in range(depth):
-        y = load(panels, (panel * depth + k) * LANES)
-        p, q, r, s = y - xa[k], y - xb[k], y - xc[k], y - xd[k]
-        a, b, c, d = fma(p, p, a), fma(q, q, b), fma(r, r, c), fma(s, s, d)
-    if metric == EUCLIDEAN:
-        return root(a), root(b), root(c), root(d)
-    if metric == COSINE:
-        return a * 0.5, b * 0.5, c * 0.5, d * 0.5
-    return a, b, c, d
+        y = load(costs.panels, (panel * depth + k) * LANES)
+        p, q = y - xa[k], y - xb[k]
+        a, b = fma(p, p, a), fma(q, q, b)
+    if costs.metric == EUCLIDEAN:
+        return (root(a), root(b)) if depth > 1 else (magnitude(p), magnitude(q))
+    return (a * 0.5, b * 0.5) if costs.metric == COSINE else (a, b)
 
 
 @kernel(_nrt=False, forceinline=True)

@@ -1,7 +1,7 @@
-"""Eight numbers at a time, inside kernels.
+"""Sixteen numbers at a time, inside kernels.
 
 LLVM turns these into whatever vector instructions the processor has. Indices are flat and
-unchecked: the caller pads its arrays so that eight values are always there.
+unchecked: the caller pads its arrays so that sixteen values are always there.
 """
 
 import operator
@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-LANES = 8
+LANES = 16
 
 
 class Lanes(types.Type):
@@ -83,6 +83,22 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def gather(_: Any, array: Any, index: Any, stride: Any) -> Any:
+    """The values at `index`, `index + stride`, and so on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        address = builder.gep(data, [values[1]])
+        vector = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
+        for number in range(LANES):
+            vector = builder.insert_element(vector, builder.load(address), ir.IntType(32)(number))
+            address = builder.gep(address, [values[2]])
+        return vector
+
+    return Lanes(array.dtype)(array, types.intp, types.intp), generate
+
+
+@intrinsic
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     """Into an array of bytes go the lanes as whole numbers."""
 
@@ -113,10 +129,10 @@ def lane(_: Any, lanes: Any, index: Any) -> Any:
 
 
 @intrinsic
-def shifted(_: Any, lanes: Any, last: Any) -> Any:
-    """Every value one lane down, and `last` in the lane that falls free."""
-    order = _order(*range(1, LANES + 1))
-    return _lanewise(lambda builder, a, b: builder.shuffle_vector(a, b, order), lanes, last)
+def shifted(_: Any, lanes: Any, first: Any) -> Any:
+    """Every value one lane up, and `first` in the lane that falls free."""
+    order = _order(LANES, *range(LANES - 1))
+    return _lanewise(lambda builder, a, b: builder.shuffle_vector(a, b, order), lanes, first)
 
 
 @intrinsic

@@ -7,8 +7,9 @@ from alignment.arrays import Floats, Ints
 from alignment.dtw.anchors import boxes_of, open_cells
 from alignment.dtw.coarsening import coarsened
 from alignment.dtw.obstacles import check_slopes, no_path
-from alignment.dtw.programme import Route, programme_of
+from alignment.dtw.programme import programme_of
 from alignment.dtw.regions import cell_count, intersection, tube
+from alignment.dtw.routes import Route
 from alignment.dtw.solver import EXACT_CELLS, best_route
 from alignment.progress import Progress, part_of, silent
 from alignment.warping.keys import Key

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from alignment.arrays import Ints
+from alignment.dtw.anchors import stations
 from alignment.dtw.steps import slopes
 from alignment.errors import InstepError
 from alignment.warping.keys import Key
@@ -17,17 +18,17 @@ def check_slopes(landscape: Landscape, keys: Sequence[Key], boxes: Ints) -> None
     least, most = slopes(landscape.steps)
     if (least, most) == (0, math.inf):
         return
-    stations = _stations(landscape, boxes)
+    visited = stations(landscape, boxes)
     # From any station (first index) to any other (second index).
-    shortest = stations[None, :, 0] - stations[:, None, 1]
-    longest = np.maximum(stations[None, :, 1] - stations[:, None, 0], 0)
+    shortest = visited[None, :, 0] - visited[:, None, 1]
+    longest = np.maximum(visited[None, :, 1] - visited[:, None, 0], 0)
     steep = shortest[..., 1] / most > longest[..., 0] + 1e-9
     flat = shortest[..., 0] * least > longest[..., 1] + 1e-9
     if not len(blocked := np.argwhere(np.triu(steep | flat, 1))):
         return
     first, last = blocked[np.diff(blocked).argmin()]
     names = ["the start", *(f"key {key.label}" for key in keys), "the end"]
-    rows, columns = np.abs(stations[last] - stations[first]).mean(axis=0) * landscape.stride
+    rows, columns = np.abs(visited[last] - visited[first]).mean(axis=0) * landscape.stride
     limit = most if steep[first, last] else 1 / least
     whole = (first, last) == (0, len(names) - 1)
     cure = "trim the longer clip or free its ends" if whole else "move the key or give it tolerance"
@@ -57,11 +58,3 @@ def touches(region: Region, box: Ints) -> bool:
     (top, left), (bottom, right) = box
     starts, stops = (edge[top : bottom + 1] for edge in region)
     return bool((np.maximum(starts, left) < np.minimum(stops, right + 1)).any())
-
-
-def _stations(landscape: Landscape, boxes: Ints) -> Ints:
-    """The boxes, between two that hold every start and every end."""
-    last = np.subtract(landscape.shape, 1)
-    free = np.array([prices is not None for prices in landscape.ends])
-    start, end = [(0, 0), last * free[:2]], [last * ~free[2:], last]
-    return np.concatenate([[start], boxes, [end]])

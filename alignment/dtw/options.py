@@ -72,7 +72,7 @@ class DdtwOptions(FeatureOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class DtwOptions(DdtwOptions):
-    costs: Floats | str | None = option(
+    costs: Floats | str | None = option(  # noqa: RUF009 - it makes a field
         "matrix",
         None,
         "Your own cost of each pair of frames, a row for each frame of the reference.",

@@ -5,7 +5,7 @@ import numpy as np
 from alignment.arrays import Floats, Ints
 from alignment.warping.landscape import Region
 
-ROUNDING = 1e-9
+ROUNDING = 1e-7
 """A cell that lies on an edge is inside."""
 
 
@@ -49,7 +49,7 @@ def band(shape: tuple[int, int], width: int) -> Region:
         return everything(shape)
     slope = (m - 1) / (n - 1)
     centre, half = np.arange(n) * slope, max(width, 0.5) * max(slope, 1.0)
-    return _between(centre - half, centre + half, m)
+    return whole_columns(centre - half, centre + half, m)
 
 
 def parallelogram(shape: tuple[int, int], steepest: float) -> Region:
@@ -61,7 +61,7 @@ def parallelogram(shape: tuple[int, int], steepest: float) -> Region:
     # Each row covers the half frame on either side of it, which keeps steep stretches connected.
     low[1:] = np.minimum(low[1:], (low[:-1] + low[1:]) / 2 + 0.5)
     high[:-1] = np.maximum(high[:-1], (high[:-1] + high[1:]) / 2 - 0.5)
-    return _between(np.ceil(low - 0.5 - ROUNDING), np.floor(high + 0.5 + ROUNDING), m)
+    return whole_columns(np.ceil(low - 0.5 - ROUNDING), np.floor(high + 0.5 + ROUNDING), m)
 
 
 def tube(coarse_path: Ints, factor: int, radius: int, shape: tuple[int, int]) -> Region:
@@ -77,7 +77,8 @@ def tube(coarse_path: Ints, factor: int, radius: int, shape: tuple[int, int]) ->
     return Region(np.clip(starts, 0, m), np.clip(stops, 0, m))
 
 
-def _between(low: Floats, high: Floats, columns: int) -> Region:
+def whole_columns(low: Floats, high: Floats, columns: int) -> Region:
+    """The cells from `low` to `high` in each row, both included."""
     starts = np.clip(np.ceil(low - ROUNDING), 0, columns).astype(np.int64)
     stops = np.clip(np.floor(high + ROUNDING) + 1, starts, columns).astype(np.int64)
     return Region(starts, stops)

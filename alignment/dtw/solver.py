@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from alignment.arrays import Floats
 from alignment.dtw.anchors import boxes_of
 from alignment.dtw.obstacles import check_slopes, no_path
-from alignment.dtw.programme import Programme, Route, cheapest_route, programme_of
+from alignment.dtw.programme import Programme, programme_of
+from alignment.dtw.routes import Route, cheapest_route
 from alignment.progress import Progress, silent
 from alignment.warping.keys import Key
 from alignment.warping.landscape import Landscape

@@ -9,6 +9,11 @@ import numpy as np
 from alignment.arrays import Floats, Ints
 from alignment.warping.landscape import CLASSIC, Move, Steps
 
+LONGEST = 16
+"""Rows or columns in one move."""
+START = 255
+"""The choice of a cell in which the path begins. Any other is the number of a move."""
+
 
 def slope_limited(steepest: int) -> Steps:
     """Slopes from 1/steepest to steepest, paying for every frame. With 3 it is equation 4.8."""
@@ -62,23 +67,36 @@ class MoveTable(NamedTuple):
     weights: Floats
     reach: int
     """The most rows that a move looks back."""
-    margin: int
-    """The most columns that a move looks back."""
+    level: int
+    """The move that stays in its row, or -1."""
+
+
+def is_classic(steps: Steps) -> bool:
+    """Whether these are the steps of equation 4.9, each with a weight above 0."""
+    return len(steps) == len(CLASSIC) and all(
+        len(move.cells) == 1
+        and move.cells[0][2] > 0
+        and move == Move(*classic[:2], ((0, 0, move.cells[0][2]),))
+        for move, classic in zip(steps, CLASSIC, strict=True)
+    )
 
 
 @lru_cache(maxsize=64)
 def move_table(steps: Steps) -> MoveTable:
     paid = [cell for move in steps for cell in move.cells]
     spans = np.array([move[:2] for move in steps], dtype=np.int64)
-    cells = np.array([cell[:2] for cell in paid], dtype=np.int64).reshape(-1, 2)
+    level = np.flatnonzero(spans[:, 0] == 0)
     within = all(0 <= a <= m.rows and 0 <= b <= m.columns for m in steps for a, b, _ in m.cells)
-    if not (within and spans.any(axis=1).all() and len(steps) <= 250):
-        raise ValueError("Steps are at most 250 moves, which advance and pay cells that they span.")
+    if not (within and spans.max() <= LONGEST and len(steps) < START):
+        raise ValueError(f"A move spans at most {LONGEST} cells and pays only cells that it spans.")
+    if spans[level, 1].tolist() not in ([], [1]):
+        raise ValueError("Only one move, of one column, may stay in its row.")
     return MoveTable(
         spans,
         np.array([move.toll for move in steps], dtype=float),
         np.cumsum([0, *(len(move.cells) for move in steps)], dtype=np.int64),
-        cells,
+        np.array([cell[:2] for cell in paid], dtype=np.int64).reshape(-1, 2),
         np.array([cell[2] for cell in paid], dtype=float),
-        *(int(furthest) for furthest in spans.max(axis=0)),
+        int(spans[:, 0].max()),
+        int(level[0]) if len(level) else -1,
     )

@@ -7,9 +7,10 @@ import numpy as np
 from alignment.arrays import Floats, Ints
 from alignment.compiled import kernel
 from alignment.dtw.anchors import NO_BOXES
-from alignment.dtw.programme import MOST_CHOICES, Sweep, programme_of
-from alignment.dtw.recurrence import START, Record
-from alignment.dtw.steps import MoveTable
+from alignment.dtw.programme import programme_of
+from alignment.dtw.steps import START, MoveTable
+from alignment.dtw.strips import ROWS, Choices, choice_place
+from alignment.dtw.sweep import Sweep
 from alignment.progress import Progress, silent
 from alignment.warping.landscape import Ends, Landscape, Region
 
@@ -24,14 +25,13 @@ def distance_function(landscape: Landscape, progress: Progress = silent) -> tupl
     cost is infinite and the start means nothing.
     """
     n, m = landscape.shape
-    programme = programme_of(replace(landscape, ends=Ends(start_columns=np.zeros(m))), NO_BOXES)
+    free = Ends(start_columns=np.zeros(m), end_columns=np.zeros(m))
+    programme = programme_of(replace(landscape, ends=free), NO_BOXES)
     sweep, moves = Sweep(programme, progress), programme.moves
     origins = np.zeros((max(moves.reach, 1), m), dtype=np.int64)
-    for first, stop in sweep.sections(0, n, MOST_CHOICES):
-        wanted = 1 if stop == n else len(origins)
-        origins = _origins(
-            moves, programme.region, sweep.run(first, stop), first, stop, origins, wanted
-        )
+    for first, stop in sweep.sections(0, sweep.count):
+        bottom, wanted = (n, 1) if stop == sweep.count else (stop * ROWS, len(origins))
+        origins = _origins(moves, programme.region, sweep.run(first, stop), bottom, origins, wanted)
     return sweep.last_row(), origins[-1]
 
 
@@ -55,12 +55,13 @@ def ranked_matches(costs: Floats, starts: Ints, limit: int) -> list[tuple[int, i
 
 @kernel()
 def _origins(
-    moves: MoveTable, region: Region, record: Record, top: int, stop: int, above: Ints, wanted: int
+    moves: MoveTable, region: Region, choices: Choices, stop: int, above: Ints, wanted: int
 ) -> Ints:
-    """Where the paths to the last `wanted` rows began, given that for the rows `above` `top`.
+    """Where the paths to the last `wanted` rows began, given that for the rows `above` these.
 
     Neighbouring paths soon merge, so a walk ends where it meets the one before.
     """
+    top = choices.first * ROWS
     origins = np.zeros((wanted, above.shape[1]), dtype=np.int64)
     met, walker = np.empty(stop - top, np.int64), np.empty(stop - top, np.int64)
     for row in range(max(stop - wanted, 0), stop):
@@ -70,7 +71,7 @@ def _origins(
         for end in range(region.starts[row], region.stops[row]):
             i, j = row, end
             while top <= i and region.starts[i] <= j < region.stops[i]:
-                move = np.int64(record.choices[record.places[i] + j])
+                move = np.int64(choices.moves[choice_place(choices, i, j)])
                 if move == START or met[i - top] == j:
                     found[end] = j if move == START else found[walker[i - top]]
                     break

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from alignment import InstepError, Key
-from alignment.dtw import programme
+from alignment.dtw import sweep
 from alignment.dtw.solver import best_path
 from alignment.warping.landscape import Landscape
 from tests.naive_dtw import METRICS, every_kind, naive_path
@@ -28,8 +28,8 @@ def test_every_combination_gives_the_naive_path_ties_included():
 
 
 def test_a_programme_too_large_to_keep_is_swept_in_sections(monkeypatch):
-    monkeypatch.setattr(programme, "MOST_CHOICES", 40)
-    monkeypatch.setattr(programme, "WORK_PER_CALL", 1000)
+    monkeypatch.setattr(sweep, "MOST_CHOICES", 40)
+    monkeypatch.setattr(sweep, "WORK_PER_CALL", 1000)
     problems = list(every_kind(seed=1, longest=60))[::17]
     assert sum(assert_as_naive(*problem) for problem in problems) > 10
 

@@ -1,0 +1,58 @@
+"""The best path through any cell, without a new solve: what a dragged key shows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from alignment.arrays import Floats, Ints
+from alignment.dtw.anchors import boxes_of
+from alignment.dtw.routes import path_to
+from alignment.dtw.tables import from_end, from_start, grid_of
+from alignment.progress import Progress, part_of, silent
+from alignment.warping.keys import Key
+from alignment.warping.landscape import Landscape
+
+
+class Through:
+    """Accumulates once from the start and once from the end. A path is then two walks back.
+
+    It costs what a fresh solve with one more key costs, unless the landscape had to be coarsened.
+    """
+
+    def __init__(
+        self, landscape: Landscape, other_keys: Sequence[Key] = (), progress: Progress = silent
+    ) -> None:
+        self._landscape, self.grid = landscape, grid_of(landscape, other_keys)
+        totals, *self._before = from_start(self.grid, part_of(progress, 0, 2))
+        remaining, *self._after = from_end(self.grid, part_of(progress, 1, 2))
+        totals += remaining[::-1, ::-1]
+        self.costs = totals
+        """Of the best path that lands on each cell of `grid`; infinite where there is none."""
+        self.path(landscape.origin)  # Compiles now, not during the drag.
+
+    def path(self, frames: Sequence[float | None], tolerance: float = 0) -> Floats | None:
+        """(steps, 2) frames of the best path that also meets this key, or None if none does."""
+        (box,) = boxes_of(self._landscape, [Key(tuple(frames), tolerance=tolerance)])
+        (top, left), (bottom, right) = box // self.grid.factor
+        offers = self.costs[top : bottom + 1, left : right + 1]
+        row = int(offers.min(axis=1).argmin())
+        cell = top + row, left + int(offers[row].argmin())
+        if not self.costs[cell] < np.inf:
+            return None
+        before, after = self.halves(cell)
+        if self.grid.factor > 1:
+            before, after = self._in_fine_cells(before), self._in_fine_cells(after)
+            before[-1] = met = np.clip(before[-1], *box)
+            before, after = np.minimum(before, met), np.maximum(after, met)
+        return self._landscape.frames_of(np.concatenate([before, after[1:]]))
+
+    def halves(self, cell: tuple[int, int]) -> tuple[Ints, Ints]:
+        """The cells of the best path up to a cell of finite cost, and from it on."""
+        last = np.subtract(self.costs.shape, 1)
+        return path_to(*self._before, cell), last - path_to(*self._after, last - cell)[::-1]
+
+    def _in_fine_cells(self, cells: Ints) -> Ints:
+        """The middle of each block, but the very edge for the blocks on an edge."""
+        factor, last = self.grid.factor, np.subtract(self._landscape.shape, 1)
+        inner = np.where(cells > 0, cells * factor + factor // 2, 0)
+        return np.where(cells < last // factor, inner, last)
