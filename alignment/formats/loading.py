@@ -18,12 +18,12 @@ from alignment.progress import Progress
 _ENDINGS = {
     "bvh": ".bvh",
     "amc": ".amc",
-    "c3d": ".c3d",
+    "c3d.reading": ".c3d",
     "trc": ".trc",
     "tables.reading": ".csv .tsv .txt .mot .sto",
-    "npy": ".npy .npz",
-    "mat": ".mat",
-    "gltf": ".glb .gltf",
+    "arrays.npy": ".npy .npz",
+    "arrays.mat": ".mat",
+    "gltf.reading": ".glb .gltf",
     "fbx": ".fbx",
     "video": ".mp4 .mov .m4v .avi .mkv .webm .mpg .mpeg .mts .wmv",
 }

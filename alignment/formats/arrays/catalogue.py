@@ -1,0 +1,125 @@
+"""Which of a file's arrays are recordings, and what the arrays beside them say."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from alignment.formats.arrays.shapes import as_recording
+from alignment.formats.limits import FILE_BYTES, Unreadable
+from alignment.formats.recording import Recording
+from alignment.formats.request import Request, metres_in
+from alignment.formats.tables.clock import find_clock
+from alignment.formats.tables.columns import Column
+from alignment.formats.tables.meaning import keep_time
+from alignment.motion.clip import Event
+from alignment.motion.source import UP_AXES
+
+_RATE = r"fps|fs|freq(uency)?|hz|sr|s?rate|(mocap_?)?frame_?rate|sampl(e|ing)_?(rate|freq(uency)?)"
+_TIME = r"t|times?|time_?stamps?|time_(s|ms)|seconds"
+_NAMES = r"((point|marker|joint|channel|column|var)_?)?(names?|labels?)|columns|joints|markers"
+_NO_RECORDING = re.compile(rf"{_TIME}|event_frames|parents|betas|frames?", re.IGNORECASE)
+
+
+class Entry(NamedTuple):
+    """An array that has not been read yet. Its name has a dot after each struct around it."""
+
+    shape: tuple[int, ...]
+    numeric: bool
+    read: Callable[[], Any]
+    """Gives an array of numbers or of strings."""
+
+
+def check_bytes(name: str, shape: Sequence[int], itemsize: int) -> None:
+    if not 0 <= math.prod(shape) * max(itemsize, 1) <= FILE_BYTES:
+        raise Unreadable(
+            f"claims that {name:.60} has the shape {tuple(shape)!s:.60}; "
+            f"the limit is {FILE_BYTES // 2**30} GiB an array."
+        )
+
+
+def read_take(entries: Mapping[str, Entry], request: Request, matlab: bool = False) -> Recording:
+    arrays = _recordings(entries)
+    # A struct with one recording lends it its name: "walk", not "walk.data".
+    owners = [name.rpartition(".")[0] for name in arrays]
+    takes = [o if o and owners.count(o) == 1 else n for n, o in zip(arrays, owners, strict=True)]
+    take = arrays.index(request.take) if request.take in arrays else request.choose(takes)
+    beside = _Neighbours(entries, arrays[take])
+    values = entries[arrays[take]].read()
+    times = next((t for t in beside.numbers(_TIME) if 1 < t.size in values.shape), None)
+    labels = {len(names): names for names in beside.texts(_NAMES)}
+    own = {"positions": "point_names", "channels": "channel_names"}.get(arrays[take]) in entries
+    frames = len(values) if own else None if times is None else len(times)
+    found = as_recording(values, labels, frames, matlab, request)
+    if own:
+        _add_own(found, entries, beside, frames or 0)
+    found.takes, found.take = takes, take
+    found.fps = next(
+        (float(r[0]) for r in beside.numbers(_RATE) if len(r) == 1 and r[0] > 0), found.fps
+    )
+    found.unit = next((metres_in(unit[0]) for unit in beside.texts("units?")), None)
+    found.up = next((up[0] for up in beside.texts("up") if up[0] in UP_AXES), None)
+    if times is not None and found.video is None:
+        keep_time(
+            found, find_clock([Column("time", times), Column("values", times)], found.fps), request
+        )
+    return found
+
+
+def _recordings(entries: Mapping[str, Entry]) -> list[str]:
+    """In the file's order, but settings and other small arrays only if there is nothing else."""
+    arrays = [name for name, e in entries.items() if e.numeric and math.prod(e.shape) > 1]
+    signals = [name for name in arrays if not _NO_RECORDING.fullmatch(name.rpartition(".")[2])]
+    if {"positions", "point_names", "channel_names"} <= entries.keys():
+        signals = [name for name in signals if name != "channels"]
+    if not (signals := signals or arrays):
+        raise Unreadable("holds no array of numbers. Save the recording as a plain matrix.")
+    longest = max(max(entries[name].shape) for name in signals)
+    largest = max(math.prod(entries[name].shape) for name in signals)
+    return [
+        name
+        for name in signals
+        if max(entries[name].shape) >= min(longest / 4, 30)
+        or math.prod(entries[name].shape) == largest
+    ]
+
+
+class _Neighbours:
+    """The arrays in the same struct as a recording, and then those in the structs around it."""
+
+    def __init__(self, entries: Mapping[str, Entry], name: str) -> None:
+        near = [(key.rpartition("."), entry) for key, entry in entries.items() if key != name]
+        near.sort(key=lambda item: -len(item[0][0]))
+        self._near = [(own, e) for (owner, dot, own), e in near if name.startswith(owner + dot)]
+
+    def numbers(self, pattern: str) -> list[Any]:
+        arrays = [np.ravel(array).astype(float) for array in self._named(pattern, True)]
+        return [np.where(np.abs(array) < 1e150, array, np.nan) for array in arrays]
+
+    def texts(self, pattern: str) -> list[list[str]]:
+        return [[str(text).strip() for text in np.ravel(a)] for a in self._named(pattern, False)]
+
+    def _named(self, pattern: str, numeric: bool) -> list[Any]:
+        return [
+            entry.read()
+            for name, entry in self._near
+            if entry.numeric == numeric and re.fullmatch(pattern, name, re.I) and all(entry.shape)
+        ]
+
+
+def _add_own(
+    found: Recording, entries: Mapping[str, Entry], beside: _Neighbours, frames: int
+) -> None:
+    """In the layout that Instep writes, points, channels and events are one recording."""
+    for names in beside.texts("point_names"):
+        if len(names) == len(found.point_names):
+            found.point_names = names
+    for names in beside.texts("channel_names"):
+        channels = entries.get("channels")
+        if channels and channels.numeric and channels.shape == (frames, len(names)):
+            found.channels, found.channel_names = channels.read(), names
+    for names, at in zip(beside.texts("event_names"), beside.numbers("event_frames"), strict=False):
+        events = map(Event, names, at.tolist())
+        found.events = [event for event in events if 0 <= event.frame < frames]

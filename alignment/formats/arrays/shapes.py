@@ -1,0 +1,116 @@
+"""What an array is, and which of its axes is time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from alignment.arrays import Floats
+from alignment.formats.arrays.pictures import as_video
+from alignment.formats.limits import Unreadable, check_size
+from alignment.formats.recording import Recording
+from alignment.formats.request import Request
+from alignment.formats.tables.columns import Column
+from alignment.formats.tables.meaning import as_recording as from_columns
+from alignment.motion.clip import numbered
+
+_SMALLEST_PICTURE = 16
+_SAMPLED = 300
+
+
+def as_recording(
+    values: Any,
+    labels: Mapping[int, Sequence[str]],
+    frames: int | None,
+    matlab: bool,
+    request: Request,
+) -> Recording:
+    """`labels` are the file's lists of names by their length; `frames` is known or None."""
+    if not values.size:
+        raise Unreadable("holds an empty array. Check the export.")
+    if values.ndim != 3 or values.shape[2] != 3 or matlab:
+        values = values.reshape([size for size in values.shape if size > 1] or [1])
+    if sum(size >= _SMALLEST_PICTURE for size in values.shape) >= 2 and _is_film(values.shape):
+        return Recording(video=as_video(values, matlab), usual_fps=25.0)
+    if values.ndim > 3:
+        raise Unreadable(
+            f"holds an array of shape {values.shape}. Save one recording as (frames, channels) "
+            "or (frames, points, 3)."
+        )
+    check_size(max(values.shape), channels=values.size // max(values.shape))
+    with np.errstate(invalid="ignore", over="ignore"):
+        values = values.astype(float)
+    values[~(np.abs(values) < 1e150)] = np.nan
+    if values.ndim == 3:
+        return _of_three_axes(values, labels, frames)
+    values = values.reshape(len(values), -1)
+    notes: list[str] = []
+    values = _time_first(values, labels, frames, notes)
+    width = values.shape[1]
+    if width not in labels and not width % 3 and width // 3 in labels:
+        points = values.reshape(len(values), -1, 3)
+        return Recording(points=points, point_names=labels[width // 3], notes=notes)
+    if frames is None and (matlab or width in labels):
+        columns = list(map(Column, labels.get(width, [""] * width), values.T))
+        return from_columns(columns, Recording(notes=notes), request)
+    names = labels.get(width, numbered("channel", width))
+    return Recording(channels=values, channel_names=names, notes=notes)
+
+
+def _is_film(shape: Sequence[int]) -> bool:
+    if len(shape) == 4:
+        return 3 in shape[2:] and sorted(shape)[1] > 4
+    return len(shape) == 3 and sorted(shape)[0] > 9 and sorted(shape)[1] >= 2 * _SMALLEST_PICTURE
+
+
+def _of_three_axes(
+    values: Floats, labels: Mapping[int, Sequence[str]], frames: int | None
+) -> Recording:
+    notes: list[str] = []
+    for size in (3, 2, 4):
+        axes = [axis for axis in (2, 1, 0) if values.shape[axis] == size]
+        # A fourth coordinate of ones makes them homogeneous.
+        if axes and (size < 4 or not (np.abs(values.take(3, axes[0]) - 1) > 0).any()):
+            points = _time_first(np.moveaxis(values, axes[0], 2), labels, frames, notes)[..., :3]
+            names = labels.get(points.shape[1], numbered("point", points.shape[1]))
+            points = np.pad(points, ((0, 0), (0, 0), (0, 3 - points.shape[2])))
+            up = "-y" if size == 2 else "y"
+            return Recording(points=points, point_names=names, usual_up=up, notes=notes)
+    time = values.shape.index(frames) if frames in values.shape else int(np.argmax(values.shape))
+    channels = np.moveaxis(values, time, 0).reshape(values.shape[time], -1)
+    return Recording(channels=channels, channel_names=numbered("channel", channels.shape[1]))
+
+
+def _time_first(
+    values: Floats, labels: Mapping[int, Sequence[str]], frames: int | None, notes: list[str]
+) -> Floats:
+    """Of the first two axes, time is the one that fits the file's times and not its names.
+
+    Failing that it is the smoother one, and failing that the much longer one or the first.
+    """
+    rows, columns = values.shape[:2]
+    named = [
+        size in labels or (size / 3 in labels and values.ndim == 2) for size in (rows, columns)
+    ]
+    if frames in (rows, columns):
+        return values if frames == rows else values.swapaxes(0, 1)
+    if named[0] != named[1] and min(rows, columns) > 1:
+        return values if named[1] else values.swapaxes(0, 1)
+    down, across = _roughness(values), _roughness(values.swapaxes(0, 1))
+    if min(rows, columns) >= 8 and max(down, across) > 3 * min(down, across):
+        swap = across < down and 4 * columns > rows
+    else:
+        swap = columns > 2 * rows and (across < down or rows < 8)
+    if swap:
+        notes.append(f"Took its axis of {columns} as time, and not that of {rows}.")
+    return values.swapaxes(0, 1) if swap else values
+
+
+def _roughness(values: Floats) -> float:
+    """The mean step along the first axis."""
+    start = max(0, (len(values) - _SAMPLED) // 2)
+    steps = np.abs(
+        np.diff(values[start : start + _SAMPLED, :: values.shape[1] // _SAMPLED + 1], axis=0)
+    )
+    known = steps[np.isfinite(steps)]
+    return float(known.mean()) if known.size else np.inf

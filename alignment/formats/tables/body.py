@@ -1,0 +1,135 @@
+"""The rows of a table as numbers."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from alignment.arrays import Floats
+from alignment.formats.limits import Unreadable, check_size
+from alignment.formats.request import Request
+from alignment.formats.tables import cells
+from alignment.formats.tables.layout import Line, spread
+
+_CELLS_AT_ONCE = 20_000
+
+
+@dataclass
+class Body:
+    values: Floats
+    """(rows, columns). A time of day is in seconds; a gap or a word is NaN."""
+    kinds: list[cells.Kind]
+    words: dict[int, list[str]]
+    """The cells of each column of text."""
+
+
+def usual_width(rows: Sequence[Line], delimiter: str) -> int:
+    """Up to the last cell that the fuller rows fill."""
+    widths = sorted(_filled(cells.split(text, delimiter)) for _, text in spread(rows))
+    return widths[(9 * len(widths)) // 10 if len(widths) > 10 else len(widths) // 2]
+
+
+def read_body(rows: Sequence[Line], delimiter: str, width: int, request: Request) -> Body:
+    check_size(len(rows), channels=width)
+    _check_last(rows, delimiter)
+    some = spread(rows, max(5, min(200, _CELLS_AT_ONCE // width)))
+    sample = list(zip(*(_cells(line, delimiter, width) for line in some), strict=True))
+    kinds = [_column_kind(column) for column in sample]
+    marks = _marks(sample, delimiter)
+    body = Body(np.full((len(rows), width), np.nan), kinds, {})
+    count = _CELLS_AT_ONCE // width + 1
+    for start in range(0, len(rows), count):
+        request.report(0.3 + 0.65 * start / len(rows))
+        lines = rows[start : start + count]
+        block = zip(*(_cells(line, delimiter, width) for line in lines), strict=True)
+        for index, column in enumerate(block):
+            if kinds[index] == "gap":
+                kinds[index] = _column_kind(column)
+            if kinds[index] == "text":
+                body.words.setdefault(index, [""] * start).extend(map(str.strip, column))
+            elif kinds[index] == "clock":
+                body.values[start : start + count, index] = _each(cells.seconds, column, lines)
+            else:
+                body.values[start : start + count, index] = _numbers(column, marks[index], lines)
+    return body
+
+
+def _filled(row: list[str]) -> int:
+    width = len(row)
+    while width > 1 and not row[width - 1].strip():
+        width -= 1
+    return width
+
+
+def _cells(line: Line, delimiter: str, width: int) -> list[str]:
+    """A row may leave out its last cells, unless spaces part them: then any may be missing."""
+    row = cells.split(line.text, delimiter)
+    if len(row) == width:
+        return row
+    if _filled(row) > width or delimiter == cells.SPACES:
+        raise Unreadable(
+            f"line {line.number} has {_filled(row)} values for {width} columns. Correct or delete it."
+        )
+    return row[:width] + [""] * (width - len(row))
+
+
+def _check_last(rows: Sequence[Line], delimiter: str) -> None:
+    widths = {len(cells.split(text, delimiter)) for _, text in spread(rows[:-1])}
+    last = len(cells.split(rows[-1].text, delimiter))
+    if len(widths) == 1 and last < _filled(cells.split(rows[-2].text, delimiter)):
+        raise Unreadable(
+            f"line {rows[-1].number}, the last, has {last} of {widths.pop()} values. "
+            "The file is cut off: export it again, or delete that line."
+        )
+
+
+def _column_kind(column: Sequence[str]) -> cells.Kind:
+    counts = Counter(map(cells.kind, column))
+    return max(("gap", "number", "clock", "text"), key=lambda kind: counts[kind] * (kind != "gap"))
+
+
+def _marks(sample: Sequence[Sequence[str]], delimiter: str) -> list[str]:
+    """Each column's decimal mark: by its own cells, or else by the other columns."""
+    if not any("," in cell for column in sample for cell in column):
+        return ["."] * len(sample)
+    own = [cells.decimal_marks(column) for column in sample]
+    shown = set().union(*own)
+    marks = []
+    for column, proven in zip(sample, own, strict=True):
+        commas = [cell for cell in column if "," in cell and cells.kind(cell) == "number"]
+        if len(proven or shown) == 1:
+            marks.append(min(proven or shown))
+        elif commas and not proven and delimiter != ";":
+            raise Unreadable(
+                f"has {commas[0].strip()!r}, whose comma may mark decimals or thousands. "
+                "Save it with decimal points and no separator of thousands."
+            )
+        else:
+            marks.append("," if 2 * len(commas) > sum("." in cell for cell in column) else ".")
+    return marks
+
+
+def _numbers(column: Sequence[str], mark: str, lines: Sequence[Line]) -> Floats:
+    joined = "".join(column)
+    if "_" not in joined and ("." if mark == "," else ",") not in joined:
+        plain = [cell.replace(",", ".") for cell in column] if mark == "," else column
+        try:
+            return np.array([cell or "nan" for cell in plain], dtype=float)
+        except ValueError:
+            pass
+    return _each(partial(cells.number, mark=mark), column, lines)
+
+
+def _each(convert: Callable[[str], float], column: Sequence[str], lines: Sequence[Line]) -> Floats:
+    values = np.empty(len(column))
+    for row, cell in enumerate(column):
+        try:
+            values[row] = convert(cell)
+        except ValueError:
+            raise Unreadable(
+                f"line {lines[row].number} has {cell.strip()!r:.40}, which is not a number like "
+                "the others in its column. Correct it, or leave the cell empty for a gap."
+            ) from None
+    return values

@@ -1,0 +1,76 @@
+"""Reading the marker files of OpenSim and Motion Analysis."""
+
+import re
+
+import numpy as np
+
+from alignment.formats.limits import Unreadable, check_size
+from alignment.formats.recording import Recording
+from alignment.formats.request import Request, metres_in
+from alignment.formats.tables import cells
+from alignment.formats.tables.body import read_body, usual_width
+from alignment.formats.tables.clock import Clock
+from alignment.formats.tables.layout import Line, filled_lines, find_delimiter
+from alignment.formats.tables.meaning import keep_time
+from alignment.formats.tables.points import zeros_as_gaps
+from alignment.formats.text import read_text
+
+
+def read(request: Request) -> Recording:
+    lines = filled_lines(read_text(request.path))
+    heads = (i for i, line in enumerate(lines[:50]) if re.match(r'[\s"]*frame', line.text, re.I))
+    if (head := next(heads, None)) is None:
+        raise Unreadable("is not a TRC file, or is cut off: it has no row that starts with Frame#.")
+    rows = lines[head + 1 :]
+    if rows and re.match(r"\W*x\d*\b", rows[0].text, re.IGNORECASE):
+        rows = rows[1:]
+    if not rows:
+        raise Unreadable("has no frames. It may be cut off.")
+    delimiter = find_delimiter(rows)
+    stated = _stated(lines[:head], delimiter)
+    names = _names(lines[head], delimiter)
+    # Markers that were never labelled follow the named ones.
+    count = max(len(names), usual_width(rows, delimiter) // 3)
+    count = max(count, *(text.rstrip().count("\t") // 3 for _, text in rows))
+    check_size(len(rows), points=count)
+    body = read_body(rows, delimiter, 2 + 3 * count, request)
+    if body.words:
+        column, words = next(iter(body.words.items()))
+        raise Unreadable(f"has {max(words)!r:.40} in column {column + 1}, where numbers should be.")
+    if len(rows) < (frames := _number(stated, "numframes") or 0) - 1:
+        raise Unreadable(
+            f"says that it has {frames:.10g} frames, but holds {len(rows)}. "
+            "It may be cut off: export it again, or correct NumFrames."
+        )
+    values = np.where(np.abs(body.values) < 1e30, body.values, np.nan)
+    found = Recording(
+        points=zeros_as_gaps(values[:, 2:].reshape(len(rows), count, 3)),
+        point_names=names + [f"point {index}" for index in range(len(names), count)],
+        fps=_number(stated, "datarate"),
+        unit=metres_in(stated.get("units", "")),
+    )
+    if values[-1, 1] > values[0, 1]:
+        keep_time(found, Clock([], values[:, 1], 1.0), request)
+    return found
+
+
+def _names(line: Line, delimiter: str) -> list[str]:
+    row = cells.split(line.text, "\t" if "\t" in line.text.strip() else delimiter)
+    return [name.strip() for name in row[2:] if name.strip()]
+
+
+def _stated(lines: list[Line], delimiter: str) -> dict[str, str]:
+    """The row that starts with DataRate names the values in the next."""
+    rows = [text.lower().replace(delimiter, " ").replace('"', "").split() for _, text in lines]
+    for names, values in zip(rows, rows[1:], strict=False):
+        if names[:1] == ["datarate"]:
+            return dict(zip(names, values, strict=False))
+    return {}
+
+
+def _number(stated: dict[str, str], name: str) -> float | None:
+    try:
+        value = float(stated.get(name, "").replace(",", "."))
+    except ValueError:
+        return None
+    return value if 0 < value < 1e30 else None
