@@ -7,7 +7,7 @@ from alignment.features.body import body_size
 from alignment.features.gaps import fill_gaps
 from alignment.geometric.marks import Mark, smoothed
 from alignment.motion.clip import Clip
-from alignment.motion.roles import role_positions
+from alignment.motion.roles import match_roles, mean_points
 
 # In body sizes and seconds. A foot lands below the first limit and is aloft beyond the second.
 _HEIGHTS = 0.03, 0.06
@@ -18,19 +18,31 @@ _TOGETHER = 0.08
 
 def contacts(clip: Clip) -> list[Mark]:
     """Landings and lifts in order of time; none where no foot is known or none leaves the floor."""
-    joints, marks = role_positions(clip), []
+    marks = []
     for side in ("left", "right"):
-        parts = [joints[role] for role in (f"{side}_foot", f"{side}_toe") if role in joints]
-        if parts and clip.n_frames > 2:
-            foot = np.stack(parts, axis=1) / body_size(clip)
+        if (
+            (parts := _ankle_and_toe(clip, side))
+            and clip.positions is not None
+            and clip.n_frames > 2
+        ):
+            foot = mean_points(clip.positions, parts) / body_size(clip)
             marks += _changes(side, foot, clip.fps)
     moments = _merged(sorted(marks, key=lambda mark: mark.frame), _TOGETHER * clip.fps)
     return [mark._replace(done=(at + 0.5) / len(moments)) for at, mark in enumerate(moments)]
 
 
+def _ankle_and_toe(clip: Clip, side: str) -> list[tuple[int, ...]]:
+    """On a rig without toes the tip of the foot stands in, or a heel that rises would be a lift."""
+    roles = match_roles(clip)
+    ankle, toe = roles.get(f"{side}_foot", ()), roles.get(f"{side}_toe", ())
+    if clip.rig and not toe:
+        toe = tuple(at for at, parent in enumerate(clip.rig.skeleton.parents) if parent in ankle)
+    return [part for part in (ankle, toe) if part]
+
+
 def _changes(side: str, foot: Floats, fps: float) -> list[Mark]:
     planted = _planted(smoothed(fill_gaps(foot), _SMOOTHING * fps), fps)
-    seen = np.isfinite(foot[:, :, 0]).any(axis=1)
+    seen = np.isfinite(foot[:, :, 0]).sum(axis=1) > 0
     changes = np.flatnonzero((planted[1:] != planted[:-1]) & seen[1:] & seen[:-1]) + 1
     return [
         Mark(f"{side} foot {'lands' if planted[at] else 'lifts'}", int(at), 0.0, 0.0, 1.0)

@@ -89,7 +89,7 @@ def _refined(
     """Solved again on a finer grid, from where the path passes one key to the next."""
     guide = combined([coarse], np.ones(1), "mean", keys)
     sums = guide.sum(axis=1)
-    stops = [np.abs(sums - np.sum(key.frames, dtype=float)).argmin() for key in keys]
+    stops = [np.abs(sums - np.array(key.frames).sum()).argmin() for key in keys]
     pieces = [guide[:1]]
     for first, last in pairwise(np.unique([0, *stops, len(guide) - 1])):
         for piece in _windows(survey, guide[first : last + 1], stride):

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from statistics import median_low
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,6 +81,10 @@ class Candidate(NamedTuple):
     keys: bool | str
     options: Mapping[str, Any]
 
+    @property
+    def label(self) -> str:
+        return self.method + (" with keys" if self.keys else "")
+
 
 def run(
     experiment: Experiment, candidate: Candidate, properties: bool, progress: Progress
@@ -97,7 +102,7 @@ def run(
     return Check(
         error=float(np.mean(errors)),
         errors=tuple(errors),
-        seconds=float(np.median(aligner.seconds)),
+        seconds=median_low(aligner.seconds),
         properties=dict(zip(PROPERTIES, means, strict=False)),
         notes=(*without_effect(original, experiment.conditions), *dict.fromkeys(aligner.notes)),
         found=np.array(found),

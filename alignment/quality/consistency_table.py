@@ -2,9 +2,9 @@
 
 import csv
 import io
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from alignment.errors import InstepError
@@ -40,7 +40,7 @@ def row_of(
     experiment: Experiment, candidate: Candidate, properties: bool, progress: Progress
 ) -> Row:
     """A method that cannot take the clip costs the table its own row only."""
-    stage = f"Checking {candidate.method}" + (" with keys" if candidate.keys else "")
+    stage = f"Checking {candidate.label}"
     try:
         found = run(experiment, candidate, properties, lambda done, _: progress(done, stage))
     except InstepError as error:
@@ -62,7 +62,9 @@ def record_of(row: Row) -> dict[str, Any]:
     }
 
 
-def save_table(experiment: Experiment, rows: Sequence[Row], path: str | os.PathLike[str]) -> None:
+def save_table(
+    experiment: Experiment, rows: Sequence[Row], path: Path, inputs: Iterable[Path] = ()
+) -> None:
     """As CSV. Each line repeats the conditions, so that tables of several clips can be joined."""
     clip, text = experiment.original, io.StringIO()
     conditions = {
@@ -98,7 +100,7 @@ def save_table(experiment: Experiment, rows: Sequence[Row], path: str | os.PathL
                 inert_cell(" ".join(record["notes"])),
             ]
         )
-    write_text(path, text.getvalue(), (clip.source.path, *clip.source.companions))
+    write_text(path, text.getvalue(), (clip.source.path, *clip.source.companions, *inputs))
 
 
 def as_percent(fraction: float) -> str:

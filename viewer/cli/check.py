@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
     notes = (note for row in rows for note in tables.record_of(row)["notes"])
     common.tell(dict.fromkeys(notes))
     if arguments.output is not None:
-        tables.save_table(experiment, rows, arguments.output)
+        tables.save_table(experiment, rows, Path(arguments.output))
     print(_as_json(experiment, rows) if arguments.json else _as_text(experiment, rows))
 
 

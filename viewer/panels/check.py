@@ -1,20 +1,18 @@
 """The consistency check of Tumpach and Kán, on the user's own clip."""
 
-from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QSpinBox, QStackedWidget, QWidget
 
 from alignment.arrays import Floats
 from alignment.motion.clip import Clip
-from alignment.progress import Progress, part_of
-from alignment.quality.consistency import Candidate
-from alignment.quality.consistency_copies import warped
+from alignment.progress import Progress
 from alignment.quality.consistency_experiment import TIMES, Experiment, inverse
-from alignment.quality.consistency_table import Row, as_percent, row_of, save_table
+from alignment.quality.consistency_table import Row, save_table
 from viewer.document.document import Document
 from viewer.document.view import Exhibit
 from viewer.panels.check_plot import Found, WarpPlot
+from viewer.panels.check_run import Run
 from viewer.panels.check_settings import CheckSettings
 from viewer.panels.check_table import CheckTable
 from viewer.widgets import controls
@@ -27,21 +25,12 @@ _INVITATION = (
 )
 
 
-@dataclass(eq=False)
-class _Run:
-    experiment: Experiment
-    unaligned_error: float
-    candidates: list[Candidate]
-    properties: bool
-    rows: list[Row] = field(default_factory=list)
-
-
 class CheckPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self._clip: Clip | None = None
-        self._run: _Run | None = None
+        self._run: Run | None = None
         self._drawn: Floats | None = None
         self.settings, self.table, self.plot = CheckSettings(document), CheckTable(), WarpPlot()
         self.run_button = button("Run", "Start the check, or cancel it", self._run_or_cancel)
@@ -75,28 +64,28 @@ class CheckPanel(QWidget):
         clip, conditions = settings.clip, settings.conditions()
         candidates, properties = settings.candidates(), settings.properties.isChecked()
 
-        def prepare(progress: Progress) -> _Run:
-            experiment = Experiment.on(clip, conditions, warp)
-            return _Run(experiment, experiment.unaligned_error, candidates, properties)
+        def prepare(progress: Progress) -> Run:
+            return Run(Experiment.on(clip, conditions, warp), candidates, properties)
 
         self._clip = clip
         self._document.jobs.start(_CHANNEL, "Checking", prepare, self._begin, self._clear)
 
     def play(self) -> None:
         """Put the chosen method's trial on the stage."""
-        if self._run and (chosen := self._chosen()):
-            experiment, trial = self._run.experiment, self.trial.value() - 1
+        if (run := self._run) and (chosen := self._chosen()) and chosen.check:
+            trial = self.trial.value() - 1
             self._document.jobs.start(
-                _EXHIBIT_CHANNEL, "", lambda _: _exhibit(experiment, chosen, trial), self._stage
+                _EXHIBIT_CHANNEL, "", lambda _: run.exhibit(chosen, trial), self._stage
             )
 
     def export(self, path: Path) -> None:
         if self._run:
             experiment, rows = self._run.experiment, list(self.rows)
+            inputs = [take.path for take in self._document.state.takes]
             self._document.jobs.start(
                 f"export {path}",
                 "Exporting",
-                lambda _: save_table(experiment, rows, path),
+                lambda _: save_table(experiment, rows, path, inputs),
                 lambda _: self._document.told.emit(f"Wrote {path.name}"),
             )
 
@@ -130,30 +119,23 @@ class CheckPanel(QWidget):
         self._clear(_INVITATION)
         self.run()
 
-    def _begin(self, run: _Run) -> None:
+    def _begin(self, run: Run) -> None:
         self._run = None
-        self.table.begin(
-            list(dict.fromkeys(each.method for each in run.candidates)), run.properties
-        )
+        self.table.begin(run.methods, run.properties)
         self.trial.setMaximum(run.experiment.conditions.trials)
         self._columns.setStretch(1, 2 if run.properties else 1)
         self._run = run
         self._go_on(run)
 
-    def _go_on(self, run: _Run) -> None:
+    def _go_on(self, run: Run) -> None:
         """Each candidate is a job of its own, so that the table fills as the check goes."""
-
-        def work(progress: Progress) -> Row:
-            share = part_of(progress, len(run.rows), len(run.candidates))
-            candidate = run.candidates[len(run.rows)]
-            return row_of(run.experiment, candidate, run.properties and not candidate.keys, share)
 
         def take(found: Row) -> None:
             run.rows.append(found)
             self._go_on(run)
 
-        if len(run.rows) < len(run.candidates):
-            self._document.jobs.start(_CHANNEL, "Checking", work, take)
+        if not run.finished:
+            self._document.jobs.start(_CHANNEL, "Checking", run.next_row, take)
         self._show()
 
     def _follow_clips(self) -> None:
@@ -168,8 +150,10 @@ class CheckPanel(QWidget):
         self._show()
 
     def _chosen(self) -> Row | None:
-        rows = {(each.candidate.method, bool(each.candidate.keys)): each for each in self.rows}
-        return rows.get(self.table.chosen) if rows else None
+        if not self._run:
+            return None
+        method, keys = self.table.chosen
+        return self._run.by_method(keys).get(method)
 
     def _show(self) -> None:
         self._pages.setCurrentWidget(self.table if self._run else self.message)
@@ -179,18 +163,15 @@ class CheckPanel(QWidget):
 
     def _show_choice(self) -> None:
         theme, trial, chosen = self._document.theme, self.trial.value() - 1, self._chosen()
+        rows = self._run.by_method(self.table.chosen[1]) if self._run else {}
         found = [
-            Found(
-                check.found[trial],
-                self.table.colour(candidate.method, theme),
-                candidate.method == self.table.chosen[0],
-            )
-            for candidate, check, _ in self.rows
-            if check and bool(candidate.keys) == self.table.chosen[1]
+            Found(each.check.found[trial], self.table.colour(method, theme), each is chosen)
+            for method, each in rows.items()
+            if each.check
         ]
         truth = self._run.experiment.truth(trial) if self._run else self._drawn
         self.plot.show_warps(TIMES if truth is None else truth, found, theme)
-        self.remark.setText(remark := _remark(self._run, chosen) if self._run else "")
+        self.remark.setText(remark := self._run.remark(chosen) if self._run else "")
         with_tip(self.remark, remark)
         self._enable()
 
@@ -212,25 +193,6 @@ class CheckPanel(QWidget):
         if self._clip:
             source = self._clip.source.path or Path("clip")
             suggested = source.with_name(f"{source.stem}_check.csv")
-            if path := controls.ask_where_to_save(
-                self, "Export the check", suggested, {".csv": "Table"}
-            ):
+            kinds = {".csv": "Table"}
+            if path := controls.ask_where_to_save(self, "Export the check", suggested, kinds):
                 self.export(path)
-
-
-def _remark(run: _Run, chosen: Row | None) -> str:
-    if chosen and (said := " ".join(chosen.check.notes) if chosen.check else chosen.refusal):
-        return said
-    return f"{run.experiment.original.name}: {as_percent(run.unaligned_error)} without alignment"
-
-
-def _exhibit(experiment: Experiment, chosen: Row, trial: int) -> Exhibit:
-    candidate, check, _ = chosen
-    assert check is not None
-    original, copy = experiment.original, experiment.copy(trial)
-    clips = {"original": original, "warped": copy, "recovered": warped(copy, check.found[trial])}
-    method = candidate.method + (" with keys" if candidate.keys else "")
-    caption = (
-        f"{original.name}, trial {trial + 1}: {method} is {as_percent(check.errors[trial])} off"
-    )
-    return Exhibit(tuple(replace(clip, name=name) for name, clip in clips.items()), caption)

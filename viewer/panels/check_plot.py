@@ -17,7 +17,7 @@ from viewer.widgets.graphs import dress, faded, new_plot
 
 _SHOWN = slice(None, None, 4)
 _NUDGES = {Qt.Key.Key_Up: 0.05, Qt.Key.Key_Down: -0.05}
-_LEAST_RANGE = 0.1
+_LEAST_RANGE = 0.25
 """Per cent."""
 
 
@@ -35,21 +35,22 @@ class WarpPlot(pg.GraphicsLayoutWidget):
         super().__init__()
         with_tip(
             self,
-            "The found warps over the true one, and how far they are from it. Draw on the left "
+            "The found warps over the true one, and how far the chosen one is off. Draw on the left "
             "to check a warp of your own, or bend it with Up and Down.",
         )
         self.warps = new_plot("original, %", "copy, %")
         self.misses = new_plot("original, %", "found − true, %")
-        self.ci.setContentsMargins(0, 2, 4, 0)
+        self.ci.setContentsMargins(0, 4, 12, 3)
         for plot in (self.warps, self.misses):
             self.addItem(plot)
             plot.setMouseEnabled(False, False)
             plot.setRange(xRange=(0, 100), yRange=(0, 100), padding=0.02)
+            plot.getAxis("bottom").setStyle(hideOverlappingLabels=False)
             plot.getAxis("bottom").setTicks([[(at, str(at)) for at in (0, 50, 100)]])
         self.warps.getAxis("left").setTicks([[(at, str(at)) for at in (0, 50, 100)]])
         self.misses.getAxis("left").setStyle(maxTickLevel=0)
         self.warps.vb.setCursor(Qt.CursorShape.CrossCursor)
-        self._truth = TIMES
+        self._truth: Floats = TIMES
         self._true_curve = pg.PlotCurveItem()
         self._stroke: list[tuple[float, float]] = []
 
@@ -65,9 +66,9 @@ class WarpPlot(pg.GraphicsLayoutWidget):
         for warp, colour, chosen in sorted(found, key=lambda each: each.chosen):
             pen = pg.mkPen(faded(colour, 1 if chosen else 0.45), width=2 if chosen else 1)
             _curve(self.warps, warp, pen)
-            _curve(self.misses, warp - truth, pen)
             if chosen:
-                reach = max(reach, 150 * np.abs(warp - truth).max())
+                _curve(self.misses, warp - truth, pen)
+                reach = max(reach, 120 * np.abs(warp - truth).max())
         self.misses.setYRange(-reach, reach)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -75,17 +76,18 @@ class WarpPlot(pg.GraphicsLayoutWidget):
             self.mapToScene(event.position().toPoint())
         )
         if inside and event.button() == Qt.MouseButton.LeftButton:
-            self._extend(event)
+            self._stroke = [self._place(event)]
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._stroke:
-            self._extend(event)
+            self._stroke.append(self._place(event))
+            self._preview(warp_through(np.array(self._stroke), len(TIMES)))
         else:
             super().mouseMoveEvent(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if stroke := self._stroke:
-            self._stroke = []
+        stroke, self._stroke = self._stroke, []
+        if len(stroke) > 1:  # a mere click must not cost the results
             self.drawn.emit(warp_through(np.array(stroke), len(TIMES)))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -98,10 +100,9 @@ class WarpPlot(pg.GraphicsLayoutWidget):
         else:
             event.ignore()
 
-    def _extend(self, event: QMouseEvent) -> None:
+    def _place(self, event: QMouseEvent) -> tuple[float, float]:
         at = self.warps.vb.mapSceneToView(self.mapToScene(event.position().toPoint()))
-        self._stroke.append((at.x() / 100, at.y() / 100))
-        self._preview(warp_through(np.array(self._stroke), len(TIMES)))
+        return at.x() / 100, at.y() / 100
 
     def _preview(self, warp: Floats) -> None:
         self._true_curve.setData(100 * TIMES[_SHOWN], 100 * warp[_SHOWN])

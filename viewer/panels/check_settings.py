@@ -1,5 +1,7 @@
 """What the check is run on, and how hard it is made."""
 
+from typing import Any
+
 from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QWidget
 
 from alignment.methods import METHODS
@@ -60,10 +62,10 @@ class CheckSettings(QWidget):
         return self._document.clips[self.clips.currentIndex()]
 
     def conditions(self) -> Conditions:
-        shown = self.numbers.items()
-        return Conditions(
-            **{name: box.value() / _SHOWN.get(name, _WHOLE)[1] for name, box in shown}
-        )  # type: ignore[arg-type]
+        values: dict[str, Any] = {
+            name: box.value() / _SHOWN.get(name, _WHOLE)[1] for name, box in self.numbers.items()
+        }
+        return Conditions(**values)
 
     def candidates(self) -> list[Candidate]:
         """The other methods watch the same joints as the project's."""

@@ -18,10 +18,10 @@ _COLUMNS = (
     ("Time", "The median time of one alignment"),
     ("With keys", "The error when anchored on keyframes that are detected in both clips"),
     ("Time", "The median time of one anchored alignment, with the detection"),
-    ("Reflexive", "How far the clip against itself is from no warp at all"),
-    ("Symmetric", "How much the warp changes when the clips swap places"),
-    ("Equivariant", "How much the match changes when both clips are warped alike"),
-    ("Transitive", "How far A to B to C is from A to C"),
+    ("Refl.", "Reflexivity: how far the clip against itself is from no warp at all"),
+    ("Symm.", "Symmetry: how much the warp changes when the clips swap places"),
+    ("Equiv.", "Equivariance: how much the match changes when both clips are warped alike"),
+    ("Trans.", "Transitivity: how far A to B to C is from A to C"),
 )
 _PLAIN, _KEYED, _PROPERTIES = 1, 3, 5
 _FAILING = 0.25
@@ -35,8 +35,12 @@ class CheckTable(QTableWidget):
         with_tip(self, "Choose a cell to see the warps without or with keys")
         for place, (title, tip) in enumerate(_COLUMNS):
             self.setHorizontalHeaderItem(place, _cell(title, tip, left=not place))
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setMinimumSectionSize(self.fontMetrics().horizontalAdvance("0" * 7))
+        for place in (0, _KEYED):
+            self.horizontalHeader().setSectionResizeMode(
+                place, QHeaderView.ResizeMode.ResizeToContents
+            )
         self.horizontalHeader().setHighlightSections(False)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)

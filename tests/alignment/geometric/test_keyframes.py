@@ -66,7 +66,7 @@ def test_a_walker_lifts_and_lands_each_foot_in_turn_on_any_rig():
     keys, problems = detect_keys(
         [real_clip("cmu/16_15.amc"), real_clip("cmu/16_15.bvh")], "contacts"
     )
-    cycle = ["right foot lands", "left foot lifts", "left foot lands", "right foot lifts"]
+    cycle = ["right foot lifts", "right foot lands", "left foot lifts", "left foot lands"]
     assert [key.name.rstrip(" 0123456789") for key in keys[:12]] == cycle * 3
     assert np.abs(np.diff(frames_of(keys)) - 1).max() <= 4
     assert not problems
