@@ -45,7 +45,7 @@ GALLERY = (
     ),
     Entry(
         "One key mends it",
-        "A synthetic player rehearses, then serves. The rehearsal is matched, until one key is set.",
+        "A synthetic player rehearses, then serves. Without a key the rehearsal is matched.",
         (_SERVES[0], _SHOWN / "rehearsed.bvh"),
         mend=Key((199, 589), "impact"),
     ),

@@ -37,7 +37,7 @@ def default_folder() -> Path:
 
 
 def download(folder: Path, progress: Progress = silent) -> list[Path]:
-    """Fetch what the folder lacks. Returns the takes, without the skeletons that lie beside them."""
+    """Fetch what the folder lacks. Returns the takes; their skeletons lie beside them."""
     with TABLE.open(newline="", encoding="utf-8") as table:
         samples = [_Sample(**row) for row in csv.DictReader(table)]
     for index, sample in enumerate(samples):

@@ -10,6 +10,8 @@ from alignment.arrays import Floats
 
 Values: TypeAlias = Sequence[float] | Floats
 
+_BLUR_SECONDS, _BLUR_WEIGHTS = np.linspace(-0.07, 0.07, 15), np.hanning(15)
+
 
 class Pose(NamedTuple):
     """In the world: +Y is up, and someone who faces +Z has +X on the left.
@@ -35,9 +37,17 @@ class Pose(NamedTuple):
 
 
 def eased(poses: Sequence[Pose], times: Values, at: Floats) -> Pose:
-    """Monotone cubics never overshoot, so a foot that two poses share stays planted between."""
-    curves = (PchipInterpolator(times, values) for values in zip(*poses, strict=True))
-    return Pose(*(curve(at) for curve in curves))
+    """Monotone cubics never overshoot, so a foot that two poses share stays planted between.
+
+    They halt at each extreme, which would put corners in an arm's arc, so arms are blurred in time.
+    """
+    nearby = np.clip(at + _BLUR_SECONDS[:, None], times[0], times[-1])
+    fields = {}
+    for name, values in zip(Pose._fields, zip(*poses, strict=True), strict=True):
+        curve = PchipInterpolator(times, values)
+        swings = name.endswith(("arm", "racket"))
+        fields[name] = np.average(curve(nearby), 0, _BLUR_WEIGHTS) if swings else curve(at)
+    return Pose(**fields)
 
 
 def frame_times(seconds: float, fps: float) -> Floats:

@@ -41,18 +41,18 @@ POSES = {
         (-0.05, 0.2, 1), (-0.55, 0.4, 0.7), (-0.45, 0.65, -0.6), (0.75, 0.2, -0.55),
         (0.35, -0.85, -0.35), (0.8, 0.4, 0)),
     "reach": Pose(
-        (-0.05, 1.01, 0.16), (-42, 0, -6), (-32, -8, -22), (-14, -42, -5),
-        (*_FRONT, -42, 44), (*_BACK, -78, 64),
+        (-0.05, 1.02, 0.16), (-42, 0, -6), (-32, -8, -22), (-14, -42, -5),
+        (*_FRONT, -42, 44), (-0.18, 0.04, -0.24, -78, 64),
         (0.15, -0.5, 0.8), (-0.75, 0.35, 0.55), (-0.3, 0.93, -0.08), (0.15, 0.8, -0.55),
         (0, 0.05, -1), (1, 0, 0.1)),
     "impact": Pose(
-        (-0.04, 1.03, 0.2), (-25, 6, -10), (-12, 10, -31), (-5, -35, -10),
-        (*_FRONT, -38, 48), (-0.18, 0.05, -0.25, -62, 70),
+        (-0.04, 1.05, 0.2), (-25, 6, -10), (-12, 10, -31), (-5, -35, -10),
+        (*_FRONT, -38, 48), (-0.18, 0.12, -0.19, -58, 72),
         (0.25, -0.85, 0.45), (-0.8, 0.25, 0.5), (-0.15, 0.96, 0.22), (-0.08, 0.96, 0.26),
-        (0.12, 0.98, 0.14), (0.45, 0, 0.9)),
+        (0.12, 0.98, 0.14), (0.7, 0, 0.7)),
     "through": Pose(
         (-0.02, 0.96, 0.27), (-2, 18, -5), (18, 38, -18), (5, 2, 0),
-        (*_FRONT, -26, 16), (-0.2, 0.2, -0.24, -25, 85),
+        (*_FRONT, -26, 16), (-0.2, 0.22, -0.19, -25, 85),
         (0.45, -0.85, -0.2), (-0.3, -0.2, 0.9), (-0.1, 0.05, 1), (0, -0.08, 1),
         (0.05, -0.5, 0.85), (-0.85, -0.4, -0.1)),
     "finish": Pose(
@@ -107,13 +107,26 @@ def phases(player: Player) -> Floats:
     return PchipInterpolator(player.times, _PHASES)(frame_times(player.times[-1], FPS))
 
 
-def serve(player: Player, at: Floats | None = None) -> Clip:
-    """With `at`, the player goes through those phases instead of the usual ones."""
+def serve(player: Player) -> Clip:
+    return perform(eased(_poses(player), _PHASES, phases(player)), player.build, FPS, racket=True)
+
+
+def rehearsed_serve() -> Clip:
+    """A swing by the book, a step back, and then a serve in a style of the player's own."""
+    player = PLAYERS[1]._replace(crouch=0.12, arch=12)
+    halfway = np.add(_LANDED, _BACK) / 2 + (-0.05, 0.08, 0)
+    stepping_back = POSES["ready"]._replace(hips=(-0.03, 0.92, 0.2), right_foot=(*halfway, -50, 20))
+    poses = [*POSES.values(), stepping_back, *_poses(player)]
+    rehearsal = 1.1 * np.array(_PHASES)
+    times = [*rehearsal, rehearsal[-1] + 0.45, *(rehearsal[-1] + 0.9 + np.array(player.times))]
+    return perform(eased(poses, times, frame_times(times[-1], FPS)), player.build, FPS, racket=True)
+
+
+def _poses(player: Player) -> list[Pose]:
     poses = dict(POSES)
     for name, share in (("trophy", 1.0), ("drop", 0.2)):
         poses[name] = poses[name]._replace(
             hips=np.subtract(poses[name].hips, (0, share * player.crouch, 0)),
             chest=np.subtract(poses[name].chest, (0, player.arch, 0)),
         )
-    movement = eased(list(poses.values()), _PHASES, phases(player) if at is None else at)
-    return perform(movement, player.build, FPS, racket=True)
+    return list(poses.values())

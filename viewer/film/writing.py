@@ -35,7 +35,7 @@ def write_film(
     camera: Camera | None = None,
     progress: Progress = silent,
 ) -> None:
-    """The ending picks the kind. Without an alignment, or with `view.aligned` off, clips run free."""
+    """The ending picks the kind. With no alignment, or `view.aligned` off, clips run free."""
     settings.check(path)
     shown = [index for index, take in enumerate(state.takes) if not take.hidden]
     if not shown:

@@ -19,7 +19,7 @@ _HOT = rgb("#ff2447")
 _ONION_SKINS = ((-0.2, 0.16), (0.1, 0.22), (-0.1, 0.3))
 """Seconds from now, and how much of the figure's colour is left."""
 _TRAIL_SECONDS = 0.6
-_TRAIL_STEPS = np.linspace(0, 1, 37)
+_TRAIL_STEPS = np.linspace(0, 1, 61)
 
 
 @dataclass

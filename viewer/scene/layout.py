@@ -12,7 +12,7 @@ from viewer.scene.drawing import Box
 
 _SHARED_ROOM = 0.66
 """Neighbours stand this share of their full reach apart: they seldom reach for each other."""
-_END_ROOM = 0.45
+_END_ROOM = 0.7
 """What a row's outer figures need beyond that, in widths."""
 _FLOOR_IN_FRONT = 0.55
 
@@ -70,7 +70,7 @@ def in_rows(
 ) -> list[Box]:
     height, rows = _height(widths, columns, size, caption), _rows(widths, columns)
     spare = size[1] - len(rows) * (height + caption)
-    free = (size[0] - caption - height * max(map(sum, rows))) / columns
+    free = (size[0] - caption - height * _row_width(widths, columns)) / columns
     gap = min(free, 0.3 * height)
     boxes = []
     for number, row in enumerate(rows):
@@ -87,11 +87,13 @@ def body_width(extent: Extent, alone: bool) -> float:
 
 
 def _height(widths: Sequence[float], columns: int, size: tuple[int, int], caption: float) -> float:
-    rows = _rows(widths, columns)
-    across = (size[0] - caption) / (
-        max(map(sum, rows)) + _END_ROOM * min(widths) * (len(widths) > 1)
-    )
-    return max(min(across, (size[1] - caption / 2) / len(rows) - caption), 1.0)
+    across = (size[0] - caption) / _row_width(widths, columns)
+    return max(min(across, (size[1] - caption / 2) / len(_rows(widths, columns)) - caption), 1.0)
+
+
+def _row_width(widths: Sequence[float], columns: int) -> float:
+    ends = _END_ROOM * min(widths) if len(widths) > 1 else 0
+    return max(map(sum, _rows(widths, columns))) + ends
 
 
 def _rows(widths: Sequence[float], columns: int) -> list[Sequence[float]]:

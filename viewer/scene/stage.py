@@ -110,7 +110,12 @@ class Stage:
 
     def _poses(self, group: list[int]) -> list[Pose]:
         performers, scales = self.cast.performers, self.cast.scales
-        poses = [Pose.of(performers[index], self._frame(index), scales[index]) for index in group]
+        # Bodies in one place get one height, or the tallest would swallow the others.
+        height = performers[group[0]].size * scales[group[0]]
+        poses = [
+            Pose.of(performers[index], self._frame(index), height / performers[index].size)
+            for index in group
+        ]
         for pose in poses[1:]:
             pose.lay_over(poses[0])
         return poses

@@ -1,0 +1,85 @@
+"""What an accelerometer, a camera and a failing tracker make of a performance."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import av
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from alignment.arrays import Floats, Pixels
+from alignment.motion import quaternions
+from alignment.motion.clip import Clip
+
+_GRAVITY = np.array([0, 9.81, 0])
+_WIDTH, _HEIGHT, _PIXELS_PER_METRE, _FLOOR_ROW = 240, 288, 104, 268
+_SKIN, _SHIRT, _TROUSERS, _SHOES = (150, 100, 72), (20, 140, 110), (36, 44, 66), (70, 70, 76)
+_LIMBS = (
+    ("UpLeg", "Leg", 0.078, _TROUSERS),
+    ("Leg", "Foot", 0.055, _TROUSERS),
+    ("Foot", "ToeBase_end", 0.042, _SHOES),
+    ("Shoulder", "Arm", 0.058, _SHIRT),
+    ("Arm", "ForeArm", 0.048, _SHIRT),
+    ("ForeArm", "Hand_end", 0.036, _SKIN),
+)
+_FILMED = (
+    ("Neck", "Head", 0.045, _SKIN),
+    *((side + "UpLeg", side + "Shoulder", 0.09, _SHIRT) for side in ("Left", "Right")),
+    ("Spine", "Chest", 0.14, _SHIRT),
+    *((side + a, side + b, *rest) for a, b, *rest in _LIMBS for side in ("Left", "Right")),
+)
+
+
+def accelerometer(clip: Clip, joint: str, seed: int = 0) -> Clip:
+    """Gravity and acceleration along the axes of a sensor strapped to the joint, with noise."""
+    assert clip.rig and clip.point_names and clip.positions is not None
+    index = clip.point_names.index(joint)
+    track = gaussian_filter1d(clip.positions[:, index], 0.03 * clip.fps, axis=0, mode="nearest")
+    felt = np.gradient(np.gradient(track, axis=0), axis=0) * clip.fps**2 + _GRAVITY
+    values = quaternions.rotate(quaternions.inverse(clip.rig.in_world()[1][:, index]), felt)
+    values += np.random.default_rng(seed).normal(0, 0.15, values.shape)
+    return Clip.from_channels(values.round(2), clip.fps, ["acc x", "acc y", "acc z"])
+
+
+def with_glitches(clip: Clip, bursts: list[tuple[int, int]], seed: int = 0) -> Clip:
+    """In each burst of frames the limbs flail, as when a tracker confuses markers."""
+    assert clip.rig and clip.point_names
+    random, rotations = np.random.default_rng(seed), clip.rig.rotations.copy()
+    limbs = [index for index, name in enumerate(clip.point_names) if name.endswith(("Arm", "Leg"))]
+    for start, stop in bursts:
+        for joint in random.choice(limbs, 4, replace=False):
+            angles = random.normal(0, 1.2, 3) + random.normal(0, 0.25, (stop - start, 3))
+            rotations[start:stop, joint] = quaternions.from_euler("ZXY", angles)
+    rig = replace(clip.rig, rotations=rotations)
+    return Clip.from_rig(rig, clip.source, fps=clip.fps, point_names=clip.point_names)
+
+
+def write_video(clip: Clip, path: Path) -> None:
+    """The performer from the front, before a wall."""
+    assert clip.point_names and clip.positions is not None
+    with av.open(str(path), "w") as container:
+        stream = container.add_stream("libx264", round(clip.fps), {"crf": "24", "g": "12"})
+        stream.width, stream.height, stream.pix_fmt = _WIDTH, _HEIGHT, "yuv420p"
+        for pose in clip.positions:
+            picture = _picture(dict(zip(clip.point_names, pose, strict=True)))
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "rgb24")))
+        container.mux(stream.encode())
+
+
+def _picture(joints: dict[str, Floats]) -> Pixels:
+    rows, columns = np.mgrid[:_HEIGHT, :_WIDTH]
+    places = (columns - _WIDTH / 2 + 1j * (_FLOOR_ROW - rows)) / _PIXELS_PER_METRE
+    picture = np.where(places.imag[..., None] > 0.3, (206.0, 208, 204), (196, 172, 138))
+    picture *= 1 - 0.07 * np.abs(places - 1.3j)[..., None] ** 2
+    skull = (
+        joints["Head"] + share * (joints["Head_end"] - joints["Head"]) for share in (0.2, 0.45)
+    )
+    capsules = [(joints[start], joints[end], *look) for start, end, *look in _FILMED]
+    for start, end, radius, colour in [*capsules, (*skull, 0.088, _SKIN)]:
+        # The camera looks down a little, so what is nearer is lower.
+        first, second = (complex(x, y - 0.15 * z) for x, y, z in (start, end))
+        along = ((places - first) / (second - first)).real.clip(0, 1)
+        away = np.abs(places - first - along * (second - first))[..., None]
+        cover = ((radius - away) * _PIXELS_PER_METRE + 0.5).clip(0, 1)
+        picture += cover * (colour - picture)
+    return picture.round().astype(np.uint8)
