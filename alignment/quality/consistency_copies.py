@@ -59,7 +59,7 @@ class _Reel:
 
 def original_of(clip: Clip, frames: int) -> Clip:
     """The performance in `frames` frames, without the events, which would give a warp away."""
-    take = replace(clip.performance(), events=())
+    take = replace(_recorded(clip.performance()), events=())
     if take.n_frames < 2:
         raise InstepError(f"{clip.name}: has one frame, so it cannot be warped. Use a longer take.")
     fps = take.fps * (frames - 1) / (take.n_frames - 1)
@@ -102,6 +102,15 @@ def without_effect(clip: Clip, conditions: Conditions) -> list[str]:
         for name, value in asked.items()
         if value and clip.positions is None
     ]
+
+
+def _recorded(clip: Clip) -> Clip:
+    """Without the empty frames at either end, in which no method could find a warp."""
+    values = clip.channels if clip.positions is None else clip.positions
+    if values is None:
+        return clip
+    seen = np.flatnonzero(np.isfinite(values).reshape(len(values), -1).any(axis=1))
+    return clip.crop(int(seen[0]), int(seen[-1]) + 1) if len(seen) else clip
 
 
 def _moves(values: Floats | None) -> bool:

@@ -35,7 +35,7 @@ class WarpPlot(pg.GraphicsLayoutWidget):
         super().__init__()
         with_tip(
             self,
-            "The found warps over the true one, and how far the chosen one is off. Draw on the left "
+            "The found warps over the true one, and the error of the chosen one. Draw on the left "
             "to check a warp of your own, or bend it with Up and Down.",
         )
         self.warps = new_plot("original, %", "copy, %")

@@ -119,6 +119,12 @@ def test_a_rig_is_turned_with_its_points_and_dropped_with_noise(impostor):
     assert noisy.rig is None
 
 
+def test_empty_frames_at_the_ends_are_left_out():
+    padded = np.pad(CLIP.positions, [(90, 20), (0, 0), (0, 0)], constant_values=np.nan)
+    errors = [al.check(each, "gram", 1).error for each in (al.Clip.from_positions(padded), CLIP)]
+    assert errors[0] == errors[1]
+
+
 def test_a_setting_without_effect_is_noted():
     assert "turn" in al.check(np.sin(np.arange(50) / 5), "linear", turn=30).notes[0]
 
