@@ -39,20 +39,21 @@ class Through:
         cell = top + row, left + int(offers[row].argmin())
         if not self.costs[cell] < np.inf:
             return None
-        before, after = self.halves(cell)
+        before, after = map(self.frames_of, self.halves(cell))
         if self.grid.factor > 1:
-            before, after = self._in_fine_cells(before), self._in_fine_cells(after)
-            before[-1] = met = np.clip(before[-1], *box)
+            before[-1] = met = np.clip(before[-1], *self._landscape.frames_of(box))
             before, after = np.minimum(before, met), np.maximum(after, met)
-        return self._landscape.frames_of(np.concatenate([before, after[1:]]))
+        return np.concatenate([before, after[1:]])
 
     def halves(self, cell: tuple[int, int]) -> tuple[Ints, Ints]:
         """The cells of the best path up to a cell of finite cost, and from it on."""
         last = np.subtract(self.costs.shape, 1)
         return path_to(*self._before, cell), last - path_to(*self._after, last - cell)[::-1]
 
-    def _in_fine_cells(self, cells: Ints) -> Ints:
-        """The middle of each block, but the very edge for the blocks on an edge."""
+    def frames_of(self, cells: Floats | Ints) -> Floats:
+        """Of cells of `grid`. A coarse cell stands for its middle, or for the edge it lies on."""
         factor, last = self.grid.factor, np.subtract(self._landscape.shape, 1)
-        inner = np.where(cells > 0, cells * factor + factor // 2, 0)
-        return np.where(cells < last // factor, inner, last)
+        if factor > 1:
+            inner = np.where(cells > 0, np.minimum(cells * factor + factor // 2, last), 0)
+            cells = np.where(cells < last // factor, inner, last)
+        return self._landscape.frames_of(cells)

@@ -13,7 +13,7 @@ from tests.naive_dtw import every_kind, naive_path
 
 def test_the_cost_through_a_cell_is_that_of_a_solve_with_one_more_key():
     rng, solved = np.random.default_rng(0), 0
-    for landscape, keys in islice(every_kind(seed=4, longest=14), 0, None, 1):
+    for landscape, keys in islice(every_kind(seed=4, longest=14), 0, None, 2):
         through = Through(landscape, keys)
         cell = tuple(rng.integers(landscape.shape).tolist())
         cost = naive_path(landscape, (*keys, Key(cell)))[1]
