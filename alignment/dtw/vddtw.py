@@ -42,7 +42,7 @@ def _votes(x: Floats, y: Floats, weights: Floats) -> Floats:
     return weights * ranges if ranges.any() else weights
 
 
-def _separately(freedoms: Freedoms, paths: list[Ints], retimed: Clip, first: int) -> Clip:
+def _separately(freedoms: Freedoms, paths: list[Ints], _: Clip, retimed: Clip, first: int) -> Clip:
     """The paper's warped take. Beyond the reference's span, which begins at `first`, it holds."""
     values = warped(freedoms.values[1], paths)
     return freedoms.put(retimed, interpolate(values, np.arange(retimed.n_frames) - first))

@@ -1,6 +1,8 @@
-"""One job for each file of a folder: a bad file is skipped, and a finished one is not done again."""
+"""A job for each file of a folder. Bad files are skipped, and finished ones not done again."""
 
+import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -15,7 +17,7 @@ from alignment.progress import Progress
 
 Hints: TypeAlias = Mapping[str, Any]
 Stamps: TypeAlias = dict[str, list[int] | None]
-FileJob: TypeAlias = Callable[[Clip, Progress], tuple[Any, Sequence[Path]]]
+FileJob: TypeAlias = Callable[[Path, Clip, Progress], tuple[Any, Sequence[Path]]]
 """Picklable. It gives a result that JSON can hold, and the files that it wrote."""
 
 
@@ -26,19 +28,29 @@ class Batch(NamedTuple):
     resumed: int = 0
     """How many results an earlier run left."""
 
+    def require_any(self) -> None:
+        if not self.results:
+            first, *others = self.problems.values()
+            raise InstepError(first + " No other file was of use either." * bool(others))
+
+    def skip(self, path: Path, problem: str) -> None:
+        del self.results[path]
+        self.problems[path] = _naming(path, problem)
+
 
 class Reference(NamedTuple):
     """A recording that every job needs, which each worker reads once."""
 
     path: Path
-    hints: tuple[tuple[str, Any], ...]
+    hints: str
+    """As JSON, which can be hashed."""
     state: str
     """Another whenever its files are, so that no journal or worker keeps an old copy."""
 
     @classmethod
     def of(cls, clip: Clip, path: Path, hints: Hints) -> "Reference":
         state = str(_stamps([path, *clip.source.companions]))
-        return cls(path.absolute(), tuple(hints.items()), state)
+        return cls(path.absolute(), json.dumps(hints), state)
 
     def read(self) -> Clip:
         return _read_once(self)
@@ -59,13 +71,16 @@ def files_in(places: Iterable[Path]) -> list[Path]:
     return list({path.absolute(): path for path in found}.values())
 
 
+def read_each(files: Sequence[Path], hints: Hints, workers: Workers, progress: Progress) -> Batch:
+    return each_file(_comparable, files, hints, workers, Journal(), progress, "Reading")
+
+
 def read_alike(files: Sequence[Path], hints: Hints, workers: Workers, progress: Progress) -> Batch:
     """The clips that can be read and compared with most of the others."""
-    batch = each_file(_comparable, files, hints, workers, Journal(), progress, "Reading")
+    batch = read_each(files, hints, workers, progress)
     paths = list(batch.results)
     for index, problem in misfits(list(batch.results.values())).items():
-        del batch.results[paths[index]]
-        batch.problems[paths[index]] = _naming(paths[index], problem)
+        batch.skip(paths[index], problem)
     return batch
 
 
@@ -105,9 +120,9 @@ def _attempt(job: FileJob, path: Path, hints: Hints, progress: Progress) -> dict
     """The journal's record, or what is wrong with the file."""
     before = _stamps([path])
     try:
-        clip = load(path, progress=progress, **hints)
+        clip = replace(load(path, progress=progress, **hints), name=path.name)
         before |= _stamps(clip.source.companions)
-        result, written = job(clip, progress)
+        result, written = job(path, clip, progress)
     except InstepError as error:
         return _naming(path, str(error))
     except MemoryError:
@@ -115,7 +130,7 @@ def _attempt(job: FileJob, path: Path, hints: Hints, progress: Progress) -> dict
     return {"file": str(path), "stamps": before | _stamps(written), "result": result}
 
 
-def _comparable(clip: Clip, progress: Progress) -> tuple[Clip, list[Path]]:
+def _comparable(path: Path, clip: Clip, progress: Progress) -> tuple[Clip, list[Path]]:
     if clip.positions is None and clip.channels is None:
         raise InstepError("has no points or channels to compare.")
     return clip, []
@@ -123,7 +138,7 @@ def _comparable(clip: Clip, progress: Progress) -> tuple[Clip, list[Path]]:
 
 @lru_cache(maxsize=1)
 def _read_once(reference: Reference) -> Clip:
-    return load(reference.path, **dict(reference.hints))
+    return load(reference.path, **json.loads(reference.hints))
 
 
 def _naming(path: Path, problem: str) -> str:
