@@ -109,8 +109,7 @@ class Actor:
     def pixels(self) -> Floats:
         """(points, 2), NaN for points that are not drawn."""
         pixels = self._lens.project(self._pose.on_stage())[0]
-        drawn = np.isin(np.arange(len(pixels)), self._pose.performer.parts.owners)
-        return np.where(drawn[:, None], pixels, np.nan)
+        return np.where(self._pose.performer.drawn[:, None], pixels, np.nan)
 
     def _paints(self, drawing: Drawing) -> Floats:
         """A colour for each `Paint`."""

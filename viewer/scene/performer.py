@@ -54,6 +54,9 @@ class Performer:
         anatomy = Anatomy(sample)
         self.size, self.roles = anatomy.size, anatomy.roles
         self.parts = _parts(anatomy)
+        in_body = np.concatenate([self.parts.owners.ravel(), *self.roles.values()])
+        self.drawn = np.isin(np.arange(len(anatomy.names)), in_body)
+        """False for a rig's helpers, which are no part of the body."""
         self._axes = Axes(anatomy, sample)
         self._core = _core(anatomy)
         self.extremities = _extremities(anatomy)
