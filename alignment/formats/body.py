@@ -31,11 +31,11 @@ def estimate_up(points: Floats, names: Sequence[str], usual: str) -> Estimate:
     No cue decides alone, so a take that lies down or turns over is still placed on its floor.
     """
     poses = _sampled(points)
-    if not len(poses) or not (size := _extent(poses)):
-        return Estimate(usual, False)
+    if points.shape[1] == 1 or not len(poses) or not (size := _extent(poses)):
+        return Estimate(usual, points.shape[1] == 1)
     standing, signed = _standing(poses, names)
     scores = {}
-    for name in UP_AXES:
+    for name in ("y", "-y") if _in_picture(poses) else UP_AXES:
         axis, sign = "xyz".index(name[-1]), -1 if name[0] == "-" else 1
         lowest = np.nanmin(sign * poses[..., axis], axis=1) / size
         flat = np.nanmax(poses[..., axis]) == np.nanmin(poses[..., axis])
@@ -52,8 +52,11 @@ def estimate_up(points: Floats, names: Sequence[str], usual: str) -> Estimate:
 def estimate_unit(points: Floats, names: Sequence[str], parents: Sequence[int] | None) -> float:
     """Metres in a unit: the usual unit that gives the body a likely size."""
     poses = _sampled(points)
-    if not len(poses):
+    # A lone x, y and z may be no place at all, so their values are kept.
+    if not len(poses) or points.shape[1] == 1:
         return 1.0
+    if parents is None and _in_picture(poses) and not 0.5 < (size := _extent(poses)) < 3 and size:
+        return float(f"{_STATURE / size:.2g}")
     if parents is not None and (height := stature(poses, names, parents)):
         unit = min(_RIG_UNITS, key=lambda unit: abs(np.log(height * unit / _STATURE)))
         # Animators' rigs come at any scale.
@@ -78,6 +81,10 @@ def stature(points: Floats, names: Sequence[str], parents: Sequence[int]) -> flo
     return float(sum(bones[joint] for joint in between if parents[joint] >= 0) / 0.9)
 
 
+def names_a_body(names: Sequence[str]) -> bool:
+    return sum(bool(_matching(part, names)) for part in (_HEAD, _TRUNK, _FOOT)) > 1
+
+
 def lead_in(points: Floats) -> int:
     """How many frames at the start hold a flat rest pose from which the body then jumps."""
     if len(points) < 5 or points.shape[1] < 10 or not np.isfinite(points[0]).all():
@@ -100,6 +107,10 @@ def _sampled(points: Floats) -> Floats:
     seen = np.isfinite(points[..., 0]).sum(axis=1)
     frames = np.flatnonzero(seen >= max(1, seen.max() / 2))
     return points[frames[:: len(frames) // _SAMPLED_FRAMES + 1]]
+
+
+def _in_picture(poses: Floats) -> bool:
+    return not (np.abs(poses[..., 2]) > 0).any()
 
 
 def _extent(poses: Floats) -> float:

@@ -183,7 +183,7 @@ def _rig(
                 translations[:, joint, "XYZ".index(channel[0])] = values[:, column]
             elif channel.endswith("rotation"):
                 turns[channel[0]] = column
-            elif np.abs(values[:, column] - 1).max() > 1e-3 and not notes[-1:] == [_SCALES]:
+            elif np.abs(values[:, column] - 1).max() > 1e-3 and _SCALES not in notes:
                 notes.append(_SCALES)
             column += 1
         angles = np.radians(values[:, list(turns.values())])

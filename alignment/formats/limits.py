@@ -13,6 +13,8 @@ POINTS = 10_000
 CHANNELS = 30_000
 VALUES = 200_000_000
 """Numbers in one clip: 1.6 GB."""
+PIXELS = 100_000_000
+"""In one picture."""
 DEPTH = 500
 """Of joints within joints."""
 NESTING = 32
@@ -27,19 +29,23 @@ class Unreadable(InstepError):
 
 def check_size(frames: float, points: int = 0, channels: int = 0, joints: int = 0) -> None:
     """Refuse a recording past the limits, before any room is made for it."""
+    _check(frames, FRAMES, "frames")
+    _check(points + joints, POINTS, "points")
+    _check(channels, CHANNELS, "channels")
     # A joint has a position, a rotation and a translation.
-    values = frames * (3 * points + 10 * joints + channels)
-    for count, limit, what in (
-        (frames, FRAMES, "frames"),
-        (points + joints, POINTS, "points"),
-        (channels, CHANNELS, "channels"),
-        (values, VALUES, "numbers"),
-    ):
-        if not count <= limit:
-            raise Unreadable(
-                f"claims {min(count, 1e300):,.12g} {what}; the limit is {limit:,}. "
-                "Export a shorter or smaller part of it."
-            )
+    check_values(frames * (3 * points + 10 * joints + channels))
+
+
+def check_values(count: float) -> None:
+    _check(count, VALUES, "numbers")
+
+
+def _check(count: float, limit: int, what: str) -> None:
+    if not count <= limit:
+        raise Unreadable(
+            f"claims {min(count, 1e300):,.12g} {what}; the limit is {limit:,}. "
+            "Export a shorter or smaller part of it."
+        )
 
 
 def check_depth(depth: int) -> None:

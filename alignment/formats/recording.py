@@ -15,6 +15,9 @@ from alignment.motion.skeleton import Rig
 from alignment.motion.source import Source
 from alignment.motion.video import Video
 
+ANALOG = "analog"
+"""The take that holds a marker file's channels alone, at their own rate."""
+
 
 @dataclass(kw_only=True)
 class Recording:

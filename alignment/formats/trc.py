@@ -5,10 +5,11 @@ import re
 import numpy as np
 
 from alignment.formats.limits import Unreadable, check_size
+from alignment.formats.people import one_person
 from alignment.formats.recording import Recording
 from alignment.formats.request import Request, metres_in
 from alignment.formats.tables import cells
-from alignment.formats.tables.body import read_body, usual_width
+from alignment.formats.tables.body import read_body
 from alignment.formats.tables.clock import Clock
 from alignment.formats.tables.layout import Line, filled_lines, find_delimiter
 from alignment.formats.tables.meaning import keep_time
@@ -29,11 +30,13 @@ def read(request: Request) -> Recording:
     delimiter = find_delimiter(rows)
     stated = _stated(lines[:head], delimiter)
     names = _names(lines[head], delimiter)
-    # Markers that were never labelled follow the named ones.
-    count = max(len(names), usual_width(rows, delimiter) // 3)
-    count = max(count, *(text.rstrip().count("\t") // 3 for _, text in rows))
+    count, width = len(names), 2 + 3 * len(names)
+    if not names:
+        raise Unreadable("names no markers after Frame# and Time.")
     check_size(len(rows), points=count)
-    body = read_body(rows, delimiter, 2 + 3 * count, request)
+    # Markers that were never labelled follow the named ones.
+    named = [_first_cells(line, delimiter, width) for line in rows]
+    body = read_body(named, delimiter, width, request)
     if body.words:
         column, words = next(iter(body.words.items()))
         raise Unreadable(f"has {max(words)!r:.40} in column {column + 1}, where numbers should be.")
@@ -45,13 +48,20 @@ def read(request: Request) -> Recording:
     values = np.where(np.abs(body.values) < 1e30, body.values, np.nan)
     found = Recording(
         points=zeros_as_gaps(values[:, 2:].reshape(len(rows), count, 3)),
-        point_names=names + [f"point {index}" for index in range(len(names), count)],
+        point_names=names,
         fps=_number(stated, "datarate"),
         unit=metres_in(stated.get("units", "")),
     )
+    if named != rows:
+        found.notes.append("Left out the markers that have no name.")
     if values[-1, 1] > values[0, 1]:
         keep_time(found, Clock([], values[:, 1], 1.0), request)
-    return found
+    return one_person(found, request)
+
+
+def _first_cells(line: Line, delimiter: str, width: int) -> Line:
+    row = cells.split(line.text, delimiter)
+    return Line(line.number, delimiter.join(row[:width])) if any(row[width:]) else line
 
 
 def _names(line: Line, delimiter: str) -> list[str]:

@@ -2,13 +2,14 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from alignment.formats.arrays.shapes import as_recording
-from alignment.formats.limits import FILE_BYTES, Unreadable
+from alignment.formats.limits import FILE_BYTES, NESTING, Unreadable
 from alignment.formats.recording import Recording
 from alignment.formats.request import Request, metres_in
 from alignment.formats.tables.clock import find_clock
@@ -20,6 +21,7 @@ from alignment.motion.source import UP_AXES
 _RATE = r"fps|fs|freq(uency)?|hz|sr|s?rate|(mocap_?)?frame_?rate|sampl(e|ing)_?(rate|freq(uency)?)"
 _TIME = r"t|times?|time_?stamps?|time_(s|ms)|seconds"
 _NAMES = r"((point|marker|joint|channel|column|var)_?)?(names?|labels?)|columns|joints|markers"
+_TELLING = re.compile(rf"{_RATE}|{_TIME}|{_NAMES}|units?|up|channels|event_\w+", re.IGNORECASE)
 _NO_RECORDING = re.compile(rf"{_TIME}|event_frames|parents|betas|frames?", re.IGNORECASE)
 
 
@@ -40,12 +42,19 @@ def check_bytes(name: str, shape: Sequence[int], itemsize: int) -> None:
         )
 
 
+def check_nesting(depth: int) -> None:
+    if depth > NESTING:
+        raise Unreadable(f"nests its structs more than {NESTING} deep, which is the limit.")
+
+
+def needed(entries: Mapping[str, Entry], request: Request) -> set[str]:
+    """The arrays that `read_take` may read."""
+    arrays, _, take = _choice(entries, request)
+    return {arrays[take], *_Neighbours(entries, arrays[take]).telling}
+
+
 def read_take(entries: Mapping[str, Entry], request: Request, matlab: bool = False) -> Recording:
-    arrays = _recordings(entries)
-    # A struct with one recording lends it its name: "walk", not "walk.data".
-    owners = [name.rpartition(".")[0] for name in arrays]
-    takes = [o if o and owners.count(o) == 1 else n for n, o in zip(arrays, owners, strict=True)]
-    take = arrays.index(request.take) if request.take in arrays else request.choose(takes)
+    arrays, takes, take = _choice(entries, request)
     beside = _Neighbours(entries, arrays[take])
     values = entries[arrays[take]].read()
     times = next((t for t in beside.numbers(_TIME) if 1 < t.size in values.shape), None)
@@ -66,6 +75,19 @@ def read_take(entries: Mapping[str, Entry], request: Request, matlab: bool = Fal
             found, find_clock([Column("time", times), Column("values", times)], found.fps), request
         )
     return found
+
+
+def _choice(entries: Mapping[str, Entry], request: Request) -> tuple[list[str], list[str], int]:
+    """The arrays that are recordings, their names as takes, and the one that was asked for."""
+    arrays = _recordings(entries)
+    owners = [name.rpartition(".")[0] for name in arrays]
+    counts = Counter(owners)
+    # A struct with one recording lends it its name: "walk", not "walk.data".
+    takes = [o if o and counts[o] == 1 else name for name, o in zip(arrays, owners, strict=True)]
+    for index, name in enumerate(arrays):
+        if request.take in (name, name.rpartition(".")[2]) and request.take not in takes:
+            return arrays, takes, index
+    return arrays, takes, request.choose(takes)
 
 
 def _recordings(entries: Mapping[str, Entry]) -> list[str]:
@@ -90,9 +112,12 @@ class _Neighbours:
     """The arrays in the same struct as a recording, and then those in the structs around it."""
 
     def __init__(self, entries: Mapping[str, Entry], name: str) -> None:
-        near = [(key.rpartition("."), entry) for key, entry in entries.items() if key != name]
-        near.sort(key=lambda item: -len(item[0][0]))
-        self._near = [(own, e) for (owner, dot, own), e in near if name.startswith(owner + dot)]
+        near = [
+            key for key in entries if key != name and name.startswith(key[: key.rfind(".") + 1])
+        ]
+        self._entries = entries
+        self.telling = [key for key in near if _TELLING.fullmatch(key.rpartition(".")[2])]
+        self.telling.sort(key=lambda key: -key.count("."))
 
     def numbers(self, pattern: str) -> list[Any]:
         arrays = [np.ravel(array).astype(float) for array in self._named(pattern, True)]
@@ -102,11 +127,9 @@ class _Neighbours:
         return [[str(text).strip() for text in np.ravel(a)] for a in self._named(pattern, False)]
 
     def _named(self, pattern: str, numeric: bool) -> list[Any]:
-        return [
-            entry.read()
-            for name, entry in self._near
-            if entry.numeric == numeric and re.fullmatch(pattern, name, re.I) and all(entry.shape)
-        ]
+        names = (key for key in self.telling if re.fullmatch(pattern, key.rpartition(".")[2], re.I))
+        entries = (self._entries[key] for key in names)
+        return [entry.read() for entry in entries if entry.numeric == numeric and all(entry.shape)]
 
 
 def _add_own(

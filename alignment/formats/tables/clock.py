@@ -55,7 +55,8 @@ def find_clock(columns: Sequence[Column], rate: float | None) -> Clock:
     if not counters and not any(column.name for column in columns) and _is_ramp(columns):
         guess = "Its first column rises evenly, so it was taken as the time."
         return Clock([columns[0]], columns[0].values, _unit(columns[0], rate)[0], guess)
-    steady = (c.values for c in counters if len(c.values) > 2 and np.median(np.diff(c.values)) == 1)
+    steps = ((column.values, np.diff(column.values)) for column in counters)
+    steady = (values for values, by in steps if by.all() and np.sum(by == 1) > 0.8 * len(by))
     return Clock(timed + counters, next(steady, None))
 
 

@@ -104,7 +104,8 @@ def _lowest_names(above: list[Line], section: Section, delimiter: str, width: in
             above.pop()
             return _row(above[-1], delimiter, width)
         return []
-    if len(split(line.text, delimiter)) >= width:
+    # Captury names all but its last few columns, and ends the row with a delimiter.
+    if len(split(line.text, delimiter)) >= (0.8 if line.text.endswith(delimiter) else 1) * width:
         return names
     _refuse_split_decimals(line, names, section, delimiter, width)
     firsts = [split(text, delimiter)[0].strip() for _, text in section.rows[:3]]

@@ -29,6 +29,15 @@ _QUANTITY = re.compile(
 )
 _PLACE = re.compile(rf"{_APART}?(?:positions?|pos|translation|location)$|_p$", re.I)
 _UNSEEN = 0.1
+_SIDES = ("left", "right")
+_LIMBS = "shoulder elbow wrist pinky index thumb hip knee ankle heel foot_index"
+# Scripts often save MediaPipe's landmarks by number alone.
+_MEDIAPIPE = (
+    "nose",
+    *(f"{side}_{part}" for side in _SIDES for part in ("eye_inner", "eye", "eye_outer")),
+    *("left_ear", "right_ear", "mouth_left", "mouth_right"),
+    *(f"{side}_{part}" for part in _LIMBS.split() for side in _SIDES),
+)
 
 
 @dataclass
@@ -65,6 +74,8 @@ def find_points(columns: Sequence[Column], lengths: bool = False) -> Points | No
         for group, own in zip(chosen, units, strict=True)
     ]
     names = [_PLACE.sub("", g.stem).strip(" _.:-/") or f"point {i}" for i, g in enumerate(chosen)]
+    if _are_mediapipe(chosen):
+        names = list(_MEDIAPIPE)
     used = {column for group in chosen for column in group.parts.values()}
     return Points(np.stack(places, axis=1), names, unit, flat, used)
 
@@ -108,6 +119,13 @@ def _is_place(group: _Group, lengths: bool) -> bool:
     # A letter alone names a quantity ("a_x"), but not as part of a longer name ("cluster_a_x").
     telling = words if len(words) == 1 else [word for word in words if len(word) > 1]
     return not any(_QUANTITY.fullmatch(word) for word in (telling[-1:] if lengths else telling))
+
+
+def _are_mediapipe(groups: Sequence[_Group]) -> bool:
+    numbers = [re.sub(r"\D", "", group.stem) for group in groups]
+    marked = "visibility" in groups[0].parts or "landmark" in groups[0].stem.lower()
+    count = len(_MEDIAPIPE)
+    return marked and numbers in ([str(n + first) for n in range(count)] for first in (0, 1))
 
 
 def _place(group: _Group) -> Floats:

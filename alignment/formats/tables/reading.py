@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from alignment.formats.limits import Unreadable
+from alignment.formats.people import one_person
 from alignment.formats.recording import Recording, distinct
 from alignment.formats.request import Request
 from alignment.formats.tables.body import read_body, usual_width
@@ -54,7 +55,7 @@ def read(request: Request) -> Recording:
         )
     ]
     points = packed == "vec3" or not _holds_signals(header, request)
-    return as_recording(widened(columns), found, request, points)
+    return one_person(as_recording(widened(columns), found, request, points), request)
 
 
 def _unpacked(text: str) -> tuple[str, str]:

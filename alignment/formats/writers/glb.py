@@ -83,7 +83,12 @@ def _animation(clip: Clip, tracks: dict[str, Floats], buffer: _Buffer) -> dict[s
         for node in range(values.shape[1]):
             channels.append({"sampler": len(samplers), "target": {"node": node, "path": path}})
             samplers.append({"input": times, "output": buffer.add(values[:, node])})
-    return {"name": clip.name, "samplers": samplers, "channels": channels}
+    return {
+        "name": clip.name,
+        "samplers": samplers,
+        "channels": channels,
+        "extras": {"fps": clip.fps},
+    }
 
 
 def _in_metres(rig: Rig, clip: Clip) -> Rig:
