@@ -39,7 +39,7 @@ class Document(QObject):
     """`alignment`, `current` or `failure` is another."""
     view_changed = Signal()
     selection_changed = Signal()
-    """`selected` or `stretch` is another."""
+    """`selected`, `stretch` or the playhead's `active_clip` is another."""
     exhibit_changed = Signal()
     theme_changed = Signal()
     told = Signal(str)
@@ -157,8 +157,7 @@ class Document(QObject):
 
     def add_takes(self, takes: Sequence[Take], instead: bool = False) -> None:
         had_alignment = self.current is not None
-        empty = replace(self.state, takes=(), keys=())
-        self.edit("Open", lambda state: edits.add_takes(empty if instead else state, takes))
+        self.edit("Open", lambda state: edits.add_takes(State() if instead else state, takes))
         self._on_trial = self.state if had_alignment else None
         self.takes_added.emit(self.state.takes[-len(takes) :])
 
@@ -185,6 +184,11 @@ class Document(QObject):
     def select(self, uids: Iterable[int]) -> None:
         if (selected := frozenset(uids)) != self.selected:
             self.selected = selected
+            self.selection_changed.emit()
+
+    def select_clip(self, clip: int) -> None:
+        if clip != self.playhead.active_clip:
+            self.playhead.active_clip = clip
             self.selection_changed.emit()
 
     def select_stretch(self, stretch: Stretch | None) -> None:
@@ -223,7 +227,7 @@ class Document(QObject):
         self.selected &= {key.uid for key in state.keys}
         if not state.same_recordings(before):
             self.stretch = self.pinned = None
-        if self.view.pair[1] >= len(state.takes):
+        if not 0 <= self.view.pair[0] < self.view.pair[1] < len(state.takes):
             self.view = replace(self.view, pair=(0, 1))
         self.solve()
         if state.takes != before.takes:

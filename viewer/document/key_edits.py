@@ -1,6 +1,7 @@
 """Edits of keys. Enabled keys never cross, whatever the edit."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -28,6 +29,20 @@ def add_keys(state: State, added: Iterable[Keyframe]) -> State:
             keys.append(replace(key, name=key.name or next(free)))
             names.add(keys[-1].name)
     return with_keys(state, keys)
+
+
+def add_fitting_keys(state: State, offered: Iterable[Keyframe]) -> tuple[State, list[Keyframe]]:
+    """The state with the offered keys that cross no other, and the keys that were left out."""
+    offered = list(offered)
+    with suppress(InstepError):
+        return add_keys(state, offered), []
+    left_out = []
+    for key in offered:
+        try:
+            state = add_keys(state, [key])
+        except InstepError:
+            left_out.append(key)
+    return state, left_out
 
 
 def tie(state: State, frames: Sequence[int | None]) -> State:

@@ -23,7 +23,7 @@ class Playhead(QObject):
         """One a clip."""
         self.exhibit_frame = 0.0
         self.active_clip = 0
-        """The clip last scrubbed, which steps and nudges apply to."""
+        """The selected clip, which steps apply to while the clips are unlinked."""
         self._time = 0.0  # in frames of the reference; past its end while a longer clip plays on
         self._last_tick = 0.0
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
@@ -48,7 +48,6 @@ class Playhead(QObject):
         """Show this frame of one clip and, while they are linked, what goes with it in others."""
         if clip >= len(self.frames):
             return
-        self.active_clip = clip
         frames: list[float | None] = [None] * len(self.frames)
         if not self._document.view.linked:
             frames = list(self.frames)

@@ -67,6 +67,10 @@ class State:
         keys = (self.in_force(keyframe) for keyframe in self.keys)
         return tuple(key for key in keys if len(key.frames) - key.frames.count(None) > 1)
 
+    def keys_of_pair(self, pair: tuple[int, int]) -> tuple[Key, ...]:
+        keys = (key.of_clips(pair) for key in self.active_keys())
+        return tuple(sorted((key for key in keys if None not in key.frames), key=_frames))
+
     def same_problem(self, other: "State") -> bool:
         ours = self.clips, self.method, self.options, self.active_keys()
         return ours == (other.clips, other.method, other.options, other.active_keys())
@@ -78,9 +82,15 @@ class State:
     def solve(self, progress: Progress = silent) -> Alignment:
         for take in self.takes:
             if take.missing:
-                raise InstepError(f"{take.path}: is missing. Relink or remove {take.name}.")
+                raise InstepError(
+                    f"{take.path}: is missing or has changed. Relink or remove {take.name}."
+                )
         keys = self.active_keys()
         return al.align(self.clips, self.method, keys, progress=progress, **self.options)
+
+
+def _frames(key: Key) -> tuple[float | None, ...]:
+    return key.frames
 
 
 def _within(frame: int, clip: Clip) -> bool:

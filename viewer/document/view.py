@@ -59,3 +59,5 @@ class Exhibit:
     """Default: the theme's, in order."""
     choices: tuple[tuple[str, Callable[[], None]], ...] = ()
     """Buttons beside the caption: their text and what they do."""
+    cells: tuple[tuple[int, int], ...] = ()
+    """Places to mark on the matrix, one for each clip after the first, in its colour."""

@@ -1,0 +1,63 @@
+"""`instep [FILE...]`: the window."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from alignment.errors import InstepError
+from viewer.cli.common import add_hint_flags, hints_of
+from viewer.display import start_application
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="*",
+        type=Path,
+        metavar="FILE",
+        help="recordings, one .instep project or one folder; with none, the demo",
+    )
+    parser.add_argument(
+        "--screenshot",
+        type=Path,
+        metavar="OUT.png",
+        help="write a picture of the window once the alignment is there, and leave",
+    )
+    add_hint_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _check(arguments)
+    application = start_application()
+    from PySide6.QtCore import QTimer
+
+    from viewer import application as running
+    from viewer.commands.opening import open_paths
+    from viewer.gallery import DEMO
+    from viewer.screenshot import Screenshot
+
+    window = running.make_window(application)
+
+    def open_work() -> None:
+        if arguments.files:
+            open_paths(window, arguments.files, hints_of(arguments))
+        else:
+            window.gallery.show(DEMO)
+
+    if arguments.screenshot:
+        shot = Screenshot(window, arguments.screenshot)
+        QTimer.singleShot(0, open_work)
+        running.run(application, window)
+        return shot.outcome()
+    sys.excepthook = running.CrashReport(window).hook
+    QTimer.singleShot(0, lambda: window.projects.offer_recovery() or open_work())
+    return running.run(application, window)
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    """A mistyped command or file is told in the terminal, before any window opens."""
+    for path in arguments.files:
+        if not path.exists():
+            raise InstepError(f"{path}: there is no such file or command. See 'instep --help'.")
+    if arguments.screenshot and arguments.screenshot.suffix.lower() != ".png":
+        raise InstepError(f"{arguments.screenshot}: a screenshot's name must end in .png.")

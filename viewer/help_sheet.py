@@ -1,0 +1,53 @@
+"""The list of shortcuts and gestures that F1 shows."""
+
+from html import escape
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QWidget
+
+from viewer.actions import MENUS
+from viewer.menus import shortcuts_of
+from viewer.widgets.controls import column
+
+_GESTURES = (
+    ("Drag a key", "Move it, on the matrix or on a lane"),
+    ("Double-click", "Add a key, on the matrix or on a lane"),
+    ("Ctrl+click a key", "Add it to the selection"),
+    ("Shift+drag", "Select keys on the matrix, or a movement on a lane"),
+    ("Left drag", "Scrub a plot; orbit the scene"),
+    ("Right or middle drag", "Pan"),
+    ("Wheel", "Zoom"),
+    ("Alt+left, middle, right", "Orbit, pan and zoom the scene"),
+    ("Tab", "Go to the next control, which then takes Space and the arrows"),
+)
+
+
+class HelpSheet(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Shortcuts")
+        self.page = QTextBrowser()
+        self.page.setHtml(_page())
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        self.setLayout(column(self.page, buttons, margin=8))
+        self.resize(680, 600)
+
+
+def _page() -> str:
+    sections = {"Mouse": list(_GESTURES)}
+    native = QKeySequence.SequenceFormat.NativeText
+    for title, actions in MENUS.items():
+        sections[title.replace("&", "")] = [
+            ("  or  ".join(keys.toString(native) for keys in shortcuts_of(action)[:2]), action.tip)
+            for action in actions
+            if action and action.shortcuts
+        ]
+    rows = (
+        f"<tr><td colspan=2><h3>{title}</h3></td></tr>"
+        + "".join(
+            f"<tr><td><b>{escape(how)}</b></td><td>{escape(what)}</td></tr>" for how, what in lines
+        )
+        for title, lines in sections.items()
+    )
+    return f"<table cellpadding=3>{''.join(rows)}</table>"

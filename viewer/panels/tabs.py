@@ -1,0 +1,51 @@
+"""The signals, and the tabs beside them."""
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from viewer.document.comparison import Comparison
+from viewer.document.document import Document
+from viewer.panels.table import TABS
+from viewer.plots.signals import SignalsPlot
+from viewer.widgets.controls import as_markup, column, combo_box, holding
+
+
+class Tabs(QTabWidget):
+    def __init__(self, document: Document, comparison: Comparison, signals: SignalsPlot) -> None:
+        super().__init__()
+        self._document, self._comparison = document, comparison
+        self._names = ("", *TABS)
+        self._panels: dict[str, QWidget] = {"": signals}
+        self._listed: tuple[str, ...] = ()
+        self.setDocumentMode(True)
+        self.tabBar().setDrawBase(False)
+        self.addTab(signals, "Signals")
+        self.setTabToolTip(0, as_markup("One signal of each clip, before and after alignment"))
+        for tab in TABS.values():
+            self.setTabToolTip(self.addTab(holding(column()), tab.title), as_markup(tab.tip))
+        self.signal = combo_box("The signal that is plotted here and along the matrix")
+        self.signal.setMinimumContentsLength(18)
+        self.signal.textActivated.connect(lambda name: document.set_view(signal=name))
+        self.setCornerWidget(self.signal)
+        self.currentChanged.connect(lambda index: self.open(self._names[index]))
+        comparison.changed.connect(self._list_signals)
+        self._list_signals()
+
+    def open(self, name: str) -> QWidget:
+        """Bring a tab of TABS to the front, or the signals for "", and give its panel."""
+        index = self._names.index(name)
+        page = self.widget(index)
+        if name not in self._panels and page and (layout := page.layout()):
+            self._panels[name] = TABS[name].build(self._document)
+            layout.addWidget(self._panels[name])
+        self.setCurrentIndex(index)
+        self.signal.setVisible(not name and bool(self._listed))
+        return self._panels[name]
+
+    def _list_signals(self) -> None:
+        found = self._comparison.found
+        if (names := found.shown.names if found.shown else ()) != self._listed:
+            self._listed = names
+            self.signal.clear()
+            self.signal.addItems(names)
+        self.signal.setCurrentText(found.signal)
+        self.signal.setVisible(self.currentIndex() == 0 and bool(names))

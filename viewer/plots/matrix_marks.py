@@ -1,0 +1,114 @@
+"""What is drawn on and around the cost matrix."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QLinearGradient, QPainter
+
+from alignment.arrays import Floats
+from viewer.document.study import Ground
+from viewer.plots.lens import Lens, limits
+from viewer.plots.matrix_picture import Picture, colour_table
+from viewer.plots.strokes import CENTRE, area, curve, inside, outline, pen, warp, write
+from viewer.theme import Theme
+from viewer.widgets.graphs import faded
+
+if TYPE_CHECKING:
+    from alignment.quality.ambiguity import Doubt
+
+# The colour map is dark in both themes, so what lies on it has colours of its own.
+INK, SHADOW, PINNED = "#ffffff", "#0b0d10", "#ff8fd0"
+STRIP = 26
+"""Pixels for each clip's signal, along its axis."""
+_MOST_STRANDS = 24
+
+
+def shade_ruled_out(painter: QPainter, lens: Lens, ground: Ground) -> None:
+    """Dims the cells that the band, the slope and the keys keep the path from."""
+    if ground.allowed is None:
+        return
+    landscape, (starts, stops) = ground.landscape, ground.allowed
+    edges = landscape.cells_of(np.array([lens.across, lens.up]).T)[:, 0]
+    first, last = np.clip([np.floor(edges[0]), np.ceil(edges[1])], 0, len(starts) - 1)
+    rows = np.unique(np.linspace(first, last, int(lens.rect.width())).round().astype(int))
+    sides = np.append(rows, rows[-1] + 1) - 0.5
+    xs = lens.xs(landscape.origin[0] + np.repeat(sides, 2) * landscape.stride[0])
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    for bound, rim in ((starts, 0), (stops, landscape.shape[1])):
+        cells = np.concatenate([[rim], np.repeat(bound[rows], 2), [rim]]) - 0.5
+        ys = lens.ys(landscape.origin[1] + cells * landscape.stride[1])
+        area(painter, xs, ys, faded(SHADOW, 0.5))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+def shade_unshared(painter: QPainter, lens: Lens, path: Floats) -> None:
+    """Hatches the frames of either clip that the path does not cover."""
+    (left, bottom), (right, top) = path[0] - 0.5, path[-1] + 0.5
+    shared, whole = QRectF(lens.point(left, top), lens.point(right, bottom)), lens.rect
+    shared = shared.intersected(whole)
+    beside = (
+        QRectF(whole.topLeft(), QPointF(shared.left(), whole.bottom())),
+        QRectF(QPointF(shared.right(), whole.top()), whole.bottomRight()),
+        QRectF(QPointF(shared.left(), whole.top()), shared.topRight()),
+        QRectF(shared.bottomLeft(), QPointF(shared.right(), whole.bottom())),
+    )
+    for part in (whole,) if shared.isEmpty() else beside:
+        painter.fillRect(part, faded("#30343c", 0.6))
+
+
+def paint_corridor(painter: QPainter, lens: Lens, doubt: "Doubt") -> None:
+    start, stop = np.searchsorted(doubt.frames, lens.across)
+    seen = slice(max(start - 1, 0), stop + 1, max((stop - start) // 200, 1))
+    xs = lens.xs(doubt.frames[seen])
+    ys = lens.ys(np.append(doubt.low[seen] - 0.5, doubt.high[seen][::-1] + 0.5))
+    area(painter, np.append(xs, xs[::-1]), ys, faded(INK, 0.24))
+
+
+def paint_strands(painter: QPainter, lens: Lens, ground: Ground) -> None:
+    for strand in ground.strands[:: len(ground.strands) // _MOST_STRANDS + 1]:
+        warp(painter, lens, strand, pen(faded(INK, 0.22)))
+
+
+def strips(lens: Lens) -> tuple[QRectF, QRectF]:
+    """Below the matrix, and to its left."""
+    rect = lens.rect
+    return (
+        QRectF(rect.left(), rect.bottom() + 2, rect.width(), STRIP - 3),
+        QRectF(rect.left() - STRIP + 1, rect.top(), STRIP - 3, rect.height()),
+    )
+
+
+def paint_axis_signals(
+    painter: QPainter, lens: Lens, signals: list[Floats], colours: list[str]
+) -> None:
+    (below, beside), (first, second) = strips(lens), signals
+    frames = outline(first, *lens.across, below.width())
+    ys = Lens(below, lens.across, limits(first[frames])).ys(first[frames])
+    with inside(painter, below):
+        curve(painter, lens.xs(frames), ys, pen(colours[0]))
+    frames = outline(second, *lens.up, beside.height())
+    xs = Lens(beside, limits(second[frames])[::-1], lens.up).xs(second[frames])
+    with inside(painter, beside):
+        curve(painter, xs, lens.ys(frames), pen(colours[1]))
+
+
+def paint_scale(painter: QPainter, rect: QRectF, picture: Picture, theme: Theme) -> None:
+    """The colour bar, in a margin `rect` beside the matrix."""
+    line = painter.fontMetrics().height()
+    bar = QRectF(rect.center().x() - 4, rect.top() + 2 * line + 2, 8, rect.height() - 3 * line - 4)
+    shades = QLinearGradient(bar.bottomLeft(), bar.topLeft())
+    for index in range(0, 256, 15):
+        shades.setColorAt(index / 255, QColor(*colour_table()[index].tolist()))
+    painter.fillRect(bar, shades)
+    low, high = picture.levels
+    for top, text in (
+        (rect.top(), "total" if picture.accumulated else "cost"),
+        (rect.top() + line, _brief(high)),
+        (rect.bottom() - line, _brief(low)),
+    ):
+        write(painter, QRectF(rect.left(), top, rect.width(), line), text, theme.quiet, CENTRE)
+
+
+def _brief(number: float) -> str:
+    return f"{number:.0f}" if 100 <= abs(number) < 1e5 else f"{number:.2g}".replace("e-0", "e-")

@@ -1,0 +1,95 @@
+"""The visible part of a cost matrix, at no more than the screen's resolution."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from PySide6.QtCore import QRectF
+
+from alignment.arrays import Floats, Ints, Pixels
+from alignment.progress import Progress
+from viewer.document.study import Ground
+from viewer.plots.lens import Lens
+from viewer.widgets.graphs import cost_colours
+
+_SURVEY = 96
+"""Cells a side in the look at the whole matrix that fixes the colours, whatever the zoom."""
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    across: Floats
+    """The first clip's frame at each column of the picture."""
+    up: Floats
+    costs: Floats
+    """(across, up)."""
+    pixels: Pixels
+    """(up, across, 4), clear where there is no cost."""
+    rect: QRectF
+    """In frames."""
+    levels: tuple[float, float]
+    accumulated: bool
+
+    def cell_at(self, x: float, y: float) -> tuple[float, float, float] | None:
+        """The frames and the cost of the cell that is shown there."""
+        if not self.rect.contains(x, y):
+            return None
+        i, j = np.argmin(np.abs(self.across - x)), np.argmin(np.abs(self.up - y))
+        return float(self.across[i]), float(self.up[j]), float(self.costs[i, j])
+
+
+def picture_of(
+    ground: Ground, lens: Lens, ratio: float, accumulated: bool, progress: Progress
+) -> Picture | None:
+    from alignment.dtw.pictures import accumulated_picture, cost_picture
+
+    landscape = ground.landscape
+    corners = landscape.cells_of(np.array([lens.across, lens.up]).T)
+    sizes = lens.rect.width() * ratio, lens.rect.height() * ratio
+    rows, columns = map(_cells, corners.T, landscape.shape, sizes)
+    if not (len(rows) and len(columns)):
+        return None
+    if accumulated:
+        costs = accumulated_picture(landscape, ground.keys, rows, columns, progress)
+        levels = _levels(costs, 0, 98)
+    else:
+        costs = cost_picture(landscape, rows, columns)
+        survey = (_cells(np.array([0, size]), size, _SURVEY) for size in landscape.shape)
+        levels = _levels(cost_picture(landscape, *survey), 0.5, 75)
+    first, last = np.array([[rows[0], columns[0]], [rows[-1], columns[-1]]], dtype=float)
+    low, high = landscape.frames_of(np.array([first - 0.5, last + 0.5]))
+    (left, bottom), (wide, tall) = landscape.origin, landscape.stride
+    return Picture(
+        left + rows * wide,
+        bottom + columns * tall,
+        costs,
+        _coloured(costs.T, levels),
+        QRectF(*low, *(high - low)),
+        levels,
+        accumulated,
+    )
+
+
+@cache
+def colour_table() -> Pixels:
+    return cost_colours().getLookupTable(nPts=256, alpha=True)
+
+
+def _cells(edges: Floats, count: int, pixels: float) -> Ints:
+    first, last = max(int(np.floor(edges[0])), 0), min(int(np.ceil(edges[1])), count - 1)
+    shown = max(min(last - first + 1, int(pixels)), 0)
+    return np.rint(np.linspace(first, last, shown)).astype(np.int64)
+
+
+def _levels(costs: Floats, *percentiles: float) -> tuple[float, float]:
+    finite = costs[np.isfinite(costs)]
+    low, high = np.percentile(finite, percentiles) if finite.size else (0.0, 0.0)
+    return float(low), float(high if high > low else max(finite.max(initial=low), low + 1))
+
+
+def _coloured(costs: Floats, levels: tuple[float, float]) -> Pixels:
+    known = np.isfinite(costs)
+    shares = (np.where(known, costs, levels[0]) - levels[0]) / (levels[1] - levels[0])
+    pixels = colour_table()[(np.clip(shares, 0, 1) * 255).astype(np.uint8)]
+    pixels[~known] = 0
+    return np.ascontiguousarray(pixels)

@@ -1,0 +1,205 @@
+"""The main window: it makes the views, lays them out and connects them to the commands."""
+
+from typing import cast
+
+from PySide6.QtCore import QByteArray, QEvent, QObject, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QMainWindow, QSplitter, QWidget
+
+from viewer.commands import opening
+from viewer.commands.exports import ExportCommands
+from viewer.commands.gallery import GalleryCommands
+from viewer.commands.projects import ProjectCommands
+from viewer.document.comparison import Comparison
+from viewer.document.document import Document
+from viewer.document.dragging import KeyDrag
+from viewer.document.study import Study
+from viewer.menus import Menus
+from viewer.panels.clips import ClipsPanel
+from viewer.panels.keys import KeysPanel
+from viewer.panels.matrix import MatrixPanel
+from viewer.panels.method import MethodPanel
+from viewer.panels.notice import Notice
+from viewer.panels.stage import StagePanel
+from viewer.panels.status import Status
+from viewer.panels.tabs import Tabs
+from viewer.panels.transport import Transport
+from viewer.plots.matrix import MatrixPlot
+from viewer.plots.signals import SignalsPlot
+from viewer.plots.timeline import Timeline
+from viewer.presentation import Presentation
+from viewer.project.settings import settings
+from viewer.theme import DARK, THEMES
+from viewer.widgets.controls import column, holding, row
+from viewer.widgets.icons import icon
+from viewer.widgets.style import apply_theme
+
+_SIDEBAR = 272
+_OPENING_SIZE = QSize(1600, 900)
+_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+_Key = Qt.Key
+_CONTROL_KEYS = (_Key.Key_Space, _Key.Key_Left, _Key.Key_Right, _Key.Key_Up, _Key.Key_Down)
+
+
+class Window(QMainWindow):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self._tabbed_to: QWidget | None = None
+        self._splitters: dict[str, QSplitter] = {}
+        document.theme = THEMES.get(str(settings().value("theme")), DARK)
+        self._apply_theme()
+        self.study, self.comparison = Study(document), Comparison(document)
+        self.drag = KeyDrag(document, self.study)
+        self.menus = Menus(self)
+        self._make_views()
+        self.projects, self.exports = (
+            ProjectCommands(document, self),
+            ExportCommands(document, self),
+        )
+        self.gallery, self.presentation = GalleryCommands(self), Presentation(self)
+        self.menus.follow()
+        self.projects.changed.connect(self._show_title)
+        document.theme_changed.connect(self._apply_theme)
+        document.takes_added.connect(lambda takes: opening.advise_on(self, takes))
+        self.clips.menu_wanted.connect(lambda at: self.menus.menus["Clip"].popup(at))
+        for view in (self.keys, self.matrix, self.timeline):
+            view.menu_wanted.connect(lambda at: self.menus.menus["Keys"].popup(at))
+        self.setAcceptDrops(True)
+        self.installEventFilter(self)
+        self._show_title()
+        self._restore_layout()
+        self.matrix.setFocus()
+
+    def escape(self) -> None:
+        if (
+            any(plot.cancel_gesture() for plot in (self.matrix, self.timeline))
+            or self.stage.dismiss()
+        ):
+            return
+        if self.presentation.active:
+            self.presentation.set_active(False)
+        self.stage.set_picking(False)
+        self.document.select(())
+        self.document.select_stretch(None)
+        self.matrix.setFocus()
+
+    def frame_all(self) -> None:
+        self.stage.scene.frame_all()
+        for plot in (self.matrix, self.signals, self.timeline):
+            plot.fit()
+
+    def shown_signals(self) -> SignalsPlot:
+        self.tabs.open("")
+        return self.signals
+
+    def show_help(self) -> None:
+        from viewer.help_sheet import HelpSheet
+
+        sheet = HelpSheet(self)
+        sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        sheet.show()
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        moved = super().focusNextPrevChild(forward)
+        self._tabbed_to = self.focusWidget()
+        return moved
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A filter, because under an override of `event` an error in any view ends the process."""
+        if event.type() == QEvent.Type.ShortcutOverride and self._control_wants(
+            cast(QKeyEvent, event)
+        ):
+            event.accept()
+            return True
+        return False
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        files = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        opening.open_paths(self, files)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.projects.may_discard():
+            event.ignore()
+            return
+        if self.presentation.active:
+            self.presentation.set_active(False)
+        self.document.playhead.set_playing(False)
+        self._save_layout()
+        self.projects.close()
+
+    def _control_wants(self, event: QKeyEvent) -> bool:
+        """A control that was reached by Tab gets the keys that work it, and an editor gets Esc."""
+        focus = self.focusWidget()
+        if event.key() == _Key.Key_Escape:
+            return focus is not None and focus.parentWidget() is self.keys.table.viewport()
+        if isinstance(focus, QAbstractItemView) and self.tabs.isAncestorOf(focus):
+            return event.key() in (_Key.Key_Up, _Key.Key_Down)
+        return focus is not None and focus is self._tabbed_to and event.key() in _CONTROL_KEYS
+
+    def _make_views(self) -> None:
+        document, actions = self.document, self.menus.actions
+        self.clips, self.method = ClipsPanel(document, actions), MethodPanel(document, actions)
+        self.keys = KeysPanel(document, self.drag, actions)
+        self.stage = StagePanel(document, self.comparison, actions)
+        self.matrix = MatrixPlot(document, self.study, self.comparison, self.drag)
+        self.matrix_panel = MatrixPanel(document, self.matrix, actions)
+        self.signals = SignalsPlot(document, self.comparison, self.drag)
+        self.tabs = Tabs(document, self.comparison, self.signals)
+        self.transport = Transport(document, actions)
+        self.transport.setFixedWidth(_SIDEBAR + 3)
+        self.timeline = Timeline(document, self.comparison, self.drag)
+        self.caption, self.status = Notice("notice", closable=False), Status(document)
+        sidebar = self._split("sidebar", _DOWN, {self.clips: 130, self.method: 190, self.keys: 260})
+        pictures = self._split("pictures", _ACROSS, {self.stage: 620, self.matrix_panel: 440})
+        work = self._split(
+            "work", _DOWN, {holding(column(pictures, self.caption, spacing=0)): 430, self.tabs: 160}
+        )
+        upper = self._split("upper", _ACROSS, {sidebar: 0, work: 1})
+        upper.setSizes([_SIDEBAR, 1366 - _SIDEBAR])
+        lower = holding(row(self.transport, self.timeline, spacing=0))
+        self.setCentralWidget(self._split("whole", _DOWN, {upper: 1, lower: 0}))
+        self._splitters["whole"].setSizes([1 << 14, 1])
+        self.setStatusBar(self.status)
+        headers = self.stage.header, self.matrix_panel.header
+        self.furniture = [*self.menus.bars, sidebar, lower, self.status, *headers]
+        """What presentation mode hides."""
+
+    def _split(self, name: str, way: Qt.Orientation, parts: dict[QWidget, int]) -> QSplitter:
+        """`parts` gives each widget its share of the room."""
+        splitter = self._splitters[name] = QSplitter(way, childrenCollapsible=False, handleWidth=3)
+        for index, (widget, share) in enumerate(parts.items()):
+            widget.setAutoFillBackground(True)
+            splitter.addWidget(widget)
+            splitter.setStretchFactor(index, min(share, 1))
+        splitter.setSizes([share * 10 for share in parts.values()])
+        return splitter
+
+    def _apply_theme(self) -> None:
+        apply_theme(cast(QApplication, QApplication.instance()), self.document.theme)
+        self.setWindowIcon(icon("instep", self.document.theme.accent))
+
+    def _show_title(self) -> None:
+        self.setWindowTitle(f"{self.projects.title}{' •' * self.projects.unsaved} – Instep")
+
+    def _restore_layout(self) -> None:
+        stored = settings()
+        self.resize(self.screen().availableSize().boundedTo(_OPENING_SIZE))
+        for name, restore in (
+            ("geometry", self.restoreGeometry),
+            *((name, splitter.restoreState) for name, splitter in self._splitters.items()),
+        ):
+            if isinstance(value := stored.value(f"layout/{name}"), QByteArray):
+                restore(value)
+
+    def _save_layout(self) -> None:
+        stored = settings()
+        stored.setValue("theme", self.document.theme.name)
+        stored.setValue("layout/geometry", self.saveGeometry())
+        for name, splitter in self._splitters.items():
+            stored.setValue(f"layout/{name}", splitter.saveState())
