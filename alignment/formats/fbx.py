@@ -62,7 +62,10 @@ def answer(request: Request) -> Answer:
         )
 
     parents = [_kept(node.parent).typed_id if node.parent else -1 for node in nodes]
-    joints = {node.typed_id for node in nodes if _kept(node.bone)} or _loose(nodes, _moved(stack))
+    # A helper takes over its parent's bone.
+    bones = (node for node in nodes if _kept(node.bone))
+    joints = {parents[b.typed_id] if b.is_scale_helper else b.typed_id for b in bones}
+    joints = joints or _loose(nodes, _moved(stack))
     baked = scenes.bake([node.name for node in nodes], parents, joints, local, len(times), request)
     facts = {"names": baked.names, "parents": baked.parents, "takes": takes, "take": take}
     unit = settings.unit_meters if 1e-9 < settings.unit_meters < 1e9 else None

@@ -1,6 +1,7 @@
 """Reading the marker files of OpenSim and Motion Analysis."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -72,7 +73,7 @@ def _names(line: Line, delimiter: str) -> list[str]:
 def _stated(lines: list[Line], delimiter: str) -> dict[str, str]:
     """The row that starts with DataRate names the values in the next."""
     rows = [text.lower().replace(delimiter, " ").replace('"', "").split() for _, text in lines]
-    for names, values in zip(rows, rows[1:], strict=False):
+    for names, values in pairwise(rows):
         if names[:1] == ["datarate"]:
             return dict(zip(names, values, strict=False))
     return {}

@@ -18,6 +18,7 @@ def blend(clips_in_step: Sequence[Clip], weights: Sequence[float]) -> Clip:
     """The first clip's rig if all have its joints; else the points and channels that all have.
 
     The others are first turned and moved over the floor to where the first performs.
+    A negative weight leads away from its clip.
     """
     clips, first = list(clips_in_step), clips_in_step[0]
     shares = _shares(clips, weights)
@@ -66,8 +67,8 @@ def own_names(clip: Clip) -> tuple[str, ...]:
 
 def _shares(clips: Sequence[Clip], weights: Sequence[float]) -> Floats:
     shares = np.array(weights, dtype=float)
-    if shares.shape != (len(clips),) or not ((shares >= 0).all() and 0 < shares.sum() < np.inf):
-        raise InstepError("Give a weight of 0 or more for each clip, and not all of them 0.")
+    if shares.shape != (len(clips),) or not (np.isfinite(shares).all() and shares.sum() > 0):
+        raise InstepError("Give a weight for each clip, and let their sum be above 0.")
     if len({clip.n_frames for clip in clips}) > 1:
         raise InstepError("The clips differ in length. Retime them before blending.")
     return shares / shares.sum()
@@ -133,10 +134,8 @@ def _mean_rig(clips: Sequence[Clip], moves: Sequence[tuple[Floats, Floats]], sha
     roots = np.less(skeleton.parents, 0)
     sizes = [np.linalg.norm(rig.skeleton.offsets[~roots], axis=1).sum() or 1.0 for rig in rigs]
     back = quaternions.inverse(quaternions.from_matrix(source.turn))
-    mean, slides, total = rigs[0].rotations, [], 0.0
-    for clip, rig, (turn, shift), size, share in zip(
-        clips, rigs, moves, sizes, shares, strict=True
-    ):
+    turns, slides = [], []
+    for clip, rig, (turn, shift), size in zip(clips, rigs, moves, sizes, strict=True):
         rotations, scale = np.array(rig.rotations), sizes[0] / size
         upright = quaternions.multiply(turn, quaternions.from_matrix(clip.source.turn))
         rotations[:, roots] = quaternions.multiply(
@@ -147,6 +146,5 @@ def _mean_rig(clips: Sequence[Clip], moves: Sequence[tuple[Floats, Floats]], sha
         centre = travel.mean(axis=(0, 1)) * [1, 0, 1]
         growth = scale * source.unit / clip.source.unit
         slides[-1][:, roots] = source.to_file(centre + growth * (travel - centre))
-        if total := total + share:
-            mean = quaternions.slerp(mean, rotations, np.array(share / total))
-    return Rig(skeleton, mean, _mean(slides, shares))
+        turns.append(rotations)
+    return Rig(skeleton, quaternions.weighted_mean(turns, shares), _mean(slides, shares))

@@ -3,6 +3,8 @@
 scipy's Rotation shares the layout, but costs a third of a second to import.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from alignment.arrays import Bools, Floats
@@ -54,6 +56,17 @@ def slerp(start: Floats, end: Floats, share: Floats) -> Floats:
     mixed = (1 - share) * np.sinc((1 - share) * angle) * start
     mixed = mixed + np.copysign(share * np.sinc(share * angle), cosine) * end
     return mixed / np.linalg.norm(mixed, axis=-1, keepdims=True)
+
+
+def weighted_mean(rotations: Sequence[Floats], shares: Floats) -> Floats:
+    """Of the turns that lead from the heaviest to each: exactly `slerp` for two."""
+    base, vector = rotations[int(np.argmax(shares))], np.zeros(3)
+    for rotation, share in zip(rotations, shares, strict=True):
+        turn = multiply(inverse(base), rotation)
+        half = np.arccos(np.minimum(np.abs(turn[..., 3:]), 1.0))
+        vector = vector + share * turn[..., :3] / np.copysign(np.sinc(half / np.pi), turn[..., 3:])
+    half = np.linalg.norm(vector, axis=-1, keepdims=True)
+    return multiply(base, np.concatenate([vector * np.sinc(half / np.pi), np.cos(half)], axis=-1))
 
 
 def to_euler(order: str, rotations: Floats) -> Floats:

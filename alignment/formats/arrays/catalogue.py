@@ -21,6 +21,7 @@ from alignment.motion.source import UP_AXES
 _RATE = r"fps|fs|freq(uency)?|hz|sr|s?rate|(mocap_?)?frame_?rate|sampl(e|ing)_?(rate|freq(uency)?)"
 _TIME = r"t|times?|time_?stamps?|time_(s|ms)|seconds"
 _NAMES = r"((point|marker|joint|channel|column|var)_?)?(names?|labels?)|columns|joints|markers"
+_FEWEST_VALUES = 200
 _TELLING = re.compile(rf"{_RATE}|{_TIME}|{_NAMES}|units?|up|channels|event_\w+", re.IGNORECASE)
 _NO_RECORDING = re.compile(rf"{_TIME}|event_frames|parents|betas|frames?", re.IGNORECASE)
 
@@ -79,7 +80,7 @@ def read_take(entries: Mapping[str, Entry], request: Request, matlab: bool = Fal
 
 def _choice(entries: Mapping[str, Entry], request: Request) -> tuple[list[str], list[str], int]:
     """The arrays that are recordings, their names as takes, and the one that was asked for."""
-    arrays = _recordings(entries)
+    arrays = _recordings(entries, request.take)
     owners = [name.rpartition(".")[0] for name in arrays]
     counts = Counter(owners)
     # A struct with one recording lends it its name: "walk", not "walk.data".
@@ -90,7 +91,7 @@ def _choice(entries: Mapping[str, Entry], request: Request) -> tuple[list[str], 
     return arrays, takes, request.choose(takes)
 
 
-def _recordings(entries: Mapping[str, Entry]) -> list[str]:
+def _recordings(entries: Mapping[str, Entry], wanted: object) -> list[str]:
     """In the file's order, but settings and other small arrays only if there is nothing else."""
     arrays = [name for name, e in entries.items() if e.numeric and math.prod(e.shape) > 1]
     signals = [name for name in arrays if not _NO_RECORDING.fullmatch(name.rpartition(".")[2])]
@@ -98,14 +99,9 @@ def _recordings(entries: Mapping[str, Entry]) -> list[str]:
         signals = [name for name in signals if name != "channels"]
     if not (signals := signals or arrays):
         raise Unreadable("holds no array of numbers. Save the recording as a plain matrix.")
-    longest = max(max(entries[name].shape) for name in signals)
-    largest = max(math.prod(entries[name].shape) for name in signals)
-    return [
-        name
-        for name in signals
-        if max(entries[name].shape) >= min(longest / 4, 30)
-        or math.prod(entries[name].shape) == largest
-    ]
+    sizes = {name: math.prod(entries[name].shape) for name in signals}
+    least = min(max(sizes.values()) / 4, _FEWEST_VALUES)
+    return [name for name in signals if sizes[name] >= least or name == wanted]
 
 
 class _Neighbours:

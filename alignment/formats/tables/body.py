@@ -70,7 +70,8 @@ def _cells(line: Line, delimiter: str, width: int) -> list[str]:
         return row
     if _filled(row) > width or delimiter == cells.SPACES:
         raise Unreadable(
-            f"line {line.number} has {_filled(row)} values for {width} columns. Correct or delete it."
+            f"line {line.number} has {_filled(row)} values for {width} columns. "
+            "Correct or delete it."
         )
     return row[:width] + [""] * (width - len(row))
 

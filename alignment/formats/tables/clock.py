@@ -26,7 +26,8 @@ _TIME = re.compile(
 )
 _COUNTER = re.compile(
     r"(?:sub ?)?(?:frames?|samples?|packet|index|idx|counter|row)"
-    r" ?(?:counter|count|number|num|no|nr|id|idx|index)?|unnamed 0|coords|axis|item|field|no|nr|n|i|"
+    r" ?(?:counter|count|number|num|no|nr|id|idx|index)?"
+    r"|unnamed 0|coords|axis|item|field|no|nr|n|i|"
 )
 _KINECT_TICK = 1e-7
 

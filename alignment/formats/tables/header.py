@@ -35,14 +35,15 @@ def read_header(section: Section, delimiter: str, width: int) -> Header:
     while above and re.fullmatch(r"[-=_+|\s]+", above[-1].text):
         above.pop()
     units: list[str] = []
-    if len(above) > 1 and _is_units(row := _row(above[-1], delimiter, width)):
-        if _filled(_row(above[-2], delimiter, width)) >= max(2, len(row) / 2):
-            units = [cell.strip("()[]") for cell in row]
-            above.pop()
+    upper, lower = ([_row(line, delimiter, width) for line in above[-2:]] + [[], []])[:2]
+    if lower and _is_units(lower) and _filled(upper) >= max(2, len(lower) / 2):
+        units = [cell.strip("()[]") for cell in lower]
+        above.pop()
     names = _lowest_names(above, section, delimiter, width)
     if not names:
         return Header([""] * width, [""] * width, section.above)
     above.pop()
+    names = _padded(names, max(width, len(names)))
     for _ in range(_MOST_ROWS):
         row = _row(above[-1], delimiter, width) if above else []
         label = next(filter(None, row), "").lower()
@@ -51,8 +52,7 @@ def read_header(section: Section, delimiter: str, width: int) -> Header:
                 break
             names = _joined(row, names)
         above.pop()
-    width = max(width, len(names))
-    return Header(_padded(names, width), _padded(units, width), above)
+    return Header(names, _padded(units, len(names)), above)
 
 
 def _claim_numbered_names(section: Section, delimiter: str) -> None:

@@ -14,7 +14,7 @@ _RATES = (
     r"(?:sampl(?:e|ing)|output|update|frame|data)[ _]?(?:rate|freq(?:uency)?)",
     r"(?:^|[#/%;,\t\"] ?)(?:frequency|rate|fps|fs)",
 )
-_COUNT = r"(?:^|[,;\t])(?:no_of_frames|total exported frames|frames|nrows|datarows)[\s:=,;]{1,9}(\d{1,12})"
+_COUNT = r"(?:^|[,;\t])(?:(?:no_of_|total exported )?frames|nrows|datarows)[\s:=,;]{1,9}(\d{1,12})"
 _UNIT = r"\bunits?[\"\s:=,;]{1,9}([a-z]+)"
 _LONGEST = 100_000
 
