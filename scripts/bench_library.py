@@ -4,7 +4,7 @@ import argparse
 import csv
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import permutations
@@ -69,8 +69,7 @@ def disturbed(clip: Clip, random: np.random.Generator) -> Clip:
     cuts, fps = random.uniform(0, 0.15, 2) * (stop - start), float(random.choice([30, 60, 100]))
     frames = np.arange(start + cuts[0], stop - cuts[1], clip.fps / fps * random.uniform(0.8, 1.25))
     made = sample(clip, np.pad(frames, random.integers(0, int(fps), 2), mode="edge"), fps)
-    noise = random.normal(0, 0.001, np.shape(made.positions))
-    return replace(made, positions=made.positions + noise, rig=None)
+    return replace(made, positions=random.normal(np.asarray(made.positions), 0.001), rig=None)
 
 
 def grouping(quick: bool) -> None:
@@ -147,8 +146,8 @@ def speed(quick: bool) -> None:
     print_table(f"All pairs of {count} takes of 400 frames (target: 5 times)", header, rows)
     minutes = 5 if quick else 60
     frames = np.arange(minutes * 60 * 120) % long.n_frames
-    hour = Clip.from_positions(np.take(long.positions, frames, axis=0), 120, long.point_names)
-    works = {
+    hour = Clip.from_positions(np.asarray(long.positions)[frames], 120, long.point_names)
+    works: dict[str, Callable[[], object]] = {
         f"the same {count} takes as clips, by the pose distance": partial(al.cluster, clips, 5),
         f"a 2 s query in {minutes} minutes at 120 Hz (target for 60: 2 s)": partial(
             al.search, take("14_20.amc").crop(100, 340), [hour]

@@ -19,6 +19,7 @@ from alignment.features.common import (
 from alignment.features.gaps import fill_gaps
 from alignment.features.matching import shared_channels
 from alignment.motion.clip import Clip
+from alignment.motion.quaternions import continuous
 from alignment.options import FeatureOptions
 
 
@@ -107,10 +108,8 @@ def _coordinates(clips: Sequence[Clip], points: MatchedPoints) -> Freedoms:
 
 def _as_vectors(rotations: Floats) -> Floats:
     """(frames, 3 * joints) axes times angles. They are unwrapped, and have no gimbal lock."""
-    agree = np.sum(rotations[1:] * rotations[:-1], axis=-1, keepdims=True)
-    signs = np.cumprod(np.where(agree < 0, -1, 1), axis=0)
-    steady = np.concatenate([rotations[:1], rotations[1:] * signs])
-    steady *= np.where(steady[..., 3:].mean(axis=0) < 0, -1, 1)
+    steady = continuous(rotations)
+    steady = steady * np.where(steady[..., 3:].mean(axis=0) < 0, -1, 1)
     sines = np.linalg.norm(steady[..., :3], axis=-1, keepdims=True)
     vectors = steady[..., :3] * 2 * np.arctan2(sines, steady[..., 3:]) / np.maximum(sines, 1e-12)
     return vectors.reshape(len(vectors), -1)

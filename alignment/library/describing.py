@@ -16,7 +16,7 @@ from alignment.features.common import (
 )
 from alignment.features.matching import shared_channels
 from alignment.library.movement import movements
-from alignment.library.series import RATE, Described, series_of, thinned
+from alignment.library.series import RATE, Described, Series, series_of, thinned
 from alignment.motion.clip import Clip
 from alignment.options import FeatureOptions
 from alignment.progress import Progress, silent
@@ -51,7 +51,8 @@ def describe(
     parts = [thinned(clip) if bodies else clip.performance() for clip in clips]
     freedoms = (degrees_of_freedom if bodies else channels_of)(parts, options)
     rate = RATE if bodies else clips[0].fps
-    bare, scale, series = any(clip.bare for clip in clips), np.sqrt(freedoms.weights), []
+    bare, scale = any(clip.bare for clip in clips), np.sqrt(freedoms.weights)
+    series: list[Series] = []
     for clip, part, values in zip(clips, parts, freedoms.values, strict=True):
         progress(len(series) / len(clips), "Reading the movement")
         if not bodies and not np.isfinite(np.asarray(part.channels)).any():

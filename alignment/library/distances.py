@@ -67,8 +67,9 @@ def _remembered(journal: Journal, places: dict[str, int]) -> Floats:
 
 def _unfinished(table: Floats) -> list[tuple[Ints, Ints, Bools]]:
     """Each block's rows, its columns, and which of its cells are wanted."""
-    runs = np.split(np.arange(len(table)), range(LANES, len(table), LANES))
-    blocks = []
+    # The short run comes first, where it is rows and so leaves no lane idle.
+    runs = np.split(np.arange(len(table)), range(len(table) % LANES or LANES, len(table), LANES))
+    blocks: list[tuple[Ints, Ints, Bools]] = []
     for rows, columns in combinations_with_replacement(runs, 2):
         wanted = np.isnan(table[np.ix_(rows, columns)]) & (rows[:, None] < columns)
         down, across = wanted.any(axis=1), wanted.any(axis=0)

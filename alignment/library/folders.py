@@ -19,6 +19,7 @@ Hints: TypeAlias = Mapping[str, Any]
 Stamps: TypeAlias = dict[str, list[int] | None]
 FileJob: TypeAlias = Callable[[Path, Clip, Progress], tuple[Any, Sequence[Path]]]
 """Picklable. It gives a result that JSON can hold, and the files that it wrote."""
+_NAMED = 3
 
 
 class Batch(NamedTuple):
@@ -30,8 +31,9 @@ class Batch(NamedTuple):
 
     def require_any(self) -> None:
         if not self.results:
-            first, *others = self.problems.values()
-            raise InstepError(first + " No other file was of use either." * bool(others))
+            problems = list(self.problems.values())
+            more = " No other file is of use either." if len(problems) > _NAMED else ""
+            raise InstepError(" ".join(problems[:_NAMED]) + more)
 
     def skip(self, path: Path, problem: str) -> None:
         del self.results[path]
@@ -69,6 +71,11 @@ def files_in(places: Iterable[Path]) -> list[Path]:
             raise InstepError(f"{place}: holds no recordings ({' '.join(READABLE)}).")
         found += inside
     return list({path.absolute(): path for path in found}.values())
+
+
+def ending_for(made: Clip) -> str:
+    """Of the kind of file that keeps the most of a clip."""
+    return ".bvh" if made.rig else ".csv"
 
 
 def read_each(files: Sequence[Path], hints: Hints, workers: Workers, progress: Progress) -> Batch:

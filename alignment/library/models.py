@@ -55,7 +55,8 @@ class Models(NamedTuple):
             return float(whole)
         # That warp may pass over most of the take: a run-up must not make a kick a run.
         at = explaining_samples(take, model.mean)
-        return (whole + take.shares @ self._density(take.values - model.mean[at], variance[at])) / 2
+        rest = take.shares @ self._density(take.values - model.mean[at], variance[at])
+        return float(whole + rest) / 2
 
     def _density(self, deviations: Floats, variance: Floats) -> Floats:
         logarithms = -(deviations**2 / variance + np.log(2 * np.pi * variance)) / 2

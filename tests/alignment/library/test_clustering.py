@@ -110,5 +110,5 @@ def test_bad_input_is_refused(takes, settings, message):
 
 
 def test_an_unlike_take_is_not_classified():
-    with pytest.raises(al.InstepError, match="serve_1.*in common"):
+    with pytest.raises(al.InstepError, match=r"serve_1.*in common"):
         al.cluster(SIGNALS, 3).classify(al.load(SERVES[0]))

@@ -1,0 +1,85 @@
+"""What the commands that work on many files share."""
+
+import argparse
+import csv
+import io
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from alignment.errors import InstepError
+from alignment.files import inert_cell, write_text
+from alignment.library.folders import Batch
+from alignment.library.journal import Journal
+from alignment.library.workers import Workers, dask_cluster, processes
+from alignment.options import FeatureOptions, specs_of
+from viewer.cli.terminal import printable, tell
+
+
+def add_scheduler_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run the jobs on this Dask scheduler's workers"
+    )
+
+
+def add_joint_flags(parser: argparse.ArgumentParser) -> None:
+    for name in ("joints", "weights"):
+        parser.add_argument(f"--{name}", help=specs_of(FeatureOptions)[name].help)
+
+
+def joints_of(arguments: argparse.Namespace) -> FeatureOptions:
+    return FeatureOptions(joints=arguments.joints, weights=arguments.weights)
+
+
+def workers_for(
+    arguments: argparse.Namespace,
+    local: Callable[[], AbstractContextManager[Workers]] | None = None,
+) -> AbstractContextManager[Workers]:
+    return dask_cluster(arguments.scheduler) if arguments.scheduler else (local or processes)()
+
+
+def report(batch: Batch, journal: Journal | None = None) -> None:
+    """Say what was skipped or resumed. It is bad input only if no file was of use."""
+    batch.require_any()
+    tell(f"Skipped {problem}" for problem in batch.problems.values())
+    if batch.resumed:
+        tell([f"Resumed: {batch.resumed} of {len(batch.results)} takes were done already."])
+    if journal and journal.problem:
+        tell([journal.problem])
+
+
+def skipped(batch: Batch) -> list[dict[str, str]]:
+    return [{"file": str(path), "problem": text} for path, text in batch.problems.items()]
+
+
+def print_rows(rows: Sequence[dict[str, object]]) -> None:
+    """Under their keys, in columns."""
+    cells = [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for line in cells:
+        print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+def write_rows(path: Path, rows: Sequence[dict[str, object]]) -> None:
+    text = io.StringIO()
+    lines: list[Sequence[object]] = [list(rows[0]), *(list(row.values()) for row in rows)]
+    csv.writer(text, lineterminator="\n").writerows(
+        [inert_cell(cell) if isinstance(cell, str) else cell for cell in line] for line in lines
+    )
+    write_text(path, text.getvalue())
+
+
+def prepare_folder(folder: Path, inputs: Iterable[Path]) -> None:
+    """Results among the takes could replace them, and would be taken for takes next time."""
+    if any(folder.resolve() in (path.parent.resolve(), path.resolve().parent) for path in inputs):
+        raise InstepError(f"{folder}: holds inputs. Choose another folder for the results.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InstepError(f"{folder}: cannot be made a folder ({error.strerror}).") from None
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    return f"{value:.4g}" if isinstance(value, float) else printable(str(value)).replace("\n", " ")
