@@ -12,7 +12,10 @@ from alignment.motion import quaternions
 from alignment.motion.clip import Clip
 
 _GRAVITY = np.array([0, 9.81, 0])
-_WIDTH, _HEIGHT, _PIXELS_PER_METRE, _FLOOR_ROW = 240, 288, 104, 268
+_WIDTH, _HEIGHT, _PIXELS_PER_METRE, _FLOOR_ROW = 320, 384, 140, 358
+_ROWS, _COLUMNS = np.ogrid[:_HEIGHT, :_WIDTH]
+_PLACES = (_COLUMNS - _WIDTH / 2 + 1j * (_FLOOR_ROW - _ROWS)) / _PIXELS_PER_METRE
+"""Each pixel, as metres to the right plus i times metres up."""
 _SKIN, _SHIRT, _TROUSERS, _SHOES = (150, 100, 72), (20, 140, 110), (36, 44, 66), (70, 70, 76)
 _LIMBS = (
     ("UpLeg", "Leg", 0.078, _TROUSERS),
@@ -22,11 +25,11 @@ _LIMBS = (
     ("Arm", "ForeArm", 0.048, _SHIRT),
     ("ForeArm", "Hand_end", 0.036, _SKIN),
 )
-_FILMED = (
+_TRUNK = (
     ("Neck", "Head", 0.045, _SKIN),
-    *((side + "UpLeg", side + "Shoulder", 0.09, _SHIRT) for side in ("Left", "Right")),
+    ("LeftUpLeg", "LeftShoulder", 0.09, _SHIRT),
+    ("RightUpLeg", "RightShoulder", 0.09, _SHIRT),
     ("Spine", "Chest", 0.14, _SHIRT),
-    *((side + a, side + b, *rest) for a, b, *rest in _LIMBS for side in ("Left", "Right")),
 )
 
 
@@ -57,29 +60,44 @@ def with_glitches(clip: Clip, bursts: list[tuple[int, int]], seed: int = 0) -> C
 def write_video(clip: Clip, path: Path) -> None:
     """The performer from the front, before a wall."""
     assert clip.point_names and clip.positions is not None
+    room = _room()
     with av.open(str(path), "w") as container:
-        stream = container.add_stream("libx264", round(clip.fps), {"crf": "24", "g": "12"})
+        stream = container.add_stream("libx264", round(clip.fps), {"crf": "26", "g": "12"})
         stream.width, stream.height, stream.pix_fmt = _WIDTH, _HEIGHT, "yuv420p"
         for pose in clip.positions:
-            picture = _picture(dict(zip(clip.point_names, pose, strict=True)))
+            picture = _picture(dict(zip(clip.point_names, pose, strict=True)), room)
             container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "rgb24")))
         container.mux(stream.encode())
 
 
-def _picture(joints: dict[str, Floats]) -> Pixels:
-    rows, columns = np.mgrid[:_HEIGHT, :_WIDTH]
-    places = (columns - _WIDTH / 2 + 1j * (_FLOOR_ROW - rows)) / _PIXELS_PER_METRE
-    picture = np.where(places.imag[..., None] > 0.3, (206.0, 208, 204), (196, 172, 138))
-    picture *= 1 - 0.07 * np.abs(places - 1.3j)[..., None] ** 2
-    skull = (
-        joints["Head"] + share * (joints["Head_end"] - joints["Head"]) for share in (0.2, 0.45)
-    )
-    capsules = [(joints[start], joints[end], *look) for start, end, *look in _FILMED]
-    for start, end, radius, colour in [*capsules, (*skull, 0.088, _SKIN)]:
-        # The camera looks down a little, so what is nearer is lower.
-        first, second = (complex(x, y - 0.15 * z) for x, y, z in (start, end))
-        along = ((places - first) / (second - first)).real.clip(0, 1)
-        away = np.abs(places - first - along * (second - first))[..., None]
-        cover = ((radius - away) * _PIXELS_PER_METRE + 0.5).clip(0, 1)
-        picture += cover * (colour - picture)
+def _room() -> Floats:
+    picture = np.where(_PLACES.imag[..., None] > 0.3, (206.0, 208, 204), (196, 172, 138))
+    return picture * (1 - 0.07 * np.abs(_PLACES - 1.3j)[..., None] ** 2)
+
+
+def _picture(joints: dict[str, Floats], room: Floats) -> Pixels:
+    picture = room.astype(np.float32)
+    # The camera looks down a little, so what is nearer is lower.
+    at = {name: complex(x, y - 0.15 * z) for name, (x, y, z) in joints.items()}
+    for start, end, radius, colour in _TRUNK:
+        _paint(picture, at[start], at[end], radius, colour)
+    for start, end, radius, colour in _LIMBS:
+        for side in ("Left", "Right"):
+            _paint(picture, at[side + start], at[side + end], radius, colour)
+    skull = at["Head_end"] - at["Head"]
+    _paint(picture, at["Head"] + 0.2 * skull, at["Head"] + 0.45 * skull, 0.088, _SKIN)
     return picture.round().astype(np.uint8)
+
+
+def _paint(
+    picture: Floats, start: complex, end: complex, radius: float, colour: tuple[int, int, int]
+) -> None:
+    middle, half = (start + end) / 2, (end - start) / 2
+    near = np.ix_(
+        np.abs(_PLACES[:, 0].imag - middle.imag) < abs(half.imag) + radius + 0.01,
+        np.abs(_PLACES[0].real - middle.real) < abs(half.real) + radius + 0.01,
+    )
+    places = _PLACES[near] - middle
+    away = np.abs(places - (places / half).real.clip(-1, 1) * half)[..., None]
+    cover = ((radius - away) * _PIXELS_PER_METRE + 0.5).clip(0, 1)
+    picture[near] += cover * (colour - picture[near])

@@ -16,7 +16,7 @@ def _even(
 ) -> Pose:
     """A pose whose right side mirrors the left."""
     other_foot = np.multiply(foot, (-1, 1, 1, -1, 1))
-    other_arm = np.multiply([arm, forearm], (-1, 1, 1))
+    other_arm = np.array([arm, forearm]) * (-1, 1, 1)
     turns = (0, lean, 0), (0, lean + bow, 0), (0, bow, 0)
     return Pose(hips, *turns, foot, other_foot, arm, forearm, *other_arm)
 

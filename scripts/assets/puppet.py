@@ -15,7 +15,7 @@ _POSED_HEIGHT = 1.8
 _CENTIMETRE = 0.01
 _BALL_HEIGHT = 0.034
 _STRAIGHTEST = 0.995
-_TURNS = ("Zrotation", "Xrotation", "Yrotation")
+_TURNS: tuple[str, ...] = ("Zrotation", "Xrotation", "Yrotation")
 _SIDES = {"Left": 1, "Right": -1}
 
 

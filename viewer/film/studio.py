@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 import numpy as np
 from PySide6.QtGui import QGuiApplication, QOffscreenSurface, QOpenGLContext
@@ -48,7 +49,8 @@ def studio(
             strip = np.empty((min(rows, height - bottom), width, 4), np.uint8)
             gl.glScissor(0, bottom, width, len(strip))
             renderer.draw(drawing)
-            gl.glReadPixels(0, bottom, width, len(strip), _RGBA, _UNSIGNED_BYTE, strip.data)
+            into: Any = strip.data  # PySide takes a buffer, although its stub says int.
+            gl.glReadPixels(0, bottom, width, len(strip), _RGBA, _UNSIGNED_BYTE, into)
             strips.append(strip[..., :3])
         return np.ascontiguousarray(np.concatenate(strips)[::-1])
 

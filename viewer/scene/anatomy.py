@@ -13,6 +13,7 @@ from alignment.motion.roles import both_sides, match_roles
 _LIMBS = both_sides("shoulder", "elbow", "hand", "hip", "knee", "foot")
 _MOST_JOINT_CENTRES = 35
 """More points than this, with no hierarchy, are markers on the skin."""
+_PELVIC_MARKER = re.compile(r"[ap]sis?\b|[_.]i[ap]s\b|[lr][fb]wt\b", re.IGNORECASE)
 _RACKET = re.compile("racket|racquet", re.IGNORECASE)
 
 
@@ -43,7 +44,8 @@ class Anatomy:
         if not self.has(*_LIMBS):
             return False
         if self.rig is None:
-            return len(self.names) <= _MOST_JOINT_CENTRES
+            on_skin = any(map(_PELVIC_MARKER.search, self.names))
+            return len(self.names) <= _MOST_JOINT_CENTRES and not on_skin
         return not any("tail" in name.lower() for name in self.names) or self._stands_upright()
 
     @cached_property

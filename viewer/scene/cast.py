@@ -42,15 +42,18 @@ class Cast:
         self.scales = self._scales()
         bodies = self.performers.items()
         self.extent = Extent.around([body.outline * self.scales[index] for index, body in bodies])
-        for key, made in kept.items():
-            if isinstance(made, Screen) and key not in self._kept:
-                made.close(wait=False)
+        for screen in previous.screens if previous else ():
+            if screen not in self.screens:
+                screen.close(wait=False)
+
+    @property
+    def screens(self) -> list[Screen]:
+        return [card for card in self.cards.values() if isinstance(card, Screen)]
 
     def close(self) -> None:
         """Wait for the videos' threads."""
-        for card in self.cards.values():
-            if isinstance(card, Screen):
-                card.close(wait=True)
+        for screen in self.screens:
+            screen.close(wait=True)
 
     def _scales(self) -> dict[int, float]:
         sizes = {index: performer.size for index, performer in self.performers.items()}

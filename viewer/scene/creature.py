@@ -22,7 +22,7 @@ def add_creature(builder: Builder, anatomy: Anatomy) -> None:
         for start in anatomy.roles.get(role, ())
         for joint in anatomy.below(start)
     }
-    for joint in np.flatnonzero(lengths):
+    for joint in np.flatnonzero(lengths).tolist():
         parent = anatomy.parents[joint]
         start = min(radii[parent], 1.5 * radii[joint], radii[joint] + 0.5 * lengths[joint])
         builder.add(parent, joint, (start, radii[joint]), Paint(joint in left))

@@ -28,8 +28,8 @@ class _Mannequin:
         width = distance(*(anatomy.at(role) for role in both_sides("shoulder"))) / anatomy.size
         self._girth = anatomy.size * float(np.clip(width / _USUAL_SHOULDERS, 0.9, 1.12))
         self._at = {role: builder.mean_of(*points) for role, points in anatomy.roles.items()}
-        self._pelvis = (self._at["left_hip"] + self._at["right_hip"]) / 2
-        self._collar = (self._at["left_shoulder"] + self._at["right_shoulder"]) / 2
+        self._pelvis: Place = (self._at["left_hip"] + self._at["right_hip"]) / 2
+        self._collar: Place = (self._at["left_shoulder"] + self._at["right_shoulder"]) / 2
 
     def trunk(self) -> None:
         seat, waist, ribs = (self._on_spine(share) for share in (0.06, 0.38, 0.76))

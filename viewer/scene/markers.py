@@ -29,14 +29,16 @@ _BONES = [*_LIMBS, both_sides("hip"), both_sides("shoulder"), ("neck", "head")]
 def add_markers(builder: Builder, anatomy: Anatomy) -> None:
     size, sided = anatomy.size, _left_points(anatomy)
     radius = size * (0.013 if len(anatomy.names) <= _MOST_LINKED else 0.005)
-    for point in range(len(anatomy.names)):
+    hidden = _segment_axes(anatomy.names)
+    markers = [point for point, name in enumerate(anatomy.names) if name not in hidden]
+    for point in markers:
         builder.ball(point, radius, Paint(point in sided))
     for first, second in _BONES:
         if anatomy.has(first, second):
             ends = builder.mean_of(*anatomy.roles[first]), builder.mean_of(*anatomy.roles[second])
             left = first.startswith("left") and second.startswith("left")
             builder.add(*ends, (0.0075 * size, 0.0075 * size), Paint(left))
-    points = np.flatnonzero(anatomy.seen)
+    points = np.intersect1d(markers, np.flatnonzero(anatomy.seen))
     if 1 < len(points) <= _MOST_LINKED:
         poses = anatomy.poses[:: max(len(anatomy.poses) // _POSES_COMPARED, 1), points]
         for start, end in points[rigid_links(poses, size)]:
@@ -77,6 +79,13 @@ def _spanning_forest(costs: Floats) -> list[tuple[int, int]]:
         closer = costs[point] < cheapest
         cheapest[closer], via[closer] = costs[point, closer], point
     return links
+
+
+def _segment_axes(names: tuple[str, ...]) -> set[str]:
+    """Vicon's models add three axis tips to each segment's origin: PELA, PELL, PELP to PELO."""
+    known = set(names)
+    tips = [{name[:-1] + axis for axis in "ALP"} for name in names if name.endswith("O")]
+    return {name for three in tips if three <= known for name in three}
 
 
 def _left_points(anatomy: Anatomy) -> set[int]:

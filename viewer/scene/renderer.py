@@ -44,7 +44,8 @@ class Renderer:
     def draw(self, drawing: Drawing) -> None:
         gl, self._size = self._gl, drawing.size
         gl.glViewport(0, 0, *drawing.size)
-        gl.glClearColor(*drawing.canvas.tolist(), 1.0)
+        red, green, blue = drawing.canvas.tolist()
+        gl.glClearColor(red, green, blue, 1.0)
         gl.glClear(_COLOUR_BIT | _DEPTH_BIT)
         gl.glEnable(_BLEND)
         gl.glDepthFunc(_LESS_OR_EQUAL)

@@ -35,6 +35,10 @@ class Screen:
         self._wanted: _Request | None = None
         self._thread: threading.Thread | None = None
 
+    @property
+    def is_decoding(self) -> bool:
+        return self._thread is not None
+
     def draw(self, drawing: Drawing, box: Box, frame: float, theme: Theme, type_size: int) -> None:
         side = min(-int(-max(box.width, box.height) // _SIDE_STEP) * _SIDE_STEP, _LARGEST_SIDE)
         self._ask((min(max(round(frame), 0), len(self._video.indices) - 1), side))

@@ -52,6 +52,11 @@ class SceneView(QOpenGLWidget):
     def camera(self) -> Camera:
         return self._stage.camera
 
+    @property
+    def is_decoding(self) -> bool:
+        """Whether a video still shows another picture than the one last asked for."""
+        return any(screen.is_decoding for screen in self._stage.cast.screens)
+
     def set_figures(self, figures: Sequence[Figure]) -> None:
         count = len(self._stage.cast.figures)
         self._change(cast=Cast(figures, self._announce_picture, self._stage.cast))

@@ -120,6 +120,16 @@ def test_links_join_only_markers_that_move_as_one():
     assert (links[:, 0] // 4 == links[:, 1] // 4).all()
 
 
+def test_skin_markers_are_points_and_a_models_axes_are_left_out(scene):
+    gait, modelled = (
+        real_clip(f"c3d/{n}.c3d") for n in ("motionanalysis_gait", "vicon_plugingait")
+    )
+    show(scene, [gait, modelled], [243, 140])
+    assert np.isfinite(joint(scene, 0, gait, "RTHI")).all()
+    assert np.isfinite(joint(scene, 1, modelled, "PELO")).all()
+    assert np.isnan(joint(scene, 1, modelled, "PELA")).all()
+
+
 def test_trimming_moves_nobody(scene):
     whole = show(scene, [serve(1)], [150])
     scene.set_figures([])

@@ -39,7 +39,8 @@ def video():
 def test_video_follows_its_frame_upright_and_is_decoded_elsewhere(scene, video):
     for frame, colour in enumerate([(1, 0, 0), (0, 1, 0)]):
         show(scene, [serve(1), video], [0, frame])
-        wait_until(lambda: len(rows_of(scene, colour)) > 10_000, 20)  # noqa: B023
+        wait_until(lambda: not scene.is_decoding)
+        assert len(rows_of(scene, colour)) > 10_000
         assert np.median(rows_of(scene, (1, 1, 1))) < rows_of(scene, colour).min()
     assert threading.main_thread() not in video.video.decoder.threads
 
