@@ -12,7 +12,8 @@ from viewer.cli.align_outputs import add_output_flags, checked_outputs
 from viewer.document.state import State
 from viewer.project.project import Project
 
-_NOT_FOR_FOLDERS = ("key", "mirror", "retimed", "curves", "blend", "shares")
+_FOR_FILES = ("key", "mirror", "retimed", "curves", "blend", "shares")
+_FOR_FOLDERS = ("format", "scheduler")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,13 +24,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     align_folder.add_folder_flags(parser)
 
 
-def run(arguments: argparse.Namespace) -> int | None:
+def run(arguments: argparse.Namespace) -> None:
     if any(map(os.path.isdir, arguments.files[1:])):
-        for flag in _NOT_FOR_FOLDERS:
-            if getattr(arguments, flag):
-                raise InstepError(f"--{flag} needs the recordings named one by one, not a folder.")
-        arguments.method = arguments.method or "auto"
-        return align_folder.run(arguments)
+        _refuse(arguments, _FOR_FILES, "needs the recordings named one by one, not a folder")
+        align_folder.run(arguments)
+    else:
+        _refuse(arguments, _FOR_FOLDERS, "is for a folder of takes")
+        _align_files(arguments)
+
+
+def solved(arguments: argparse.Namespace) -> tuple[State, Alignment]:
+    """What the flags of `align_inputs.add_input_flags` ask for."""
+    project = align_inputs.project_of(arguments)
+    return project.state, _solve(project)
+
+
+def _refuse(arguments: argparse.Namespace, flags: tuple[str, ...], reason: str) -> None:
+    for flag in flags:
+        if getattr(arguments, flag):
+            raise InstepError(f"--{flag} {reason}.")
+
+
+def _align_files(arguments: argparse.Namespace) -> None:
     project = align_inputs.project_of(arguments)
     outputs = checked_outputs(arguments, project)
     alignment = _solve(project)
@@ -41,13 +57,6 @@ def run(arguments: argparse.Namespace) -> int | None:
     else:
         lines = [*_summary(project.state, alignment), *(f"Wrote {path}" for path, _ in outputs)]
         print(common.printable("\n".join(lines)))
-    return None
-
-
-def solved(arguments: argparse.Namespace) -> tuple[State, Alignment]:
-    """What the flags of `align_inputs.add_input_flags` ask for."""
-    project = align_inputs.project_of(arguments)
-    return project.state, _solve(project)
 
 
 def _solve(project: Project) -> Alignment:

@@ -46,9 +46,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         tell(["instep: interrupted."])
         return 130
     except BrokenPipeError:
-        # Python flushes standard output once more at exit, which would complain again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 141
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        tell([f"instep: {place}{error.strerror or error}."])
+        _drop_output()
+        return 2
+
+
+def _drop_output() -> None:
+    """Python flushes standard output once more at exit, which would complain again."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _run(words: list[str]) -> int:

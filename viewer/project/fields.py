@@ -1,6 +1,7 @@
 """Checked access to JSON that anyone may have edited."""
 
 import json
+import os
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -21,8 +22,15 @@ def _is_number(value: Any) -> bool:
     return type(value) in (int, float) and abs(value) < 1e308
 
 
+def _is_path(value: Any) -> bool:
+    try:
+        return type(value) is str and value != "" and b"\0" not in os.fsencode(value)
+    except UnicodeError:
+        return False
+
+
 TEXT = Kind("text", lambda value: type(value) is str)
-PATH = Kind("a path", lambda value: type(value) is str and value != "" and "\0" not in value)
+PATH = Kind("a path", _is_path)
 FLAG = Kind("true or false", lambda value: type(value) is bool)
 WHOLE = Kind(f"a whole number from 0 to {FRAMES}", _is_whole)
 COUNT = Kind(f"a whole number from 1 to {FRAMES}", lambda value: _is_whole(value) and value > 0)

@@ -1,0 +1,70 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.projects import waves
+from viewer.cli.main import SUBCOMMANDS, main
+
+_REPORT_MODULES = """
+import atexit, sys
+atexit.register(lambda: print(*sys.modules, file=sys.stderr))
+"""
+
+
+def packages_loaded_by(code):
+    done = subprocess.run([sys.executable, "-c", _REPORT_MODULES + code], capture_output=True)
+    assert done.returncode == 0, done.stderr
+    return {name.split(".")[0] for name in done.stderr.decode().split()}
+
+
+def test_the_library_and_the_help_load_nothing_heavy():
+    loaded = packages_loaded_by("import alignment, viewer.cli.main as cli; cli.main(['--help'])")
+    assert "viewer" in loaded and not loaded & {"PySide6", "OpenGL", "numba", "scipy"}
+
+
+def test_aligning_loads_no_qt(tmp_path):
+    words = ["align", *map(str, waves(tmp_path)), "--method=linear", f"-o{tmp_path}/p.instep"]
+    loaded = packages_loaded_by(f"from viewer.cli.main import main; sys.exit(main({words!r}))")
+    assert "numpy" in loaded and not loaded & {"PySide6", "OpenGL", "pyqtgraph"}
+
+
+@pytest.mark.parametrize("name", SUBCOMMANDS)
+def test_every_command_has_help(name, capsys):
+    with pytest.raises(SystemExit) as left:
+        main([name, "--help"])
+    assert left.value.code == 0 and f"usage: instep {name}" in capsys.readouterr().out
+
+
+def test_a_message_is_plain_whatever_the_name(capsys):
+    assert main(["info", "\x1b]0;title\x07.bvh"]) == 2
+    out, err = capsys.readouterr()
+    assert not out and err.startswith(r"instep: \x1b]0;title\x07.bvh: ")
+
+
+def instep(*words, **streams):
+    command = [sys.executable, "-m", "viewer", *map(str, words)]
+    return subprocess.run(command, stderr=subprocess.PIPE, text=True, **streams)
+
+
+def test_a_name_that_the_terminal_cannot_show(tmp_path):
+    file = waves(tmp_path)[0].rename(tmp_path / "日.bvh")
+    done = instep(
+        "info", file, stdout=subprocess.PIPE, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert done.returncode == 0 and r"\u65e5" in done.stdout
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_output_that_nobody_takes_gives_no_traceback(tmp_path):
+    file = waves(tmp_path)[0]
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w") as closed:
+        done = instep("info", file, stdout=closed)
+    assert (done.returncode, done.stderr) == (141, "")
+    with Path("/dev/full").open("w") as full:
+        done = instep("info", file, stdout=full)
+    assert (done.returncode, done.stderr) == (2, "instep: No space left on device.\n")
