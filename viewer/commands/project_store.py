@@ -77,17 +77,16 @@ class ProjectStore(QObject):
             loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         jobs.changed.disconnect(loop.quit)
 
-    def close(self, given_up: State | None) -> None:
-        """Unsaved work stays recoverable, unless it is the state that the user gave up."""
-        if self.unsaved and self._document.state is not given_up:
+    def close(self, given_up: bool) -> None:
+        """Unsaved work stays recoverable, unless the user gave it up."""
+        self.wait()
+        self._timer.stop()
+        if self.unsaved and not given_up:
             self._autosave()
             self.wait()
             self._shelter.release()
         else:
-            self._timer.stop()
-            self.wait()
             self._shelter.clear()
-        self._timer.stop()
 
     def _snapshot(self, result: SavedResult | None = None) -> Project:
         document = self._document

@@ -31,7 +31,9 @@ class ProjectCommands(QObject):
         self._document, self._widget = document, parent_widget
         self._store = ProjectStore(document, self)
         self._store.changed.connect(self.changed)
-        self._given_up: State | None = None
+        self._given_up = False
+        """The user said to discard this very state, so nobody need ask again."""
+        document.changed.connect(self._want_again)
 
     @property
     def path(self) -> Path | None:
@@ -86,12 +88,12 @@ class ProjectCommands(QObject):
     def may_discard(self) -> bool:
         """Whether other work may take the document's place. Asks, and saves if told to."""
         self._store.wait()
-        if not self.unsaved or self._document.state is self._given_up:
+        if not self.unsaved or self._given_up:
             return True
         question, detail = f"Save the changes to {self.title}?", "Otherwise they are lost."
         answer = ask(self._widget, question, detail, ("Save", "Discard", "Cancel"))
         if answer == "Discard":
-            self._given_up = self._document.state
+            self._given_up = True
             return True
         if answer == "Save":
             self.save()
@@ -131,6 +133,9 @@ class ProjectCommands(QObject):
     def close(self) -> None:
         """Call it before the document's jobs are closed."""
         self._store.close(self._given_up)
+
+    def _want_again(self) -> None:
+        self._given_up = False
 
     def _recover(self, shelter: recovery.Shelter, written: float) -> None:
         store = self._store

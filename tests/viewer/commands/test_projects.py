@@ -59,6 +59,16 @@ def test_unsaved_work_is_asked_about(answer, may, keys, opened, document, path):
     assert len(saved_keys(path)) == keys
 
 
+def test_discarding_holds_only_until_the_next_change(opened, document):
+    tie(document, 20, 30)
+    with answering("Discard"):
+        assert opened.may_discard() and opened.may_discard()
+    document.undo()
+    document.redo()
+    with answering("Cancel"):
+        assert not opened.may_discard()
+
+
 def test_untitled_work_is_kept_until_it_has_a_file(opened, document, tmp_path):
     opened.start_untitled()
     assert opened.may_discard()

@@ -54,8 +54,8 @@ def abandoned(document, parent, path):
     settle(document)
     document.edit("Add key", lambda state: key_edits.tie(state, (20, 30)))
     first.close()
-    document.changed.disconnect()
-    document.solved.disconnect()
+    first.deleteLater()
+    wait_until(lambda: True)
 
 
 def test_discarded_work_is_not_offered_again(abandoned, commands, private_home):
