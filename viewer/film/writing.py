@@ -37,7 +37,7 @@ def write_film(
 ) -> None:
     """The ending picks the kind. With no alignment, or `view.aligned` off, clips run free."""
     settings.check(path)
-    shown = [index for index, take in enumerate(state.takes) if not take.hidden]
+    shown = [index for index, take in enumerate(state.takes) if not (take.hidden or take.missing)]
     if not shown:
         raise InstepError(f"{path}: there is no clip to film. Open or show one.")
     clips, size, ending = state.clips, settings.size, path.suffix.lower()

@@ -70,6 +70,7 @@ class FilmDialog(QDialog):
             self.accept()
 
         self.message.clear()
+        document.playhead.set_playing(False)  # Two readers of one video would seek at each frame.
         document.jobs.start(_CHANNEL, "Filming", work, finish, self.message.setText)
 
     def done(self, result: int) -> None:

@@ -29,7 +29,7 @@ class Cast:
         self._kept: dict[object, Performer | Screen] = {}
         kept = previous._kept if previous else {}
         for index, figure in enumerate(self.figures):
-            clip, key = figure.clip, (_identity(figure.clip), index if figure.clip.video else 0)
+            clip, key = figure.clip, _identity(figure.clip, index)
             made = self._kept.get(key) or kept.get(key)
             if clip.positions is not None:
                 made = made if isinstance(made, Performer) else Performer(clip)
@@ -50,10 +50,10 @@ class Cast:
     def screens(self) -> list[Screen]:
         return [card for card in self.cards.values() if isinstance(card, Screen)]
 
-    def close(self) -> None:
-        """Wait for the videos' threads."""
-        for screen in self.screens:
-            screen.close(wait=True)
+    def seconds_to_build(self, figures: Sequence[Figure]) -> float:
+        """A rough guess for the bodies that this cast lacks. Linking markers is quadratic."""
+        new = [figure.clip for figure in figures if _identity(figure.clip, 0) not in self._kept]
+        return sum(0.005 + (len(clip.point_names) / 800) ** 2 for clip in new if clip.point_names)
 
     def _scales(self) -> dict[int, float]:
         sizes = {index: performer.size for index, performer in self.performers.items()}
@@ -64,12 +64,12 @@ class Cast:
         }
 
 
-def _identity(clip: Clip) -> object:
+def _identity(clip: Clip, place: int) -> object:
     """Equal for copies of a clip that differ only in what the scene ignores, such as the trim.
 
     Whatever is kept under it holds the clip, so no other array can take the same address.
     """
     if clip.positions is None:
-        return clip.video
+        return clip.video, place  # A screen shows one frame, so two figures cannot share it.
     data = clip.positions
     return data.ctypes.data, data.shape, data.strides, clip.fps, tuple(clip.roles.items())

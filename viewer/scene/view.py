@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from alignment.arrays import Floats
 from alignment.errors import InstepError
 from viewer.scene.camera import Camera
-from viewer.scene.cast import Cast
+from viewer.scene.casting import Casting
 from viewer.scene.context import no_opengl, surface_format
 from viewer.scene.figure import Figure
 from viewer.scene.renderer import Renderer
@@ -33,7 +32,6 @@ class SceneView(QOpenGLWidget):
     point_picked = Signal(int, int)
     """The figure and its point."""
     failed = Signal(str)
-    _picture_ready = Signal()
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -46,22 +44,22 @@ class SceneView(QOpenGLWidget):
         self._renderer: Renderer | None = None
         self._large_type = self._has_failed = self._dragged = False
         self._pointer = QPointF()
-        self._picture_ready.connect(self.update, Qt.ConnectionType.QueuedConnection)
+        self._casting = Casting(self)
+        self._casting.changed.connect(self._recast)
 
     @property
     def camera(self) -> Camera:
         return self._stage.camera
 
     @property
-    def is_decoding(self) -> bool:
-        """Whether a video still shows another picture than the one last asked for."""
-        return any(screen.is_decoding for screen in self._stage.cast.screens)
+    def is_busy(self) -> bool:
+        """Whether bodies or a video's picture are still on their way."""
+        return self._casting.is_busy
 
     def set_figures(self, figures: Sequence[Figure]) -> None:
-        count = len(self._stage.cast.figures)
-        self._change(cast=Cast(figures, self._announce_picture, self._stage.cast))
-        if len(figures) != count:
+        if len(figures) != len(self._casting.figures):
             self.frame_all()
+        self._casting.ask(figures)
 
     def set_frames(self, frames: Sequence[float]) -> None:
         if tuple(frames) != self._stage.frames:
@@ -137,7 +135,7 @@ class SceneView(QOpenGLWidget):
             self._zoom(1 + event.value(), event.position())
             return True
         if event.type() in (QEvent.Type.Hide, QEvent.Type.DeferredDelete):
-            self._stage.cast.close()
+            self._casting.close()
             if self._renderer is not None:
                 self.makeCurrent()
                 self._renderer.keep_textures(set())
@@ -192,9 +190,8 @@ class SceneView(QOpenGLWidget):
         pixels = self.size() * ratio
         return self._stage, (pixels.width(), pixels.height())
 
-    def _announce_picture(self) -> None:
-        with suppress(RuntimeError):  # The widget was deleted while a picture was decoded.
-            self._picture_ready.emit()
+    def _recast(self) -> None:
+        self._change(cast=self._casting.cast)
 
     def _check_context(self) -> None:
         if self.isVisible() and not self.isValid():

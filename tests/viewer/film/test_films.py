@@ -8,7 +8,7 @@ import pytest
 import alignment as al
 from alignment.errors import Cancelled
 from tests.driving import SERVES, click, open_files, settle, wait_until
-from tests.looking import coloured, serve
+from tests.scene_pixels import coloured, serve
 from viewer.cli.main import main
 from viewer.document import edits
 from viewer.document.state import State

@@ -5,8 +5,9 @@ import pytest
 
 import alignment as al
 from tests.data import real_clip
-from tests.looking import at, coloured, joint, pixels_of, serve, show
+from tests.scene_pixels import at, coloured, joint, pixels_of, serve, show
 from viewer.scene.colours import rgb
+from viewer.scene.figure import Figure
 from viewer.scene.markers import rigid_links
 from viewer.theme import DARK, LIGHT
 
@@ -128,6 +129,15 @@ def test_skin_markers_are_points_and_a_models_axes_are_left_out(scene):
     assert np.isfinite(joint(scene, 0, gait, "RTHI")).all()
     assert np.isfinite(joint(scene, 1, modelled, "PELO")).all()
     assert np.isnan(joint(scene, 1, modelled, "PELA")).all()
+
+
+def test_a_crowd_is_built_elsewhere_and_the_latest_request_wins(scene):
+    crowd = [serve(1).crop(start, 300) for start in range(12)]
+    scene.set_figures([Figure(clip, "#ffffff", "") for clip in crowd])
+    assert scene.is_busy and not scene.point_pixels()
+    pixels = show(scene, crowd[:10], [140] * 10)
+    assert len(scene.point_pixels()) == 10
+    assert at(coloured(pixels, DARK.clips[5]), joint(scene, 5, serve(1), "Chest"))
 
 
 def test_trimming_moves_nobody(scene):

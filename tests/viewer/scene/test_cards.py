@@ -5,8 +5,7 @@ import pytest
 
 import alignment as al
 from alignment.motion.video import Video
-from tests.driving import wait_until
-from tests.looking import coloured, pixels_of, serve, show
+from tests.scene_pixels import coloured, pixels_of, serve, show
 from viewer.theme import DARK
 
 
@@ -39,7 +38,6 @@ def video():
 def test_video_follows_its_frame_upright_and_is_decoded_elsewhere(scene, video):
     for frame, colour in enumerate([(1, 0, 0), (0, 1, 0)]):
         show(scene, [serve(1), video], [0, frame])
-        wait_until(lambda: not scene.is_decoding)
         assert len(rows_of(scene, colour)) > 10_000
         assert np.median(rows_of(scene, (1, 1, 1))) < rows_of(scene, colour).min()
     assert threading.main_thread() not in video.video.decoder.threads
@@ -47,7 +45,7 @@ def test_video_follows_its_frame_upright_and_is_decoded_elsewhere(scene, video):
 
 def test_a_damaged_picture_is_said_to_be_so(scene, video):
     show(scene, [video], [2])
-    wait_until(lambda: coloured(pixels_of(scene), DARK.warning).sum() > 100, 20)
+    assert coloured(pixels_of(scene), DARK.warning).sum() > 100
 
 
 @pytest.mark.parametrize(("frames", "peak"), [(200, 60), (50_000, 31_300)])

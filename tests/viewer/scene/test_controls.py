@@ -5,7 +5,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from tests.driving import LEFT, PLAIN, click, drag, wait_until
-from tests.looking import at, coloured, joint, pixels_of, serve, show
+from tests.scene_pixels import at, coloured, joint, pixels_of, serve, show
 from viewer.theme import DARK
 from viewer.widgets.controls import row
 

@@ -1,0 +1,48 @@
+"""Reading what the scene has drawn."""
+
+from functools import cache
+
+import numpy as np
+from PySide6.QtGui import QImage
+
+import alignment as al
+from tests.driving import SERVES, wait_until
+from viewer.scene.colours import rgb
+from viewer.scene.figure import Figure
+from viewer.theme import DARK
+
+
+@cache
+def serve(number):
+    return al.load(SERVES[number - 1])
+
+
+def show(scene, clips, frames, theme=DARK):
+    scene.set_theme(theme)
+    scene.set_figures([Figure(c, theme.clip_colour(i), c.name) for i, c in enumerate(clips)])
+    scene.set_frames(frames)
+    pixels_of(scene)  # Drawing asks for the videos' pictures.
+    wait_until(lambda: not scene.is_busy)
+    return pixels_of(scene)
+
+
+def pixels_of(scene):
+    """(height, width, 3) shares."""
+    image = scene.grabFramebuffer().convertToFormat(QImage.Format.Format_RGBX8888)
+    values = np.frombuffer(image.constBits(), np.uint8)
+    return values.reshape(image.height(), image.width(), 4)[..., :3] / 255
+
+
+def coloured(pixels, colour):
+    """Where the hue is the colour's, however it is lit or paled."""
+    ours, theirs = (c - c.mean(axis=-1, keepdims=True) for c in (pixels, rgb(colour)))
+    strength = np.linalg.norm(ours, axis=-1)
+    return (strength > 0.045) & (ours @ theirs > 0.95 * strength * np.linalg.norm(theirs))
+
+
+def at(pixels, place):
+    return pixels[int(place[1]), int(place[0])]
+
+
+def joint(scene, figure, clip, name):
+    return scene.point_pixels()[figure][clip.point_names.index(name)]
