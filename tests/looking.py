@@ -1,46 +1,32 @@
-"""Reading what the scene has drawn."""
-
-from functools import cache
+"""Reading the window's pixels, and setting up what its tests look at."""
 
 import numpy as np
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QColor, QImage
 
-import alignment as al
-from tests.driving import SERVES
-from viewer.scene.colours import rgb
-from viewer.scene.figure import Figure
-from viewer.theme import DARK
+from tests.driving import settle
+from viewer.document import key_edits
+from viewer.document.state import Keyframe
 
 
-@cache
-def serve(number):
-    return al.load(SERVES[number - 1])
+def pixels(widget):
+    """(height, width, 3) of what the widget shows."""
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+    return np.array(image.constBits()).reshape(image.height(), -1, 4)[:, :, :3].astype(int)
 
 
-def show(scene, clips, frames, theme=DARK):
-    scene.set_theme(theme)
-    scene.set_figures([Figure(c, theme.clip_colour(i), c.name) for i, c in enumerate(clips)])
-    scene.set_frames(frames)
-    return pixels_of(scene)
+def shows(widget, point, colour, reach=2, within=40):
+    """Whether a pixel near `point` has about this colour."""
+    x, y = round(point.x()), round(point.y())
+    patch = pixels(widget)[y - reach : y + reach + 1, x - reach : x + reach + 1]
+    return bool((np.abs(patch - QColor(colour).getRgb()[:3]).max(axis=2) <= within).any())
 
 
-def pixels_of(scene):
-    """(height, width, 3) shares."""
-    image = scene.grabFramebuffer().convertToFormat(QImage.Format.Format_RGBX8888)
-    values = np.frombuffer(image.constBits(), np.uint8)
-    return values.reshape(image.height(), image.width(), 4)[..., :3] / 255
+def put_keys(document, *frames, **details):
+    keys = [Keyframe(each, **details) for each in frames]
+    assert document.edit("Add keys", lambda state: key_edits.add_keys(state, keys))
+    settle(document)
+    return keys
 
 
-def coloured(pixels, colour):
-    """Where the hue is the colour's, however it is lit or paled."""
-    ours, theirs = (c - c.mean(axis=-1, keepdims=True) for c in (pixels, rgb(colour)))
-    strength = np.linalg.norm(ours, axis=-1)
-    return (strength > 0.045) & (ours @ theirs > 0.95 * strength * np.linalg.norm(theirs))
-
-
-def at(pixels, place):
-    return pixels[int(place[1]), int(place[0])]
-
-
-def joint(scene, figure, clip, name):
-    return scene.point_pixels()[figure][clip.point_names.index(name)]
+def frames_of_keys(document):
+    return [key.frames for key in document.state.keys]

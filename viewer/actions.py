@@ -93,7 +93,7 @@ def _demo(entry: Entry) -> Action:
 # fmt: off
 MENUS: dict[str, tuple[Action | None, ...]] = {
     "&File": (
-        Action("new", "New", "Start with an empty window", lambda w: w.projects.new(), Platform.New),
+        Action("new", "New", "Start afresh", lambda w: w.projects.new(), Platform.New),
         Action("open", "Open…", "Open recordings or a project",
                lambda w: opening.choose_files(w, adding=False), Platform.Open, "open"),
         Action("add_clips", "Add clips…", "Add recordings to those that are open",
@@ -140,9 +140,9 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("mirror", "Mirror", "Swap left and right in the selected clip",
                lambda w: clips.toggle_mirror(w.document), "M", "mirror", _has_points,
                _clip_is("mirrored")),
-        Action("trim_start", "Trim start to playhead", "Leave out the selected clip's earlier frames",
+        Action("trim_start", "Trim start to playhead", "Leave out the clip's earlier frames",
                lambda w: clips.trim_at_playhead(w.document, end=False), "[", enabled=_clips),
-        Action("trim_end", "Trim end to playhead", "Leave out the selected clip's later frames",
+        Action("trim_end", "Trim end to playhead", "Leave out the clip's later frames",
                lambda w: clips.trim_at_playhead(w.document, end=True), "]", enabled=_clips),
         Action("untrim", "Clear trim", "Align all of the selected clip",
                lambda w: clips.clear_trim(w.document), enabled=_clips),
@@ -179,8 +179,8 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         _key_flag("lock", "locked", "Locked", "Keep the selected keys from moving", "K", "lock"),
         _key_flag("straight", "straight", "Straight to next key",
                   "Stretch time evenly from the selected keys to the next", "T", "straight"),
-        Action("delete_keys", "Delete", "Delete the selected keys", lambda w: keys.delete(w.document),
-               "Del Backspace", "trash", _selection),
+        Action("delete_keys", "Delete", "Delete the selected keys",
+               lambda w: keys.delete(w.document), "Del Backspace", "trash", _selection),
         None,
         _nudge("Left", 0, -1), _nudge("Right", 0, 1), _nudge("Down", 1, -1), _nudge("Up", 1, 1),
         _switch("snap", "Snap to extremes and contacts",
@@ -229,7 +229,8 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("pin", "Pin the path", "Keep this path on the matrix, to compare others with",
                lambda w: guidance.toggle_pin(w.document), "P", "pin",
                lambda w: w.document.alignment or w.document.pinned, lambda w: w.document.pinned),
-        Action("fit", "Fit the matrix", "Show the whole matrix", lambda w: w.matrix.fit(), "", "fit"),
+        Action("fit", "Fit the matrix", "Show the whole matrix", lambda w: w.matrix.fit(),
+               icon="fit"),
         None,
         Action("light", "Light theme", "Switch between the dark and the light look",
                lambda w: w.document.set_theme(DARK if w.document.theme is LIGHT else LIGHT),
@@ -237,7 +238,8 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
     ),
     "E&xport": (
         Action("export_take", "Retimed take…", "Write a clip in step with the reference",
-               lambda w: w.exports.take(_clip(w) or None), "Ctrl+E", "export", _solved, short="Export"),
+               lambda w: w.exports.take(_clip(w) or None), "Ctrl+E", "export", _solved,
+               short="Export"),
         Action("export_blend", "Blend…", "Write a mixture of the aligned takes",
                lambda w: w.exports.blend(), enabled=_solved),
         Action("export_warp", "Warp…", "Write which frames belong together",
@@ -258,8 +260,8 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
     "&Gallery": (
         *map(_demo, (DEMO, *GALLERY)),
         None,
-        Action("next_demo", "Next demo", "Open the gallery's next entry", lambda w: w.gallery.step(1),
-               "PgDown", "gallery", short="Gallery"),
+        Action("next_demo", "Next demo", "Open the gallery's next entry",
+               lambda w: w.gallery.step(1), "PgDown", "gallery", short="Gallery"),
         Action("previous_demo", "Previous demo", "Open the gallery's previous entry",
                lambda w: w.gallery.step(-1), "PgUp"),
         Action("present", "Present", "Fill the screen with the scene and the matrix",
@@ -270,7 +272,8 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
                opening.download_samples),
     ),
     "&Help": (
-        Action("help", "Shortcuts", "List the shortcuts and gestures", lambda w: w.show_help(), "F1"),
+        Action("help", "Shortcuts", "List the shortcuts and gestures", lambda w: w.show_help(),
+               "F1"),
     ),
 }
 # fmt: on

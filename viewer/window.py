@@ -156,7 +156,7 @@ class Window(QMainWindow):
         self.timeline = Timeline(document, self.comparison, self.drag)
         self.caption, self.status = Notice("notice", closable=False), Status(document)
         sidebar = self._split("sidebar", _DOWN, {self.clips: 130, self.method: 190, self.keys: 260})
-        pictures = self._split("pictures", _ACROSS, {self.stage: 620, self.matrix_panel: 440})
+        pictures = self._split("pictures", _ACROSS, {self.stage: 590, self.matrix_panel: 500})
         work = self._split(
             "work", _DOWN, {holding(column(pictures, self.caption, spacing=0)): 430, self.tabs: 160}
         )

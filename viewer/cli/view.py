@@ -39,18 +39,19 @@ def run(arguments: argparse.Namespace) -> int:
     window = running.make_window(application)
 
     def open_work() -> None:
+        if not arguments.screenshot and window.projects.offer_recovery():
+            return
         if arguments.files:
             open_paths(window, arguments.files, hints_of(arguments))
         else:
             window.gallery.show(DEMO)
 
+    QTimer.singleShot(0, open_work)
     if arguments.screenshot:
         shot = Screenshot(window, arguments.screenshot)
-        QTimer.singleShot(0, open_work)
         running.run(application, window)
         return shot.outcome()
     sys.excepthook = running.CrashReport(window).hook
-    QTimer.singleShot(0, lambda: window.projects.offer_recovery() or open_work())
     return running.run(application, window)
 
 

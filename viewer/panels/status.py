@@ -26,7 +26,6 @@ class Status(QStatusBar):
         self.addWidget(self.summary, 1)
         for widget in (self.activity, self._bar, self.cancel, self.resume):
             widget.setMaximumHeight(self.fontMetrics().height() + 4)
-            widget.setStyleSheet("QPushButton { padding: 0 8px; }")
             self.addPermanentWidget(widget)
             widget.hide()
         self._bar.setFixedHeight(6)

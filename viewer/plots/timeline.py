@@ -1,5 +1,7 @@
 """The timeline: a lane a clip with its keys and trim handles, then difference and speed."""
 
+from itertools import pairwise
+
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
@@ -218,7 +220,7 @@ class Timeline(LivePlot):
         if all(not -_MARGIN < point.x() < self.width() + _MARGIN for point in points):
             return
         painter.setPen(pen(faded(theme.key, 0.5 if key.enabled else 0.2)))
-        painter.drawLines([QLineF(*ends) for ends in zip(points, points[1:], strict=False)])
+        painter.drawLines([QLineF(*ends) for ends in pairwise(points)])
         for (lane, at), point in zip(placed, points, strict=True):
             if key.tolerance:
                 reach = lane.bar(at - key.tolerance, at + key.tolerance)

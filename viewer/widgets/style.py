@@ -11,14 +11,16 @@ QToolTip {{ background: {t.field}; color: {t.text}; border: 1px solid {t.line}; 
 QLabel[role="quiet"] {{ color: {t.quiet}; }}
 QLabel[role="warning"] {{ color: {t.warning}; }}
 QLabel[role="heading"] {{ color: {t.quiet}; font-weight: 600; }}
-QLabel[role="caption"] {{ font-size: 20pt; }}
-QLabel[role="large"] {{ color: {t.quiet}; font-size: 13pt; }}
 QMainWindow, QMenuBar, QStatusBar, QSplitter::handle {{ background: {t.window}; }}
 QMenuBar::item {{ padding: 6px 9px; background: transparent; }}
 QMenuBar::item:selected {{ background: {t.field}; }}
+QStatusBar QLabel {{ padding-left: 4px; }}
+QStatusBar QPushButton {{ padding: 0 8px; }}
 QStatusBar::item {{ border: none; }}
-QFrame[role="notice"] {{ background: {t.field}; border-left: 3px solid {t.accent}; }}
-QFrame[role="problem"] {{ background: {t.field}; border-left: 3px solid {t.warning}; }}
+QFrame[role="notice"] {{ background: {t.field}; border-left: 3px solid {t.accent};
+    padding-left: 4px; }}
+QFrame[role="problem"] {{ background: {t.field}; border-left: 3px solid {t.warning};
+    padding-left: 4px; }}
 QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 2px; }}
 QToolButton:hover {{ background: {t.line}; }}
 QToolButton:checked {{ background: {wash}; }}
@@ -30,6 +32,7 @@ QPushButton:checked {{ background: {wash}; }}
 QPushButton:disabled {{ background: {t.panel}; }}
 QLineEdit, QComboBox, QAbstractSpinBox {{ background: {t.field}; border: 1px solid {t.line};
     border-radius: 4px; padding: 2px 5px; min-height: 16px; }}
+QComboBox QLineEdit {{ border: none; padding: 0; min-height: 0; }}
 QComboBox::drop-down {{ border: none; width: 18px; }}
 QAbstractSpinBox::up-button, QAbstractSpinBox::down-button {{ border: none; width: 16px; }}
 QComboBox::down-arrow, QAbstractSpinBox::down-arrow {{ image: url("{icons}/arrow-down.svg");
