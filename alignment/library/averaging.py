@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from alignment.arrays import Floats, Ints
 from alignment.library.clustering import Grouping
@@ -12,11 +13,13 @@ from alignment.library.retargeting import posed_like
 from alignment.methods import align
 from alignment.motion.blending import blend
 from alignment.motion.clip import Clip
-from alignment.motion.quaternions import slerp
+from alignment.motion.quaternions import continuous, normalised, slerp
 from alignment.motion.skeleton import Rig
 from alignment.progress import Progress, part_of, silent
 from alignment.warping.retiming import retime
 
+_CALMING = 0.008
+"""Seconds. It keeps 97 % of a movement at 5 Hz."""
 _LEAST_KEPT = 0.6
 """The part that all takes share is at least this much of what one of them usually shares."""
 
@@ -31,7 +34,7 @@ class Ensemble(NamedTuple):
     """Members that would have cut the shared part too short."""
 
     def mean(self) -> Clip:
-        return replace(self._blended(np.ones(len(self.clips))), name="mean")
+        return replace(_calmed(self._blended(np.ones(len(self.clips)))), name="mean")
 
     def sample(self, seed: Sequence[int]) -> Clip:
         """A draw whose every parameter has the mean and the variance of equation 7.
@@ -44,7 +47,8 @@ class Ensemble(NamedTuple):
         leanings = (draws - draws.mean()) * count / np.sqrt(max(count - 1, 1))
         # A blend stays between its takes, so one is made part of the way and then carried on.
         reach = max(-leanings.min(), 1.0)
-        return _beyond(self.mean(), self._blended(1 + leanings / reach), reach)
+        middle, leaning = self._blended(np.ones(count)), self._blended(1 + leanings / reach)
+        return _calmed(_beyond(middle, leaning, reach))
 
     def _blended(self, weights: Floats) -> Clip:
         return self.clips[0] if len(weights) == 1 else blend(self.clips, weights.tolist())
@@ -85,6 +89,16 @@ def _on_rig(puppet: Clip, take: Clip) -> Clip:
     if puppet.rig is None or blend([puppet.crop(0, 1), take.crop(0, 1)], [1, 1]).rig:
         return take
     return posed_like(puppet, take) or take
+
+
+def _calmed(clip: Clip) -> Clip:
+    """Captured hands and toes jump between frames, and a blend inherits the jumps of every take."""
+    if not clip.rig:
+        return clip
+    steady = continuous(clip.rig.rotations)
+    rotations = gaussian_filter1d(steady, _CALMING * clip.fps, axis=0, mode="nearest")
+    rig = replace(clip.rig, rotations=normalised(rotations))
+    return replace(clip, rig=rig, positions=clip.source.to_world(rig.in_world()[0]))
 
 
 def _beyond(start: Clip, towards: Clip, reach: float) -> Clip:

@@ -25,7 +25,8 @@ Measure: TypeAlias = Literal["pose", "dtw", "vddtw"]
 METHODS = ("auto", "vddtw")
 
 _ENOUGH_IN_COMMON = 0.5
-_KINDS_TRIED = 8
+_KINDS_TRIED = 5
+_JOINTS_OF_A_BODY = 10
 
 
 def measure_for(clips: Sequence[Clip], method: str, options: FeatureOptions) -> Measure:
@@ -70,31 +71,24 @@ def misfits(clips: Sequence[Clip]) -> dict[int, str]:
 
     Takes are compared by what all of them have, so one stray file would spoil a whole folder.
     """
-    kinds = Counter(kind_of(clip) for clip in clips)
-    examples = {kind_of(clip): _glimpse(clip) for clip in clips}
+    glimpses = [_glimpse(clip) for clip in clips]
+    examples = {kind_of(clip): clip for clip in reversed(glimpses)}
+    commonest = Counter(map(kind_of, clips)).most_common(_KINDS_TRIED)
+    verdicts = [_judged_by(examples[kind], glimpses) for kind, _ in commonest]
+    return max(verdicts, key=lambda verdict: verdict[0], default=(0, {}))[1]
 
-    def suited(standard: Clip) -> set[tuple[object, ...]]:
-        enough = max(_ENOUGH_IN_COMMON * _in_common(standard, standard), 1)
-        return {kind for kind, clip in examples.items() if _in_common(standard, clip) >= enough}
 
-    tried = [
-        (examples[kind], suited(examples[kind])) for kind, _ in kinds.most_common(_KINDS_TRIED)
-    ]
-    if not tried:
-        return {}
-    standard, kept = max(
-        tried, key=lambda each: sum(kinds[kind] for kind in each[1]) * _richness(each[0])
-    )
-    return {
+def _judged_by(standard: Clip, clips: Sequence[Clip]) -> tuple[int, dict[int, str]]:
+    """How good a standard this is, and the clips that do not suit it."""
+    own = _in_common(standard, standard)
+    unsuited = {
         index: _unlike(clip, standard)
         for index, clip in enumerate(clips)
-        if kind_of(clip) not in kept
+        if _in_common(standard, clip) < max(_ENOUGH_IN_COMMON * own, 1)
     }
-
-
-def _richness(clip: Clip) -> int:
-    """Takes of a body beat as many tables of notes that lie beside them."""
-    return 2 if clip.positions is not None and _in_common(clip, clip) >= 10 else 1
+    # Takes of a body beat as many tables of notes, or rigs of a few joints, that lie beside them.
+    body = standard.positions is not None and own >= _JOINTS_OF_A_BODY
+    return (len(clips) - len(unsuited)) * (2 if body else 1), unsuited
 
 
 def _in_common(standard: Clip, clip: Clip) -> int:

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 from alignment.errors import InstepError
 from alignment.formats.loading import READABLE, load
-from alignment.library.describing import misfits
+from alignment.library.describing import describe, measure_for, misfits
 from alignment.library.journal import Journal, stamp
 from alignment.library.workers import Workers
 from alignment.motion.clip import Clip
+from alignment.options import FeatureOptions
 from alignment.progress import Progress
 
 Hints: TypeAlias = Mapping[str, Any]
@@ -138,8 +139,9 @@ def _attempt(job: FileJob, path: Path, hints: Hints, progress: Progress) -> dict
 
 
 def _comparable(path: Path, clip: Clip, progress: Progress) -> tuple[Clip, list[Path]]:
-    if clip.positions is None and clip.channels is None:
-        raise InstepError("has no points or channels to compare.")
+    """A take that cannot be described must fail here, on its own, and not later with all."""
+    options = FeatureOptions()
+    describe([clip], measure_for([clip], "auto", options), options, progress)
     return clip, []
 
 

@@ -12,6 +12,7 @@ from alignment.motion.resampling import interpolate
 
 RATE = 30
 """Samples a second of a body. Little of its movement is faster."""
+_MOST_VALUES = 100_000_000
 _LARGEST = 1e100
 """Beyond this, sums of squares overflow."""
 
@@ -41,6 +42,11 @@ def series_of(
     """From `values` that start with the clip's span and have `rate` samples a second."""
     if not -_LARGEST < values.min() <= values.max() < _LARGEST:
         raise InstepError(f"{clip.name}: its values are too large to compare. Scale them down.")
+    if new_rate > rate and values.size * new_rate / rate > _MOST_VALUES:
+        raise InstepError(
+            f"{clip.name}: is too long to compare at {new_rate:g} Hz. "
+            f"Check its rate of {clip.fps:g} Hz, or crop it."
+        )
     frames = clip.span[0] + np.arange(len(values)) * (clip.fps / rate)
     shares = np.ones(len(values)) if shares is None else shares
     return resampled(Series(values, frames, shares), rate / new_rate)

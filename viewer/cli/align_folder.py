@@ -21,7 +21,6 @@ from alignment.motion.clip import Clip
 from alignment.progress import Progress
 from viewer.cli import batches
 from viewer.cli.common import hints_of, load_and_tell, options_of, progress_bar
-from viewer.cli.terminal import tell
 
 
 def add_folder_flags(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
     with batches.workers_for(arguments) as workers, progress_bar() as progress:
         batch = each_file(job, files, hints, workers, journal, progress, "Aligning")
     batches.report(batch, journal)
-    tell(f"{path.name}: {note}" for path, (_, notes) in batch.results.items() for note in notes)
+    batches.tell_notes({path: notes for path, (_, notes) in batch.results.items()})
     rows = [{"file": str(path), **row} for path, (row, _) in batch.results.items()]
     for table in tables:
         batches.write_rows(table, rows)

@@ -3,7 +3,7 @@
 import argparse
 import csv
 import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
@@ -46,6 +46,16 @@ def report(batch: Batch, journal: Journal | None = None) -> None:
         tell([f"Resumed: {batch.resumed} of {len(batch.results)} takes were done already."])
     if journal and journal.problem:
         tell([journal.problem])
+
+
+def tell_notes(notes: Mapping[Path, Iterable[str]]) -> None:
+    """Each note once, however many files it is about."""
+    files: dict[str, list[Path]] = {}
+    for path, own in notes.items():
+        for note in own:
+            files.setdefault(note, []).append(path)
+    for note, (first, *others) in files.items():
+        tell([f"{first.name}{f' and {len(others)} more' if others else ''}: {note}"])
 
 
 def skipped(batch: Batch) -> list[dict[str, str]]:

@@ -74,6 +74,7 @@ def run(arguments: argparse.Namespace) -> None:
         notes = _export(grouping, takes, arguments, progress) if arguments.output else []
     if newcomers:
         batches.report(others)
+    batches.tell_notes({path: clip.source.notes for path, clip in batch.results.items()})
     tell(notes)
     if arguments.json:
         skipped = batches.skipped(batch) + batches.skipped(others)

@@ -101,6 +101,7 @@ def test_strays_are_told_from_the_takes():
         (SIGNALS, {"groups": 2, "max_distance": 1}, "not both"),
         (SIGNALS, {"max_distance": np.nan}, "0 or more"),
         (SIGNALS, {"method": "gtw"}, "auto or vddtw"),
+        ([al.Clip.from_channels([1, 2], fps) for fps in (100, 1e-9)], {}, "Check its rate"),
         ([*SIGNALS, np.ones((9, 2))], {}, "array 12.*in common"),
     ],
 )

@@ -3,6 +3,7 @@
 import csv
 import json
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -31,7 +32,7 @@ def folder(tmp_path):
 
 @pytest.fixture
 def run(capsys, monkeypatch):
-    """The JSON printed and the messages. Threads stand in for processes, which are slow to start."""
+    """The JSON printed and the messages. Threads stand in for processes, which start slowly."""
     monkeypatch.setattr(batches, "processes", threads)
     monkeypatch.setattr(cluster, "processes", threads)
 
@@ -128,6 +129,8 @@ def test_a_killed_run_leaves_no_process_and_resumes(run, folder, tmp_path, priva
     words = ["align", SERVES[0], folder, "--method", "linear", "-o", tmp_path / "out"]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": DEMO.parents[1]}
     with psutil.Popen([sys.executable, "-m", "viewer", *words], **quiet) as process:
+        if hasattr(process, "cpu_affinity"):  # Many cores would finish all the takes at once.
+            process.cpu_affinity(process.cpu_affinity()[:1])
         while sum(path.read_text().count("\n") for path in private_home.rglob("*.jsonl")) < 2:
             assert process.poll() is None
             time.sleep(0.005)
@@ -172,3 +175,12 @@ def test_a_scheduler_without_workers_or_without_dask_is_explained(run, folder, d
     with monkeypatch.context() as patch:
         patch.setitem(sys.modules, "distributed", None)
         assert "instep[dask]" in run(*words, status=2)[1]
+
+
+def test_a_scheduler_that_does_not_answer_is_explained(run, folder, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("alignment.library.workers.CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        assert "No Dask scheduler" in run("cluster", folder, "--scheduler", address, status=2)[1]
