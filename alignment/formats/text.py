@@ -1,6 +1,7 @@
 """The one place that turns a file's bytes into text, and words into numbers."""
 
 import codecs
+import re
 import stat
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +19,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 4096
+_NAMES_WITHIN = 100_000
+_SCRIPTS = (
+    ("cp1251", "а-яё"),
+    ("euc_kr", "가-힣"),
+    ("gb2312", "一-鿿"),
+    ("cp932", "ぁ-ヿ一-鿿０-ｚ"),
+)
 
 
 def check_file(path: Path, limit: float) -> None:
@@ -61,11 +69,25 @@ def read_text(path: str | Path) -> str:
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, or else the Western code page. Only names depend on it, never numbers."""
+    """UTF-8, or else the likeliest code page. Only names depend on it, never numbers."""
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+        return data.decode(_code_page(data[:_NAMES_WITHIN]), "replace")
+
+
+def _code_page(data: bytes) -> str:
+    high = bytes(byte for byte in data if byte > 127)
+    if data.decode("utf-8", "replace").count("\ufffd") < len(high) / 4:
+        return "utf-8"
+    for page, letters in _SCRIPTS:
+        text = data.decode(page, "replace")
+        foreign = re.findall(r"[^\0-\x7f]", text)
+        # Western text has its accents one or two at a time, among plain letters.
+        words = re.search(f"(?<![a-z])[{letters}]{{{3 if page == 'cp1251' else 2}}}", text)
+        if words and len(re.findall(f"[{letters}]", text)) > 0.75 * len(foreign):
+            return page
+    return "cp1252"
 
 
 def numbers(words: Sequence[str]) -> Floats:

@@ -1,5 +1,6 @@
 """The rows of a table as numbers."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ from alignment.formats.tables import cells
 from alignment.formats.tables.layout import Line, spread
 
 _CELLS_AT_ONCE = 20_000
+_KINDS: tuple[cells.Kind, ...] = ("gap", "number", "clock", "text")
+_NEARLY = re.compile(r"\s*[-+(]?\d+[.,]\d+\s?[^\d\s.,]{1,5}\s*")
 
 
 @dataclass
@@ -87,8 +90,9 @@ def _check_last(rows: Sequence[Line], delimiter: str) -> None:
 
 
 def _column_kind(column: Sequence[str]) -> cells.Kind:
-    counts = Counter(map(cells.kind, column))
-    return max(("gap", "number", "clock", "text"), key=lambda kind: counts[kind] * (kind != "gap"))
+    """Cells such as "1.5 mm" or "(1.5)" are meant as numbers, and are refused, not left out."""
+    counts = Counter("number" if _NEARLY.fullmatch(cell) else cells.kind(cell) for cell in column)
+    return max(_KINDS, key=lambda kind: counts[kind] * (kind != "gap"))
 
 
 def _marks(sample: Sequence[Sequence[str]], delimiter: str) -> list[str]:

@@ -21,7 +21,8 @@ _GAP = re.compile(
     re.IGNORECASE,
 )
 _CLOCK = re.compile(
-    r"(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}),?[T _]+)?(?:(?P<h>\d{1,3}):)?"
+    r"(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(?:\d\d?[- ]\w{3,9}[- ]|[a-z]{3,9} \d\d?,? )\d{4})"
+    r",?[T _]+)?(?:(?P<h>\d{1,3}):)?"
     r"(?P<m>\d\d?):(?P<s>\d\d)(?:[.,:](?P<part>\d+))? ?(?P<half>[AP]M)? ?(?:Z|UTC|[-+]\d\d:?\d*)?",
     re.IGNORECASE,
 )

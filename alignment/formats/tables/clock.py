@@ -30,6 +30,7 @@ _COUNTER = re.compile(
     r"|unnamed 0|coords|axis|item|field|no|nr|n|i|"
 )
 _KINECT_TICK = 1e-7
+_SPREADSHEET_DAY = 86_400.0
 
 
 @dataclass
@@ -76,7 +77,7 @@ def _names_time(column: Column) -> bool:
 
 
 def _counts(column: Column, first: bool) -> bool:
-    label, values = _label(column), column.values
+    label, values = _label(column), column.values[np.isfinite(column.values)]
     if not _COUNTER.fullmatch(label) or not np.array_equal(values, values.round()):
         return False
     if len(label) > 2:
@@ -121,6 +122,8 @@ def _unit(column: Column, rate: float | None) -> tuple[float | None, bool]:
         since_1970 = 9e8 < times[0] * seconds < 4e9 and 1e-5 < step * seconds < 2
         if (rate and 0.6 < step * seconds * rate < 1.6) or (since_1970 and not rate):
             return seconds, True
+    if 25_000 < times[0] < 80_000 and step < 5e-5:
+        return _SPREADSHEET_DAY, False
     if step < 1:
         return 1.0, True
     if step == 1:

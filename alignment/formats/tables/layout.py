@@ -11,7 +11,7 @@ from alignment.formats.tables.cells import SPACES, kind, split
 
 Item = TypeVar("Item")
 
-COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]?(?:[,;\t]|$))|//|%|;(?=\s*[^\W\d]))")
+COMMENT = re.compile(r"[\s\x22]*(?:#(?![A-Z/0]+[!?]?(?:[,;\t]|$))|//|%|;(?=\s*[^\W\d]))")
 _DIGIT = re.compile(r"\d")
 _UNUSUAL = re.compile(r'[^-+\d.,;|\s"eE]|(?<![\d.])[eE]')
 _FILLED = re.compile(r'[^,;|\s"]')
@@ -79,12 +79,14 @@ def _one_column(lines: Sequence[Line], sample: Sequence[str]) -> bool:
 def find_sections(lines: Sequence[Line], delimiter: str, request: Request) -> list[Section]:
     """The tables. Settings above them and totals below them also hold numbers, but are none."""
     runs = _runs(lines, delimiter, request)
-    if not runs[0].rows:
-        raise Unreadable("has no rows of numbers. Check that it is a table of a recording.")
     largest = max(runs, key=lambda run: sum(len(line.text) for line in run.rows))
     tables = {id(run) for run in runs if _is_series(run, delimiter)}
-    if len(largest.rows) > 5 * max((len(run.rows) for run in runs if id(run) in tables), default=0):
+    longest = max((len(run.rows) for run in runs if id(run) in tables), default=0)
+    # Names below all the numbers are a header with no rows, under its settings.
+    if len(largest.rows) > 5 * longest and (len(largest.rows) > 20 or largest is runs[-1]):
         tables.add(id(largest))
+    if not tables:
+        raise Unreadable("has no rows of numbers. Check that it is a table of a recording.")
     sections: list[Section] = []
     between: list[Line] = []
     for run in runs:
@@ -109,6 +111,8 @@ def _runs(lines: Sequence[Line], delimiter: str, request: Request) -> list[Secti
         if line.text.count(delimiter) > 4 * CHANNELS and delimiter != SPACES:
             check_size(1, channels=line.text.count(delimiter))
         values, words = 1, 0
+        if not runs[-1].rows and not line.text.strip('-,;| \t"') and "-" in line.text:
+            continue
         if _UNUSUAL.search(line.text):
             if COMMENT.match(line.text) and not (line.text[0] == delimiter and runs[-1].rows):
                 if not runs[-1].rows:
@@ -144,7 +148,13 @@ def _shed_labelled_ends(section: Section, delimiter: str) -> None:
         numeric = sum(kinds[0] in ("number", "clock") for kinds in sample) >= len(sample) / 2
         return numeric and kind(first) == "text" and not _DIGIT.match(first.strip(" -+"))
 
-    start = next((index for index, line in enumerate(rows) if not labelled(line)), 0)
+    def setting(line: Line) -> bool:
+        """A full row of fractions is data, with a slip in its first cell that will be named."""
+        cells = split(line.text, delimiter)[1:]
+        fractions = sum(kind(cell) == "number" and not cell.strip().isdigit() for cell in cells)
+        return labelled(line) and not (fractions and sum(map(bool, cells)) >= len(sample[-1]) / 2)
+
+    start = next((index for index, line in enumerate(rows) if not setting(line)), 0)
     shed = next((index for index, line in enumerate(rows[::-1]) if not labelled(line)), 0)
     section.above += rows[:start]
     section.rows, section.below = rows[start : len(rows) - shed], rows[len(rows) - shed :]

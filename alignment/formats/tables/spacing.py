@@ -33,10 +33,7 @@ class Spacing(NamedTuple):
 def even_spacing(times: Floats, seconds: float = 1.0) -> Spacing:
     """`times`, in units of `seconds`, may be rounded, jitter, skip rows or be wholly uneven."""
     rows = np.arange(len(times))
-    known = np.isfinite(times)
-    if not known[[0, -1]].all():
-        raise Unreadable("has a row with no time at its start or end. Fill it in, or delete it.")
-    times = _unwrapped(np.interp(rows, rows[known], times[known] - times[0])) * seconds
+    times = _unwrapped(_completed(times)) * seconds
     if times[-1] < 0 and (np.diff(times) <= 0).all():
         forwards = even_spacing(times[::-1])
         order = rows[-1] - (rows if forwards.rows is None else forwards.rows)
@@ -60,6 +57,17 @@ def even_spacing(times: Floats, seconds: float = 1.0) -> Spacing:
         "over the same time."
     )
     return Spacing(1 / step, at, note)
+
+
+def _completed(times: Floats) -> Floats:
+    """From 0, with a time for each row that has none."""
+    rows, known = np.arange(len(times)), np.flatnonzero(np.isfinite(times))
+    if len(known) < 2:
+        raise Unreadable("has hardly any times. Set fps to take the rows as they are.")
+    step = np.median(np.diff(times[known]) / np.diff(known))
+    beyond = rows - rows.clip(known[0], known[-1])
+    times = np.interp(rows, known, times[known] - times[known[0]]) + step * beyond
+    return times - times[0]
 
 
 def _unwrapped(times: Floats) -> Floats:
