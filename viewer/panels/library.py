@@ -1,5 +1,6 @@
 """A folder of takes, sorted into groups."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -149,7 +150,8 @@ class LibraryPanel(QWidget):
         self._enable()
         self._draw_curves()
         files = [self.shelf.files[member] for member in members[:_ON_STAGE]]
-        clips = group.mean, *group.ensemble.clips[:_ON_STAGE]
+        shown = zip(group.ensemble.clips, files, strict=False)
+        clips = group.mean, *(replace(clip, name=file.stem) for clip, file in shown)
         colours = document.theme.text, *[document.theme.clip_colour(group.number)] * len(files)
         edit = "Open these takes", lambda: document.open_files(files, instead=True)
         self._exhibit = Exhibit(clips, _caption(group), colours, (edit,))

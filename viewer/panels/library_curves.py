@@ -5,14 +5,25 @@ import pyqtgraph as pg
 
 from viewer.panels.library_work import OpenGroup
 from viewer.theme import Theme
-from viewer.widgets.controls import as_markup, with_tip
+from viewer.widgets.controls import with_tip
 from viewer.widgets.graphs import dress, faded, new_plot
+
+_TIP = "The mean of the takes in step, ± one standard deviation"
+
+
+class _Seconds(pg.AxisItem):
+    """The tab has no room for a line that names the axis."""
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [f"{round(value, 9):g} s" for value in values]
 
 
 class CurvesView(pg.PlotWidget):
     def __init__(self) -> None:
-        super().__init__(plotItem=new_plot("seconds"))
-        with_tip(self, "The mean of the takes in step, ± one standard deviation")
+        super().__init__(plotItem=new_plot())
+        self.plotItem.setAxisItems({"bottom": _Seconds("bottom")})
+        self.plotItem.layout.setContentsMargins(0, 8, 6, 0)
+        with_tip(self, _TIP)
         self.plotItem.setMouseEnabled(False, False)
         self.mean, self.low, self.high = (pg.PlotCurveItem() for _ in range(3))
         self._band = pg.FillBetweenItem(self.low, self.high)
@@ -24,7 +35,7 @@ class CurvesView(pg.PlotWidget):
     def draw(self, group: OpenGroup, signal: int, theme: Theme) -> None:
         self.setBackground(theme.canvas)
         dress(self.plotItem, theme)
-        self.plotItem.setLabel("left", as_markup(group.unit))
+        with_tip(self, f"{_TIP}, in {group.unit}" if group.unit else _TIP)
         colour = theme.clip_colour(group.number)
         seconds = np.arange(len(group.middle)) / group.mean.fps
         middle, spread = group.middle[:, signal], group.spread[:, signal]

@@ -56,7 +56,7 @@ def test_dragging_the_cut_regroups_the_takes(panel):
 def test_a_group_opens_in_step_with_its_mean_and_spread(panel, document):
     open_row(panel, document, 1)
     mean, *takes = document.exhibit.clips
-    assert mean.name == "mean" and sorted(take.name for take in takes) == [p.name for p in SERVES]
+    assert mean.name == "mean" and sorted(take.name for take in takes) == [p.stem for p in SERVES]
     assert {take.n_frames for take in takes} == {mean.n_frames}
     low, middle, high = (
         each.yData for each in (panel.curves.low, panel.curves.mean, panel.curves.high)
