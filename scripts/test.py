@@ -1,6 +1,7 @@
 """Set up what is missing, then run the tests: python scripts/test.py [PYTEST ARGUMENTS]."""
 
 import os
+import signal
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -17,10 +18,12 @@ _MOST_WORKERS = 6
 
 def main() -> int:
     desktop = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
-    if not system.install(missing_packages() + ([] if desktop else displays.missing_xvfb())):
-        return 1
+    system.install(missing_packages() + ([] if desktop else displays.missing_xvfb()))
+    if not desktop and displays.missing_xvfb():
+        sys.exit("The tests need a display or Xvfb.")
     python = environment.prepared(["test"])
     workers = min(_cores(), _MOST_WORKERS)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that the displays end too
     with ExitStack() as stack:
         if sys.platform == "linux" and not displays.missing_xvfb():
             # Window tests need the keyboard focus, so each worker gets a display of its own.

@@ -1,5 +1,6 @@
 """Relinking a clip to another file, which keeps its keys."""
 
+import os
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -31,7 +32,7 @@ def offer_relinking(document: Document, parent: QWidget, troubles: Sequence[Trou
 def relink(
     document: Document, parent: QWidget, take: Take, then: Callable[[], None] = lambda: None
 ) -> None:
-    start = next((path for path in (take.path, *take.path.parents) if path.exists()), take.path)
+    start = next(filter(os.path.exists, (take.path, *take.path.parents)), take.path)
     kinds = f"Recordings ({' '.join(f'*{ending}' for ending in READABLE)})"
     if path := ask_for_file(parent, f"Relink {take.name}", start, kinds):
         work = partial(relinked, document.state, take, path)

@@ -9,7 +9,7 @@ from alignment.progress import Progress
 from viewer.document.document import Document
 from viewer.document.state import State
 from viewer.document.view import Pin
-from viewer.project.project import Project, SavedResult
+from viewer.project.project import Project, SavedResult, same_work
 from viewer.project.recovery import Shelter
 from viewer.project.writing import write_project
 
@@ -130,7 +130,7 @@ class ProjectStore(QObject):
     def _on_solved(self) -> None:
         self._add_result()
         opened, alignment = self._to_compare, self._document.current
-        if opened and alignment and opened.state.same_problem(self._document.state):
+        if opened and alignment and same_work(opened.state, self._document.state):
             self._to_compare = None
             if opened.result and not opened.result.agrees_with(alignment):
                 self._document.set_pinned(Pin("As saved", opened.result.path))

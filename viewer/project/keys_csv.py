@@ -17,6 +17,7 @@ from viewer.project.writing import files_behind
 _FLAGS = ("straight", "locked", "enabled")
 _FIELDS = ("name", "tolerance", *_FLAGS)
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
+_BLANK = ("", "na", "n/a", "nan", "null")
 # "1.000" may be one or a thousand, so three zeros are no fraction.
 _WHOLE = re.compile(r"\+?([0-9]{1,7})(?:[.,](?!000$)0+)?")
 
@@ -47,7 +48,14 @@ def read_keys(path: Path, state: State) -> tuple[list[Keyframe], list[str]]:
         raise InstepError(f"{path}: {error}") from None
     if not keys:
         raise InstepError(f"{path}: has no keys below its header.")
-    return keys, notes
+    return keys, notes + _about_encoding(path)
+
+
+def _about_encoding(path: Path) -> list[str]:
+    data = path.read_bytes()
+    if b"\0" in data or data.decode("utf-8", "ignore").encode() == data:
+        return []
+    return ["It is not UTF-8, so names were read in the Western code page."]
 
 
 def _headings(state: State) -> list[str]:
@@ -106,7 +114,7 @@ def _key(row: Row, header: list[str], columns: dict[str | int, int], clips: int)
         raise InstepError(f"line {line} has more cells than the header. Quote names with commas.")
     values: dict[Any, Any] = {}
     for what, at in columns.items():
-        if at < len(cells) and cells[at]:
+        if at < len(cells) and (what == "name" or cells[at].casefold() not in _BLANK):
             values[what] = _value(what, cells[at], f"line {line}, column {header[at]}")
     frames = tuple(values.pop(clip, None) for clip in range(clips))
     if set(frames) == {None}:

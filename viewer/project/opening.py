@@ -1,5 +1,6 @@
 """Finding and reading the recordings of a project. All of it is slow: call it from a job."""
 
+import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -47,7 +48,13 @@ def open_project(path: Path, progress: Progress = silent) -> Opened:
 
 def relinked(state: State, take: Take, path: Path, progress: Progress) -> list[tuple[Take, Take]]:
     """`take` on another file, and any missing takes that lie unchanged beside that: (old, new)."""
-    pairs = [(take, _read_as(take, path, progress))]
+    try:
+        pairs = [(take, _read_as(take, path, progress))]
+    except InstepError:
+        if not take.hints or _is_unchanged(take, path):
+            raise
+        # Another recording need not have the old one's take or columns.
+        pairs = [(take, take.with_file_of(read_take(path, None, progress)))]
     for other in state.takes:
         beside = path.with_name(other.path.name)
         if other.missing and other is not take and _is_unchanged(other, beside):
@@ -98,6 +105,6 @@ def _hints_for(take: Take, path: Path) -> Mapping[str, Any]:
     if path.suffix.lower() != take.path.suffix.lower():
         return {}
     skeleton = take.hints.get("skeleton")
-    if skeleton and not Path(skeleton).exists():
+    if skeleton and not os.access(skeleton, os.R_OK):
         return {**take.hints, "skeleton": path.with_name(Path(skeleton).name)}
     return take.hints

@@ -45,5 +45,15 @@ class Project:
     """In a recovery copy: the project whose unsaved work it is."""
 
 
+def same_work(one: State, other: State) -> bool:
+    """Whether both should give one path, wherever their recordings lie."""
+
+    def problem(state: State) -> object:
+        takes = [(t.checksum, t.mirrored, t.clip.trim, t.clip.roles) for t in state.takes]
+        return takes, state.method, state.options, state.active_keys()
+
+    return problem(one) == problem(other)
+
+
 def is_project(path: str | Path) -> bool:
     return Path(path).suffix.lower() == ENDING

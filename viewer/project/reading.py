@@ -55,7 +55,7 @@ def read_project(path: Path) -> tuple[Project, list[str]]:
 def _top_level(path: Path) -> Fields:
     text = read_text(path)
     try:
-        values = json.loads(text)
+        values = json.loads(text, parse_float=_number)
     except (ValueError, RecursionError) as error:
         if text.lstrip().startswith("{"):
             raise _damaged(path, f"it is not valid JSON ({error}).") from None
@@ -71,6 +71,12 @@ def _top_level(path: Path) -> Fields:
             f"version {VERSION}. Update Instep to open it. The file is untouched."
         )
     return Fields({name: values[name] for name in values if name not in ("format", "version")})
+
+
+def _number(digits: str) -> float:
+    """JSON has one kind of number, and some programs write 120 as 120.0."""
+    number = float(digits)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def _damaged(path: Path, cause: str) -> InstepError:

@@ -172,6 +172,7 @@ def test_a_saved_path_that_differs_is_pinned_and_told(commands, document, path):
 
 
 def test_relinking_one_missing_clip_finds_its_neighbours(commands, document, path, tmp_path):
+    rewrite(path, lambda project: project["result"]["path"].pop())
     away = (tmp_path / "takes").rename(tmp_path / "away")
     with answering("Relink…", away / "a.bvh") as asked:
         commands.open_project(path)
@@ -179,6 +180,7 @@ def test_relinking_one_missing_clip_finds_its_neighbours(commands, document, pat
     assert "a.bvh: is missing" in asked[0]
     assert [take.path.parent for take in document.state.takes] == [away, away]
     assert document.current.map(10) == 20 and commands.unsaved
+    assert document.pinned  # the saved path is still compared
 
 
 def test_a_project_saved_with_a_clip_missing_loses_nothing(commands, document, path, tmp_path):

@@ -89,7 +89,7 @@ def test_a_project_saved_again_by_a_windows_editor_opens(encoding, tmp_path):
 def test_the_least_that_a_script_must_write(tmp_path):
     waves(tmp_path)
     (tmp_path / "p.instep").write_text(
-        '{"format": "instep project", "version": 1, "keys": [{"frames": [3, 4]}], "clips": ['
+        '{"format": "instep project", "version": 1, "keys": [{"frames": [3.0, 4]}], "clips": ['
         '{"path": "a.bvh", "frames": 30, "fps": 25}, {"path": "b.bvh", "frames": 40, "fps": 25}]}'
     )
     opened = open_project(tmp_path / "p.instep")

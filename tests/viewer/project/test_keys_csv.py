@@ -47,7 +47,15 @@ def test_keys_come_back_and_no_cell_is_a_formula(clip_names, tmp_path):
     ],
 )
 def test_tables_as_people_save_them(text, encoding, read):
-    assert read(text, encoding) == ([Keyframe((10, 20), "café")], [])
+    keys, notes = read(text, encoding)
+    assert keys == [Keyframe((10, 20), "café")] and len(notes) == (encoding == "cp1252")
+
+
+def test_gaps_as_r_and_pandas_write_them(read):
+    assert read("name,a,b\nNA,NA,2\n,3.0,NaN")[0] == [
+        Keyframe((None, 2), "NA"),
+        Keyframe((3, None)),
+    ]
 
 
 def test_other_columns_are_told(read):

@@ -104,3 +104,11 @@ def test_keys_beyond_a_shorter_recording_rest_and_are_saved(tmp_path):
     write_project(Project(state), tmp_path / "p.instep")
     keys = open_project(tmp_path / "p.instep").project.state.keys
     assert [key.frames for key in keys] == [(5, 8), (20, 35)]
+
+
+def test_hints_go_to_another_recording_where_they_fit(tmp_path):
+    for name, header in (("old", "hip,knee"), ("alike", "knee,ankle"), ("other", "x1,x2")):
+        (tmp_path / f"{name}.csv").write_text(f"{header}\n1,5\n3,2\n2,4\n")
+    state = edits.add_takes(State(), [read_take(tmp_path / "old.csv", {"columns": ["knee"]})])
+    assert relink(state, 0, tmp_path / "alike.csv").clips[0].channel_names == ("knee",)
+    assert relink(state, 0, tmp_path / "other.csv").clips[0].channel_names == ("x1", "x2")
