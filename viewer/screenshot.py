@@ -45,7 +45,9 @@ class Screenshot(QObject):
 
     def _poll(self) -> None:
         window, document = self._window, self._window.document
-        self._quiet = self._quiet + 1 if document.jobs.idle else 0
+        self._quiet = (
+            self._quiet + 1 if document.jobs.idle and not window.stage.scene.is_busy else 0
+        )
         if QApplication.activeModalWidget() or document.failure:
             missing = (take for take in document.state.takes if take.missing)
             cause = "".join(f"{take.path}: is missing or has changed. " for take in missing)

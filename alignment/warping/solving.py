@@ -64,17 +64,18 @@ def _each_to_reference(solver: Solver, whole: Problem) -> dict[tuple[int, ...], 
     solutions: dict[tuple[int, ...], Solution] = {}
     keys = list(whole.keys)
     for other in range(1, len(whole.clips)):
-        pair = whole.clips[0], whole.clips[other]
-        tied = [key.of_clips((0, other)) for key in keys]
-        tied = [key for key in tied if _ties(key) == 2]
-        problem = Problem(
-            pair,
-            in_order(tied, [clip.name for clip in pair]) if tied else (),
-            part_of(whole.progress, other - 1, len(whole.clips) - 1),
-        )
-        solutions[0, other] = found = _solved(solver, problem)
-        keys = [_placed_in_reference(key, other, found.path) for key in keys]
+        found = _solved(solver, _pair_of(whole, keys, other))
+        if _place_in_reference(keys, other, found.path):
+            found = _solved(solver, _pair_of(whole, keys, other))
+        solutions[0, other] = found
     return solutions
+
+
+def _pair_of(whole: Problem, keys: Sequence[Key], other: int) -> Problem:
+    pair = whole.clips[0], whole.clips[other]
+    tied = [key for key in (key.of_clips((0, other)) for key in keys) if _ties(key) == 2]
+    ordered = in_order(tied, [clip.name for clip in pair]) if tied else ()
+    return Problem(pair, ordered, part_of(whole.progress, other - 1, len(whole.clips) - 1))
 
 
 def _solved(solver: Solver, problem: Problem) -> Solution:
@@ -83,12 +84,29 @@ def _solved(solver: Solver, problem: Problem) -> Solution:
     return found if path is found.path else replace(found, path=path)
 
 
-def _placed_in_reference(key: Key, clip: int, path: Floats) -> Key:
-    """A key that skips the reference ties its other clips through the first of them solved."""
-    frame = key.frames[clip]
-    if key.frames[0] is not None or frame is None:
-        return key
-    return replace(key, frames=(round(np.interp(frame, path[:, 1], path[:, 0])), *key.frames[1:]))
+def _place_in_reference(keys: list[Key], clip: int, path: Floats) -> bool:
+    """A key that skips the reference ties its other clips through the first of them solved.
+
+    True if one had to leave the path to stay in order with the other keys.
+    """
+    left_the_path = False
+    for index, key in enumerate(keys):
+        if key.frames[0] is None and (frame := key.frames[clip]) is not None:
+            on_path = round(np.interp(frame, path[:, 1], path[:, 0]))
+            low, high = _bound(keys, index, -1), _bound(keys, index, 1)
+            placed = float(np.clip(on_path, low, high))
+            keys[index] = replace(key, frames=(placed, *key.frames[1:]))
+            left_the_path |= placed != on_path
+    return left_the_path
+
+
+def _bound(keys: Sequence[Key], index: int, side: int) -> float:
+    """The reference's nearest frame among keys that must come before (-1) or after (1) this one."""
+    frames = side * np.array([key.frames for key in keys], dtype=float)
+    reached = np.arange(len(keys)) == index
+    while (beyond := (frames > np.fmin.reduce(frames[reached])).any(axis=1) & ~reached).any():
+        reached |= beyond
+    return side * np.fmin.reduce(frames[reached, 0], initial=np.inf)
 
 
 def _off_lead_in(key: Key, starts: Sequence[int]) -> Key:

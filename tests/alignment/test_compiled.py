@@ -1,0 +1,33 @@
+import os
+import subprocess
+import sys
+
+PROGRAM = """
+from alignment.compiled import kernel
+
+@kernel()
+def twice(x):
+    return 2 * x
+
+print(twice(21), sum(twice.stats.cache_hits.values()))
+"""
+
+
+def run(script, cache):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    return subprocess.check_output([sys.executable, script], env=environment, text=True).split()
+
+
+def test_a_damaged_cache_is_made_anew(tmp_path):
+    (script := tmp_path / "program.py").write_text(PROGRAM)
+    assert run(script, tmp_path) == ["42", "0"]
+    (index,) = tmp_path.rglob("*.nbi")
+    index.write_bytes(index.read_bytes()[:40])
+    assert run(script, tmp_path) == ["42", "0"]
+    assert run(script, tmp_path) == ["42", "1"]
+
+
+def test_kernels_run_where_no_cache_can_be_written():
+    # Code without a file has no place for a cache, which numba reports as it does a read-only one.
+    printed = subprocess.check_output([sys.executable, "-c", PROGRAM], text=True)
+    assert printed.split() == ["42", "0"]
