@@ -36,11 +36,12 @@ class WarpPlot(pg.GraphicsLayoutWidget):
         with_tip(
             self,
             "The found warps over the true one, and the error of the chosen one. Draw on the left "
-            "to check a warp of your own, or bend it with Up and Down.",
+            "to check a warp of your own, or Tab here and press Up or Down.",
         )
         self.warps = new_plot("original, %", "copy, %")
-        self.misses = new_plot("original, %", "found − true, %")
+        self.misses = new_plot("original, %", "error, %")
         self.ci.setContentsMargins(0, 4, 12, 3)
+        self.ci.setSpacing(12)
         for plot in (self.warps, self.misses):
             self.addItem(plot)
             plot.setMouseEnabled(False, False)
@@ -91,10 +92,7 @@ class WarpPlot(pg.GraphicsLayoutWidget):
             self.drawn.emit(warp_through(np.array(stroke), len(TIMES)))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if self._stroke and event.key() == Qt.Key.Key_Escape:
-            self._stroke = []
-            self._preview(self._truth)
-        elif nudge := _NUDGES.get(Qt.Key(event.key())):
+        if nudge := _NUDGES.get(Qt.Key(event.key())):
             middle = np.interp(0.5, TIMES, self._truth) + nudge
             self.drawn.emit(warp_through(np.array([(0.5, middle)]), len(TIMES)))
         else:
