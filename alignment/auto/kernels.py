@@ -57,22 +57,25 @@ def _local_fit(values: Floats, at: Floats, width: float, slope: bool) -> Floats:
 
 @kernel(fastmath=_SUMS_IN_ANY_ORDER)
 def misfits(
-    first: Floats, second: Floats, path: Floats, rates: Floats, gain: float, offset: Floats
+    first: Floats, second: Floats, path: Floats, rates: Floats, gain: float, offsets: Floats
 ) -> Floats:
     """(3, steps): r·r, r·j and j·j at each step of a path that lies inside both clips.
 
     r is first - gain * second - offset, and j is how fast r falls as the step slides back in the
-    first clip and on in the second, by `rates` frames. Gaps are left out.
+    first clip and on in the second, by `rates` frames. `offsets` are spread evenly over the path.
+    Gaps are left out.
     """
     sums = np.zeros((3, len(path)))
     scale = np.float32(gain)
     for step in range(len(path)):
         a0, a1, a2, a3, u = _around(first, path[step, 0])
         b0, b1, b2, b3, v = _around(second, path[step, 1])
+        _, o1, o2, _, w = _around(offsets, step * (len(offsets) - 1) / (len(path) - 1))
         pace_a, pace_b = np.float32(rates[0] / 2), np.float32(gain * rates[1] / 2)
         rr = rj = jj = np.float32(0)
-        for k in range(len(offset)):
-            r = a1[k] + u * (a2[k] - a1[k]) - scale * (b1[k] + v * (b2[k] - b1[k])) - offset[k]
+        for k in range(len(a0)):
+            r = a1[k] + u * (a2[k] - a1[k]) - scale * (b1[k] + v * (b2[k] - b1[k]))
+            r -= o1[k] + w * (o2[k] - o1[k])
             j = pace_a * (a2[k] - a0[k] + u * (a3[k] - a1[k] - a2[k] + a0[k]))
             j += pace_b * (b2[k] - b0[k] + v * (b3[k] - b1[k] - b2[k] + b0[k]))
             if j == j:

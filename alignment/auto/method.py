@@ -1,17 +1,32 @@
 """The `auto` method: search a grid for the shared part and its rough warp, then refine it."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from alignment.auto.options import AutoOptions
-from alignment.auto.refining import refined
-from alignment.auto.search import glance, search
-from alignment.auto.signals import signals_of
+from alignment.auto.refining import drafted, refined
+from alignment.auto.search import Glance, Terms, glance, search
+from alignment.auto.signals import Signals, signals_of
 from alignment.auto.tracks import readings
 from alignment.errors import InstepError
 from alignment.features.common import have_common_features
-from alignment.progress import part_of
+from alignment.motion.clip import Clip
+from alignment.progress import Progress, part_of
+from alignment.warping.keys import Key
 from alignment.warping.problem import Problem, Solution
+
+_SURCHARGES = (0.0, 0.4, 1.2)
+_POOR = 0.8
+"""A glance with a greater misfit would rather skip than match, so skipping is made dearer."""
+_WORTH_MIRRORING = 0.45
+_BETTER = 0.85
+"""By how much a mirror image has to win: a stride fits its mirror image half a cycle later."""
+_CLOSE = 0.17
+"""Poses that differ by less than this share of their spread count for that much more."""
 
 
 def solve(problem: Problem, options: AutoOptions) -> Solution:
+    """The cost is how far the matched poses differ, as a share of their spread."""
     clips, keys = problem.clips, problem.keys
     for clip in clips:
         if clip.n_frames < 2:
@@ -20,9 +35,42 @@ def solve(problem: Problem, options: AutoOptions) -> Solution:
         from alignment.multimodal import crossmodal
 
         return crossmodal.solve(problem)
-    choosing, searching, refining = (part_of(problem.progress, stage, 3) for stage in range(3))
-    candidates = readings(signals_of(clips, options), (clips[0].fps, clips[1].fps))
-    tracks = min(candidates, key=lambda each: glance(each, keys, choosing).cost)
-    rough, landscape = search(tracks, keys, searching)
+    choosing, drafting, searching, refining = (part_of(problem.progress, i, 4) for i in range(4))
+    best, notes = _first_look(clips, options, keys, choosing)
+    first, second = best.tracks
+    draft = drafted(best.tracks, best.path, keys, drafting)
+    tracks = first, replace(second, pose=second.pose * draft.gain + draft.offset)
+    terms = best.terms._replace(closeness=_CLOSE / (draft.misfit + 1e-9))
+    rough, landscape = search(tracks, terms, keys, searching)
     path, cost = refined(tracks, rough, keys, options.smoothness, refining)
-    return Solution(path, cost, landscape=landscape)
+    return Solution(path, cost, notes, landscape)
+
+
+def _first_look(
+    clips: Sequence[Clip], options: AutoOptions, keys: Sequence[Key], progress: Progress
+) -> tuple[Glance, tuple[str, ...]]:
+    signals, rates = signals_of(clips, options), (clips[0].fps, clips[1].fps)
+    best, notes = _best_reading(signals, rates, keys, progress), []
+    both = f"{clips[0].name} and {clips[1].name}"
+    if best.misfit > _WORTH_MIRRORING and signals.twins is not None:
+        flipped = _best_reading(signals.mirrored(), rates, keys, progress)
+        if flipped.misfit < _BETTER * best.misfit and flipped.cost < _BETTER * best.cost:
+            best = flipped
+            notes.append(f"{both} lead with opposite sides, so they are compared as mirror images.")
+    if best.misfit > _POOR:
+        notes.append(f"{both} have little in common. Check the result, and add keys if need be.")
+    return best, tuple(notes)
+
+
+def _best_reading(
+    signals: Signals, rates: tuple[float, float], keys: Sequence[Key], progress: Progress
+) -> Glance:
+    """Its `misfit` and `cost` are those at the usual prices, so that they can be compared."""
+    progress(0, "Comparing")
+    candidates, found = list(readings(signals, rates)), []
+    for surcharge in _SURCHARGES:
+        glances = (glance(each, Terms(surcharge), keys, progress) for each in candidates)
+        found.append(min(glances, key=lambda each: each.cost))
+        if found[-1].misfit < _POOR:
+            break
+    return found[-1]._replace(cost=found[0].cost, misfit=found[0].misfit)

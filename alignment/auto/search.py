@@ -23,47 +23,61 @@ _WHOLE = 1 << 22
 """The most cells that are searched without a coarser path to guide the search."""
 _NARROWEST_TUBE = 32
 _COARSER = 3
-_POSE = 0.5
+_POSE = 0.3
 """How much pose counts beside motion."""
-_SKIP_REST = 0.4
+_SKIP_REST = 0.5
 _SKIP_MOVEMENT = 0.8
 """The price of leaving a frame out of the shared part, and what is added where it moves."""
 _STRETCH = 0.3
 _STALL = 0.6
+"""Tolls on a change of speed, and on a step in one clip alone."""
 _RUNS = (2, 3, 5)
+
+
+class Terms(NamedTuple):
+    """What a search adapts to the pair at hand."""
+
+    surcharge: float = 0.0
+    """Added to the price of skipping a frame."""
+    closeness: float = 1.0
+    """Above 1, a factor on the weight of the poses."""
 
 
 class Glance(NamedTuple):
     """How well a reading explains two clips, from a search on a coarse grid."""
 
+    tracks: Tracks
+    terms: Terms
+    path: Floats
     cost: float
     """As a share of the price of skipping everything."""
     misfit: float
     """The same, of the shared part alone."""
 
 
-def glance(tracks: Tracks, keys: Sequence[Key], progress: Progress) -> Glance:
+def glance(tracks: Tracks, terms: Terms, keys: Sequence[Key], progress: Progress) -> Glance:
     density = min(_density(tracks, _GLANCE_CELLS_PER_BEAT), _densest(tracks, _WHOLE))
-    landscape = _landscape(tracks, density)
+    landscape = _landscape(tracks, density, terms)
     path, cost = best_path(landscape, keys, progress)
     (top, left), (bottom, right) = np.rint(landscape.cells_of(path[[0, -1]])).astype(int)
     rows, columns = landscape.ends[:2]
     assert rows is not None and columns is not None
-    whole, shared = (
-        rows[-1] + columns[-1],
-        rows[bottom] - rows[top] + columns[right] - columns[left],
-    )
-    return Glance(cost / whole, (cost - whole + shared) / shared if shared else math.inf)
+    whole = rows[-1] + columns[-1]
+    shared = rows[bottom] - rows[top] + columns[right] - columns[left]
+    misfit = (cost - whole + shared) / shared if shared else math.inf
+    return Glance(tracks, terms, path, cost / whole, misfit)
 
 
-def search(tracks: Tracks, keys: Sequence[Key], progress: Progress) -> tuple[Floats, Landscape]:
+def search(
+    tracks: Tracks, terms: Terms, keys: Sequence[Key], progress: Progress
+) -> tuple[Floats, Landscape]:
     """A path in frames, and the landscape in which it is the best, or nearly so if that is huge."""
     densities = [_density(tracks, _CELLS_PER_BEAT)]
     while densities[0] > _densest(tracks, _WHOLE):
         densities.insert(0, densities[0] / _COARSER)
     path = None
     for level, density in enumerate(densities):
-        landscape = narrowed = _landscape(tracks, density)
+        landscape = narrowed = _landscape(tracks, density, terms)
         if path is not None:
             cells = np.rint(landscape.cells_of(path)).astype(int)
             radius = max(_WHOLE // sum(landscape.shape), _NARROWEST_TUBE)
@@ -84,20 +98,23 @@ def _densest(tracks: Tracks, cells: int) -> float:
     return math.sqrt(cells / math.prod(track.last / track.beat for track in tracks))
 
 
-def _landscape(tracks: Tracks, density: float) -> Landscape:
-    (x, rows, down), (y, columns, across) = (_cells(track, density) for track in tracks)
+def _landscape(tracks: Tracks, density: float, terms: Terms) -> Landscape:
+    (x, rows, down), (y, columns, across) = (_cells(track, density, terms) for track in tracks)
     ends = Ends(rows, columns, rows[-1] - rows, columns[-1] - columns)
     return Landscape(x=x, y=y, steps=_steps(), ends=ends, stride=(down, across))
 
 
-def _cells(track: Track, density: float) -> tuple[Floats, Floats, float]:
+def _cells(track: Track, density: float, terms: Terms) -> tuple[Floats, Floats, float]:
     """Each cell's features, the price of skipping all before it, and the frames in a cell."""
     count = max(round(track.last / track.beat * density), 1) + 1
     at, step = np.linspace(0, track.last, count, retstep=True)
-    parts = [_POSE * local_fit(track.pose, at, step / 3), local_fit(track.motion, at, step / 3)]
+    effort = local_fit(track.effort[:, None], at, step / 3)[:, 0]
+    # Poses cannot be told apart more finely than they change from cell to cell.
+    weight = _POSE * max(min(terms.closeness, 1.5 * density), 1 + 1 / track.pose.shape[1])
+    parts = [weight * local_fit(track.pose, at, step / 3), local_fit(track.motion, at, step / 3)]
     if density < 2:  # Strokes cancel within so long a cell, but which parts are busy still tells.
         parts.append(2 * local_fit(np.abs(track.motion), at, step / 2))
-    prices = _SKIP_REST + _SKIP_MOVEMENT * local_fit(track.effort[:, None], at, step / 3)[:, 0]
+    prices = _SKIP_REST + terms.surcharge + _SKIP_MOVEMENT * effort
     skipped = np.append(0, np.cumsum(prices[1:] + prices[:-1], dtype=float) / 2)
     return np.hstack(parts, dtype=float), skipped, float(step * track.stride)
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignment.arrays import Bools, Floats
+from alignment.arrays import Bools, Floats, Ints
 from alignment.auto.kernels import single
-from alignment.auto.pace import beat_of, noise_of
+from alignment.auto.pace import beat_of, noise_of, roughness_of
 from alignment.errors import InstepError
 from alignment.features.body import turned
 from alignment.features.common import (
@@ -19,15 +19,19 @@ from alignment.features.common import (
 from alignment.features.gaps import fill_gaps
 from alignment.features.pose import Stance
 from alignment.motion.clip import Clip
-from alignment.motion.roles import both_sides
+from alignment.motion.roles import ROLES, both_sides
+from alignment.motion.roles_names import opposite
 from alignment.options import FeatureOptions
 
 _EXTREMITIES = both_sides("hand", "foot")
-_EMPHASIS = 1.8
-"""How much more hands, feet and heights count: they touch the world, and styles leave them be."""
+_EMPHASIS = 2.0
+_HEIGHT = 1.7
+"""How much more hands and feet count, and heights: they meet the world, whatever the style."""
 _RIGID = 0.02
 """A shape that changes by less than this share of its travel is a rigid body."""
 _ROUNDING = 1e-9
+_ROUGH = 0.03
+"""A channel whose jitter and spikes come to this share of its spread counts half."""
 
 
 class Signal(NamedTuple):
@@ -44,8 +48,17 @@ class Signals(NamedTuple):
     pair: tuple[Signal, ...]
     gains: Floats | None = None
     """(d,): what would give each channel of the second clip the spread that it has in the first."""
-    joints: tuple[str, ...] = ()
-    """Where the columns are x, y and z of joints."""
+    twins: Ints | None = None
+    """Where the columns are x, y and z of a body with two sides: each joint's opposite."""
+
+    def mirrored(self) -> "Signals":
+        """With the second clip as its mirror image."""
+        assert self.twins is not None
+        first, second = self.pair
+        columns = (3 * self.twins[:, None] + np.arange(3)).ravel()
+        values = single(second.values[:, columns] * np.tile([-1, 1, 1], len(self.twins)))
+        gaps = None if second.gaps is None else second.gaps[:, columns]
+        return self._replace(pair=(first, second._replace(values=values, gaps=gaps)))
 
 
 def signals_of(clips: Sequence[Clip], options: FeatureOptions) -> Signals:
@@ -53,14 +66,23 @@ def signals_of(clips: Sequence[Clip], options: FeatureOptions) -> Signals:
         return _of_channels(clips, options)
     points = matched_points(clips, options)
     emphasis = np.where(np.isin(points.names, _EXTREMITIES), _EMPHASIS, 1) * np.sqrt(points.weights)
-    scale = np.outer(emphasis / emphasis.max(), [1, _EMPHASIS, 1]).ravel()
+    scale = np.outer(emphasis / emphasis.max(), [1, _HEIGHT, 1]).ravel()
     stances = matched_stances(clips)
     poses = list(map(Stance.local, stances, points.positions))
     if all(map(_is_rigid, poses, stances)):
         poses = list(map(_travelling, stances, points.positions))
     columns = [pose.reshape(len(pose), -1) for pose in poses]
     moving = [_changes(clip, each) for clip, each in zip(clips, columns, strict=True)]
-    return Signals(_signals(columns, scale * np.any(moving, axis=0)), joints=points.names)
+    pair = _signals(columns, scale * np.any(moving, axis=0))
+    return Signals(pair, twins=_twins(points.names, points.weights))
+
+
+def _twins(names: Sequence[str], weights: Floats) -> Ints | None:
+    opposites = [opposite(name) for name in names]
+    if not set(opposites) == set(names) <= set(ROLES) or opposites == list(names):
+        return None
+    twins = np.array([names.index(name) for name in opposites])
+    return twins if (weights[twins] == weights).all() else None
 
 
 def _of_channels(clips: Sequence[Clip], options: FeatureOptions) -> Signals:
@@ -76,22 +98,22 @@ def _of_channels(clips: Sequence[Clip], options: FeatureOptions) -> Signals:
     sizes = np.array([np.fmax.reduce(np.abs(each)) for each in columns])
     shrunk = [fill_gaps(each / size) for each, size in zip(columns, sizes, strict=True)]
     spreads = np.array([each.std(axis=0) for each in shrunk])
-    jitter = np.max([noise_of(each) for each in shrunk] / spreads, axis=0)
+    roughness = np.max([roughness_of(each) for each in shrunk] / spreads, axis=0)
     spreads *= sizes
-    scale = np.sqrt(weights[kept] / weights.max()) / spreads.max(axis=0) / (1 + 4 * jitter)
-    return Signals(_signals(columns, scale), gains=spreads[0] / spreads[1])
+    scale = np.sqrt(weights[kept] / weights.max()) / spreads.max(axis=0) / (1 + roughness / _ROUGH)
+    # Single precision would lose a small signal on a large offset.
+    origin = shrunk[0].mean(axis=0) * sizes[0]
+    return Signals(
+        _signals([each - origin for each in columns], scale), gains=spreads[0] / spreads[1]
+    )
 
 
 def _signals(columns: Sequence[Floats], scale: Floats) -> tuple[Signal, ...]:
-    filled = [fill_gaps(each) for each in columns]
-    origin = filled[0][len(filled[0]) // 2]
     found = []
-    for seen, whole in zip(columns, filled, strict=True):
-        values = single((whole - origin) * scale)
-        noise = float(np.linalg.norm(noise_of(values)))
-        found.append(
-            Signal(values, None if whole is seen else np.isnan(seen), beat_of(values), noise)
-        )
+    for seen in columns:
+        filled = fill_gaps(seen)
+        values, gaps = single(filled * scale), None if filled is seen else np.isnan(seen)
+        found.append(Signal(values, gaps, beat_of(values), float(np.linalg.norm(noise_of(values)))))
     return tuple(found)
 
 

@@ -12,10 +12,10 @@ from alignment.auto.signals import Signal, Signals
 
 _FINEST = 64
 """Samples a beat. More would add only time, and make the smoothing ill-conditioned."""
-_SPEED_WINDOW = 0.06
+_SPEED_WINDOW = 0.05
 """In beats."""
 _NOISE_WINDOW = 1.5
-_SLOW = 0.5
+_SLOW = 0.3
 """The share of its usual speed above which mainly the direction of a movement counts."""
 _OTHER_PACE = 1.8
 """Beats further apart than this suggest slow motion, or a wrong frame rate."""

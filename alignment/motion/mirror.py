@@ -10,11 +10,9 @@ from alignment.errors import InstepError
 from alignment.motion import quaternions
 from alignment.motion.clip import Clip, Event
 from alignment.motion.roles import match_roles
-from alignment.motion.roles_names import side_of
+from alignment.motion.roles_names import opposite, other_side, side_of
 from alignment.motion.skeleton import Rig, Skeleton
 
-_OPPOSITE = {"left": "right", "right": "left", "l": "r", "r": "l"}
-_SIDE_WORD = re.compile(r"(?<![a-z])(?:left|right)|Left|Right|LEFT|RIGHT")
 _SIDE_LETTER = re.compile(r"(?<![A-Za-z])[LRlr]|[LR](?![a-z])|(?<![a-z])[lr](?![a-z])")
 
 
@@ -31,7 +29,7 @@ def mirror(clip: Clip) -> Clip:
             f"{clip.name}: cannot be mirrored, as it has no points and no channels named left "
             "and right. Mirror the other clip instead."
         )
-    events = tuple(Event(_other_word(name), frame) for name, frame in clip.events)
+    events = tuple(Event(opposite(name), frame) for name, frame in clip.events)
     return replace(mirrored, events=events)
 
 
@@ -49,7 +47,7 @@ def _with_points_reflected(clip: Clip) -> Clip:
     if clip.rig and names == clip.point_names and twins == sorted(twins):
         twins = _twins_by_role(clip, clip.rig.skeleton.parents)
     roles = {
-        _other_word(role): name and names[twins[clip.point_names.index(name)]]
+        opposite(role): name and names[twins[clip.point_names.index(name)]]
         for role, name in clip.roles.items()
         if name is None or name in clip.point_names
     }
@@ -102,26 +100,17 @@ def _exchanged(names: Sequence[str]) -> tuple[tuple[str, ...], list[int]]:
             if twins[index] == index and twins[twin] == twin:
                 twins[index], twins[twin] = twin, index
         elif side := side_of(name):
-            renamed[index] = next((s for s in spellings if side_of(s) == _OPPOSITE[side]), name)
+            renamed[index] = next((s for s in spellings if side_of(s) == opposite(side)), name)
         else:
-            renamed[index] = _other_word(name)
+            renamed[index] = opposite(name)
     return tuple(renamed), twins
 
 
 def _other_spellings(name: str) -> Iterator[str]:
-    if (spelt := _other_word(name)) != name:
+    if (spelt := opposite(name)) != name:
         yield spelt
     for letter in _SIDE_LETTER.finditer(name):
-        yield name[: letter.start()] + _opposite(letter) + name[letter.end() :]
-
-
-def _other_word(text: str) -> str:
-    return _SIDE_WORD.sub(_opposite, text)
-
-
-def _opposite(found: re.Match[str]) -> str:
-    word = _OPPOSITE[found[0].lower()]
-    return word if found[0].islower() else word.upper() if found[0].isupper() else word.title()
+        yield name[: letter.start()] + other_side(letter) + name[letter.end() :]
 
 
 def _twins_by_role(clip: Clip, parents: Sequence[int]) -> list[int]:

@@ -40,6 +40,8 @@ _PELVIS_MARKERS = "asis+psis+vsacral+sacral+sacrum asi+psi+sacr+vsac fwt+bwt ias
 _TABLES = (_TRUNK, _LIMB_ENDS, _IF_BONES_ARE_NAMED, _IF_JOINTS_ARE_NAMED, {"": _PELVIS_MARKERS})
 _KNOWN = frozenset(re.split("[ +]", " ".join(" ".join(table.values()) for table in _TABLES)))
 _FILLER = re.compile(r"bip|mixamorig|def|org|b|bn|j|jnt|bone|body|pose|positions?|skeleton|cc")
+_OPPOSITE = {"left": "right", "right": "left", "l": "r", "r": "l"}
+_SIDE_WORD = re.compile(r"(?<![a-z])(?:left|right)|Left|Right|LEFT|RIGHT")
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 
 
@@ -52,10 +54,14 @@ class Label(NamedTuple):
 
 def roles_by_name(names: Sequence[str], usable: Iterable[int]) -> dict[str, tuple[int, ...]]:
     """The points behind each role that the names of the `usable` points reveal."""
-    labels = _labels(tuple(names))
+    return dict(_roles(tuple(names), tuple(usable)))
+
+
+@lru_cache(maxsize=64)
+def _roles(names: tuple[str, ...], usable: tuple[int, ...]) -> dict[str, tuple[int, ...]]:
     points: dict[Label, list[int]] = {}
     for index in usable:
-        points.setdefault(labels[index], []).append(index)
+        points.setdefault(_label(names[index]), []).append(index)
     found = {role: _first(points, ("",), choices) for role, choices in _TRUNK.items()}
     found["head"] = _first(points, ("", *SIDES), _TRUNK["head"])
     found["hips"] = _first(points, ("", *SIDES), _PELVIS_MARKERS, least=3) or found["hips"]
@@ -76,6 +82,17 @@ def side_of(name: str) -> str:
     return _label(name).side
 
 
+def opposite(text: str) -> str:
+    """With the words left and right exchanged."""
+    return _SIDE_WORD.sub(other_side, text)
+
+
+def other_side(found: re.Match[str]) -> str:
+    """The opposite of a matched left, right, l or r, in the same letter case."""
+    word = _OPPOSITE[found[0].lower()]
+    return word if found[0].islower() else word.upper() if found[0].isupper() else word.title()
+
+
 def _first(
     points: dict[Label, list[int]], sides: Sequence[str], choices: str, least: int = 1
 ) -> tuple[int, ...]:
@@ -84,11 +101,6 @@ def _first(
         if len(found := tuple(points[label][0] for label in labels if label in points)) >= least:
             return found
     return ()
-
-
-@lru_cache(maxsize=64)
-def _labels(names: tuple[str, ...]) -> tuple[Label, ...]:
-    return tuple(_label(name) for name in names)
 
 
 @lru_cache(maxsize=4096)
