@@ -1,0 +1,1 @@
+"""The measurements that bench_viewer.py prints."""

@@ -1,0 +1,117 @@
+"""What a frame of playback and a move of a dragged key cost, beside a window that only clears."""
+
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QCoreApplication, QPointF
+from PySide6.QtOpenGLWidgets import QOpenGLWidget
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QMainWindow
+
+import alignment as al
+from alignment.dtw.through import Through
+from alignment.motion.resampling import sample
+from scripts.measuring import DATA, print_table
+from scripts.responsiveness import hands
+from viewer.commands.keys import tie
+from viewer.document.takes import Take
+from viewer.window import Window
+
+_FRAMES, _REPEATS = 2000, 150
+_GL_COLOUR_BIT = 0x4000
+
+
+class _Clearing(QOpenGLWidget):
+    def paintGL(self) -> None:
+        functions = self.context().functions()
+        functions.glClearColor(0.1, 0.1, 0.1, 1)
+        functions.glClear(_GL_COLOUR_BIT)
+
+
+def long_takes(count: int) -> list[Take]:
+    """Stretches of a real exercise routine, each at its own uneven pace."""
+    whole, even = al.load(DATA / "cmu" / "13_29.amc"), np.linspace(0, 1, _FRAMES)
+    warps = (
+        2100 * (even + 0.04 * np.sin(np.pi * number * even) / max(number, 1))
+        for number in range(count)
+    )
+    clips = [replace(sample(whole, warp), name=f"take {i}") for i, warp in enumerate(warps)]
+    return [Take(Path(clip.name), clip, clip, "") for clip in clips]
+
+
+def main() -> None:
+    window = hands.open_window()
+    takes = long_takes(10)
+    window.document.add_takes(takes[:2])
+    costs = {
+        "playback, two takes": (_playback(window), 4),
+        "pointer move to path on screen": (_drag(window), 5),
+    }
+    path = _path_alone(window)
+    window.document.add_takes(takes[2:])
+    costs["playback, ten takes"] = _playback(window), 8
+    window.hide()
+    floor = _floor()
+    rows = [("a window that only clears its GL view", f"{floor:.1f}", "1", "")]
+    rows += [
+        (name, f"{ms:.1f}", f"{ms / floor:.1f}", f"{most}×") for name, (ms, most) in costs.items()
+    ]
+    rows.append(("the new path alone", f"{path:.2f}", "", "5 ms"))
+    print_table("Median frame at 1600 × 900", ("", "ms", "× floor", "target"), rows)
+
+
+def _median_ms(step: Callable[[int], object], view: QOpenGLWidget | None = None) -> float:
+    """With a view, a step lasts until the window has been put on screen."""
+    swaps, times = [], []
+    link = view and view.frameSwapped.connect(lambda: swaps.append(True))
+    for number in range(_REPEATS):
+        began = time.perf_counter()
+        swaps.clear()
+        step(number)
+        while view and not swaps:
+            QCoreApplication.processEvents()
+        times.append(time.perf_counter() - began)
+    if link:
+        QOpenGLWidget.disconnect(link)
+    return 1000 * statistics.median(times)
+
+
+def _floor() -> float:
+    bare, view = QMainWindow(), _Clearing()
+    bare.setCentralWidget(view)
+    bare.resize(*hands.SIZE)
+    bare.show()
+    hands.pause(0.3)
+    return _median_ms(lambda _: view.update(), view)
+
+
+def _playback(window: Window) -> float:
+    hands.settle(window)
+    return _median_ms(lambda _: window.document.playhead.advance(1 / 60), window.stage.scene)
+
+
+def _drag(window: Window) -> float:
+    tie(window.document, (1000, 1070))
+    hands.settle(window)
+    matrix, start = window.matrix, window.matrix.point_of(1000, 1070)
+    hands.mouse(QTest.MouseAction.MousePress, matrix, start)
+    hands.settle(window)
+
+    def move(number: int) -> None:
+        to = start + QPointF(5 + number % 40, 5 + number % 23)
+        hands.mouse(QTest.MouseAction.MouseMove, matrix, to)
+
+    cost = _median_ms(move, window.stage.scene)
+    window.escape()
+    hands.mouse(QTest.MouseAction.MouseRelease, matrix, start)
+    return cost
+
+
+def _path_alone(window: Window) -> float:
+    assert window.study.ground
+    through = Through(window.study.ground.landscape)
+    return _median_ms(lambda number: through.path((900 + number, 1100 - number)))
