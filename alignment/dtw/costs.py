@@ -10,7 +10,18 @@ import numpy as np
 
 from alignment.arrays import Floats, Ints
 from alignment.compiled import kernel
-from alignment.dtw.lanes import LANES, fma, if_less, load, magnitude, most, root, splat, store
+from alignment.dtw.lanes import (
+    LANES,
+    fma,
+    gather,
+    if_less,
+    load,
+    magnitude,
+    most,
+    root,
+    splat,
+    store,
+)
 from alignment.dtw.strips import aligned, bounds
 from alignment.errors import InstepError
 from alignment.features.gaps import fill_gaps
@@ -130,13 +141,21 @@ def _typical_cost(x: Floats, y: Floats, metric: int) -> float:
 
 
 def _panels(y: Floats) -> Floats:
-    whole, depth = len(y) // LANES, y.shape[1]
-    panels = aligned((whole + 1) * depth * LANES).reshape(-1, depth, LANES)
-    columns = panels.transpose(0, 2, 1)
-    columns[:whole] = y[: whole * LANES].reshape(whole, LANES, depth)
-    columns[whole] = 0
-    columns[whole, : len(y) % LANES] = y[whole * LANES :]
+    panels = aligned((len(y) // LANES + 1) * y.shape[1] * LANES).reshape(-1, y.shape[1], LANES)
+    _fill_panels(sealed(y), panels)
     return panels
+
+
+@kernel(_nrt=False)
+def _fill_panels(y: Floats, panels: Floats) -> None:
+    (count, depth), last = y.shape, len(panels) - 1
+    for panel in range(last):
+        for k in range(depth):
+            at = panel * LANES * depth
+            store(panels, at + k * LANES, gather(y, at + k, depth))
+    for column in range(LANES):
+        for k in range(depth):
+            panels[last, k, column] = y[min(last * LANES + column, count - 1), k]
 
 
 @kernel(_nrt=False)

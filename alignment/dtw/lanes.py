@@ -173,10 +173,36 @@ def most(_: Any, a: Any, b: Any) -> Any:
     return _lanewise(lambda to, a, b: to.select(to.fcmp_ordered(">", a, b), a, b), a, b)
 
 
+@intrinsic
+def dot_pairs(_: Any, a: Any, b: Any, total: Any) -> Any:
+    """Each lane of `a` and `b` holds two int16. Both products are added to `total`."""
+
+    def emit(builder: Any, a: Any, b: Any, total: Any) -> Any:
+        short, wide = (ir.VectorType(ir.IntType(bits), 2 * LANES) for bits in (16, 32))
+        products = builder.mul(*(builder.sext(builder.bitcast(v, short), wide) for v in (a, b)))
+        halves = (_order(*range(first, 2 * LANES, 2)) for first in (0, 1))
+        pairs = builder.add(*(builder.shuffle_vector(products, products, at) for at in halves))
+        return builder.add(total, pairs)
+
+    return _lanewise(emit, a, b, total)
+
+
+@intrinsic
+def as_float32(_: Any, whole: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.sitofp(values[0], context.get_value_type(signature.return_type))
+
+    return Lanes(types.float32)(whole), generate
+
+
 def _teach(symbol: Callable[..., Any], instruction: str) -> None:
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        whole = isinstance(a.type.element, ir.IntType)
+        return getattr(builder, instruction if whole else f"f{instruction}")(a, b)
+
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:
-        return _lanewise(lambda builder, a, b: getattr(builder, instruction)(a, b), a, b)
+        return _lanewise(emit, a, b)
 
     @overload(symbol)
     def choose(a: Any, b: Any) -> Any:
@@ -186,7 +212,7 @@ def _teach(symbol: Callable[..., Any], instruction: str) -> None:
         return arithmetic if isinstance(a, Lanes) or isinstance(b, Lanes) else None
 
 
-_teach(operator.add, "fadd")
-_teach(operator.sub, "fsub")
-_teach(operator.mul, "fmul")
-_teach(operator.truediv, "fdiv")
+_teach(operator.add, "add")
+_teach(operator.sub, "sub")
+_teach(operator.mul, "mul")
+_teach(operator.truediv, "div")

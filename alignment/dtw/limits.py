@@ -10,6 +10,7 @@ from alignment.dtw.anchors import boxes_of
 from alignment.dtw.multiscale import multiscale_path
 from alignment.dtw.obstacles import touches
 from alignment.dtw.options import RADIUS, DdtwOptions
+from alignment.dtw.pictures import cost_picture
 from alignment.dtw.regions import band, intersection, parallelogram
 from alignment.errors import InstepError
 from alignment.progress import Progress
@@ -17,6 +18,7 @@ from alignment.warping.keys import Key
 from alignment.warping.landscape import CLASSIC, Ends, Landscape, Region
 
 _TENTHS = 10
+_SAMPLES = 32
 
 
 def region_of(landscape: Landscape, keys: Sequence[Key], options: DdtwOptions) -> Region | None:
@@ -50,8 +52,7 @@ def ends_of(landscape: Landscape, options: DdtwOptions, progress: Progress) -> t
     """The free ends, and the price of each frame that is left out.
 
     Frames of one clip alone are free, as in subsequence DTW. Were those of both free, the best
-    path would be one cell in a corner: then a frame costs what the average frame costs when
-    nothing is left out.
+    path would be one cell in a corner, so then they have a price.
     """
     sides = (options.free_start, options.free_end)
     free = [side in (clip, "either") for side in sides for clip in ("reference", "other")]
@@ -59,11 +60,21 @@ def ends_of(landscape: Landscape, options: DdtwOptions, progress: Progress) -> t
         return Ends(), 0.0
     price = 0.0
     if any(free[::2]) and any(free[1::2]):
-        pinned = multiscale_path(replace(landscape, steps=CLASSIC), (), RADIUS, progress)[1]
-        price = pinned * max(options.step_weights or (1,)) / sum(landscape.shape)
+        price = _frame_price(landscape, progress) * max(options.step_weights or (1,))
     rows, columns = (price * np.arange(count) for count in landscape.shape)
     prices = zip((rows, columns, rows[::-1], columns[::-1]), free, strict=True)
     return Ends(*(each if allowed else None for each, allowed in prices)), price
+
+
+def _frame_price(landscape: Landscape, progress: Progress) -> float:
+    """Half as much again as a frame costs with pinned ends, so that a third of the frames stay.
+
+    It is at least a tenth of what any two frames cost, or near copies would lose sound frames.
+    """
+    pinned = multiscale_path(replace(landscape, steps=CLASSIC), (), RADIUS, progress)[1]
+    rows, columns = (np.linspace(0, count - 1, _SAMPLES).astype(int) for count in landscape.shape)
+    sample = cost_picture(landscape, rows, columns)
+    return max(1.5 * pinned / sum(landscape.shape), float(sample[sample < np.inf].mean()) / 10)
 
 
 def _check_lengths(shape: tuple[int, int], slope: float) -> None:

@@ -8,9 +8,10 @@ from alignment.dtw.anchors import boxes_of, open_cells
 from alignment.dtw.coarsening import coarsened
 from alignment.dtw.obstacles import check_slopes, no_path
 from alignment.dtw.programme import programme_of
+from alignment.dtw.pruning import best_route
 from alignment.dtw.regions import cell_count, intersection, tube
 from alignment.dtw.routes import Route
-from alignment.dtw.solver import EXACT_CELLS, best_route
+from alignment.dtw.solver import EXACT_CELLS
 from alignment.progress import Progress, part_of, silent
 from alignment.warping.keys import Key
 from alignment.warping.landscape import CLASSIC, Landscape

@@ -26,7 +26,7 @@ def cheapest_route(programme: Programme, progress: Progress) -> Route | None:
     swept again, from the totals that were saved before each.
     """
     sweep = Sweep(programme, progress)
-    *earlier, last = sweep.sections(0, sweep.count)
+    *earlier, last = sweep.sections()
     saved = []
     if earlier:
         sweep.progress = lambda done, stage: progress(0.7 * done, stage)

@@ -1,13 +1,12 @@
 """A thread that works ahead on the second core, and the two operations by which kernels talk.
 
-Nobody ever waits for it: what it has not done in time, the caller does itself. So a busy machine,
-many callers at once and a fork can cost its help, but never a result.
+Nobody waits for it to begin: what it has not taken up in time, the caller does itself. So a busy
+machine, many callers at once and a fork can cost its help, but never a result.
 """
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
@@ -21,10 +20,22 @@ def available() -> bool:
     return (cores or 1) > 1 and os.environ.get("INSTEP_THREADS", "").strip() != "1"
 
 
-def offer(work: Callable[..., None], *arguments: Any) -> None:
+def offer(work: Callable[..., None], *arguments: Any) -> Future[None] | None:
     """Run it after all that was offered before, unless no thread is to be had."""
-    with suppress(RuntimeError):
-        _worker(os.getpid()).submit(work, *arguments)
+    try:
+        return _worker(os.getpid()).submit(work, *arguments)
+    except RuntimeError:
+        return None
+
+
+def together(ours: Callable[[], None], theirs: Callable[[], None]) -> None:
+    """Do both, at the same time if the second core takes up its part before we reach it."""
+    offered = offer(theirs) if available() else None
+    ours()
+    if offered is None or offered.cancel():
+        theirs()
+    else:
+        offered.result()
 
 
 @cache

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from alignment.arrays import Floats
 from alignment.dtw.anchors import boxes_of
 from alignment.dtw.obstacles import check_slopes, no_path
-from alignment.dtw.programme import Programme, programme_of
-from alignment.dtw.routes import Route, cheapest_route
+from alignment.dtw.programme import programme_of
+from alignment.dtw.pruning import best_route
 from alignment.progress import Progress, silent
 from alignment.warping.keys import Key
 from alignment.warping.landscape import Landscape
@@ -29,7 +29,3 @@ def best_path(
     if route is None:
         raise no_path(landscape, keys, boxes)
     return landscape.frames_of(route.cells), route.cost
-
-
-def best_route(programme: Programme, progress: Progress) -> Route | None:
-    return cheapest_route(programme, progress)

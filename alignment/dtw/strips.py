@@ -3,6 +3,7 @@
 Only a window round the region is stored, so time and memory follow the cells inside it.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -80,8 +81,22 @@ def choice_place(choices: Choices, i: int, j: int) -> int:
     return base + row * strips.widths[strip] + column
 
 
-def aligned(size: int) -> Floats:
+def runs(strips: Strips, first: int, stop: int, cells: int) -> list[tuple[int, int]]:
+    """The strips from `first` to `stop - 1`, in runs of about so many cells."""
+    before = strips.offsets
+    if before[stop] - before[first] <= cells:
+        return [(first, stop)]
+    cuts = np.searchsorted(before, np.arange(before[first] + cells, before[stop], cells))
+    return list(pairwise(sorted({first, *cuts.tolist(), stop})))
+
+
+def aligned(size: int, kind: type = float) -> Floats:
     """An empty array that begins on a cache line, so that no vector lies across two."""
-    spare = np.empty(size + 8)
-    skip = -spare.ctypes.data % 64 // 8
+    spare: Floats = np.empty(size + LANES, kind)
+    skip = _bytes_to_line(spare.view(np.uint8)) // spare.itemsize
     return spare[skip : skip + size]
+
+
+@kernel(_nrt=False)
+def _bytes_to_line(array: Pixels) -> int:
+    return -np.int64(array.ctypes.data) % 64

@@ -29,7 +29,7 @@ def distance_function(landscape: Landscape, progress: Progress = silent) -> tupl
     programme = programme_of(replace(landscape, ends=free), NO_BOXES)
     sweep, moves = Sweep(programme, progress), programme.moves
     origins = np.zeros((max(moves.reach, 1), m), dtype=np.int64)
-    for first, stop in sweep.sections(0, sweep.count):
+    for first, stop in sweep.sections():
         bottom, wanted = (n, 1) if stop == sweep.count else (stop * ROWS, len(origins))
         origins = _origins(moves, programme.region, sweep.run(first, stop), bottom, origins, wanted)
     return sweep.last_row(), origins[-1]

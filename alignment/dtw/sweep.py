@@ -1,8 +1,5 @@
 """One pass of the recurrence down the strips, with the second core computing costs ahead of it."""
 
-from collections.abc import Iterator
-from itertools import pairwise
-
 import numpy as np
 
 from alignment.arrays import Floats, Ints
@@ -13,7 +10,7 @@ from alignment.dtw.programme import Programme
 from alignment.dtw.recurrence import Course, Rows, accumulate_row, accumulate_strip
 from alignment.dtw.second_core import peek, post
 from alignment.dtw.steps import MoveTable
-from alignment.dtw.strips import ROWS, Choices, Strips, aligned, strips_of, wall_in
+from alignment.dtw.strips import ROWS, Choices, Strips, aligned, runs, strips_of, wall_in
 from alignment.progress import Progress
 from alignment.warping.landscape import Region
 
@@ -51,15 +48,9 @@ class Sweep:
         )
         self._last_column = np.full(n, np.inf)
 
-    def sections(
-        self, first: int, stop: int, cells: int | None = None
-    ) -> Iterator[tuple[int, int]]:
-        """These strips in runs of about so many cells."""
-        before, cells = self.strips.offsets, cells or MOST_CHOICES
-        if before[stop] - before[first] <= cells:
-            return iter([(first, stop)])
-        cuts = np.searchsorted(before, np.arange(before[first] + cells, before[stop], cells))
-        return pairwise(sorted({first, *cuts.tolist(), stop}))
+    def sections(self) -> list[tuple[int, int]]:
+        """The strips, in runs whose choices fit in memory."""
+        return runs(self.strips, 0, self.count, MOST_CHOICES)
 
     def run(self, first: int, stop: int, table: Floats = _NO_TABLE) -> Choices:
         """Go on from strip `first` to `stop - 1`. An (n, m) `table` gets every total."""
@@ -68,7 +59,7 @@ class Sweep:
         choices = Choices(
             np.empty(before[stop] - before[first], np.uint8), self.strips, first, skewed
         )
-        for begin, end in self.sections(first, stop, self._cells_per_call):
+        for begin, end in runs(self.strips, first, stop, self._cells_per_call):
             self.progress(before[begin] / before[-1], "Aligning")
             board = np.full(_OWN + _SHARED, -1, dtype=np.int64)
             if self._shares:

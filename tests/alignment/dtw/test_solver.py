@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -6,8 +7,9 @@ import pytest
 from alignment import InstepError, Key
 from alignment.dtw import sweep
 from alignment.dtw.solver import best_path
-from alignment.warping.landscape import Landscape
-from tests.naive_dtw import METRICS, every_kind, naive_path
+from alignment.dtw.steps import LONGEST, slope_limited, weighted
+from alignment.warping.landscape import CLASSIC, Landscape
+from tests.naive_dtw import METRICS, every_kind, naive_path, random_ends, random_keys, random_region
 
 
 def assert_as_naive(landscape, keys):
@@ -32,6 +34,30 @@ def test_a_programme_too_large_to_keep_is_swept_in_sections(monkeypatch):
     monkeypatch.setattr(sweep, "WORK_PER_CALL", 1000)
     problems = list(every_kind(seed=1, longest=60))[::17]
     assert sum(assert_as_naive(*problem) for problem in problems) > 10
+
+
+@pytest.mark.parametrize("weights", [(1, 1, 1), (2, 1, 0.5), (1, 0, 1)])
+def test_classic_steps_along_anti_diagonals_give_the_naive_path(weights):
+    rng = np.random.default_rng(5)
+    for region, keys, ends in product(["none", "ragged"], ["none", "loose"], ["pinned", "priced"]):
+        shape = int(rng.integers(66, 90)), int(rng.integers(20, 50))
+        costs = np.where(rng.random(shape) < 0.02, np.inf, rng.integers(-1, 3, shape))
+        landscape = Landscape(
+            x=np.zeros((shape[0], 1)),
+            y=np.zeros((shape[1], 1)),
+            matrix=costs,
+            steps=weighted(CLASSIC, *weights),
+            region=random_region(rng, region, shape),
+            ends=random_ends(rng, ends, shape),
+        )
+        assert_as_naive(landscape, random_keys(rng, keys, shape))
+
+
+def test_the_longest_moves_reach_across_strips():
+    rng = np.random.default_rng(6)
+    x, y = rng.integers(0, 3, (100, 1)).astype(float), rng.integers(0, 3, (30, 1)).astype(float)
+    assert assert_as_naive(Landscape(x=x, y=y, steps=slope_limited(LONGEST)), ())
+    assert assert_as_naive(Landscape(x=y, y=x, steps=slope_limited(LONGEST)), ())
 
 
 @pytest.mark.parametrize("gaps", [False, True])
