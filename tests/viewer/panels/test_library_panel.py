@@ -1,5 +1,6 @@
 import shutil
 
+import pyqtgraph as pg
 import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QFileDialog
@@ -45,7 +46,9 @@ def open_row(panel, document, row):
     settle(document)
 
 
-def test_dragging_the_cut_regroups_the_takes(panel):
+def test_dragging_the_cut_regroups_the_takes(panel, monkeypatch):
+    # pyqtgraph drops moves that come faster than a hand's.
+    monkeypatch.setitem(pg.CONFIG_OPTIONS, "mouseRateLimit", 0)
     assert panel.grouping.labels.tolist() == [0, 0, 1, 1, 1]
     assert "5 takes, 1 skipped" in panel.status.text()
     for share, groups in ((1.06, 1), (0.0, 5)):
