@@ -9,11 +9,10 @@ import numpy as np
 from alignment.arrays import Floats
 from alignment.auto.kernels import local_fit, misfits, single
 from alignment.auto.tracks import Track, Tracks
-from alignment.motion.resampling import interpolate
 
-_POSE = 0.7
+_POSE = 0.5
 """How much pose counts beside motion, where they fit equally well."""
-_SAME_PERFORMANCE = 0.1
+_SAME_PERFORMANCE = 0.07
 """Poses that differ by less than this share of their spread need no help from velocities."""
 _EXACT = 0.03
 """Poses that differ by less than this differ in no style."""
@@ -74,7 +73,7 @@ class Comparison:
 
     def _calibrate(self, probed: Floats, weights: Floats, shared: Floats) -> Floats:
         """The offset at each probe: the common one, and what style adds to it around there."""
-        first, second = (single(each) for each in map(interpolate, self._poses, probed))
+        first, second = map(local_fit, self._poses, probed, (0, 0))
         seen = np.isfinite(first + second)
         both = np.where(seen, [first, second], 0)
         trusted = self._trust[self._probes] * shared + 1e-9

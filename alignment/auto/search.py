@@ -73,18 +73,23 @@ def search(
 ) -> tuple[Floats, Landscape]:
     """A path in frames, and the landscape in which it is the best, or nearly so if that is huge."""
     densities = [_density(tracks, _CELLS_PER_BEAT)]
-    while densities[0] > _densest(tracks, _WHOLE):
+    while densities[0] > _densest(tracks, _budget(densities[0])):
         densities.insert(0, densities[0] / _COARSER)
     path = None
     for level, density in enumerate(densities):
         landscape = narrowed = _landscape(tracks, density, terms)
         if path is not None:
             cells = np.rint(landscape.cells_of(path)).astype(int)
-            radius = max(_WHOLE // sum(landscape.shape), _NARROWEST_TUBE)
+            radius = max(_budget(density) // 2 // sum(landscape.shape), _NARROWEST_TUBE)
             narrowed = replace(landscape, region=tube(cells, 1, radius, landscape.shape))
         path, _ = best_path(narrowed, keys, part_of(progress, level, len(densities)))
     assert path is not None
     return path, landscape
+
+
+def _budget(density: float) -> int:
+    """A grid that shows every stroke is a safe guide, so finer ones need not be searched widely."""
+    return _WHOLE if density < _COARSER * _GLANCE_CELLS_PER_BEAT / 1.5 else _WHOLE // 12
 
 
 def _density(tracks: Tracks, wanted: float) -> float:

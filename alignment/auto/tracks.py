@@ -12,7 +12,7 @@ from alignment.auto.signals import Signal, Signals
 
 _FINEST = 64
 """Samples a beat. More would add only time, and make the smoothing ill-conditioned."""
-_SPEED_WINDOW = 0.05
+_SPEED_WINDOW = 0.08
 """In beats."""
 _NOISE_WINDOW = 1.5
 _SLOW = 0.3

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from alignment.arrays import Bools, Floats
 from alignment.motion.clip import Clip
 from alignment.motion.roles import ROLES, Match, match_roles
 
@@ -26,11 +27,7 @@ def shared_roles(clips: Sequence[Clip]) -> list[Match]:
 def shared_points(clips: Sequence[Clip]) -> list[Match]:
     """For each clip, the points that all the clips have and that are seen at least once."""
     matches = _by_name([clip.point_names or () for clip in clips])
-    seen = [
-        np.isfinite(clip.positions[:, :, 0]).any(axis=0)
-        for clip in clips
-        if clip.positions is not None
-    ]
+    seen = [_ever_seen(clip.positions) for clip in clips if clip.positions is not None]
     kept = [
         name
         for name in matches[0]
@@ -50,6 +47,11 @@ def is_unnamed(names: Sequence[str]) -> bool:
 def plain(name: str) -> str:
     """A name without its namespace, letter case and punctuation."""
     return re.sub(r"[\s_.]+", "", name.rsplit(":", 1)[-1]).casefold()
+
+
+def _ever_seen(positions: Floats) -> Bools:
+    seen = np.isfinite(positions[0, :, 0])
+    return seen if seen.all() else np.isfinite(positions[:, :, 0]).any(axis=0)
 
 
 def _same_points(clip: Clip, other: Clip) -> bool:
