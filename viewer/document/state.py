@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -48,7 +49,7 @@ class State:
     options: Mapping[str, Any] = field(default_factory=dict)
     """Those of the method's options that differ from their defaults."""
 
-    @property
+    @cached_property
     def clips(self) -> tuple[Clip, ...]:
         return tuple(take.clip for take in self.takes)
 
@@ -64,6 +65,10 @@ class State:
         return Key(tuple(frames), keyframe.name, keyframe.tolerance, straight=keyframe.straight)
 
     def active_keys(self) -> tuple[Key, ...]:
+        return self._active_keys
+
+    @cached_property
+    def _active_keys(self) -> tuple[Key, ...]:
         keys = (self.in_force(keyframe) for keyframe in self.keys)
         return tuple(key for key in keys if len(key.frames) - key.frames.count(None) > 1)
 

@@ -79,6 +79,8 @@ class MatrixPlot(LivePlot):
         with inside(painter, lens.rect.adjusted(-8, -8, 8, 8)):
             self._paint_keys(painter, lens)
         if traces:
+            corrupted = [self._comparison.found.flaws[clip].corrupted for clip in pair]
+            marks.mark_corrupted(painter, lens, corrupted, document.theme.warning)
             colours = [document.colour(clip) for clip in pair]
             marks.paint_axis_signals(painter, lens, [traces[clip] for clip in pair], colours)
         if self.picture:
@@ -193,10 +195,11 @@ class MatrixPlot(LivePlot):
         if path is not None:
             outdated = not (document.current or self._drag.previewing)
             warp(painter, lens, path, pen(faded(marks.INK, 0.45 if outdated else 1), 1.8))
-        for number, cell in enumerate(document.exhibit.cells if document.exhibit else (), start=1):
+        if exhibit := document.exhibit:
             painter.setPen(pen(marks.SHADOW))
-            painter.setBrush(QColor(document.exhibit.colours[number] if document.exhibit else ""))
-            painter.drawEllipse(lens.point(*cell), 6, 6)
+            for cell, colour in zip(exhibit.cells, exhibit.colours[1:], strict=False):
+                painter.setBrush(QColor(colour))
+                painter.drawEllipse(lens.point(*cell), 6, 6)
 
     def _paint_keys(self, painter: QPainter, lens: Lens) -> None:
         document = self._document

@@ -6,11 +6,11 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QLinearGradient, QPainter
 
-from alignment.arrays import Floats
+from alignment.arrays import Bools, Floats
 from viewer.document.study import Ground
 from viewer.plots.lens import Lens, limits
 from viewer.plots.matrix_picture import Picture, colour_table
-from viewer.plots.strokes import CENTRE, area, curve, inside, outline, pen, warp, write
+from viewer.plots.strokes import CENTRE, area, curve, inside, outline, pen, runs, warp, write
 from viewer.theme import Theme
 from viewer.widgets.graphs import faded
 
@@ -91,6 +91,15 @@ def paint_axis_signals(
     xs = Lens(beside, limits(second[frames])[::-1], lens.up).xs(second[frames])
     with inside(painter, beside):
         curve(painter, xs, lens.ys(frames), pen(colours[1]))
+
+
+def mark_corrupted(painter: QPainter, lens: Lens, flags: list[Bools], colour: str) -> None:
+    """The pair's corrupted frames, behind their signals."""
+    (below, beside), wash = strips(lens), faded(colour, 0.35)
+    for left, right in np.unique(lens.xs(runs(flags[0]) - 0.5).round(), axis=0).tolist():
+        painter.fillRect(below & QRectF(left, below.top(), max(right - left, 1), STRIP), wash)
+    for bottom, top in np.unique(lens.ys(runs(flags[1]) - 0.5).round(), axis=0).tolist():
+        painter.fillRect(beside & QRectF(beside.left(), top, STRIP, max(bottom - top, 1)), wash)
 
 
 def paint_scale(painter: QPainter, rect: QRectF, picture: Picture, theme: Theme) -> None:

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import threading
 from xml.etree import ElementTree
 
 import numpy as np
@@ -103,6 +104,25 @@ def test_a_cancelled_solve_can_be_taken_up_again(serves):
     serves.status.resume.click()
     settle(document)
     assert document.current.method == "linear"
+
+
+def test_the_status_bar_says_when_kernels_compile(window):
+    import numba
+
+    import alignment.compiled  # noqa: F401 - it watches numba
+
+    seen = threading.Event()
+
+    def compile_until_seen(progress):
+        while not seen.wait(0.001):
+            numba.njit(lambda x: x + 1)(1)
+
+    window.document.jobs.start("work", "Aligning", compile_until_seen, lambda _: None)
+    try:
+        wait_until(lambda: "Compiling" in window.status.activity.text())
+    finally:
+        seen.set()
+    wait_until(window.status.activity.isHidden)
 
 
 def test_every_gallery_entry_runs_and_quick_switching_ends_on_the_last(window):
