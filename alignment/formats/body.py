@@ -81,6 +81,12 @@ def stature(points: Floats, names: Sequence[str], parents: Sequence[int]) -> flo
     return float(sum(bones[joint] for joint in between if parents[joint] >= 0) / 0.9)
 
 
+def is_misfit(points: Floats, names: Sequence[str], unit: float) -> bool:
+    """Whether a body would be a thousand times too small or large, as after a default unit."""
+    poses = _sampled(points) if names_a_body(names) else points[:0]
+    return bool(len(poses)) and not 0.005 < _extent(poses) * unit < 300
+
+
 def names_a_body(names: Sequence[str]) -> bool:
     return sum(bool(_matching(part, names)) for part in (_HEAD, _TRUNK, _FOOT)) > 1
 

@@ -35,7 +35,6 @@ class Recording:
     unit: float | None = None
     usual_fps: float = 100.0
     usual_up: str = "y"
-    usual_unit: float | None = None
     takes: Sequence[str] = ()
     take: int = 0
     notes: list[str] = field(default_factory=list)
@@ -127,26 +126,28 @@ def _source(
     found: Recording, request: Request, points: Floats | None, names: Sequence[str]
 ) -> Source:
     notes, assumed = list(found.notes), {}
-    up, unit = request.up or found.up, request.unit or found.unit
+    up, unit, clear = request.up or found.up, request.unit or found.unit, True
     if not (request.fps or found.fps):
         assumed["fps"] = f"{found.usual_fps:g} frames a second"
-    elif found.fps and not 1e-9 <= found.fps <= 1e9 and not request.fps:
-        raise Unreadable(f"states a rate of {found.fps:g} Hz. Give the true one as fps.")
+    if not 1e-9 <= (rate := request.fps or found.fps or found.usual_fps) <= 1e9:
+        raise Unreadable(f"states a rate of {rate:g} Hz. Give the true one as fps.")
     if points is not None and not up:
         up, clear = body.estimate_up(points, names, found.usual_up)
         assumed["up"] = f"{up} up" if clear else f"{up} up, which the points leave in doubt"
+    doubted = None if found.rig or request.unit else unit
+    if points is not None and doubted and body.is_misfit(points, names, doubted):
+        notes.append(f"It states a unit of {unit_name(doubted)}, which fits no body.")
+        unit = None
     if points is not None and not unit:
-        parents = found.rig.skeleton.parents if found.rig else None
-        unit = found.usual_unit or body.estimate_unit(points, names, parents)
+        unit = body.estimate_unit(points, names, found.rig.skeleton.parents if found.rig else None)
         assumed["unit"] = f"a unit of {unit_name(unit)}"
     if assumed:
         notes.append(f"Assumed {'; '.join(assumed.values())}. To change, set {', '.join(assumed)}.")
-    takes = distinct(found.takes) if len(found.takes) > 1 else ()
-    if not found.takes:
-        request.choose([request.path.stem])
-    if takes and request.take is None:
-        others = listed(takes[: found.take] + takes[found.take + 1 :])
-        notes.append(f"Read {takes[found.take]}. It also holds {others}; set take to choose.")
+    takes, others = _takes(found, request)
+    if others:
+        notes.append(
+            f"Read {takes[found.take]}. It also holds {listed(others)}; set take to choose."
+        )
     return Source(
         path=request.path.absolute(),
         up=up or "y",
@@ -154,6 +155,15 @@ def _source(
         takes=takes,
         take=takes[found.take] if takes else None,
         assumed=frozenset(assumed),
+        unclear="fps" in assumed or not clear or others not in ((), (ANALOG,)),
         notes=tuple(notes),
         companions=found.companions,
     )
+
+
+def _takes(found: Recording, request: Request) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """All of them, if there are several; and those passed over without being asked."""
+    if not found.takes:
+        request.choose([request.path.stem])
+    takes = distinct(found.takes) if len(found.takes) > 1 else ()
+    return takes, takes[: found.take] + takes[found.take + 1 :] if request.take is None else ()

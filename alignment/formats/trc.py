@@ -51,6 +51,7 @@ def read(request: Request) -> Recording:
         points=zeros_as_gaps(values[:, 2:].reshape(len(rows), count, 3)),
         point_names=names,
         fps=_number(stated, "datarate"),
+        up=own[1] if (own := re.search(r"\((-?[xyz])_up\)", lines[0].text)) else None,
         unit=metres_in(stated.get("units", "")),
     )
     if named != rows:

@@ -76,9 +76,11 @@ def _list_pictures(stream: Any, request: Request) -> tuple[Ints, Ints]:
         if packet.size and stamp is not None:
             stamps += [] if packet.is_discard else [stamp]
             keys += [stamp] if packet.is_keyframe else []
+    # After a seek, an MPEG program stream stamps its pictures wrongly.
+    keys = [] if stream.container.format.name == "mpeg" else keys
     if not stamps:
         raise Unreadable("holds no pictures. It may be cut off.")
-    return np.unique(stamps), np.unique(keys or stamps[:1])
+    return np.unique(stamps), np.unique(keys or [min(stamps)])
 
 
 class FileDecoder:
@@ -134,6 +136,9 @@ class FileDecoder:
             self._open.close()
             self._stream = self._open.enter_context(_opened(self._path))
             self._aspect = float(np.clip(float(self._stream.sample_aspect_ratio or 1), 0.25, 4))
+            # AVI stamps these codecs' pictures in the order of storing, not of showing.
+            in_avi = self._stream.container.format.name == "avi"
+            self._shuffled = in_avi and self._stream.codec_context.name in ("h264", "hevc")
         if key > 0:
             self._stream.container.seek(int(self._keys[key]), stream=self._stream)
         self._frames = self._stream.container.decode(self._stream)
@@ -144,7 +149,8 @@ class FileDecoder:
         frame, last = None, len(self._stamps) - 1
         for frame in self._frames:
             stamp = frame.dts if frame.pts is None else frame.pts
-            at = self._next if stamp is None else int(np.searchsorted(self._stamps, stamp))
+            counted = stamp is None or (self._shuffled and not frame.key_frame)
+            at = self._next if counted else int(np.searchsorted(self._stamps, stamp))
             at = min(at, last)
             self._kept[at], self._next = frame, at + 1
             while len(self._kept) > max(2, _KEPT_BYTES // (3 * frame.width * frame.height)):

@@ -83,7 +83,8 @@ def to_euler(order: str, rotations: Floats) -> Floats:
     twin = _wrapped(angles * [1, -1, 1] + np.pi)
     stay, cross = (np.abs(_wrapped(to[1:] - angles[:-1])).sum(axis=-1) for to in (angles, twin))
     crossed = np.cumsum(np.insert(cross < stay, 0, False, axis=0), axis=0) % 2 == 1
-    crossed ^= crossed.mean(axis=0) > 0.5
+    larger = np.abs(twin).sum(axis=-1) - np.abs(angles).sum(axis=-1)
+    crossed ^= np.where(crossed, larger, -larger).sum(axis=0) > 0
     return np.unwrap(np.where(crossed[..., None], twin, angles), axis=0)
 
 

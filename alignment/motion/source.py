@@ -30,6 +30,8 @@ class Source:
     take: str | None = None
     assumed: frozenset[str] = frozenset()
     """The load hints ("fps", "up", "unit") that the file omits and that were estimated."""
+    unclear: bool = False
+    """Whether an estimate or the choice of take is open enough to ask the user about it."""
     notes: tuple[str, ...] = ()
     """Sentences that the user should see: what was assumed, repaired or left out."""
     companions: tuple[Path, ...] = ()

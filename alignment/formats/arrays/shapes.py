@@ -7,6 +7,7 @@ import numpy as np
 
 from alignment.arrays import Floats
 from alignment.formats.arrays.pictures import as_video
+from alignment.formats.axes import time_first
 from alignment.formats.limits import Unreadable, check_size
 from alignment.formats.recording import Recording
 from alignment.formats.request import Request
@@ -15,7 +16,6 @@ from alignment.formats.tables.meaning import as_recording as from_columns
 from alignment.motion.clip import numbered
 
 _SMALLEST_PICTURE = 16
-_SAMPLED = 300
 
 
 def as_recording(
@@ -45,7 +45,7 @@ def as_recording(
         return _of_three_axes(values, labels, frames)
     values = values.reshape(len(values), -1)
     notes: list[str] = []
-    values = _time_first(values, labels, frames, notes)
+    values = time_first(values, labels, frames, notes)
     width = values.shape[1]
     if width not in labels and not width % 3 and width // 3 in labels:
         points = values.reshape(len(values), -1, 3)
@@ -71,7 +71,7 @@ def _of_three_axes(
         axes = [axis for axis in (2, 1, 0) if values.shape[axis] == size]
         # A fourth coordinate of ones makes them homogeneous.
         if axes and (size < 4 or not (np.abs(values.take(3, axes[0]) - 1) > 0).any()):
-            points = _time_first(np.moveaxis(values, axes[0], 2), labels, frames, notes)[..., :3]
+            points = time_first(np.moveaxis(values, axes[0], 2), labels, frames, notes)[..., :3]
             names = labels.get(points.shape[1], numbered("point", points.shape[1]))
             points = np.pad(points, ((0, 0), (0, 0), (0, 3 - points.shape[2])))
             up = "-y" if size == 2 else "y"
@@ -79,38 +79,3 @@ def _of_three_axes(
     time = values.shape.index(frames) if frames in values.shape else int(np.argmax(values.shape))
     channels = np.moveaxis(values, time, 0).reshape(values.shape[time], -1)
     return Recording(channels=channels, channel_names=numbered("channel", channels.shape[1]))
-
-
-def _time_first(
-    values: Floats, labels: Mapping[int, Sequence[str]], frames: int | None, notes: list[str]
-) -> Floats:
-    """Of the first two axes, time is the one that fits the file's times and not its names.
-
-    Failing that it is the smoother one, and failing that the much longer one or the first.
-    """
-    rows, columns = values.shape[:2]
-    named = [
-        size in labels or (size / 3 in labels and values.ndim == 2) for size in (rows, columns)
-    ]
-    if frames in (rows, columns):
-        return values if frames == rows else values.swapaxes(0, 1)
-    if named[0] != named[1] and min(rows, columns) > 1:
-        return values if named[1] else values.swapaxes(0, 1)
-    down, across = _roughness(values), _roughness(values.swapaxes(0, 1))
-    if min(rows, columns) >= 8 and max(down, across) > 3 * min(down, across):
-        swap = across < down and 4 * columns > rows
-    else:
-        swap = columns > 2 * rows and (across < down or rows < 8)
-    if swap:
-        notes.append(f"Took its axis of {columns} as time, and not that of {rows}.")
-    return values.swapaxes(0, 1) if swap else values
-
-
-def _roughness(values: Floats) -> float:
-    """The mean step along the first axis."""
-    start = max(0, (len(values) - _SAMPLED) // 2)
-    steps = np.abs(
-        np.diff(values[start : start + _SAMPLED, :: values.shape[1] // _SAMPLED + 1], axis=0)
-    )
-    known = steps[np.isfinite(steps)]
-    return float(known.mean()) if known.size else np.inf

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from alignment.arrays import Floats
 from alignment.formats import people
 from alignment.formats.c3d import decoding, fallback
 from alignment.formats.c3d.contents import Contents, Parameters
@@ -12,6 +13,7 @@ from alignment.formats.recording import ANALOG, Recording
 from alignment.formats.request import Request, metres_in
 from alignment.formats.timing import tidy_rate
 from alignment.motion.clip import Event
+from alignment.motion.source import UP_AXES
 
 _NO_PLACES = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
 _PROCESSORS = (84, 85, 86)
@@ -70,10 +72,13 @@ def _markers(contents: Contents) -> Recording:
     seen = ~np.isnan(points).all(axis=(0, 2))
     places = points[:, ~is_output] if is_output.any() else points
     _check_sense(places)
-    up = parameters.text("POINT:Y_SCREEN").lower()[-1:]
+    # Other programs' screen axes are often left at a default, so they only lean the estimate.
+    up = parameters.text("POINT:Y_SCREEN").lower().removeprefix("+")
+    ours = parameters.text("MANUFACTURER:SOFTWARE") == "Instep" and up in UP_AXES
     found = Recording(
         unit=metres_in(parameters.text("POINT:UNITS")),
-        usual_up=up if up in ("x", "y") and "POINT:X_SCREEN" in parameters.lists else "z",
+        up=up if ours else None,
+        usual_up=up if up in ("x", "y") else "z",
         notes=contents.notes,
     )
     if seen[~is_output].any():
@@ -85,7 +90,7 @@ def _markers(contents: Contents) -> Recording:
     return found
 
 
-def _check_sense(points: np.ndarray) -> None:
+def _check_sense(points: Floats) -> None:
     """Bytes that are read out of step give numbers of every size."""
     sizes = np.abs(points[:: len(points) // 500 + 1])
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]

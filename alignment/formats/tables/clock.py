@@ -71,7 +71,7 @@ def _names_time(column: Column) -> bool:
     label = _label(column)
     if label in ("time", "timestamp", "time stamp") or (column.stated_unit == "clock"):
         return True
-    named = _TIME.fullmatch(label) or label in _SECONDS or label in ("t s", "t ms")
+    named = _TIME.fullmatch(label) or label in (*_SECONDS, "t s", "t ms") or column.unit in _SECONDS
     steps = np.diff(column.values[np.isfinite(column.values)]) if named else np.zeros(0)
     return bool(len(steps) and np.mean(steps >= 0) > 0.95 and steps.any())
 
@@ -105,8 +105,6 @@ def _is_ramp(columns: Sequence[Column]) -> bool:
 def _stated_unit(column: Column) -> float | None:
     if column.unit == "clock":
         return 1.0
-    if _label(column).replace(" ", "") == "sampletimefine":
-        return None
     spellings = [column.unit, *words_in(column.bare_name)[::-1]]
     return next((_SECONDS[word] for word in spellings if word in _SECONDS), None)
 
@@ -118,6 +116,8 @@ def _unit(column: Column, rate: float | None) -> tuple[float | None, bool]:
     times = column.values[np.isfinite(column.values)]
     steps = np.abs(np.diff(times))
     step = float(np.median(steps) or np.mean(steps))
+    if _label(column) == "sample time fine":
+        return (1e-4 if step < 2000 else 1e-6), True  # Xsens MT and Xsens DOT
     for seconds in (1.0, 1e-3, 1e-4, 1e-6, _KINECT_TICK, 1e-9):
         since_1970 = 9e8 < times[0] * seconds < 4e9 and 1e-5 < step * seconds < 2
         if (rate and 0.6 < step * seconds * rate < 1.6) or (since_1970 and not rate):

@@ -11,12 +11,13 @@ from alignment.formats.tables.layout import COMMENT, Line, Section, spread
 
 _UNIT = re.compile(
     r"[(\[]?(?:[mcdµμunk]?(?:m|s|v|n|g|t|w|hz)|in|ft|px|secs?|seconds|deg(?:rees)?|rad|°|%|a\.u\.|-)"
-    r"(?:[/.*·^ ]?(?:mm|m|s|kg|[-\d²³]))*[)\]]?",
+    r"(?:[/.*·^ ]?(?:mm|m|s|kg|[-\d²³])){0,6}[)\]]?",
     re.IGNORECASE,
 )
 _AXIS = re.compile(r"[xyzw]\d*", re.IGNORECASE)
 # Rows of Motive's and DeepLabCut's headers that say nothing of what a column is.
 _SKIPPED = frozenset(["id", "type", "parent", "scorer"])
+_KEYWORD = re.compile(r"endheader|(?:marker|channel|body)_names|trajectory_types", re.IGNORECASE)
 _MOST_ROWS = 7
 
 
@@ -90,7 +91,7 @@ def _lowest_names(above: list[Line], section: Section, delimiter: str, width: in
     if not above:
         return []
     line, names = above[-1], _row(above[-1], delimiter, width)
-    if names[0].upper() == "MARKER_NAMES" or names[0].lower() == "endheader":
+    if _KEYWORD.fullmatch(names[0]):
         return []
     if COMMENT.match(line.text) and line.text[0] != delimiter:
         names = names[1:] if len(names) == width + 1 else names

@@ -11,7 +11,8 @@ from alignment.formats.tables.cells import SPACES, kind, split
 
 Item = TypeVar("Item")
 
-COMMENT = re.compile(r"[\s\x22]*(?:#(?![A-Z/0]+[!?]?(?:[,;\t]|$))|//|%|;(?=\s*[^\W\d]))")
+# Neither "#N/A" nor "#,time" is a comment.
+COMMENT = re.compile(r'[\s"]*(?:#(?![A-Z/0]*[!?]?[,;\t]|[A-Z/0]+[!?]?$)|//|%|;(?=\s*[^\W\d]))')
 _DIGIT = re.compile(r"\d")
 _UNUSUAL = re.compile(r'[^-+\d.,;|\s"eE]|(?<![\d.])[eE]')
 _FILLED = re.compile(r'[^,;|\s"]')
@@ -50,10 +51,7 @@ def find_delimiter(lines: Sequence[Line]) -> str:
     sample = [text[:2000] for _, text in spread(lines, 60) if not COMMENT.match(text)]
     scores = {
         delimiter: sum(
-            len(_DIGIT.findall(cell))
-            for text in sample
-            for cell in split(text, delimiter)
-            if kind(cell) != "text"
+            _worth(cell, delimiter) for text in sample for cell in split(text, delimiter)
         )
         for delimiter in ("\t", ";", "|", ",", SPACES)
     }
@@ -63,6 +61,14 @@ def find_delimiter(lines: Sequence[Line]) -> str:
         if parts and score >= 0.95 * max(scores.values()):
             return ";" if delimiter == "," and _one_column(lines, sample) else delimiter
     return ";"
+
+
+def _worth(cell: str, delimiter: str) -> int:
+    digits = len(_DIGIT.findall(cell))
+    if kind(cell) != "text":
+        return digits
+    # "mm,2" shows that the spaces of "1.5 mm,2" part nothing.
+    return -2 * digits if delimiter == SPACES and re.search(r"[,;]-?\d", cell) else 0
 
 
 def _one_column(lines: Sequence[Line], sample: Sequence[str]) -> bool:
@@ -132,10 +138,9 @@ def _runs(lines: Sequence[Line], delimiter: str, request: Request) -> list[Secti
 
 
 def _is_series(run: Section, delimiter: str) -> bool:
-    """Not a lone row, and not a list of settings, whose rows each start with their own name."""
+    """Not a lone row, and not a list of settings or events, whose rows start with a word."""
     firsts = [split(text, delimiter)[0] for _, text in spread(run.rows)]
-    names = {cell for cell in firsts if kind(cell) == "text"}
-    return len(firsts) > 1 and len(names) <= len(firsts) / 2
+    return len(firsts) > 1 and sum(kind(cell) == "text" for cell in firsts) < len(firsts) / 2
 
 
 def _shed_labelled_ends(section: Section, delimiter: str) -> None:

@@ -27,7 +27,7 @@ def as_recording(
     if points and (places := find_points(measured, found.unit is not None)):
         measured = [column for column in measured if column not in places.used]
         found.points, found.point_names = zeros_as_gaps(places.values), places.names
-        found.unit = places.unit or found.unit
+        found.unit, found.up = places.unit or found.unit, places.up
         if places.flat:
             found.usual_up = "-y"
     named = [(column.name or f"channel {i}", column.values) for i, column in enumerate(measured)]

@@ -28,6 +28,7 @@ _QUANTITY = re.compile(
     r"|powers?|grav|gravity|omega|compass|attitude|imu|sensor|cop|[agmfq])"
 )
 _PLACE = re.compile(rf"{_APART}?(?:positions?|pos|translation|location)$|_p$", re.I)
+_DIRECTION = re.compile(r" (up|down)$")
 _UNSEEN = 0.1
 _SIDES = ("left", "right")
 _LIMBS = "shoulder elbow wrist pinky index thumb hip knee ankle heel foot_index"
@@ -53,6 +54,7 @@ class Points:
     """(rows, points, 3)."""
     names: list[str]
     unit: float | None
+    up: str | None
     flat: bool
     """In a picture: they have no z."""
     used: set[Column]
@@ -73,11 +75,11 @@ def find_points(columns: Sequence[Column], lengths: bool = False) -> Points | No
         _place(group) * (own / unit if own and unit else 1.0)
         for group, own in zip(chosen, units, strict=True)
     ]
-    names = [_PLACE.sub("", g.stem).strip(" _.:-/") or f"point {i}" for i, g in enumerate(chosen)]
+    names = [_PLACE.sub("", g.stem).strip(" :-") or f"point {i}" for i, g in enumerate(chosen)]
     if _are_mediapipe(chosen):
         names = list(_MEDIAPIPE)
     used = {column for group in chosen for column in group.parts.values()}
-    return Points(np.stack(places, axis=1), names, unit, flat, used)
+    return Points(np.stack(places, axis=1), names, unit, _stated_up(chosen[0]), flat, used)
 
 
 def zeros_as_gaps(points: Floats) -> Floats:
@@ -101,7 +103,7 @@ def _groups(columns: Sequence[Column]) -> list[_Group]:
         if found := next(filter(None, (form.fullmatch(name) for form in _FORMS)), None):
             fields, part = found.groupdict(), found["part"].lower()
             stem = fields["stem"] or fields.get("number") or ""
-            unit = column.unit or fields.get("unit") or ""
+            unit = _DIRECTION.sub("", column.unit) or fields.get("unit") or ""
             key = stem.lower(), seen[stem.lower(), part]
             seen[stem.lower(), part] += 1
             groups.setdefault(key, _Group(stem, unit)).parts[part] = column
@@ -119,6 +121,14 @@ def _is_place(group: _Group, lengths: bool) -> bool:
     # A letter alone names a quantity ("a_x"), but not as part of a longer name ("cluster_a_x").
     telling = words if len(words) == 1 else [word for word in words if len(word) > 1]
     return not any(_QUANTITY.fullmatch(word) for word in (telling[-1:] if lengths else telling))
+
+
+def _stated_up(group: _Group) -> str | None:
+    """As Instep writes it: "Hips Y (cm up)"."""
+    for axis in "xyz":
+        if axis in group.parts and (found := _DIRECTION.search(group.parts[axis].unit)):
+            return axis if found[1] == "up" else f"-{axis}"
+    return None
 
 
 def _are_mediapipe(groups: Sequence[_Group]) -> bool:

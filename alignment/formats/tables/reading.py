@@ -3,11 +3,14 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
+from alignment.formats.axes import time_first
 from alignment.formats.limits import Unreadable
 from alignment.formats.people import one_person
 from alignment.formats.recording import Recording, distinct
 from alignment.formats.request import Request
-from alignment.formats.tables.body import read_body, usual_width
+from alignment.formats.tables.body import Body, read_body, usual_width
 from alignment.formats.tables.cells import split
 from alignment.formats.tables.columns import Column
 from alignment.formats.tables.header import Header, read_header
@@ -48,14 +51,21 @@ def read(request: Request) -> Recording:
     if stated.markers:
         found.unit = 0.001
     body = read_body(section.rows, delimiter, len(header.names), request)
-    columns = [
-        Column(name, body.values[:, i], "clock" if kind == "clock" else unit, body.words.get(i))
-        for i, (name, unit, kind) in enumerate(
-            zip(header.names, header.units, body.kinds, strict=True)
-        )
-    ]
+    columns = _from_rows(body, found.notes) if not any(header.names) else []
+    for index, name in enumerate(() if columns else header.names):
+        unit = "clock" if body.kinds[index] == "clock" else header.units[index]
+        columns.append(Column(name, body.values[:, index], unit, body.words.get(index)))
     points = packed == "vec3" or not _holds_signals(header, request)
     return one_person(as_recording(widened(columns), found, request, points), request)
+
+
+def _from_rows(body: Body, notes: list[str]) -> list[Column]:
+    """Where time runs along the rows, each of which may start with its name; else nothing."""
+    names = body.words.get(0)
+    values = np.where(np.abs(body.values) < 1e150, body.values, np.nan)[:, 1 if names else 0 :]
+    if values.shape[1] < max(20, 2 * len(values)) or time_first(values, {}, None, notes) is values:
+        return []
+    return list(map(Column, names or [""] * len(values), values))
 
 
 def _unpacked(text: str) -> tuple[str, str]:

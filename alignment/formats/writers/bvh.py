@@ -14,6 +14,9 @@ from alignment.motion import quaternions
 from alignment.motion.clip import Clip
 from alignment.motion.skeleton import Rig, Skeleton, relative_to_parents
 
+_SLACK = 1e-5
+"""The share of the longest bone below which a slide is only rounding."""
+
 
 def chunks(clip: Clip) -> Chunks:
     if clip.rig is None or clip.point_names is None:
@@ -73,8 +76,11 @@ def _unturned_at_rest(rig: Rig) -> Rig:
     unturned = np.broadcast_to(quaternions.IDENTITY, axes.shape)
     offsets = relative_to_parents(parents, places, unturned)[1][0]
     rotations = quaternions.multiply(rotations, quaternions.inverse(axes))
-    skeleton = replace(rig.skeleton, offsets=offsets, rest=None)
-    return Rig(skeleton, *relative_to_parents(parents, positions, rotations))
+    rotations, translations = relative_to_parents(parents, positions, rotations)
+    # A take may hold a joint away from its rest, which needs no channels.
+    held = np.ptp(translations, axis=0).max(axis=1) <= _SLACK * np.abs(offsets).max()
+    offsets = np.where(held[:, None], translations[0], offsets)
+    return Rig(replace(rig.skeleton, offsets=offsets, rest=None), rotations, translations)
 
 
 def _channels(rig: Rig, joint: int) -> dict[str, Floats]:
@@ -86,7 +92,7 @@ def _channels(rig: Rig, joint: int) -> dict[str, Floats]:
     slides = {f"{axis}position": rig.translations[:, joint, i] for i, axis in enumerate("XYZ")}
     listed = list(own)
     slid = np.abs(rig.translations[:, joint] - skeleton.offsets[joint]).max(axis=0)
-    slack = 1e-5 * np.abs(skeleton.offsets).max()
+    slack = _SLACK * np.abs(skeleton.offsets).max()
     if any(by > slack and name not in own for name, by in zip(slides, slid, strict=True)):
         listed = [name for name in slides if name not in own] + listed
     if any(np.abs(values).max() > 1e-6 and name not in own for name, values in turns.items()):

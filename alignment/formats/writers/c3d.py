@@ -23,6 +23,7 @@ def chunks(clip: Clip) -> Chunks:
     points, unit = markers(clip) if clip.point_names else (np.zeros((frames, 0, 3)), "mm")
     analog = np.zeros((frames, 0)) if clip.channels is None else clip.channels
     groups = {"POINT": _points(clip, unit), "ANALOG": _analog(clip), **_trial(clip)}
+    groups["MANUFACTURER"] = {"SOFTWARE": "Instep"}
     blocks = len(_parameters(groups, 0)) // _BLOCK
     if blocks > _LONGEST_LIST:
         raise Unwritable(f"C3D has no room for all the names in {clip.name}. Choose .csv or .npz.")

@@ -12,7 +12,9 @@ def chunks(clip: Clip) -> Chunks:
     names, columns = ["time (s)"], [np.arange(clip.n_frames)[:, None] / clip.fps]
     if clip.point_names:
         points, unit = markers(clip)
-        names += [f"{name} {axis} ({unit})" for name in clip.point_names for axis in "XYZ"]
+        up = {clip.source.up[-1].upper(): " down" if "-" in clip.source.up else " up"}
+        axes = [f"{axis} ({unit}{up.get(axis, '')})" for axis in "XYZ"]
+        names += [f"{name} {axis}" for name in clip.point_names for axis in axes]
         columns.append(points.reshape(clip.n_frames, -1))
     if clip.channels is not None:
         names += clip.channel_names or ()

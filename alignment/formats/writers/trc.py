@@ -16,7 +16,7 @@ def chunks(clip: Clip) -> Chunks:
     frames, count, rate = len(points), points.shape[1], f"{clip.fps:.10g}"
     names = [one_line(name) for name in clip.point_names or ()]
     header: list[list[object]] = [
-        ["PathFileType", 4, "(X/Y/Z)", f"{one_line(clip.name)}.trc"],
+        ["PathFileType", 4, "(X/Y/Z)", f"{one_line(clip.name)}({clip.source.up}_up).trc"],
         [*_FIELDS.split()],
         [rate, rate, frames, count, unit, rate, 1, frames],
         ["Frame#", "Time", *(cell for name in names for cell in (name, "", ""))],

@@ -93,7 +93,7 @@ def test_an_archive_that_unpacks_past_the_limit(opened):
 def test_a_matlab_variable_that_unpacks_past_the_limit(opened):
     packed = zlib.compress(struct.pack("<II", 14, 2**32 - 8) + bytes(1000))
     content = stored(savemat, {})[:128] + struct.pack("<II", 15, len(packed)) + packed
-    with pytest.raises(al.InstepError, match="unpacks to 4.0 GiB"):
+    with pytest.raises(al.InstepError, match=r"unpacks to 4\.0 GiB"):
         opened(content, "a.mat")
 
 

@@ -1,6 +1,7 @@
 """C3D beyond the spot values: against ezc3d, events, people, length and damage."""
 
 import struct
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -65,6 +66,15 @@ def test_ezc3d_reads_what_the_first_library_cannot(tmp_path, opened):
     content = (tmp_path / "good.c3d").read_bytes().replace(b"Y_SCREEN", b"X_SCREEN")
     clip = opened(content, "a.c3d", up="y")
     np.testing.assert_allclose(clip.positions, markers().positions, atol=1e-6)
+
+
+def test_a_stated_unit_that_fits_no_body_is_overruled(tmp_path):
+    metres = real_clip("c3d/tennis_serve_gaps.c3d")
+    swollen = replace(metres, positions=1000 * metres.positions)
+    al.save(swollen, tmp_path / "a.c3d")
+    clip = al.load(tmp_path / "a.c3d")
+    assert "fits no body" in clip.source.notes[0]
+    np.testing.assert_allclose(clip.positions, metres.positions, atol=1e-5)
 
 
 def test_damage_is_refused(tmp_path, opened):

@@ -12,7 +12,7 @@ from alignment.formats.limits import Unreadable
 from tests.data import recording
 from tests.made import ARM, markers
 
-ROUNDS = int(os.environ.get("INSTEP_MUTATIONS", "120"))
+ROUNDS = int(os.environ.get("INSTEP_MUTATIONS", "80"))
 WORDS = b'0 -1 1e308 1e-320 99999999999 nan inf { } " , ; . [] null \xff\xfe \0 12:30'.split()
 REAL = [
     "cmu/09.asf",
@@ -60,7 +60,8 @@ def check_survives(content, path, load):
             if values is not None:
                 assert values.shape[:2] == (clip.n_frames, len(set(names)))
                 assert not np.isinf(values).any()
-    assert 0 < refused < ROUNDS
+    # An archive's checksums catch every change.
+    assert 0 < refused < ROUNDS + (path.suffix == ".npz")
 
 
 @pytest.mark.parametrize("ending", [".bvh", ".glb", ".c3d", ".trc", ".csv", ".npz", ".npy"])

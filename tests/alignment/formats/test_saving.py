@@ -38,8 +38,7 @@ def slowed(clip):
 @pytest.mark.parametrize("file", RIGS)
 def test_a_retimed_rig_comes_back(tmp_path, file, ending):
     clip = slowed(real_clip(file))
-    hints = {"up": clip.source.up} if ending in (".c3d", ".trc", ".csv") else {}
-    hints = {"up": clip.source.up, "unit": clip.source.unit} if ending == ".bvh" else hints
+    hints = {"up": clip.source.up, "unit": clip.source.unit} if ending == ".bvh" else {}
     back = al.load(saved(clip, tmp_path, ending), **hints)
     assert (back.fps, back.point_names) == (clip.fps, clip.point_names)
     np.testing.assert_allclose(back.positions, clip.positions, atol=2e-5)
@@ -53,7 +52,7 @@ def test_gaps_channels_and_events_come_back(tmp_path, ending):
         channel_names=("=force", "knee, left"),
         events=(Event("Left Foot Strike", 4.0), Event("impact", 12.5)),
     )
-    back = al.load(saved(clip, tmp_path, ending), up="y")
+    back = al.load(saved(clip, tmp_path, ending))
     assert (back.fps, back.channel_names) == (60, clip.channel_names)
     assert ending == ".csv" or back.events == clip.events
     np.testing.assert_allclose(back.positions, clip.positions, atol=1e-6)

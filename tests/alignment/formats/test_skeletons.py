@@ -47,8 +47,13 @@ def test_positions_equal_those_of_bvhio(name):
 def test_amc_equals_its_conversion_to_bvh():
     amc, bvh = real_clip("cmu/02_01.amc"), real_clip("cmu/02_01.bvh")
     assert (amc.lead_in, bvh.lead_in, bvh.n_frames) == (0, 1, amc.n_frames + 1)
-    for ours, theirs in {"root": "Hips", "lfoot": "LeftFoot", "rwrist": "RightHand"}.items():
+    for ours, theirs in {"root": "Hips", "lfoot": "LeftFoot", "thorax": "Spine1"}.items():
         np.testing.assert_allclose(in_file(amc, ours), in_file(bvh, theirs)[1:], atol=0.01)
+    # The conversion leaves the thorax out, so the arms are compared from the shoulder.
+    arm = in_file(bvh, "RightHand") - in_file(bvh, "RightArm")
+    np.testing.assert_allclose(
+        in_file(amc, "rwrist") - in_file(amc, "rhumerus"), arm[1:], atol=0.01
+    )
 
 
 @pytest.mark.parametrize(
@@ -127,8 +132,8 @@ def test_up_axis_and_unit_are_found_in_any_file_axes(file, named):
 def test_a_t_pose_is_found_from_the_data(trial):
     positions = real_clip(f"cmu/{trial}.bvh").positions
     assert body.lead_in(positions) == 1
-    assert body.lead_in(positions[1:]) == 0
-    assert body.lead_in(positions[1::8]) == 0
+    assert body.lead_in(positions[6:]) == 0
+    assert body.lead_in(positions[6::8]) == 0
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,7 @@ def test_plain_signals_keep_every_value(opened, text, expected):
             True,
         ),
         ("time", 20 * np.arange(30), False),
-        ("SampleTimeFine", (2**32 - 90_000 + 20_000 * np.arange(30)) % 2**32, False),
+        ("SampleTimeFine", (2**32 - 90_000 + 20_000 * np.arange(30)) % 2**32, True),
     ],
     ids=range(10),
 )
@@ -195,6 +195,32 @@ def test_opensim_vectors_in_one_cell(opened):
     np.testing.assert_allclose(in_file(opened(text, "markers.sto"), "Hand"), XYZ[:, 1])
 
 
+def test_signals_in_rows(opened):
+    clip = opened(table("", ["knee", "force"], *VALUES))
+    assert clip.channel_names == ("knee", "force")
+    np.testing.assert_array_equal(clip.channels, VALUES)
+
+
+def test_vicon_with_events_before_the_trajectories(opened):
+    events = (
+        "Events\n50\nSubject,Context,Name,Time (s)\nA,Left,Foot Off,0.2\nA,Left,Foot Strike,0.4"
+    )
+    header = f"{events}\n\nTrajectories\n50\n,,A:LHEE,,\nFrame,Sub Frame,X,Y,Z\n,,m,m,m"
+    clip = opened(table(header, range(1, 31), [0] * 30, *XYZ[:, 0].T))
+    assert (clip.fps, clip.source.takes) == (50, ())
+    np.testing.assert_allclose(in_file(clip, "A:LHEE"), XYZ[:, 0])
+
+
+def test_qualisys_with_events_and_no_column_names(opened):
+    header = (
+        "FREQUENCY\t50\nDATA_INCLUDED\t3D\nEVENT\tgo\t3\t0.04\nEVENT\tstop\t9\t0.16\n"
+        "MARKER_NAMES\tHead\tHand\nTRAJECTORY_TYPES\tMeasured\tMixed"
+    )
+    clip = opened(table(header, range(1, 31), TIMES, *XYZ.reshape(30, 6).T, apart="\t"), "a.tsv")
+    assert (clip.fps, clip.source.unit, clip.channels) == (50, 0.001, None)
+    np.testing.assert_allclose(in_file(clip, "Hand"), XYZ[:, 1])
+
+
 def test_columns_can_be_chosen(opened):
     np.testing.assert_array_equal(opened(PLAIN, columns=["FORCE"]).channels, VALUES[:, 1:])
 
@@ -213,7 +239,7 @@ def test_columns_can_be_chosen(opened):
         (PLAIN + PLAIN.partition("\n")[2], "time goes back at row 31"),
         ("a\tb\n1,234\t7\n5,678\t8\n", "decimals or thousands"),
         ("a,b\n1.5 mm,2\n2.5 mm,3\n", "'1.5 mm'"),
-        ("a,b\nNaN,NaN\nNaN,NaN\n", "no measured values"),
+        ("a,b\nNaN,NaN\nNaN,NaN\n", "no rows of numbers"),
         (b"\x89PNG\0\0\1\2" * 9, "not a text file"),
     ],
     ids=range(13),

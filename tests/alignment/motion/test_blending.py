@@ -49,7 +49,9 @@ def test_place_heading_axes_and_unit_do_not_count(serves):
 def test_markers_and_channels_are_weighted_means():
     low = markers()
     high = replace(low, positions=low.positions + np.array([0, 1, 0]))
-    np.testing.assert_allclose(blend([low, high], [3, 1]).positions, low.positions + [0, 0.25, 0])
+    np.testing.assert_allclose(
+        blend([low, high], [3, 1]).positions, low.positions + np.array([0, 0.25, 0])
+    )
     signals = (
         al.Clip.from_channels([[1, 2]], names=["a", "b"]),
         al.Clip.from_channels([6], names=["b"]),

@@ -1,0 +1,34 @@
+"""Run by Blender for check_blender.py: import each file and note where its joints are."""
+
+import json
+import sys
+from pathlib import Path
+
+import bpy
+import numpy
+
+
+def joint_positions(path: str, frames: list[int], fps: int) -> dict[str, list[list[float]]]:
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    scene = bpy.context.scene
+    scene.render.fps = fps
+    if path.endswith(".bvh"):
+        bpy.ops.import_anim.bvh(filepath=path, frame_start=0, axis_forward="-Z", axis_up="Y")
+    else:
+        bpy.ops.import_scene.gltf(filepath=path)
+    armature = next(thing for thing in scene.objects if thing.type == "ARMATURE")
+    found: dict[str, list[list[float]]] = {}
+    for frame in frames:
+        scene.frame_set(frame)
+        for bone in armature.pose.bones:
+            x, y, z = armature.matrix_world @ bone.head
+            found.setdefault(bone.name, []).append([x, z, -y])
+    return found
+
+
+if __name__ == "__main__":
+    # Blender 3.4's glTF importer uses a name that NumPy 1.24 lacks.
+    vars(numpy).setdefault("bool", bool)
+    exchange = Path(sys.argv[-1])
+    asked = json.loads(exchange.read_text())
+    exchange.write_text(json.dumps([joint_positions(**question) for question in asked]))
