@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QNativeGestureEvent, QShowEvent, QWheelEvent
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtWidgets import QApplication, QWidget
@@ -46,6 +46,7 @@ class SceneView(QOpenGLWidget):
         self._pointer = QPointF()
         self._casting = Casting(self)
         self._casting.changed.connect(self._recast)
+        self.installEventFilter(self)
 
     @property
     def camera(self) -> Camera:
@@ -129,7 +130,8 @@ class SceneView(QOpenGLWidget):
         # Qt never calls initializeGL where it gets no context, and says nothing either.
         QTimer.singleShot(_CONTEXT_DUE_MS, self, self._check_context)
 
-    def event(self, event: QEvent) -> bool:
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Not `event`: with that overridden, PySide crashes on any exception in a handler."""
         pinch = Qt.NativeGestureType.ZoomNativeGesture
         if isinstance(event, QNativeGestureEvent) and event.gestureType() == pinch:
             self._zoom(1 + event.value(), event.position())
@@ -139,7 +141,7 @@ class SceneView(QOpenGLWidget):
             if self._renderer is not None:
                 self.makeCurrent()
                 self._renderer.keep_textures(set())
-        return super().event(event)
+        return False
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pointer, self._dragged = event.position(), False
