@@ -1,5 +1,6 @@
 """Writing a file so that a failure leaves the old one whole."""
 
+import errno
 import os
 import shutil
 import uuid
@@ -17,6 +18,8 @@ def replacing(path: str | os.PathLike[str], inputs: Iterable[Path | None] = ()) 
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{uuid.uuid4().hex[:12]}.partial{Path(path).suffix}")
     try:
+        if target.exists() and not os.access(target, os.W_OK):  # a rename would not ask
+            raise PermissionError(errno.EACCES, "it is read-only")
         scratch.touch(exist_ok=False)
         yield scratch
         with scratch.open("rb+") as written:

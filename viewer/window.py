@@ -2,9 +2,9 @@
 
 from typing import cast
 
-from PySide6.QtCore import QByteArray, QEvent, QObject, QSize, Qt
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QMainWindow, QSplitter, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QMainWindow, QWidget
 
 from viewer.commands import opening
 from viewer.commands.exports import ExportCommands
@@ -32,11 +32,11 @@ from viewer.project.settings import settings
 from viewer.theme import DARK, THEMES
 from viewer.widgets.controls import column, holding, row
 from viewer.widgets.icons import icon
+from viewer.widgets.splitters import ACROSS, DOWN, Splitters
 from viewer.widgets.style import apply_theme
 
 _SIDEBAR = 272
 _OPENING_SIZE = QSize(1600, 900)
-_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 _Key = Qt.Key
 _CONTROL_KEYS = (_Key.Key_Space, _Key.Key_Left, _Key.Key_Right, _Key.Key_Up, _Key.Key_Down)
 
@@ -46,13 +46,14 @@ class Window(QMainWindow):
         super().__init__()
         self.document = document
         self._tabbed_to: QWidget | None = None
-        self._splitters: dict[str, QSplitter] = {}
+        self._splitters = Splitters(self)
         document.theme = THEMES.get(str(settings().value("theme")), DARK)
         self._apply_theme()
         self.study, self.comparison = Study(document), Comparison(document)
         self.drag = KeyDrag(document, self.study)
         self.menus = Menus(self)
         self._make_views()
+        self._lay_out()
         self.projects, self.exports = (
             ProjectCommands(document, self),
             ExportCommands(document, self),
@@ -68,7 +69,6 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self.installEventFilter(self)
         self._show_title()
-        self._restore_layout()
         self.matrix.setFocus()
 
     def escape(self) -> None:
@@ -130,7 +130,8 @@ class Window(QMainWindow):
         if self.presentation.active:
             self.presentation.set_active(False)
         self.document.playhead.set_playing(False)
-        self._save_layout()
+        settings().setValue("theme", self.document.theme.name)
+        self._splitters.save(settings())
         self.projects.close()
 
     def _control_wants(self, event: QKeyEvent) -> bool:
@@ -155,30 +156,22 @@ class Window(QMainWindow):
         self.transport.setFixedWidth(_SIDEBAR + 3)
         self.timeline = Timeline(document, self.comparison, self.drag)
         self.caption, self.status = Notice("notice", closable=False), Status(document)
-        sidebar = self._split("sidebar", _DOWN, {self.clips: 130, self.method: 190, self.keys: 260})
-        pictures = self._split("pictures", _ACROSS, {self.stage: 590, self.matrix_panel: 500})
-        work = self._split(
-            "work", _DOWN, {holding(column(pictures, self.caption, spacing=0)): 430, self.tabs: 160}
-        )
-        upper = self._split("upper", _ACROSS, {sidebar: 0, work: 1})
-        upper.setSizes([_SIDEBAR, 1366 - _SIDEBAR])
+
+    def _lay_out(self) -> None:
+        share, beside = self._splitters.share, self._splitters.beside
+        sidebar = share("sidebar", DOWN, {self.clips: 13, self.method: 23, self.keys: 24})
+        pictures = share("pictures", ACROSS, {self.stage: 59, self.matrix_panel: 50})
+        captioned = holding(column(pictures, self.caption, spacing=0))
+        work = share("work", DOWN, {captioned: 44, self.tabs: 15})
+        upper = beside("upper", ACROSS, {sidebar: _SIDEBAR, work: None})
         lower = holding(row(self.transport, self.timeline, spacing=0))
-        self.setCentralWidget(self._split("whole", _DOWN, {upper: 1, lower: 0}))
-        self._splitters["whole"].setSizes([1 << 14, 1])
+        self.setCentralWidget(beside("whole", DOWN, {upper: None, lower: 1}))
         self.setStatusBar(self.status)
+        self.resize(self.screen().availableSize().boundedTo(_OPENING_SIZE))
+        self._splitters.restore(settings())
         headers = self.stage.header, self.matrix_panel.header
         self.furniture = [*self.menus.bars, sidebar, lower, self.status, *headers]
         """What presentation mode hides."""
-
-    def _split(self, name: str, way: Qt.Orientation, parts: dict[QWidget, int]) -> QSplitter:
-        """`parts` gives each widget its share of the room."""
-        splitter = self._splitters[name] = QSplitter(way, childrenCollapsible=False, handleWidth=3)
-        for index, (widget, share) in enumerate(parts.items()):
-            widget.setAutoFillBackground(True)
-            splitter.addWidget(widget)
-            splitter.setStretchFactor(index, min(share, 1))
-        splitter.setSizes([share * 10 for share in parts.values()])
-        return splitter
 
     def _apply_theme(self) -> None:
         apply_theme(cast(QApplication, QApplication.instance()), self.document.theme)
@@ -186,20 +179,3 @@ class Window(QMainWindow):
 
     def _show_title(self) -> None:
         self.setWindowTitle(f"{self.projects.title}{' •' * self.projects.unsaved} – Instep")
-
-    def _restore_layout(self) -> None:
-        stored = settings()
-        self.resize(self.screen().availableSize().boundedTo(_OPENING_SIZE))
-        for name, restore in (
-            ("geometry", self.restoreGeometry),
-            *((name, splitter.restoreState) for name, splitter in self._splitters.items()),
-        ):
-            if isinstance(value := stored.value(f"layout/{name}"), QByteArray):
-                restore(value)
-
-    def _save_layout(self) -> None:
-        stored = settings()
-        stored.setValue("theme", self.document.theme.name)
-        stored.setValue("layout/geometry", self.saveGeometry())
-        for name, splitter in self._splitters.items():
-            stored.setValue(f"layout/{name}", splitter.saveState())

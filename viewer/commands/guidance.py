@@ -26,9 +26,13 @@ def suggest_key(document: Document, study: Study) -> None:
         return
     pair, clips, theme = document.view.pair, document.clips, document.theme
     frame = round(suggestion.frame)
-    rivals = dict(zip(_LETTERS, map(round, suggestion.rivals), strict=False))
+    # A method may have smoothed the path, or found it by other means than these costs.
+    present = round(float(document.current.map(frame, *pair))) if document.current else None
+    offers = [at for at in suggestion.rivals[1:] if at != present] or suggestion.rivals[:1]
+    rivals = dict(zip(_LETTERS, offers if present is None else (present, *offers), strict=False))
     first, second = clips[pair[0]], clips[pair[1]]
-    spare = [colour for colour in theme.clips if colour not in map(document.colour, pair)]
+    taken = [document.colour(clip) for clip in range(len(clips))]
+    spare = sorted(theme.clips, key=taken.__contains__)
 
     def choose(rival: int) -> None:
         frames = [dict(zip(pair, (frame, rival), strict=True)).get(i) for i in range(len(clips))]

@@ -1,6 +1,7 @@
 """The 3D scene, showing the document's clips or an exhibit."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QStackedLayout, QWidget
@@ -10,7 +11,7 @@ from alignment.options import FeatureOptions
 from viewer.document import edits
 from viewer.document.comparison import Comparison
 from viewer.document.document import Document
-from viewer.panels.notice import Notice
+from viewer.panels.notice import Choices, Notice
 from viewer.scene.figure import Figure
 from viewer.scene.view import SceneView
 from viewer.widgets.controls import column, holding, label, placeholder, row, tool_button
@@ -29,6 +30,7 @@ class StagePanel(QWidget):
         self._document, self._comparison = document, comparison
         self._shown: list[int] = []
         self._counted: tuple[object, ...] = ()
+        self._relink = actions["relink"]
         self.picking = False
         self.scene = SceneView()
         self.problem, self.failure = Notice("problem"), Notice("problem", closable=False)
@@ -119,7 +121,19 @@ class StagePanel(QWidget):
 
     def _on_solved(self) -> None:
         if self.failure.text != self._document.failure:
-            self.failure.say(self._document.failure, [("Undo", self._document.undo)])
+            self.failure.say(self._document.failure, self._cures())
+
+    def _cures(self) -> Choices:
+        document = self._document
+
+        def relink(index: int) -> None:
+            document.select_clip(index)
+            self._relink.trigger()
+
+        for index, take in enumerate(document.state.takes):
+            if take.missing:
+                return [("Relink…", partial(relink, index))]
+        return [("Undo", document.undo)] if document.undo_steps else []
 
     def _mark_joints(self) -> None:
         document, shown = self._document, self._shown

@@ -38,6 +38,8 @@ class Tabs(QTabWidget):
             self._panels[name] = TABS[name].build(self._document)
             layout.addWidget(self._panels[name])
         self.setCurrentIndex(index)
+        # The panels need more room than the signals. The divider goes back afterwards.
+        self.setMinimumHeight(self.window().height() // 3 if name else 0)
         self.signal.setVisible(not name and bool(self._listed))
         return self._panels[name]
 

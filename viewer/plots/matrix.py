@@ -86,6 +86,8 @@ class MatrixPlot(LivePlot):
         if self.picture:
             margin = QRectF(lens.rect.topRight(), QPointF(self.width(), lens.rect.bottom()))
             marks.paint_scale(painter, margin, self.picture, document.theme)
+        elif self._drag.path is None and not document.failure:
+            write(painter, lens.rect, "Not aligned yet", document.theme.quiet, CENTRE)
         self._paint_names(painter, lens.rect)
 
     def paint_live(self, painter: QPainter) -> None:

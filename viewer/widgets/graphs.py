@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor
 from viewer.theme import Theme
 from viewer.widgets.controls import as_markup
 
-pg.setConfigOptions(imageAxisOrder="row-major", antialias=True)
+pg.setConfigOptions(imageAxisOrder="row-major", antialias=True, mouseRateLimit=0)
 
 
 def new_plot(bottom: str = "", left: str = "") -> pg.PlotItem:
