@@ -28,8 +28,8 @@ def make(folder: Path) -> None:
 
     captured, worn, filmed = exercises.WARM_UPS
     _save_briefly(captured.performed(Build(1.8), 30), gallery / "skeleton.bvh")
-    wrist = devices.accelerometer(worn.performed(Build(1.64), 50), "RightHand")
-    al.save(wrist, gallery / "accelerometer.csv")
+    sensor = devices.accelerometer(worn.performed(Build(1.64), 50), "Chest")
+    al.save(sensor, gallery / "accelerometer.csv")
     devices.write_video(filmed.performed(Build(1.85, breadth=1.05), 25), gallery / "video.mp4")
 
     workout = exercises.Routine(exercises.WORKOUT_STEPS)
