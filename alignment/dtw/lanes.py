@@ -9,11 +9,18 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
+
+from alignment.compiled import kernel
 
 LANES = 16
+
+inlined = kernel(_nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+"""For a part of a kernel. Python cannot call it, which saves most of its compiling."""
+intrinsic: Any = extending.intrinsic
+"""Untyped, because callers leave out the first argument."""
 
 
 class Lanes(types.Type):

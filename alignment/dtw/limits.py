@@ -56,25 +56,34 @@ def ends_of(landscape: Landscape, options: DdtwOptions, progress: Progress) -> t
     """
     sides = (options.free_start, options.free_end)
     free = [side in (clip, "either") for side in sides for clip in ("reference", "other")]
-    if not any(free):
-        return Ends(), 0.0
     price = 0.0
     if any(free[::2]) and any(free[1::2]):
-        price = _frame_price(landscape, progress) * max(options.step_weights or (1,))
+        price = _frame_price(landscape, free, progress) * max(options.step_weights or (1,))
+    return _priced(landscape, free, price) if any(free) else Ends(), price
+
+
+def _priced(landscape: Landscape, free: Sequence[bool], price: float) -> Ends:
     rows, columns = (price * np.arange(count) for count in landscape.shape)
     prices = zip((rows, columns, rows[::-1], columns[::-1]), free, strict=True)
-    return Ends(*(each if allowed else None for each, allowed in prices)), price
+    return Ends(*(each if allowed else None for each, allowed in prices))
 
 
-def _frame_price(landscape: Landscape, progress: Progress) -> float:
-    """Half as much again as a frame costs with pinned ends, so that a third of the frames stay.
+def _frame_price(landscape: Landscape, free: Sequence[bool], progress: Progress) -> float:
+    """Half as much again as a matched frame costs: first with pinned ends, then with free ones.
 
     It is at least a tenth of what any two frames cost, or near copies would lose sound frames.
     """
-    pinned = multiscale_path(replace(landscape, steps=CLASSIC), (), RADIUS, progress)[1]
     rows, columns = (np.linspace(0, count - 1, _SAMPLES).astype(int) for count in landscape.shape)
     sample = cost_picture(landscape, rows, columns)
-    return max(1.5 * pinned / sum(landscape.shape), float(sample[sample < np.inf].mean()) / 10)
+    least = float(np.abs(sample[sample < np.inf]).sum()) / sample.size / 10
+    price, ends = 0.0, Ends()
+    for _ in range(2):
+        trial = replace(landscape, steps=CLASSIC, ends=ends)
+        path, cost = multiscale_path(trial, (), RADIUS, progress)
+        matched = float((path[-1] - path[0] + 1).sum())
+        price = max(1.5 * (cost - price * (sum(landscape.shape) - matched)) / matched, least)
+        ends = _priced(landscape, free, price)
+    return price
 
 
 def _check_lengths(shape: tuple[int, int], slope: float) -> None:

@@ -13,6 +13,7 @@ from alignment.dtw.limits import ends_of, region_of
 from alignment.dtw.multiscale import multiscale_path
 from alignment.dtw.options import RADIUS, DdtwOptions, DtwOptions, MultiscaleOptions
 from alignment.dtw.regions import cell_count
+from alignment.dtw.routes import between
 from alignment.dtw.signals import features_of, slopes_of
 from alignment.dtw.solver import EXACT_CELLS, best_path
 from alignment.dtw.steps import PATTERNS, weighted
@@ -56,7 +57,7 @@ def _solve(
     landscape = Landscape(x=x, y=y, metric=options.metric, matrix=matrix, steps=steps)
     notes = list(_gap_notes(problem.clips, (x, y)))
     try:
-        ends, price = ends_of(landscape, options, lambda _, stage: progress(0.0, stage))
+        ends, price = ends_of(landscape, options, between(progress, 0.0, 0.0))
         landscape = replace(landscape, region=region_of(landscape, keys, options), ends=ends)
         if radius is None and _over_budget(landscape, keys):
             radius = RADIUS

@@ -6,8 +6,8 @@ import numpy as np
 
 from alignment.arrays import Floats, Ints
 from alignment.dtw.anchors import boxes_of, open_cells
-from alignment.dtw.costs import all_costs, sampled_costs
-from alignment.dtw.regions import everything
+from alignment.dtw.costs import sampled_costs
+from alignment.dtw.distances import all_costs
 from alignment.dtw.tables import from_start, grid_of
 from alignment.progress import Progress, silent
 from alignment.warping.keys import Key
@@ -16,12 +16,11 @@ from alignment.warping.landscape import Landscape, Region
 
 def cost_picture(landscape: Landscape, rows: Ints, columns: Ints) -> Floats:
     """(rows, columns) local costs. The time follows the picture's size, not the landscape's."""
-    shape = len(rows), len(columns)
-    if not all(shape):
-        return np.empty(shape)
     if landscape.matrix is not None:
         return landscape.matrix[np.ix_(rows, columns)]
-    return all_costs(sampled_costs(landscape, rows, columns), everything(shape), len(columns))
+    if not (len(rows) and len(columns)):
+        return np.empty((len(rows), len(columns)))
+    return all_costs(sampled_costs(landscape, rows, columns))
 
 
 def accumulated_picture(

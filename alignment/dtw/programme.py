@@ -6,7 +6,8 @@ import numpy as np
 
 from alignment.arrays import Bools, Floats, Ints
 from alignment.dtw.anchors import gates, open_cells
-from alignment.dtw.costs import Costs, costs_of
+from alignment.dtw.costs import costs_of
+from alignment.dtw.distances import Costs
 from alignment.dtw.lanes import LANES
 from alignment.dtw.recurrence import Course
 from alignment.dtw.steps import MoveTable, is_classic, move_table

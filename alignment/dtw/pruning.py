@@ -8,11 +8,11 @@ holds the best: the result is that of the whole programme to the last bit, ties 
 import math
 
 from alignment.dtw.corridor import Corridor
-from alignment.dtw.costs import COSINE, EUCLIDEAN, SQUARED
+from alignment.dtw.distances import COSINE, EUCLIDEAN, SQUARED
 from alignment.dtw.programme import Programme
 from alignment.dtw.regions import cell_count, intersection
 from alignment.dtw.rounding import Rounded, rounded
-from alignment.dtw.routes import Route, cheapest_route
+from alignment.dtw.routes import Route, between, cheapest_route
 from alignment.dtw.steps import move_table
 from alignment.progress import Progress
 from alignment.warping.landscape import CLASSIC
@@ -32,7 +32,7 @@ def best_route(programme: Programme, progress: Progress) -> Route | None:
     if not _worth_pruning(programme) or not (whole := rounded(costs.x, costs.y)):
         return cheapest_route(programme, progress)
     squared = costs.metric != EUCLIDEAN
-    corridor = Corridor(whole.x, whole.y, squared, programme.region, _stage(progress, 0.0, 0.6))
+    corridor = Corridor(whole.x, whole.y, squared, programme.region, between(progress, 0.0, 0.6))
     route = None if corridor.least == math.inf else _proven(programme, whole, corridor, progress)
     corridor.close()
     return route or cheapest_route(programme, progress)
@@ -52,8 +52,8 @@ def _proven(
 
     def cheapest_under(ceiling: float) -> Route | None:
         limit = grown(ceiling, whole.error) * (1 + (steps + 8) * _SINGLE)
-        region = intersection(programme.region, corridor.within(limit, _stage(progress, 0.6, 0.9)))
-        return cheapest_route(programme.within(region), _stage(progress, 0.9, 1.0))
+        region = intersection(programme.region, corridor.within(limit, between(progress, 0.6, 0.9)))
+        return cheapest_route(programme.within(region), between(progress, 0.9, 1.0))
 
     # Errors of rounding mostly cancel, so a little above the rough cost is nearly always enough.
     ceiling = grown(corridor.least, whole.error / 8)
@@ -70,7 +70,3 @@ def _worth_pruning(programme: Programme) -> bool:
     cells = cell_count(programme.region)
     large = cells * (costs.x.shape[1] + 4) >= LEAST_WORK and cells >= LEAST_WIDTH * steps
     return large and programme.shape[0] > 1 and steps <= _MOST_STEPS
-
-
-def _stage(progress: Progress, begin: float, end: float) -> Progress:
-    return lambda done, stage: progress(begin + (end - begin) * done, stage)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from alignment.arrays import Bools, Floats, Ints
-from alignment.compiled import kernel
 from alignment.dtw.lanes import (
     LANES,
     fma,
     gather,
     if_less,
+    inlined,
     lane,
     least,
     load,
@@ -51,7 +51,7 @@ class Rows(NamedTuple):
     total_places: Ints
 
 
-@kernel(_nrt=False)
+@inlined
 def accumulate_strip(
     moves: MoveTable, course: Course, rows: Rows, choices: Choices, top: int
 ) -> None:
@@ -85,7 +85,7 @@ def accumulate_strip(
     wall_in(rows.totals, rows.total_places[last], course.region, choices.strips, last)
 
 
-@kernel(_nrt=False)
+@inlined
 def accumulate_row(moves: MoveTable, course: Course, rows: Rows, choices: Choices, i: int) -> None:
     chosen = choice_place(choices, i, 0)
     for j in range(course.region.starts[i], course.region.stops[i], LANES):
@@ -98,7 +98,7 @@ def accumulate_row(moves: MoveTable, course: Course, rows: Rows, choices: Choice
         _along_the_row(moves, course, rows, choices, i)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _from_earlier_rows(
     moves: MoveTable, course: Course, rows: Rows, i: int, j: int
 ) -> tuple[Floats, Floats]:
@@ -121,7 +121,7 @@ def _from_earlier_rows(
     return best, choice
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _begin_paths(course: Course, rows: Rows, choices: Choices, i: int) -> None:
     """Beginning wins a tie, which gives the latest start, as in Müller's 4.4."""
     count = len(course.start_columns) if i == 0 else int(i < len(course.start_rows))
@@ -133,7 +133,7 @@ def _begin_paths(course: Course, rows: Rows, choices: Choices, i: int) -> None:
             choices.moves[choice_place(choices, i, j)] = START
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _along_the_row(moves: MoveTable, course: Course, rows: Rows, choices: Choices, i: int) -> None:
     """The move that stays in the row: each cell waits for the one before it."""
     move, gated = moves.level, course.column_gates.size > 0

@@ -14,6 +14,7 @@ from alignment.dtw.lanes import (
     as_float32,
     dot_pairs,
     if_less,
+    inlined,
     least,
     load,
     root,
@@ -59,7 +60,7 @@ class Row(NamedTuple):
     stop: int
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def row_of(rough: Rough, totals: Totals, i: int) -> Row:
     if i < totals.first * ROWS:
         return Row(totals.above, LANES, 1, -1, len(rough.y.squares))
@@ -67,7 +68,7 @@ def row_of(rough: Rough, totals: Totals, i: int) -> Row:
     return Row(totals.values, place, ROWS, rough.region.starts[i], rough.region.stops[i])
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def total_at(row: Row, j: int) -> float:
     return row.values[np.uintp(row.place + j * row.stride)] if row.start <= j < row.stop else np.inf
 
@@ -98,12 +99,12 @@ def accumulate(rough: Rough, totals: Totals, stop: int, edge: Floats) -> None:
         _sweep_strip(low, high, bottom - top - 1, edge, totals.values, place)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _place(strips: Strips, totals: Totals, strip: int) -> int:
     return strips.offsets[strip] - strips.offsets[totals.first] - strips.lows[strip] * ROWS
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _fill_costs(
     rough: Rough, panel: Ints, limits: Floats, low: int, high: int, out: Floats, place: int
 ) -> None:
@@ -127,7 +128,7 @@ def _fill_costs(
         store(out, place + (high + j) * ROWS, splat(np.float32(np.inf)))
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _sweep_strip(low: int, high: int, last: int, edge: Floats, out: Floats, place: int) -> None:
     """Lane r runs r columns behind: its costs are delayed by fours, and then by ones."""
     totals = late = later = latest = splat(np.float32(np.inf))
@@ -144,6 +145,6 @@ def _sweep_strip(low: int, high: int, last: int, edge: Floats, out: Floats, plac
         edge[np.uintp(LANES + j - last)] = out[np.uintp(place + j * ROWS + last)]
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _one_of_four(which: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     return if_less(which, 2, if_less(which, 1, a, b), if_less(which, 3, c, d))

@@ -76,9 +76,9 @@ def _round(values: Floats, centre: Floats, scale: float, whole: Ints, squares: I
         for k in range(len(centre)):
             exact = (values[i, k] - centre[k]) * scale
             nearest = np.rint(exact)
-            whole[i, k] = value = np.int32(nearest)
+            whole[i, k] = value = int(np.int32(nearest))
             # Sums of whole numbers vectorise as they are: this one counts in 1024ths, rounded up.
             total += value * value
-            moved += np.int32((exact - nearest) * (exact - nearest) * 1024) + 1
+            moved += int(np.int32((exact - nearest) * (exact - nearest) * 1024)) + 1
         squares[i], worst = total, max(worst, moved)
     return math.sqrt(worst / 1024)

@@ -29,7 +29,7 @@ def cheapest_route(programme: Programme, progress: Progress) -> Route | None:
     *earlier, last = sweep.sections()
     saved = []
     if earlier:
-        sweep.progress = lambda done, stage: progress(0.7 * done, stage)
+        sweep.progress = between(progress, 0.0, 0.7)
     for section in earlier:
         saved.append((section, sweep.rows.totals.copy()))
         sweep.run(*section)
@@ -46,10 +46,15 @@ def cheapest_route(programme: Programme, progress: Progress) -> Route | None:
             # No cell to the right of the path's earliest known cell can be part of it.
             left = Region(*(np.minimum(edge, column + 1) for edge in programme.region))
             done = 1 - 0.3 * stop / sweep.count
-            sweep.progress = lambda _, stage, done=done: progress(done, stage)
+            sweep.progress = between(progress, done, done)
             sweep.programme, sweep.rows.totals[:] = programme.within(left), totals
             count = _walk_back(programme.moves, sweep.run(first, row // ROWS + 1), trail, count)
     return Route(trail[count - 1 :: -1], cost)
+
+
+def between(progress: Progress, begin: float, end: float) -> Progress:
+    """A hook for the work from share `begin` to share `end` of the whole."""
+    return lambda done, stage: progress(begin + (end - begin) * done, stage)
 
 
 def path_to(programme: Programme, choices: Choices, cell: tuple[int, int]) -> Ints:

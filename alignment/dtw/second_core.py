@@ -11,7 +11,8 @@ from functools import cache
 from typing import Any
 
 from numba import types
-from numba.extending import intrinsic
+
+from alignment.dtw.lanes import intrinsic
 
 
 def available() -> bool:

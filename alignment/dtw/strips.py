@@ -10,7 +10,7 @@ import numpy as np
 
 from alignment.arrays import Bools, Floats, Ints, Pixels
 from alignment.compiled import kernel
-from alignment.dtw.lanes import LANES, splat, store
+from alignment.dtw.lanes import LANES, inlined, splat, store
 from alignment.warping.landscape import Region
 
 ROWS = LANES
@@ -52,7 +52,7 @@ def strips_of(region: Region) -> Strips:
     return Strips(lows, widths, offsets)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def bounds(region: Region, top: int, bottom: int) -> tuple[int, int]:
     """The least start and the greatest stop of these rows."""
     low, high = region.starts[top], region.stops[top]
@@ -61,7 +61,7 @@ def bounds(region: Region, top: int, bottom: int) -> tuple[int, int]:
     return low, high
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def wall_in(values: Floats, place: int, region: Region, strips: Strips, i: int) -> None:
     """Make the rest of the window impassable, for row i whose cell j is at `place + j`."""
     low = strips.lows[i // ROWS]
@@ -72,7 +72,7 @@ def wall_in(values: Floats, place: int, region: Region, strips: Strips, i: int) 
         store(values, place + min(j, high - LANES), splat(np.inf))
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def choice_place(choices: Choices, i: int, j: int) -> int:
     strips, strip, row = choices.strips, i // ROWS, i % ROWS
     column, base = j - strips.lows[strip], strips.offsets[strip] - strips.offsets[choices.first]
@@ -99,4 +99,4 @@ def aligned(size: int, kind: type = float) -> Floats:
 
 @kernel(_nrt=False)
 def _bytes_to_line(array: Pixels) -> int:
-    return -np.int64(array.ctypes.data) % 64
+    return int(-np.int64(array.ctypes.data) % 64)

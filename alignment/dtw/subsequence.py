@@ -28,7 +28,7 @@ def distance_function(landscape: Landscape, progress: Progress = silent) -> tupl
     free = Ends(start_columns=np.zeros(m), end_columns=np.zeros(m))
     programme = programme_of(replace(landscape, ends=free), NO_BOXES)
     sweep, moves = Sweep(programme, progress), programme.moves
-    origins = np.zeros((max(moves.reach, 1), m), dtype=np.int64)
+    origins: Ints = np.zeros((max(moves.reach, 1), m), dtype=np.int64)
     for first, stop in sweep.sections():
         bottom, wanted = (n, 1) if stop == sweep.count else (stop * ROWS, len(origins))
         origins = _origins(moves, programme.region, sweep.run(first, stop), bottom, origins, wanted)
@@ -44,7 +44,8 @@ def ranked_matches(costs: Floats, starts: Ints, limit: int) -> list[tuple[int, i
     padded = np.pad(costs, 1, constant_values=np.inf)
     ends = np.flatnonzero((costs < padded[:-2]) & (costs <= padded[2:]))
     ends = ends[np.argsort(costs[ends], kind="stable")]
-    spans, matches = np.stack([starts[ends], ends + 1]), []
+    spans = np.stack([starts[ends], ends + 1])
+    matches: list[tuple[int, int, float]] = []
     while spans.size and len(matches) < limit:
         start, stop = spans[:, 0].tolist()
         matches.append((start, stop, float(costs[stop - 1])))

@@ -5,7 +5,8 @@ import numpy as np
 from alignment.arrays import Floats, Ints
 from alignment.compiled import kernel
 from alignment.dtw import second_core
-from alignment.dtw.costs import Costs, fill_costs
+from alignment.dtw.distances import Costs, fill_costs
+from alignment.dtw.lanes import inlined
 from alignment.dtw.programme import Programme
 from alignment.dtw.recurrence import Course, Rows, accumulate_row, accumulate_strip
 from alignment.dtw.second_core import peek, post
@@ -166,12 +167,12 @@ def _work_ahead(
             post(board, _shared_slot(strip), strip)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _shared_slot(strip: int) -> int:
     return _OWN + strip // 2 % _SHARED
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _fill_strip(
     costs: Costs, region: Region, strips: Strips, strip: int, slots: Floats, slot: int
 ) -> None:

@@ -1,6 +1,7 @@
 """The best path through any cell, without a new solve: what a dragged key shows."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -23,10 +24,11 @@ class Through:
         self, landscape: Landscape, other_keys: Sequence[Key] = (), progress: Progress = silent
     ) -> None:
         self._landscape, self.grid = landscape, grid_of(landscape, other_keys)
-        totals, *self._before = from_start(self.grid, part_of(progress, 0, 2))
-        remaining, *self._after = from_end(self.grid, part_of(progress, 1, 2))
-        totals += remaining[::-1, ::-1]
-        self.costs = totals
+        before = from_start(self.grid, part_of(progress, 0, 2))
+        after = from_end(self.grid, part_of(progress, 1, 2))
+        self._before = partial(path_to, before.programme, before.choices)
+        self._after = partial(path_to, after.programme, after.choices)
+        self.costs = np.add(before.totals, after.totals[::-1, ::-1], out=before.totals)
         """Of the best path that lands on each cell of `grid`; infinite where there is none."""
         self.path(landscape.origin)  # Compiles now, not during the drag.
 
@@ -48,7 +50,7 @@ class Through:
     def halves(self, cell: tuple[int, int]) -> tuple[Ints, Ints]:
         """The cells of the best path up to a cell of finite cost, and from it on."""
         last = np.subtract(self.costs.shape, 1)
-        return path_to(*self._before, cell), last - path_to(*self._after, last - cell)[::-1]
+        return self._before(cell), last - self._after(tuple(last - cell))[::-1]
 
     def frames_of(self, cells: Floats | Ints) -> Floats:
         """Of cells of `grid`. A coarse cell stands for its middle, or for the edge it lies on."""

@@ -88,7 +88,7 @@ def _suggestion(
     if not len(rows):
         return None
     row = max(rows[:: len(rows) // _TRIALS + 1].tolist(), key=stakes)
-    rivals = _rivals(through.costs[row], *edges[row], round(present[row]))
+    rivals = _rivals(through.costs[row], edges[row, 0], edges[row, 1], round(present[row]))
     frames = through.frames_of(np.array([(row, column) for column in rivals])).round().astype(int)
     distinct = tuple(dict.fromkeys(frames[:, 1].tolist()))
     return Suggestion(int(frames[0, 0]), distinct) if len(distinct) > 1 else None

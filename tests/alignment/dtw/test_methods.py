@@ -97,9 +97,7 @@ def test_free_ends_find_a_clip_inside_another(side):
 def test_with_both_clips_free_the_overlap_wins_and_not_a_corner():
     whole = walks(300)[0]
     found = dtw([whole[:200], whole[80:]], free_start="either", free_end="either")
-    assert found.map(np.arange(81, 199)).tolist() == list(range(1, 119))
-    assert found.path[0, 0] > 50
-    assert found.path[-1, 1] < 150
+    assert found.path[[0, -1]].tolist() == [[80, 0], [199, 119]]
     assert "each frame left out costs" in found.notes[0]
 
 

@@ -1,5 +1,11 @@
 """Other libraries give the same paths, where their options correspond to ours."""
 
+import json
+import os
+import sys
+from importlib.util import find_spec
+from subprocess import check_output
+
 import numpy as np
 import pytest
 
@@ -53,18 +59,31 @@ def test_dtw_python_with_equation_4_8(clips):
     np.testing.assert_array_equal(found.path.T, [expected.index1, expected.index2])
 
 
-@pytest.mark.parametrize(
-    ("ours", "theirs"),
-    [
-        ({}, {}),
-        ({"step_weights": (2, 1, 3)}, {"weights_mul": np.array([2.0, 3, 1])}),
-        ({"steps": "slope2"}, {"step_sizes_sigma": np.array([[1, 1], [2, 1], [1, 2]])}),
-        ({"free_start": "other", "free_end": "other"}, {"subseq": True}),
-    ],
-)
-def test_librosa(clips, ours, theirs):
-    peer = pytest.importorskip("librosa.sequence")
-    totals, path = peer.dtw(clips[0].T, clips[1].T, **theirs)
-    found = al.align(clips, "dtw", **ours)
-    assert found.cost == pytest.approx(totals[tuple(path[0])], rel=1e-12)
-    np.testing.assert_array_equal(found.path, path[::-1])
+# On import librosa compiles, for half a minute, functions that its DTW does not call.
+LIBROSA = """
+import json, sys, numba, numpy as np
+numba.vectorize = numba.guvectorize = numba.stencil = lambda *_, **__: lambda function: function
+from librosa.sequence import dtw
+x, y, cases = json.load(sys.stdin)
+for case in cases:
+    arrays = {name: value is True or np.array(value) for name, value in case.items()}
+    totals, path = dtw(np.transpose(x), np.transpose(y), **arrays)
+    print(json.dumps([totals[tuple(path[0])], path[::-1].tolist()]))
+"""
+LIBROSA_CASES = [
+    ({}, {}),
+    ({"step_weights": (2, 1, 3)}, {"weights_mul": [2.0, 3, 1]}),
+    ({"steps": "slope2"}, {"step_sizes_sigma": [[1, 1], [2, 1], [1, 2]]}),
+    ({"free_start": "other", "free_end": "other"}, {"subseq": True}),
+]
+
+
+@pytest.mark.skipif(not find_spec("librosa"), reason="needs librosa")
+def test_librosa(clips):
+    asked = json.dumps([*(clip.tolist() for clip in clips), [case[1] for case in LIBROSA_CASES]])
+    uncompiled = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    answers = check_output([sys.executable, "-c", LIBROSA], input=asked, env=uncompiled, text=True)
+    for (ours, _), answer in zip(LIBROSA_CASES, answers.splitlines(), strict=True):
+        found, (cost, path) = al.align(clips, "dtw", **ours), json.loads(answer)
+        assert found.cost == pytest.approx(cost, rel=1e-12)
+        assert found.path.tolist() == path
