@@ -67,7 +67,7 @@ def choose_folder(window: "Window") -> None:
 
 def advise_on(window: "Window", takes: Sequence[Take]) -> None:
     """Say what was assumed about files just read, and offer to settle it."""
-    unclear = [take for take in takes if _is_unclear(take)][:_MOST_NOTES]
+    unclear = [take for take in takes if take.loaded.source.unclear][:_MOST_NOTES]
     notes = [f"{take.name}: {' '.join(take.loaded.source.notes)}" for take in unclear]
     review = partial(clips.review_import, window.document, window)
     choices = [(f"Settle {take.name:.16}…", partial(review, take)) for take in unclear]
@@ -83,8 +83,3 @@ def download_samples(window: "Window") -> None:
 
     work = partial(samples.download, samples.default_folder())
     window.document.jobs.start("samples", "Downloading samples", work, offer)
-
-
-def _is_unclear(take: Take) -> bool:
-    source = take.loaded.source
-    return "fps" in source.assumed or (len(source.takes) > 1 and "take" not in take.hints)
