@@ -135,7 +135,8 @@ def _misfit(words: list[str], track: _Track | None) -> str:
 def _rig(acclaim: Acclaim, values: list[Floats], degrees: bool) -> tuple[Rig, list[str]]:
     bones = acclaim.bones
     inner = {bone.parent for bone in bones}
-    names, parents, offsets, channels = [], [], [], []
+    names: list[str] = []
+    parents, offsets, channels = [], [], []
     joint_of, tips = {-1: -1}, {}
     for index, bone in enumerate(bones):
         joint_of[index] = len(names)

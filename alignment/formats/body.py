@@ -37,7 +37,7 @@ def estimate_up(points: Floats, names: Sequence[str], usual: str) -> Estimate:
     scores = {}
     for name in ("y", "-y") if _in_picture(poses) else UP_AXES:
         axis, sign = "xyz".index(name[-1]), -1 if name[0] == "-" else 1
-        lowest = np.nanmin(sign * poses[..., axis], axis=1) / size
+        lowest = np.nanmin(sign * poses[..., axis], axis=1).clip(-1e6 * size, 1e6 * size) / size
         flat = np.nanmax(poses[..., axis]) == np.nanmin(poses[..., axis])
         scores[name] = (
             (2.0 * sign if signed else 1.2) * standing[axis]

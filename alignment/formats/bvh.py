@@ -10,7 +10,7 @@ from alignment.arrays import Floats
 from alignment.formats.limits import POINTS, Unreadable, check_depth, check_size
 from alignment.formats.recording import Recording
 from alignment.formats.request import Request
-from alignment.formats.text import numbers, read_text
+from alignment.formats.text import numbers, plain_rows, read_text
 from alignment.formats.timing import tidy_rate
 from alignment.motion import quaternions
 from alignment.motion.skeleton import Rig, Skeleton
@@ -133,7 +133,7 @@ def _values(
     rows = [row for row in text[motion.end() :].split("\n") if row.strip()[:1] not in ("", "#")]
     # A few exporters break each frame over several lines.
     wrapped = len(rows) >= 2 * frames and len(rows[0].split()) < width
-    parts = [np.zeros(0)]
+    parts: list[Floats] = [np.zeros(0)]
     for start in range(0, len(rows) if wrapped else min(frames, len(rows)), _ROWS_AT_ONCE):
         request.report(start / len(rows))
         stop = start + _ROWS_AT_ONCE
@@ -155,6 +155,8 @@ def _values(
 
 def _block(rows: list[str], first: int, width: int) -> Floats:
     """The numbers of some rows, each of `width` values unless that is 0."""
+    if (plain := plain_rows(rows, None, width)) is not None and (np.abs(plain) < 1e30).all():
+        return plain.ravel()
     parts = []
     for frame, row in enumerate(rows, start=first):
         try:

@@ -9,7 +9,7 @@ from pathlib import Path
 from alignment.errors import InstepError
 from alignment.formats.limits import FILE_BYTES, Unreadable
 from alignment.formats.recording import as_clip
-from alignment.formats.request import checked_request
+from alignment.formats.request import Interrupted, checked_request
 from alignment.formats.text import check_file
 from alignment.motion.clip import Clip
 from alignment.progress import Progress
@@ -61,11 +61,15 @@ def load(
         )
         request.report(0.0)
         clip = as_clip(import_module(f"alignment.formats.{reader}").read(request), request)
+        request.report(1.0)
+    except Interrupted as carrier:
+        raise carrier.args[0] from None
+    except OSError as error:
+        raise InstepError(f"{path}: cannot be read ({error.strerror or error}).") from None
     except Unreadable as error:
         raise InstepError(f"{path}: {error}") from None
     except MemoryError:
         raise InstepError(f"{path}: does not fit in memory. Export a shorter part.") from None
-    request.report(1.0)
     return clip
 
 

@@ -8,6 +8,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from alignment.errors import Cancelled
 from alignment.formats.limits import Unreadable
 from alignment.motion.source import UP_AXES
 from alignment.progress import Progress, silent
@@ -25,6 +26,10 @@ _SPELLED_OUT = {
 }
 
 
+class Interrupted(Cancelled):
+    """Carries what the progress hook raised up to `load`, past handlers for damaged files."""
+
+
 @dataclass(frozen=True)
 class Request:
     path: Path
@@ -37,7 +42,10 @@ class Request:
     progress: Progress = silent
 
     def report(self, done: float) -> None:
-        self.progress(min(done, 1.0), f"Reading {self.path.name}")
+        try:
+            self.progress(min(done, 1.0), f"Reading {self.path.name}")
+        except Exception as error:
+            raise Interrupted(error) from None
 
     def choose(self, takes: Sequence[str]) -> int:
         """The index of the take that was asked for; the first if none was."""

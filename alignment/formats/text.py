@@ -101,6 +101,15 @@ def numbers(words: Sequence[str]) -> Floats:
     return values
 
 
+def plain_rows(rows: Sequence[str], delimiter: str | None, width: int) -> Floats | None:
+    """(rows, width) by NumPy's quick parser; None if anything in them needs a closer look."""
+    try:
+        values = np.loadtxt(rows, delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    return values if values.shape == (len(rows), width) else None
+
+
 def _number(word: str) -> float:
     try:
         return float(word.replace(",", ".").replace("−", "-"))

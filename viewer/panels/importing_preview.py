@@ -39,9 +39,8 @@ class Preview(QWidget):
         names = set(kept)
         self._canvas.clear()
         self._clip, self.figures, self.traces = clip, [], []
-        self._kept = [
-            i for i, name in enumerate((clip and clip.point_names) or ()) if name in names
-        ]
+        points = clip.point_names if clip else None
+        self._kept = [index for index, name in enumerate(points or ()) if name in names]
         self.slider.setVisible(bool(self._kept))
         if clip is None:
             return

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alignment.formats.arrays.shapes import as_recording
+from alignment.formats.arrays.shapes import as_recording, check_shape
 from alignment.formats.limits import FILE_BYTES, NESTING, Unreadable
 from alignment.formats.recording import Recording
 from alignment.formats.request import Request, metres_in
@@ -51,12 +51,14 @@ def check_nesting(depth: int) -> None:
 def needed(entries: Mapping[str, Entry], request: Request) -> set[str]:
     """The arrays that `read_take` may read."""
     arrays, _, take = _choice(entries, request)
+    check_shape(entries[arrays[take]].shape)
     return {arrays[take], *_Neighbours(entries, arrays[take]).telling}
 
 
 def read_take(entries: Mapping[str, Entry], request: Request, matlab: bool = False) -> Recording:
     arrays, takes, take = _choice(entries, request)
     beside = _Neighbours(entries, arrays[take])
+    check_shape(entries[arrays[take]].shape)
     values = entries[arrays[take]].read()
     times = next((t for t in beside.numbers(_TIME) if 1 < t.size in values.shape), None)
     labels = {len(names): names for names in beside.texts(_NAMES)}

@@ -63,5 +63,5 @@ def _values(item: Any) -> Any:
 
 
 def _text(item: Any) -> Any:
-    rows = [[]] if _is_left_out(item) else np.atleast_2d(_values(item))
+    rows = np.zeros((1, 0)) if _is_left_out(item) else np.atleast_2d(_values(item))
     return np.array([np.array(row, "<u2").tobytes().decode("utf-16-le", "replace") for row in rows])

@@ -23,7 +23,7 @@ def read(request: Request) -> Recording:
     with blamed_on_file("a NumPy"), request.path.open("rb") as file:
         if file.read(2) != b"PK":
             size = request.path.stat().st_size
-            return _read_one(partial(request.path.open, "rb"), size, request)
+            return _read_one(lambda: request.path.open("rb"), size, request)
         with zipfile.ZipFile(file) as archive:
             if len(members := archive.infolist()) > ARRAYS:
                 raise Unreadable(f"holds more than {ARRAYS:,} arrays, which is the limit.")

@@ -1,5 +1,6 @@
 """What an array is, and which of its axes is time."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,7 +16,7 @@ from alignment.formats.tables.columns import Column
 from alignment.formats.tables.meaning import as_recording as from_columns
 from alignment.motion.clip import numbered
 
-_SMALLEST_PICTURE = 16
+_SMALLEST_PICTURE = 32
 
 
 def as_recording(
@@ -30,14 +31,13 @@ def as_recording(
         raise Unreadable("holds an empty array. Check the export.")
     if values.ndim != 3 or values.shape[2] != 3 or matlab:
         values = values.reshape([size for size in values.shape if size > 1] or [1])
-    if sum(size >= _SMALLEST_PICTURE for size in values.shape) >= 2 and _is_film(values.shape):
+    if _is_film(values.shape):
         return Recording(video=as_video(values, matlab), usual_fps=25.0)
     if values.ndim > 3:
         raise Unreadable(
             f"holds an array of shape {values.shape}. Save one recording as (frames, channels) "
             "or (frames, points, 3)."
         )
-    check_size(max(values.shape), channels=values.size // max(values.shape))
     with np.errstate(invalid="ignore", over="ignore"):
         values = values.astype(float)
     values[~(np.abs(values) < 1e150)] = np.nan
@@ -57,10 +57,16 @@ def as_recording(
     return Recording(channels=values, channel_names=names, notes=notes)
 
 
+def check_shape(shape: Sequence[int]) -> None:
+    """Before the array is unpacked."""
+    if not _is_film([size for size in shape if size > 1]):
+        check_size(max(shape), channels=math.prod(shape) // max(1, *shape))
+
+
 def _is_film(shape: Sequence[int]) -> bool:
-    if len(shape) == 4:
-        return 3 in shape[2:] and sorted(shape)[1] > 4
-    return len(shape) == 3 and sorted(shape)[0] > 9 and sorted(shape)[1] >= 2 * _SMALLEST_PICTURE
+    if len(shape) not in (3, 4) or sorted(shape)[-2] < _SMALLEST_PICTURE:
+        return False
+    return 3 in shape[2:] and sorted(shape)[1] > 4 if len(shape) == 4 else min(shape) > 9
 
 
 def _of_three_axes(

@@ -69,7 +69,7 @@ def _markers(contents: Contents) -> Recording:
     labels = _labels(parameters, "POINT", points.shape[1])
     outputs = {name for kind in _NO_PLACES for name in parameters.texts(f"POINT:{kind}")}
     is_output = np.array([label in outputs for label in labels], dtype=bool)
-    seen = ~np.isnan(points).all(axis=(0, 2))
+    seen = np.isfinite(points[..., 0]).sum(axis=0) > 0
     places = points[:, ~is_output] if is_output.any() else points
     _check_sense(places)
     # Other programs' screen axes are often left at a default, so they only lean the estimate.

@@ -13,8 +13,10 @@ from alignment.formats.limits import Unreadable, check_size
 from alignment.formats.request import Request
 from alignment.formats.tables import cells
 from alignment.formats.tables.layout import Line, spread
+from alignment.formats.text import plain_rows
 
 _CELLS_AT_ONCE = 20_000
+_CELLS_SAMPLED = 3000
 _KINDS: tuple[cells.Kind, ...] = ("gap", "number", "clock", "text")
 _NEARLY = re.compile(r"\s*[-+(]?\d+[.,]\d+\s?[^\d\s.,]{1,5}\s*")
 
@@ -37,26 +39,47 @@ def usual_width(rows: Sequence[Line], delimiter: str) -> int:
 def read_body(rows: Sequence[Line], delimiter: str, width: int, request: Request) -> Body:
     check_size(len(rows), channels=width)
     _check_last(rows, delimiter)
-    some = spread(rows, max(5, min(200, _CELLS_AT_ONCE // width)))
+    some = spread(rows, max(5, min(200, _CELLS_SAMPLED // width)))
     sample = list(zip(*(_cells(line, delimiter, width) for line in some), strict=True))
-    kinds = [_column_kind(column) for column in sample]
-    marks = _marks(sample, delimiter)
-    body = Body(np.full((len(rows), width), np.nan), kinds, {})
-    count = _CELLS_AT_ONCE // width + 1
+    body = Body(np.full((len(rows), width), np.nan), list(map(_column_kind, sample)), {})
+    marks, count = _marks(sample, delimiter), _CELLS_AT_ONCE // width + 1
     for start in range(0, len(rows), count):
         request.report(0.3 + 0.65 * start / len(rows))
         lines = rows[start : start + count]
-        block = zip(*(_cells(line, delimiter, width) for line in lines), strict=True)
-        for index, column in enumerate(block):
-            if kinds[index] == "gap":
-                kinds[index] = _column_kind(column)
-            if kinds[index] == "text":
-                body.words.setdefault(index, [""] * start).extend(map(str.strip, column))
-            elif kinds[index] == "clock":
-                body.values[start : start + count, index] = _each(cells.seconds, column, lines)
-            else:
-                body.values[start : start + count, index] = _numbers(column, marks[index], lines)
+        plain = {*body.kinds} <= {"number", "gap"} and "," not in marks
+        if plain and (values := _plain(lines, delimiter, width)) is not None:
+            body.values[start : start + count] = values
+            for index in np.flatnonzero(np.isfinite(values).any(axis=0)):
+                body.kinds[index] = "number"
+        else:
+            _by_columns(body, start, lines, delimiter, marks)
     return body
+
+
+def _plain(lines: Sequence[Line], delimiter: str, width: int) -> Floats | None:
+    texts = [text for _, text in lines]
+    if delimiter == cells.SPACES:
+        return plain_rows(texts, None, width)
+    empty, gap = delimiter * 2, f"{delimiter}nan{delimiter}"
+    # Twice, as neighbouring gaps share a delimiter.
+    closed = [f"{text}{delimiter}".replace(empty, gap).replace(empty, gap)[:-1] for text in texts]
+    return plain_rows(closed, delimiter, width)
+
+
+def _by_columns(
+    body: Body, start: int, lines: Sequence[Line], delimiter: str, marks: Sequence[str]
+) -> None:
+    values, kinds = body.values[start : start + len(lines)], body.kinds
+    block = zip(*(_cells(line, delimiter, len(kinds)) for line in lines), strict=True)
+    for index, column in enumerate(block):
+        if kinds[index] == "gap":
+            kinds[index] = _column_kind(column)
+        if kinds[index] == "text":
+            body.words.setdefault(index, [""] * start).extend(map(str.strip, column))
+        elif kinds[index] == "clock":
+            values[:, index] = _each(cells.seconds, column, lines)
+        else:
+            values[:, index] = _numbers(column, marks[index], lines)
 
 
 def _filled(row: list[str]) -> int:

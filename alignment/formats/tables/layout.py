@@ -14,7 +14,8 @@ Item = TypeVar("Item")
 # Neither "#N/A" nor "#,time" is a comment.
 COMMENT = re.compile(r'[\s"]*(?:#(?![A-Z/0]*[!?]?[,;\t]|[A-Z/0]+[!?]?$)|//|%|;(?=\s*[^\W\d]))')
 _DIGIT = re.compile(r"\d")
-_UNUSUAL = re.compile(r'[^-+\d.,;|\s"eE]|(?<![\d.])[eE]')
+_USUAL = str.maketrans("", "", '0123456789-+.,;| \t"')
+_NO_EXPONENT = re.compile(r"[eE](?<![\d.][eE])")
 _FILLED = re.compile(r'[^,;|\s"]')
 
 
@@ -48,7 +49,7 @@ def find_delimiter(lines: Sequence[Line]) -> str:
     """The one that leaves the most characters in cells that are numbers."""
     if lines and (stated := re.fullmatch(r'"?sep=([,;|\t])[",;\s]*', lines[0].text, re.I)):
         return stated[1]
-    sample = [text[:2000] for _, text in spread(lines, 60) if not COMMENT.match(text)]
+    sample = [text[:600] for _, text in spread(lines, 60) if not COMMENT.match(text)]
     scores = {
         delimiter: sum(
             _worth(cell, delimiter) for text in sample for cell in split(text, delimiter)
@@ -119,7 +120,7 @@ def _runs(lines: Sequence[Line], delimiter: str, request: Request) -> list[Secti
         values, words = 1, 0
         if not runs[-1].rows and not line.text.strip('-,;| \t"') and "-" in line.text:
             continue
-        if _UNUSUAL.search(line.text):
+        if _may_hold_words(line.text):
             if COMMENT.match(line.text) and not (line.text[0] == delimiter and runs[-1].rows):
                 if not runs[-1].rows:
                     runs[-1].above.append(line)
@@ -137,6 +138,11 @@ def _runs(lines: Sequence[Line], delimiter: str, request: Request) -> list[Secti
     return runs
 
 
+def _may_hold_words(text: str) -> bool:
+    rest = text.translate(_USUAL)
+    return bool(rest and (rest.strip("eE") or _NO_EXPONENT.search(text)))
+
+
 def _is_series(run: Section, delimiter: str) -> bool:
     """Not a lone row, and not a list of settings or events, whose rows start with a word."""
     firsts = [split(text, delimiter)[0] for _, text in spread(run.rows)]
@@ -146,7 +152,7 @@ def _is_series(run: Section, delimiter: str) -> bool:
 def _shed_labelled_ends(section: Section, delimiter: str) -> None:
     """Rows at either end with words where the others have numbers: "rate,100", "mean,3.2"."""
     rows = section.rows
-    sample = [[kind(cell) for cell in split(text, delimiter)] for _, text in spread(rows, 30)]
+    sample = [[kind(cell) for cell in split(text, delimiter)] for _, text in spread(rows, 9)]
 
     def labelled(line: Line) -> bool:
         first = split(line.text, delimiter)[0]

@@ -27,6 +27,9 @@ _PACKED = {"vec3": "xyz", "quaternion": "wxyz"}
 
 def read(request: Request) -> Recording:
     text, packed = _unpacked(read_text(request.path))
+    if other := re.match(r"\s*(?:(HIERARCHY\s+ROOT)|PathFileType)", text):
+        ending = ".bvh" if other[1] else ".trc"
+        raise Unreadable(f"is no plain table. Give it the ending {ending}.")
     lines = filled_lines(text)
     delimiter = find_delimiter(lines)
     sections = find_sections(lines, delimiter, request)

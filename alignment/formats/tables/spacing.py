@@ -73,7 +73,7 @@ def _completed(times: Floats) -> Floats:
 def _unwrapped(times: Floats) -> Floats:
     """Counters overflow, and clocks pass the hour or midnight."""
     steps = np.diff(times)
-    reach = 20 * max(np.median(np.abs(steps)), np.percentile(steps, 90))
+    reach = 20 * np.maximum(np.median(np.abs(steps)), np.percentile(steps, 90))
     for period in _WRAPS:
         steps[(steps < -period / 2) & (np.abs(steps + period) <= reach)] += period
     return times + np.append(0, np.cumsum(steps - np.diff(times)))

@@ -23,7 +23,8 @@ def chunks(clip: Clip) -> Chunks:
         raise Unwritable(f"BVH holds a skeleton, and {clip.name} has none. Choose .c3d or .csv.")
     rig = _unturned_at_rest(clip.rig)
     skeleton, names = rig.skeleton, _names(clip)
-    lines, columns, depth = ["HIERARCHY"], [], 0
+    lines, depth = ["HIERARCHY"], 0
+    columns: list[Floats] = []
     for joint in _entering_and_leaving(skeleton):
         if joint is None:
             depth -= 1

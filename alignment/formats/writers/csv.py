@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from alignment.arrays import Floats
 from alignment.formats.writers import Chunks
 from alignment.formats.writers.common import markers, require_values, table
 from alignment.motion.clip import Clip
@@ -9,7 +10,8 @@ from alignment.motion.clip import Clip
 
 def chunks(clip: Clip) -> Chunks:
     require_values(clip)
-    names, columns = ["time (s)"], [np.arange(clip.n_frames)[:, None] / clip.fps]
+    names = ["time (s)"]
+    columns: list[Floats] = [np.arange(clip.n_frames)[:, None] / clip.fps]
     if clip.point_names:
         points, unit = markers(clip)
         up = {clip.source.up[-1].upper(): " down" if "-" in clip.source.up else " up"}

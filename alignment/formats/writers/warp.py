@@ -39,4 +39,4 @@ def _curves(alignment: Alignment) -> tuple[Floats, Floats]:
     reference = np.arange(alignment.timebases[0].last + 1)
     clips = range(len(alignment.names))
     frames = np.column_stack([alignment.map(reference, 0, clip) for clip in clips])
-    return frames, frames / [timebase.fps for timebase in alignment.timebases]
+    return frames, frames / np.array([timebase.fps for timebase in alignment.timebases])

@@ -56,6 +56,12 @@ def test_records_are_a_table(opened):
     assert (clip.fps, clip.channel_names) == (40, ("angle",))
 
 
+def test_what_the_progress_hook_raises_is_not_blamed_on_the_file(opened):
+    calls = iter(range(1))
+    with pytest.raises(StopIteration):
+        opened(stored(np.savez, wandering(9)), "a.npz", progress=lambda *_: next(calls))
+
+
 class Trap:
     def __init__(self, path):
         self.path = path

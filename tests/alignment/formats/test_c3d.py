@@ -9,6 +9,7 @@ import pytest
 import alignment as al
 from alignment.formats.c3d import fallback
 from alignment.formats.request import Request
+from alignment.motion.resampling import sample
 from tests.data import real_clip, recording
 from tests.made import markers, wandering
 
@@ -75,6 +76,14 @@ def test_a_stated_unit_that_fits_no_body_is_overruled(tmp_path):
     clip = al.load(tmp_path / "a.c3d")
     assert "fits no body" in clip.source.notes[0]
     np.testing.assert_allclose(clip.positions, metres.positions, atol=1e-5)
+
+
+def test_markers_align_with_a_warped_skeleton_of_the_same_trial():
+    share = np.linspace(0, 1, 400)
+    frames = 342 * (share + 0.08 * np.sin(2 * np.pi * share))
+    warped = sample(real_clip("cmu/02_01.bvh"), frames + 1)
+    result = al.align([warped, real_clip("cmu/02_01.c3d")])
+    assert np.abs(result.map(np.arange(400)) - frames).mean() < 2
 
 
 def test_damage_is_refused(tmp_path, opened):

@@ -5,7 +5,7 @@ import pytest
 
 from alignment.errors import Cancelled, InstepError
 from alignment.formats import isolated
-from alignment.formats.request import Request
+from alignment.formats.request import Interrupted, Request
 
 PARSER = """
 import os, time
@@ -41,5 +41,5 @@ def test_cancelling_ends_the_child(ask):
     def cancel(done, stage):
         raise Cancelled
 
-    with pytest.raises(Cancelled):
+    with pytest.raises(Interrupted):
         ask(progress=cancel)

@@ -50,7 +50,7 @@ def check_survives(content, path, load):
         try:
             clip = load(path)
         except al.InstepError as error:
-            assert path.name in str(error)
+            assert str(path.parent) in str(error)
             refused += 1
             continue
         for values, names in (

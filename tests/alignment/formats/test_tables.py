@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import alignment as al
-from tests.made import in_file, wandering
+from tests.made import ARM, in_file, wandering
 
 VALUES = (wandering(30, 2) * [40, -1500]).round(3)
 TIMES = np.arange(30) / 50
@@ -240,9 +240,10 @@ def test_columns_can_be_chosen(opened):
         ("a\tb\n1,234\t7\n5,678\t8\n", "decimals or thousands"),
         ("a,b\n1.5 mm,2\n2.5 mm,3\n", "'1.5 mm'"),
         ("a,b\nNaN,NaN\nNaN,NaN\n", "no rows of numbers"),
+        (ARM, "the ending .bvh"),
         (b"\x89PNG\0\0\1\2" * 9, "not a text file"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_what_is_unclear_is_refused_by_name(opened, text, message):
     with pytest.raises(al.InstepError, match=f"take.csv: .*{message}"):
