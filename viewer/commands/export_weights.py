@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QSlider, QWidget
+from PySide6.QtWidgets import QDialog, QGridLayout, QSlider, QWidget
 
 from viewer.document.takes import Take
-from viewer.widgets.controls import column, label, with_tip
+from viewer.widgets.controls import button, column, label, row, with_tip
 
 
 class WeightsDialog(QDialog):
@@ -26,12 +26,9 @@ class WeightsDialog(QDialog):
             grid.addWidget(label(take.name[:40]), index, 0)
             grid.addWidget(with_tip(slider, f"How much of {take.name} goes in"), index, 1)
             grid.addWidget(share, index, 2)
-        standard = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        self._ok = with_tip(buttons.button(standard.Ok), "Choose the file to write")
-        with_tip(buttons.button(standard.Cancel), "Write nothing")
+        self.proceed = button("Export…", "Choose the file to write", self.accept)
+        self.proceed.setDefault(True)
+        buttons = row(None, self.proceed, button("Cancel", "Write nothing", self.reject))
         about = label("The blend has the timing of the reference.", "quiet")
         self.setLayout(column(about, grid, buttons, margin=14, spacing=12))
         self._show_shares()
@@ -44,7 +41,7 @@ class WeightsDialog(QDialog):
     def _show_shares(self) -> None:
         for share, weight in zip(self._shares, self.weights(), strict=True):
             share.setText(f"{100 * weight:.0f} %")
-        self._ok.setEnabled(any(self.weights()))
+        self.proceed.setEnabled(any(self.weights()))
 
 
 def ask_for_weights(parent: QWidget, takes: Sequence[Take]) -> list[float] | None:

@@ -3,7 +3,6 @@ import json
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QDialogButtonBox
 
 import alignment as al
 from tests.dialogs import answering
@@ -49,12 +48,11 @@ def _without(held_back, start):
 
 def test_a_blend_follows_its_sliders(exports, document, tmp_path):
     def only_the_last(dialog):
-        ok = dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok)
         for slider in dialog.sliders:
             slider.setValue(0)
-        assert not ok.isEnabled()
+        assert not dialog.proceed.isEnabled()
         dialog.sliders[2].setValue(10)
-        ok.click()
+        dialog.proceed.click()
 
     export(document, exports.blend, only_the_last, tmp_path / "blend.bvh")
     blend = al.load(tmp_path / "blend.bvh")
