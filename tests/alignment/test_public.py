@@ -29,8 +29,8 @@ SIGNATURES = {
 }
 _PARTS = "despike joints weights"
 _DTW = f"{_PARTS} metric steps step_weights band slope free_start free_end standardize"
-_ROUNDS = f"{_PARTS} rounds silhouette"
-_CTW = f"{_ROUNDS} correlation ridge"
+_ROUNDS = f"{_PARTS} rounds"
+_CTW = f"{_ROUNDS} correlation ridge silhouette"
 OPTIONS = {
     "auto": f"{_PARTS} smoothness",
     "linear": "despike",
