@@ -30,10 +30,6 @@ _TITLES = {"take": "Recording", "fps": "Rate", "up": "Up axis", "unit": "Unit"}
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
-def needs_answers(clip: Clip) -> bool:
-    return clip.source.unclear
-
-
 def _say(label: QLabel, text: str) -> None:
     label.setText(text)
     label.setVisible(bool(text))

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 import alignment as al
 from tests.driving import SERVES, click, wait_until
 from tests.made import wandering
-from viewer.panels.importing import ImportDialog, needs_answers
+from viewer.panels.importing import ImportDialog
 from viewer.theme import DARK
 
 
@@ -38,10 +38,10 @@ def settled(dialog):
 
 
 def test_only_open_questions_need_answers(sensors):
-    assert not needs_answers(al.load(SERVES[0]))
-    assert needs_answers(al.load(sensors, fps=50))
-    assert needs_answers(al.load(sensors, take=0))
-    assert not needs_answers(al.load(sensors, fps=50, take=0))
+    assert not al.load(SERVES[0]).source.unclear
+    assert al.load(sensors, fps=50).source.unclear
+    assert al.load(sensors, take=0).source.unclear
+    assert not al.load(sensors, fps=50, take=0).source.unclear
 
 
 def test_answers_reach_the_preview_and_the_hints(dialog_for, sensors):
