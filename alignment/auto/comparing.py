@@ -16,8 +16,9 @@ _SAME_PERFORMANCE = 0.07
 """Poses that differ by less than this share of their spread need no help from velocities."""
 _EXACT = 0.03
 """Poses that differ by less than this differ in no style."""
-_STYLE = 2.0
-"""The beats over which a difference in style, or between two rigs, stays much the same."""
+_STYLE = (0.07, 0.35), (0.4, 2.0)
+"""By the misfit, the beats over which a difference stays much the same: few between two rigs
+that show one performance, and more between two styles."""
 _LONGEST_STEP = 0.2
 """In beats."""
 _PROBES_PER_BEAT = 3
@@ -88,7 +89,7 @@ class Comparison:
         inner = np.flatnonzero(shared)
         if len(inner) < 2:
             return np.tile(self.offset, (2, 1))
-        width = _STYLE * len(left) / self._duration
+        width = float(np.interp(self.misfit, *_STYLE)) * len(left) / self._duration
         knots = np.linspace(0, len(left) - 1, int(2 * len(left) / width) + 2)
         style = local_fit(left[inner], np.clip(knots - inner[0], 0, len(inner) - 1), width)
         return self.offset + _doubt(self.misfit**2, _EXACT) * style

@@ -34,9 +34,9 @@ def solve(problem: Problem, options: AutoOptions) -> Solution:
     if not have_common_features(clips):
         from alignment.multimodal import crossmodal
 
-        return crossmodal.solve(problem)
-    choosing, drafting, searching, refining = (part_of(problem.progress, i, 4) for i in range(4))
-    best, notes = _first_look(clips, options, keys, choosing)
+        return crossmodal.solve(problem, options, options.smoothness)
+    drafting, searching, refining = (part_of(problem.progress, i, 3) for i in range(3))
+    best, notes = _first_look(clips, options, keys, lambda _, stage: problem.progress(0, stage))
     first, second = best.tracks
     draft = drafted(best.tracks, best.path, keys, drafting)
     tracks = first, replace(second, pose=second.pose * draft.gain + draft.offset)
@@ -58,7 +58,9 @@ def _first_look(
             best = flipped
             notes.append(f"{both} lead with opposite sides, so they are compared as mirror images.")
     if best.misfit > _POOR:
-        notes.append(f"{both} have little in common. Check the result, and add keys if need be.")
+        notes.append(
+            f"{both} have little in common. Check the result: keys or the method gtw may help."
+        )
     return best, tuple(notes)
 
 

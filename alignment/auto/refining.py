@@ -17,7 +17,7 @@ _TOLERANCES = 1e-3 + 0.14 * 0.5 ** np.arange(12)
 _DRAFT_ROUNDS = 5
 _MARGIN = 2.0
 """The beats by which the shared part may grow."""
-_STIFFNESS = 0.03
+_STIFFNESS = 0.02
 _SHORTEST_BEND = 4
 """In samples. A sharper bend would follow the errors of interpolation."""
 _STEEPEST = 0.75
@@ -50,7 +50,7 @@ def refined(
         if turn == len(_TOLERANCES) - 1:
             rod = _held_at_corners(rod, leads, lasts)
         leads = rod.bent(leads, *comparison.pull(rod.frames(leads), tolerance))
-    path = _inside(rod.path(leads), lasts)
+    path = _inside(_run_on(rod.path(leads), rod.beats, lasts), lasts)
     return _subdivided(path, round(rod.step * rod.beats.max())), comparison.misfit
 
 
@@ -82,6 +82,12 @@ def _held_at_corners(rod: Rod, leads: Floats, lasts: Floats) -> Rod:
         if np.abs(end - corner).max() < _NEAR_CORNER:
             frames, sides = np.vstack([frames, corner]), np.append(sides, 0)
     return replace(rod, posts=Posts(frames, sides))
+
+
+def _run_on(path: Floats, beats: Floats, lasts: Floats) -> Floats:
+    """A rod that stops short of an edge goes on to it, with both clips at their own speed."""
+    before, after = np.min([path[0], lasts - path[-1]] / beats, axis=1).clip(0)
+    return np.vstack([path[0] - before * beats, path, path[-1] + after * beats])
 
 
 def _inside(path: Floats, lasts: Floats) -> Floats:

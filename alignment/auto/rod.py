@@ -17,6 +17,7 @@ from alignment.warping.keys import Key
 
 _TENSION = 0.1
 """What draws the two speeds together where nothing else tells."""
+_SHARP = 0.7
 _FIRM = 1e6
 _MOST_PASSES = 12
 _SECOND_DIFFERENCE = (1, -2, 1)
@@ -63,7 +64,7 @@ class Rod:
         return float(self.times[1] - self.times[0])
 
     def frames(self, leads: Floats) -> Floats:
-        return np.column_stack([self.times - leads, self.times + leads]) * self.beats
+        return _frames(self.times, leads, self.beats)
 
     def bent(self, leads: Floats, springs: Floats, forces: Floats) -> Floats:
         """Where the rod comes to rest, when springs that now exert these forces act on it."""
@@ -87,35 +88,60 @@ class Rod:
 
     def path(self, leads: Floats) -> Floats:
         """Frames that never decrease, and that meet the posts exactly, whatever that takes."""
-        path = np.maximum.accumulate(self.frames(leads))
-        stops = self.posts.frames[(self.posts.sides == 0) | self._crossed(leads, margin=1e-4)]
-        stops = np.maximum.accumulate(stops[np.argsort(stops @ (1 / self.beats))])
-        times = times_and_leads(stops, self.beats)[0]
-        bounds = np.vstack([[-np.inf] * 2, stops, [np.inf] * 2])
+        posted = times_and_leads(self.posts.frames, self.beats)[0]
         # A node right beside a post would make a step too short to have a trustworthy speed.
-        after = np.searchsorted(times, self.times + self.step / 4)
-        clear = after == np.searchsorted(times, self.times - self.step / 4)
-        path = np.clip(path, bounds[after], bounds[after + 1])[clear]
-        return np.insert(path, np.searchsorted(self.times[clear], times), stops, axis=0)
+        near = np.searchsorted(
+            np.sort(posted), self.times + np.array([[-0.25], [0.25]]) * self.step
+        )
+        times = np.append(posted, self.times[near[0] == near[1]])
+        order = np.argsort(times, kind="stable")
+        times = times[order]
+        path = np.maximum.accumulate(
+            _frames(times, np.interp(times, self.times, leads), self.beats)
+        )
+        steps = np.argsort(order)
+        for post in np.argsort(self.posts.sides == 0):
+            frames, side = self.posts.frames[post], self.posts.sides[post]
+            if not side or (side * (path[steps[post]] - frames) * [-1, 1] > 0).all():
+                _force(path, steps[post], frames)
+        return path
 
-    def _crossed(self, leads: Floats, margin: float = 0) -> Bools:
+    def _crossed(self, leads: Floats) -> Bools:
         times, heights = times_and_leads(self.posts.frames, self.beats)
         beyond = self.posts.sides * (np.interp(times, self.times, leads) - heights)
-        return (beyond > -margin) & (times >= self.times[0]) & (times <= self.times[-1])
+        return (beyond > 0) & (times >= self.times[0]) & (times <= self.times[-1])
 
     def _equations(self, leads: Floats, springs: Floats, forces: Floats) -> tuple[Floats, Floats]:
         """The three lower bands and the right side of the equations of least energy."""
         # Where the rod is steep, the same bend is a far greater change of speed.
         slopes = np.clip((leads[2:] - leads[:-2]) / (2 * self.step), -0.8, 0.8)
-        bending = self.stiffness / ((1 - slopes**2) * self.step) ** 4
+        scale = ((1 - slopes**2) * self.step) ** -2
+        # Sharp bends also cost their fourth power, of which this is a Newton step.
+        bends = np.diff(leads, 2)
+        sharpness = np.minimum((bends * scale / _SHARP) ** 2, 100)
+        bending = self.stiffness * scale**2 * (1 + 3 * sharpness)
         springs = springs + 1e-3 + 1e-14 * bending.max()
         bands, loads = np.zeros((3, len(leads))), springs * leads + forces
         bands[0] = springs
+        loads += np.convolve(
+            bending * bends * 2 * sharpness / (1 + 3 * sharpness), _SECOND_DIFFERENCE
+        )
         for row, factor in enumerate(_SECOND_DIFFERENCE):
             for band, other in enumerate(_SECOND_DIFFERENCE[row:]):
                 bands[band, row : row + len(bending)] += factor * other * bending
         _tie(bands, loads, np.full(len(leads) - 1, _TENSION / self.step**2), 0)
         return bands, loads
+
+
+def _frames(times: Floats, leads: Floats, beats: Floats) -> Floats:
+    return np.column_stack([times - leads, times + leads]) * beats
+
+
+def _force(path: Floats, step: int, frames: Floats) -> None:
+    """Put a step at these frames, and move those that it passes along with it."""
+    for column, frame in zip(path.T, frames, strict=True):
+        passed = int(np.searchsorted(column, frame))
+        column[min(passed, step) : max(passed, step + 1)] = frame
 
 
 def _tie(bands: Floats, loads: Floats, weights: Floats, rises: Floats | float) -> None:

@@ -10,18 +10,11 @@ from alignment.errors import InstepError
 from alignment.features.gaps import fill_gaps
 from alignment.motion.clip import Clip
 from alignment.motion.roles import both_sides, role_positions
+from alignment.motion.roles_layouts import HEIGHT_SHARES
 
 Joints: TypeAlias = Mapping[str, Floats]
 """(frames, 3) by role."""
 
-# Shares of a person's height.
-_BONES = {
-    ("hip", "knee"): 0.245,
-    ("knee", "foot"): 0.246,
-    ("shoulder", "elbow"): 0.17,
-    ("elbow", "hand"): 0.135,
-    ("hip", "shoulder"): 0.3,
-}
 _HEIGHTS_PER_RADIUS = 3.3
 _POSES_SEEN = 200
 _UPRIGHT_ENOUGH = -0.2
@@ -55,7 +48,7 @@ def floor_under(points: Floats) -> float:
 def size_from_bones(joints: Joints) -> float:
     """0 where the joints hold no whole bone."""
     length = share = 0.0
-    for (upper, lower), usual in _BONES.items():
+    for (upper, lower), usual in HEIGHT_SHARES.items():
         for start, end in zip(both_sides(upper), both_sides(lower), strict=True):
             if start in joints and end in joints:
                 bone = _typical(np.linalg.norm(_some(joints[start]) - _some(joints[end]), axis=1))

@@ -10,6 +10,7 @@ from alignment.features import body
 from alignment.features.gaps import fill_gaps
 from alignment.motion.roles import both_sides
 
+_TRUNK = ("hips", "spine", "chest", "neck", *both_sides("hip", "shoulder"))
 _FEWEST_TO_FOLLOW = 3
 """With fewer points than this, their travel is the movement."""
 
@@ -29,7 +30,7 @@ class Stance(NamedTuple):
 
 def stances(names: Sequence[str], clouds: Sequence[Floats]) -> list[Stance]:
     """One for each clip, from the (frames, joints, 3) joints that the clips share."""
-    filled = [fill_gaps(cloud) for cloud in clouds]
+    filled = [_carried_over_gaps(names, cloud) for cloud in clouds]
     found, has_front = [], False
     for seen, cloud in zip(clouds, filled, strict=True):
         joints = dict(zip(names, cloud.swapaxes(0, 1), strict=True))
@@ -43,6 +44,17 @@ def stances(names: Sequence[str], clouds: Sequence[Floats]) -> list[Stance]:
             )
         )
     return found if has_front else _facing_alike(found, filled)
+
+
+def _carried_over_gaps(names: Sequence[str], cloud: Floats) -> Floats:
+    """A lost joint travels with the trunk, or with what else is seen."""
+    if np.isfinite(cloud).all():
+        return cloud
+    steps = np.diff(cloud, axis=0, prepend=cloud[:1])
+    weights = np.isfinite(steps) * np.where(np.isin(names, _TRUNK), 1, 1e-3)[:, None]
+    mean_steps = (np.nan_to_num(steps) * weights).sum(axis=1) / (weights.sum(axis=1) + 1e-12)
+    travel = np.cumsum(mean_steps, axis=0)[:, None]
+    return fill_gaps(cloud - travel) + travel
 
 
 def _origin(joints: body.Joints, cloud: Floats, floor: float) -> Floats:

@@ -44,8 +44,8 @@ def _with_channels_exchanged(clip: Clip) -> Clip:
 def _with_points_reflected(clip: Clip) -> Clip:
     assert clip.positions is not None and clip.point_names is not None
     names, twins = _exchanged(clip.point_names)
-    if clip.rig and names == clip.point_names and twins == sorted(twins):
-        twins = _twins_by_role(clip, clip.rig.skeleton.parents)
+    if names == clip.point_names and twins == sorted(twins):
+        twins = _twins_by_role(clip, len(names))
     roles = {
         opposite(role): name and names[twins[clip.point_names.index(name)]]
         for role, name in clip.roles.items()
@@ -113,20 +113,28 @@ def _other_spellings(name: str) -> Iterator[str]:
         yield name[: letter.start()] + other_side(letter) + name[letter.end() :]
 
 
-def _twins_by_role(clip: Clip, parents: Sequence[int]) -> list[int]:
-    """Where names tell no sides: each pair of limbs, from where they part down to their tips."""
-    match, twins = match_roles(clip), list(range(len(parents)))
-    below = [[j for j, parent in enumerate(parents) if parent == joint] for joint in twins]
-    for part in ("elbow", "knee"):
-        (left, *_), (right, *_) = (match.get(f"{side}_{part}", (0,)) for side in ("left", "right"))
-        while min(parents[left], parents[right]) >= 0 and parents[left] != parents[right]:
-            left, right = parents[left], parents[right]
-        waiting = [(left, right)]
-        while waiting:
-            left, right = waiting.pop()
-            twins[left], twins[right] = right, left
-            waiting += zip(below[left], below[right], strict=False) if left != right else ()
-    return twins if all(twins[twin] == j for j, twin in enumerate(twins)) else [*range(len(twins))]
+def _twins_by_role(clip: Clip, count: int) -> list[int]:
+    """Where names tell no sides: the points of opposite roles and, in a rig, their whole limbs."""
+    match, twins = match_roles(clip), list(range(count))
+    for role, (left, *_) in match.items():
+        right = match.get(opposite(role), (left,))[0]
+        for one, other in (
+            _limbs(clip.rig.skeleton.parents, left, right) if clip.rig else [(left, right)]
+        ):
+            if twins[one] == one and twins[other] == other:
+                twins[one], twins[other] = other, one
+    return twins
+
+
+def _limbs(parents: Sequence[int], left: int, right: int) -> list[tuple[int, int]]:
+    """Two joints' limbs side by side, from where they part down to their tips."""
+    while min(parents[left], parents[right]) >= 0 and parents[left] != parents[right]:
+        left, right = parents[left], parents[right]
+    pairs = [(left, right)] if left != right else []
+    for pair in pairs:
+        below = ([j for j, parent in enumerate(parents) if parent == joint] for joint in pair)
+        pairs += zip(*below, strict=False)
+    return pairs
 
 
 def _is_symmetric(parents: Sequence[int], twins: Sequence[int]) -> bool:

@@ -9,6 +9,7 @@ from alignment.arrays import Floats
 from alignment.errors import InstepError
 from alignment.motion.clip import Clip
 from alignment.motion.roles_hierarchy import roles_by_hierarchy
+from alignment.motion.roles_layouts import roles_by_layout
 from alignment.motion.roles_names import SIDES, roles_by_name
 
 Match: TypeAlias = dict[str, tuple[int, ...]]
@@ -31,7 +32,7 @@ _POSES_SEEN = 32
 
 
 def match_roles(clip: Clip) -> Match:
-    """The roles found, in the order of ROLES: by name, then by hierarchy, then as corrected."""
+    """The roles found, in the order of ROLES: by name, then by shape, then as corrected."""
     if clip.positions is None or clip.point_names is None:
         return {}
     names = clip.point_names
@@ -41,6 +42,8 @@ def match_roles(clip: Clip) -> Match:
     found = roles_by_name(names, np.flatnonzero(seen).tolist())
     if clip.rig and seen.all() and not all(role in found for limb in _LIMBS for role in limb):
         found = _completed(found, roles_by_hierarchy(clip.rig.skeleton.parents, names, poses))
+    if not found and not clip.rig:
+        found = roles_by_layout(poses)
     found |= _corrections(clip, names)
     for role, (left, right) in _MIDWAY.items():
         if role not in found and found.get(left) and found.get(right):

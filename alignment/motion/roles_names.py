@@ -19,7 +19,7 @@ _TRUNK = {
 _LIMB_ENDS = {
     "elbow": "elbow+elbowmed+elbowlat elb+melb hle+hme lelbow+melbow forearm lowerarm lowarm "
     "radius forearmbend elbowjoint",
-    "hand": "wrist+wristmed+wristlat wra+wrb wri wr rsp+uhe rsp+usp lwrist+mwrist hand",
+    "hand": "wrist+wristmed+wristlat wra+wrb wri wr rsp+uhe rsp+usp lwrist+mwrist hand radius+ulna",
     "knee": "knee+kneemedial+kneemed+kneelat kne+knm fle+fme lowerleg lowleg shin calf tibia "
     "shank leg",
     "foot": "ankle+anklemedial+anklemed+anklelat ank+med fal+tam foot heel hee fcc",
@@ -40,6 +40,8 @@ _PELVIS_MARKERS = "asis+psis+vsacral+sacral+sacrum asi+psi+sacr+vsac fwt+bwt ias
 _TABLES = (_TRUNK, _LIMB_ENDS, _IF_BONES_ARE_NAMED, _IF_JOINTS_ARE_NAMED, {"": _PELVIS_MARKERS})
 _KNOWN = frozenset(re.split("[ +]", " ".join(" ".join(table.values()) for table in _TABLES)))
 _FILLER = re.compile(r"bip|mixamorig|def|org|b|bn|j|jnt|bone|body|pose|positions?|skeleton|cc")
+_CORNERS = {"fl": "l", "bl": "l", "fr": "r", "br": "r"}
+"""Front and back markers, as in Hip_FL."""
 _OPPOSITE = {"left": "right", "right": "left", "l": "r", "r": "l"}
 _SIDE_WORD = re.compile(r"(?<![a-z])(?:left|right)|Left|Right|LEFT|RIGHT")
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
@@ -69,6 +71,8 @@ def _roles(names: tuple[str, ...], usable: tuple[int, ...]) -> dict[str, tuple[i
         found["chest"] = (spine[-1],)
     for side in SIDES:
         limb = {role: _first(points, (side,), choices) for role, choices in _LIMB_ENDS.items()}
+        if limb["hand"][:1] == limb["elbow"][:1]:  # A radius is a bone, or a marker on the wrist.
+            limb["hand"] = ()
         for role, joints in _NAMED_JOINTS.items():
             by_joint = any(Label(side, joint) in points for joint in joints)
             table = _IF_JOINTS_ARE_NAMED if by_joint else _IF_BONES_ARE_NAMED
@@ -106,6 +110,7 @@ def _first(
 @lru_cache(maxsize=4096)
 def _label(name: str) -> Label:
     words = [word.lower() for word in _WORDS.findall(re.split("[:|]", name)[-1])]
+    words = [_CORNERS.get(word, word) for word in words]
     sides = [side for word in words for side in SIDES if word in (side, side[0])]
     words = [word for word in words if word not in ("l", "r", *SIDES)]
     if part := _part(words):
