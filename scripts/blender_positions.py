@@ -1,5 +1,6 @@
 """Run by Blender for check_blender.py: import each file and note where its joints are."""
 
+import io
 import json
 import sys
 from pathlib import Path
@@ -32,9 +33,7 @@ def mend_importers() -> None:
     from io_anim_bvh import import_bvh
 
     vars(numpy).setdefault("bool", bool)
-    import_bvh.open = lambda path, mode, **options: Path(path).open(
-        mode.replace("U", ""), **options
-    )
+    import_bvh.open = lambda path, mode, **options: io.StringIO(Path(path).read_text("utf-8"))
 
 
 if __name__ == "__main__":

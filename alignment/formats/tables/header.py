@@ -15,8 +15,8 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _AXIS = re.compile(r"[xyzw]\d*", re.IGNORECASE)
-# Rows of Motive's and DeepLabCut's headers that say nothing of what a column is.
-_SKIPPED = frozenset(["id", "type", "parent", "scorer"])
+# Rows in the headers of Motive, DeepLabCut and Visual3D that say nothing of what a column is.
+_SKIPPED = re.compile("id|type|parent|scorer|original|processed|link_model_based|target")
 _KEYWORD = re.compile(r"endheader|(?:marker|channel|body)_names|trajectory_types", re.IGNORECASE)
 _MOST_ROWS = 7
 
@@ -32,7 +32,8 @@ class Header:
 def read_header(section: Section, delimiter: str, width: int) -> Header:
     """Start at the row above the numbers, and go up until the names tell the columns apart."""
     _claim_numbered_names(section, delimiter)
-    above = list(section.above)
+    index = _index_name(section.above, delimiter, width)
+    above = _titles_first(section.above[: -1 if index else None], delimiter, width)
     while above and re.fullmatch(r"[-=_+|\s]+", above[-1].text):
         above.pop()
     units: list[str] = []
@@ -48,12 +49,30 @@ def read_header(section: Section, delimiter: str, width: int) -> Header:
     for _ in range(_MOST_ROWS):
         row = _row(above[-1], delimiter, width) if above else []
         label = next(filter(None, row), "").lower()
-        if label not in _SKIPPED:
+        if not _SKIPPED.fullmatch(label):
             if not ((label == "name" or _incomplete(names)) and _spans(row, names)):
                 break
             names = _joined(row, names)
         above.pop()
+    names[0] = index or names[0]
     return Header(names, _padded(units, len(names)), above)
+
+
+def _index_name(above: list[Line], delimiter: str, width: int) -> str:
+    """Under two or more full rows of names, pandas gives that of its index a row of its own."""
+    rows = [_row(line, delimiter, width) for line in above[-3:]]
+    full = len(rows) == 3 and all(len(row) == width > 1 and all(row[1:]) for row in rows[:2])
+    return rows[2][0] if full and len(rows[2]) == 1 and delimiter in above[-1].text else ""
+
+
+def _titles_first(above: list[Line], delimiter: str, width: int) -> list[Line]:
+    """A title or a setting that was typed in among the rows of a wide header is no part of it."""
+    rows = {line: _row(line, delimiter, width) for line in above[-2 * _MOST_ROWS :]}
+    titles = [line for line, row in rows.items() if row[0] and len(row) <= 2]
+    others = [line for line in rows if line not in titles]
+    if width < 6 or not others or len(rows[others[-1]]) < 0.8 * width:
+        return list(above)
+    return above[: -len(rows)] + titles + others
 
 
 def _claim_numbered_names(section: Section, delimiter: str) -> None:
@@ -80,7 +99,7 @@ def _row(line: Line, delimiter: str, width: int) -> list[str]:
             re.split(apart, text.strip()) for apart in (r"\t", r"\s\s+", ",", r"\s+(?![(\[])")
         )
         row = next((cells for cells in splits if len(cells) == width), row)
-    row = [cell_text(cell.strip()) for cell in row]
+    row = [cell_text(" ".join(cell.split())) for cell in row]
     while len(row) > 1 and not row[-1]:
         row.pop()
     return row
@@ -100,10 +119,6 @@ def _lowest_names(above: list[Line], section: Section, delimiter: str, width: in
     if len(names) >= width:
         return names
     if _filled(names) < 2 and names[0]:
-        # pandas puts the name of its index on a row of its own, under the others.
-        if len(above) > 1 and len(_row(above[-2], delimiter, width)) >= width > 1:
-            above.pop()
-            return _row(above[-1], delimiter, width)
         return []
     # Captury names all but its last few columns, and ends the row with a delimiter.
     if len(split(line.text, delimiter)) >= (0.8 if line.text.endswith(delimiter) else 1) * width:

@@ -11,7 +11,7 @@ from alignment.arrays import Floats
 from alignment.formats.request import metres_in
 from alignment.formats.tables.columns import Column, words_in
 
-_TRUST = "likelihood|confidence|conf|score|visibility|presence|vis"
+_TRUST = "likelihood|confidence|conf|score|visibility|presence|vis|v(?=_?[0-9])"
 _APART = r"[\s_.:/-]"
 _FORMS = (
     re.compile(
@@ -133,7 +133,7 @@ def _stated_up(group: _Group) -> str | None:
 
 def _are_mediapipe(groups: Sequence[_Group]) -> bool:
     numbers = [re.sub(r"\D", "", group.stem) for group in groups]
-    marked = "visibility" in groups[0].parts or "landmark" in groups[0].stem.lower()
+    marked = len(groups[0].parts) > 3 or "landmark" in groups[0].stem.lower()
     count = len(_MEDIAPIPE)
     return marked and numbers in ([str(n + first) for n in range(count)] for first in (0, 1))
 

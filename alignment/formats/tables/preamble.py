@@ -16,6 +16,11 @@ _RATES = (
 )
 _COUNT = r"(?:^|[,;\t])(?:(?:no_of_|total exported )?frames|nrows|datarows)[\s:=,;]{1,9}(\d{1,12})"
 _UNIT = r"\bunits?[\"\s:=,;]{1,9}([a-z]+)"
+# Vicon has the name of a section, and under it the rate alone.
+_VICON = re.compile(
+    r"^(trajectories|devices|model outputs|joints|segments|objects)\n(\d{1,6}(?:[.,]\d+)?)$",
+    re.IGNORECASE | re.MULTILINE,
+)
 _LONGEST = 100_000
 
 
@@ -37,13 +42,12 @@ def read_preamble(lines: Sequence[Line], delimiter: str) -> Preamble:
         for line in lines[-200:]
     ]
     markers = next((row[1:] for row in rows if row[0].upper() == "MARKER_NAMES"), [])
-    # Vicon has the name of a section, and under it the rate alone.
-    vicon = len(rows) > 1 and len(rows[-1]) == 1 and re.fullmatch(r"\d{1,6}([.,]\d+)?", rows[-1][0])
+    vicon = _VICON.search("\n".join(" ".join(row) for row in rows))
     count = re.search(_COUNT, text, re.MULTILINE)
-    title = rows[-2 if vicon else 0] if rows else []
+    title = rows[0] if rows and (len(rows[0]) == 1 or delimiter == SPACES) else []
     return Preamble(
-        title=" ".join(title) if len(title) == 1 or delimiter == SPACES else "",
-        fps=float(vicon[0].replace(",", ".")) or None if vicon else _rate(text, delimiter),
+        title=vicon[1] if vicon else " ".join(title),
+        fps=float(vicon[2].replace(",", ".")) or None if vicon else _rate(text, delimiter),
         unit=next(filter(None, map(metres_in, re.findall(_UNIT, text))), None),
         frames=int(count[1]) if count else None,
         markers=markers,

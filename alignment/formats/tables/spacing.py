@@ -81,7 +81,7 @@ def _unwrapped(times: Floats) -> Floats:
 
 def _refuse_going_back(times: Floats) -> None:
     behind = np.maximum.accumulate(times) - times
-    late = behind > 3 * max(np.median(np.diff(times)), 0)
+    late = behind > 3 * max(float(np.median(np.diff(times))), 0.0)
     if late.any() or not times[-1] > 0:
         raise Unreadable(
             f"its time goes back at row {late.argmax() + 1} of the numbers. Sort the rows or "

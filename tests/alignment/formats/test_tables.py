@@ -30,6 +30,7 @@ SAVED = {
     "spaces": PLAIN.replace(",", "   "),
     "padded": PLAIN.replace(",", " , ").replace("\n", ",\n"),
     "title": "Walk 3, left leg\nDate,2024-01-31\nMass,71.5\n\n" + PLAIN,
+    "number in the title": "Subject\n12\n" + PLAIN,
     "empty rows": PLAIN.replace("\n", "\n,,\n\n"),
     "comments": "# made by a script\n# " + PLAIN + "# end\n",
     "units": PLAIN.replace("force\n", "force\ns,deg,N\n"),
@@ -45,6 +46,7 @@ SAVED = {
 def test_as_people_save_it(opened, way):
     clip = opened(SAVED[way])
     assert (clip.fps, clip.channel_names) == (50, ("knee angle", "force"))
+    assert "Hz" not in "".join(clip.source.notes)
     np.testing.assert_array_equal(clip.channels, VALUES)
 
 
@@ -176,8 +178,9 @@ def test_a_row_for_each_joint(opened, parts):
     np.testing.assert_allclose(clip.source.to_file(clip.positions), XYZ)
 
 
-def test_numbered_mediapipe_landmarks_get_their_names(opened):
-    header = ",".join(f"{part}_{n}" for n in range(33) for part in ("x", "y", "z", "visibility"))
+@pytest.mark.parametrize("parts", [("x_", "y_", "z_", "visibility_"), "xyzv"])
+def test_numbered_mediapipe_landmarks_get_their_names(opened, parts):
+    header = ",".join(f"{part}{n}" for n in range(33) for part in parts)
     clip = opened(table(header, *wandering(30, 132).T))
     assert (clip.point_names[15], clip.point_names[28]) == ("left_wrist", "right_ankle")
 
@@ -193,6 +196,12 @@ def test_opensim_vectors_in_one_cell(opened):
     cells = [[",".join(map(str, place)) for place in track] for track in XYZ.swapaxes(0, 1)]
     text = table("DataType=Vec3\nendheader\ntime\tHead\tHand", TIMES, *cells, apart="\t")
     np.testing.assert_allclose(in_file(opened(text, "markers.sto"), "Hand"), XYZ[:, 1])
+
+
+def test_two_levels_of_names_from_pandas(opened):
+    header = "marker,Head,Head,Head,Hand,Hand,Hand\naxis,x,y,z,x,y,z\ntime,,,,,,"
+    clip = opened(table(header, TIMES, *XYZ.reshape(30, 6).T))
+    assert (clip.fps, clip.point_names, clip.channels) == (50, ("Head", "Hand"), None)
 
 
 def test_signals_in_rows(opened):
