@@ -37,12 +37,16 @@ _SPINNING = 0.3
 def peers() -> dict[str, Solver]:
     with contextlib.redirect_stdout(io.StringIO()):
         import dtw
+    from dtaidistance import dtw as dtw_1d
     from dtaidistance import dtw_ndim
     from librosa import sequence
     from tslearn import metrics
 
     def by_dtaidistance(x: Floats, y: Floats) -> float:
-        rows, columns = np.transpose(dtw_ndim.warping_path(x, y, use_c=True))
+        if x.shape[1] == 1:
+            rows, columns = np.transpose(dtw_1d.warping_path(x[:, 0], y[:, 0], use_c=True))
+        else:
+            rows, columns = np.transpose(dtw_ndim.warping_path(x, y, use_c=True))
         return float(np.square(x[rows] - y[columns]).sum())
 
     return {
@@ -53,8 +57,8 @@ def peers() -> dict[str, Solver]:
     }
 
 
-def ours(x: Floats, y: Floats, **options: Any) -> float:
-    return al.align([x, y], "dtw", **{"metric": "sqeuclidean"} | options).cost
+def ours(x: Floats, y: Floats, metric: str = "sqeuclidean", **options: Any) -> float:
+    return al.align([x, y], "dtw", metric=metric, **options).cost
 
 
 def pairs(quick: bool) -> Iterator[tuple[str, Floats, Floats]]:
@@ -78,7 +82,7 @@ def poses(*takes: str) -> Floats:
 def against_peers(quick: bool) -> None:
     others, rows = peers(), []
     for name, x, y in pairs(quick):
-        cost, repeats = ours(x, y), 2 if quick else 5
+        cost, repeats = ours(x, y), (2 if quick else 5) * (6 if len(x) < 1000 else 1)
         for peer, solve in others.items():
             if not np.isclose(solve(x, y), cost, rtol=1e-9, atol=0):
                 sys.exit(f"{peer} finds another cost than {cost} on {name} of {x.shape}.")

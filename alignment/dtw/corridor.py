@@ -6,6 +6,7 @@ way, stays within a given allowance.
 """
 
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
@@ -14,7 +15,7 @@ import numpy as np
 from alignment.arrays import Floats
 from alignment.compiled import kernel
 from alignment.dtw.lanes import LANES
-from alignment.dtw.regions import turned
+from alignment.dtw.regions import cell_count, left_of, turned
 from alignment.dtw.rough import OVERHANG, Rough, Totals, accumulate, row_of, total_at
 from alignment.dtw.rounding import Frames
 from alignment.dtw.second_core import together
@@ -24,6 +25,8 @@ from alignment.warping.landscape import Region
 
 MOST_TOTALS = 1 << 24
 """Kept at once by a half. Earlier sections are swept again when the flood reaches them."""
+WORK_TO_SHARE = 1 << 24
+"""Cells times pairs of channels. With less, waking the second core costs what it saves."""
 _FLOODED = 5
 """A flood that covers more than one cell in so many stops, and leaves the other rows whole."""
 _MOST_SPARE = 1 << 22
@@ -32,31 +35,17 @@ _spare: deque[Floats] = deque(maxlen=2)
 
 
 class Corridor:
+    """Sweeps on being made. `close` it once it is no longer needed."""
+
     def __init__(
         self, x: Frames, y: Frames, squared: bool, region: Region, progress: Progress
     ) -> None:
-        starts = np.maximum.accumulate(region.starts)
-        stops = np.maximum(np.minimum.accumulate(region.stops[::-1])[::-1], starts)
-        cells, (n, m) = np.cumsum(stops - starts), (len(starts), len(y.squares))
-        middle = min(max(int(np.searchsorted(cells, cells[-1] // 2)), 1), n - 1)
-        upper, lower = (
-            Region(starts[:middle], stops[:middle]),
-            Region(starts[middle:], stops[middle:]),
-        )
-        self._columns = m
-        self._halves = (
-            _Half(x.part(slice(middle)), y, squared, upper),
-            _Half(
-                x.part(slice(n, middle - 1, -1)),
-                y.part(slice(None, None, -1)),
-                squared,
-                turned(lower, m),
-            ),
-        )
+        self._halves, self._columns = _halves(x, y, squared, region), len(y.squares)
         self._turns = max(len(half.sections) for half in self._halves)
+        self._shares = cell_count(region) * (x.pairs.shape[1] + 8) >= WORK_TO_SHARE
         for turn in range(self._turns):
             progress(turn / self._turns, "Aligning")
-            together(*(partial(half.advance, turn) for half in self._halves))
+            self._both(_Half.advance, turn)
         ours, theirs = (half.last_row() for half in self._halves)
         self._crossings = [
             own[1:] + np.minimum(other[1:], other[:-1])[::-1]
@@ -71,13 +60,30 @@ class Corridor:
             half.begin_flood(limit - crossings)
         for turn in reversed(range(self._turns)):
             progress(1 - turn / self._turns, "Aligning")
-            together(*(partial(half.flood, turn) for half in self._halves))
+            self._both(_Half.flood, turn)
         upper, lower = self._halves[0].reached, turned(self._halves[1].reached, self._columns)
         starts, stops = map(np.concatenate, zip(upper, lower, strict=True))
         return Region(starts - 1, stops + 1)
 
     def close(self) -> None:
         _spare.extend(half.values for half in self._halves if half.values.size <= _MOST_SPARE)
+
+    def _both(self, work: Callable[["_Half", int], None], turn: int) -> None:
+        ours, theirs = (partial(work, half, turn) for half in self._halves)
+        together(ours, theirs, worthwhile=self._shares)
+
+
+def _halves(x: Frames, y: Frames, squared: bool, region: Region) -> tuple["_Half", "_Half"]:
+    """Of about equal area, the lower turned end to start."""
+    # No path can use the cells where an edge turns back.
+    starts = np.maximum.accumulate(region.starts)
+    stops = np.maximum(np.minimum.accumulate(region.stops[::-1])[::-1], starts)
+    cells = np.cumsum(stops - starts)
+    middle = min(max(int(np.searchsorted(cells, cells[-1] // 2)), 1), len(cells) - 1)
+    upper = Region(starts[:middle], stops[:middle])
+    lower = turned(Region(starts[middle:], stops[middle:]), len(y.squares))
+    x_back, y_back = x.part(slice(None, middle - 1, -1)), y.part(slice(None, None, -1))
+    return _Half(x.part(slice(middle)), y, squared, upper), _Half(x_back, y_back, squared, lower)
 
 
 def _memory(size: int) -> Floats:
@@ -115,27 +121,18 @@ class _Half:
         return totals
 
     def begin_flood(self, allowances: Floats) -> None:
-        region = self._rough.region
-        self._allowances, self.reached = (
-            allowances,
-            Region(region.starts.copy(), region.stops.copy()),
-        )
+        self._allowances = allowances
+        self.reached = Region(*(edge.copy() for edge in self._rough.region))
         self._budget = int(self._rough.strips.offsets[-1]) // _FLOODED
 
     def flood(self, turn: int) -> None:
         if turn >= len(self.sections) or self._budget < 0:
             return
-        totals, (_, stop), wet = (
-            self._before[turn],
-            self.sections[turn],
-            np.flatnonzero(self._allowances >= 0),
-        )
+        rough, totals, stop = self._rough, self._before[turn], self.sections[turn][1]
+        wet = np.flatnonzero(self._allowances >= 0)
         low, high = int(wet[0]), int(wet[-1]) + 1
-        rough = self._rough
         if turn != self._held:
-            rough = rough._replace(
-                region=Region(*(np.minimum(edge, high) for edge in rough.region))
-            )
+            rough = rough._replace(region=left_of(rough.region, high))
             accumulate(rough, totals, stop, totals.above.copy())
             self._held = -1
         self._budget = _flood(

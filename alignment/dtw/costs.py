@@ -104,11 +104,11 @@ def _typical_cost(x: Floats, y: Floats, metric: int) -> float:
     """What unrelated frames cost, so that having nothing to compare attracts no path."""
     if not (shared := ~np.isnan(x).all(axis=0) & ~np.isnan(y).all(axis=0)).any():
         raise InstepError("No joint or channel has values in both clips: all of them are gaps.")
-    x, y = x[:, shared], y[:, shared]
+    depth, x, y = x.shape[1], x[:, shared], y[:, shared]
     offsets = np.nanmean(x, axis=0) - np.nanmean(y, axis=0)
     squares = np.nanvar(x, axis=0) + np.nanvar(y, axis=0) + offsets**2
-    total = squares.mean() * len(shared)
-    return float((np.sqrt(total), total, np.sqrt(squares).mean() * len(shared), 1.0)[metric])
+    total = squares.mean() * depth
+    return float((np.sqrt(total), total, np.sqrt(squares).mean() * depth, 1.0)[metric])
 
 
 def _panels(y: Floats) -> Floats:

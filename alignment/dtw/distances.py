@@ -78,10 +78,8 @@ def fill_costs(
             if j + LANES <= min(starts[a], starts[b]) or j >= max(stops[a], stops[b]):
                 continue
             if costs.gaps:
-                upper, lower = (
-                    _around_gaps(costs, a, j // LANES),
-                    _around_gaps(costs, b, j // LANES),
-                )
+                upper = _around_gaps(costs, a, j // LANES)
+                lower = _around_gaps(costs, b, j // LANES)
             else:
                 upper, lower = _two_rows(costs, a, b, j // LANES)
             store(out, place + (a - top) * width + j, upper)

@@ -49,6 +49,10 @@ class Rows(NamedTuple):
     cost_places: Ints
     totals: Floats
     total_places: Ints
+    slot: int
+    """The room in `costs` for one strip."""
+    last_column: Floats
+    """(n,): the totals of column m - 1, for paths that end there."""
 
 
 @inlined
@@ -62,11 +66,7 @@ def accumulate_strip(
     last, (low, high) = top + ROWS - 1, bounds(course.region, top, top + ROWS)
     costs, stride = rows.cost_places[top], choices.strips.widths[top // ROWS] - 1
     above, below = rows.total_places[top - 1], rows.total_places[last] - (ROWS - 1)
-    diagonal_weight, down_weight, across_weight = (
-        moves.weights[0],
-        moves.weights[1],
-        moves.weights[2],
-    )
+    diagonal_weight, down_weight, across_weight = moves.weights
     chosen = choice_place(choices, top, 0)
     totals = splat(np.inf)
     upper = shifted(totals, rows.totals[above + low - 1])

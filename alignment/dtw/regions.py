@@ -29,13 +29,15 @@ def turned(region: Region, columns: int) -> Region:
     return Region(columns - region.stops[::-1], columns - region.starts[::-1])
 
 
+def left_of(region: Region, column: int) -> Region:
+    return Region(np.minimum(region.starts, column), np.minimum(region.stops, column))
+
+
 def shrunk(region: Region, factor: int) -> Region:
     """The blocks of `factor` rows and columns that hold any of its cells."""
     firsts = np.arange(0, len(region.starts), factor)
-    starts, stops = (
-        np.minimum.reduceat(region.starts, firsts),
-        np.maximum.reduceat(region.stops, firsts),
-    )
+    starts = np.minimum.reduceat(region.starts, firsts)
+    stops = np.maximum.reduceat(region.stops, firsts)
     return Region(starts // factor, -(-stops // factor))
 
 

@@ -81,10 +81,8 @@ def accumulate(rough: Rough, totals: Totals, stop: int, edge: Floats) -> None:
     The costs lie a little further on, by as much as `OVERHANG`.
     """
     x, n = rough.x, len(rough.region.starts)
-    panel, limits = (
-        np.empty((x.pairs.shape[1] + 1, ROWS), np.int32),
-        np.empty((2, ROWS), np.float32),
-    )
+    panel = np.empty((x.pairs.shape[1] + 1, ROWS), np.int32)  # The squares come last.
+    limits = np.empty((2, ROWS), np.float32)
     for strip in range(totals.first, stop):
         top, bottom = strip * ROWS, min((strip + 1) * ROWS, n)
         for row in range(ROWS):

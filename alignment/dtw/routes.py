@@ -7,11 +7,11 @@ import numpy as np
 from alignment.arrays import Ints
 from alignment.compiled import kernel
 from alignment.dtw.programme import Programme
+from alignment.dtw.regions import left_of
 from alignment.dtw.steps import START, MoveTable
 from alignment.dtw.strips import ROWS, Choices, choice_place
 from alignment.dtw.sweep import Sweep
 from alignment.progress import Progress
-from alignment.warping.landscape import Region
 
 
 class Route(NamedTuple):
@@ -44,7 +44,7 @@ def cheapest_route(programme: Programme, progress: Progress) -> Route | None:
         row, column = trail[count - 1].tolist()
         if first <= row // ROWS < stop:
             # No cell to the right of the path's earliest known cell can be part of it.
-            left = Region(*(np.minimum(edge, column + 1) for edge in programme.region))
+            left = left_of(programme.region, column + 1)
             done = 1 - 0.3 * stop / sweep.count
             sweep.progress = between(progress, done, done)
             sweep.programme, sweep.rows.totals[:] = programme.within(left), totals

@@ -29,9 +29,9 @@ def offer(work: Callable[..., None], *arguments: Any) -> Future[None] | None:
         return None
 
 
-def together(ours: Callable[[], None], theirs: Callable[[], None]) -> None:
+def together(ours: Callable[[], None], theirs: Callable[[], None], worthwhile: bool) -> None:
     """Do both, at the same time if the second core takes up its part before we reach it."""
-    offered = offer(theirs) if available() else None
+    offered = offer(theirs) if worthwhile and available() else None
     ours()
     if offered is None or offered.cancel():
         theirs()

@@ -71,14 +71,11 @@ class MoveTable(NamedTuple):
     """The move that stays in its row, or -1."""
 
 
+@lru_cache(maxsize=64)
 def is_classic(steps: Steps) -> bool:
     """Whether these are the steps of equation 4.9, each with a weight above 0."""
-    return len(steps) == len(CLASSIC) and all(
-        len(move.cells) == 1
-        and move.cells[0][2] > 0
-        and move == Move(*classic[:2], ((0, 0, move.cells[0][2]),))
-        for move, classic in zip(steps, CLASSIC, strict=True)
-    )
+    weights = [weight for move in steps for _, _, weight in move.cells]
+    return len(weights) == 3 and min(weights) > 0 and steps == weighted(CLASSIC, *weights)
 
 
 @lru_cache(maxsize=64)

@@ -38,6 +38,7 @@ def solved_cells(monkeypatch):
     """Prunes whatever the size, and lists the cells of each exact solve."""
     monkeypatch.setattr(pruning, "LEAST_WORK", 0)
     monkeypatch.setattr(pruning, "LEAST_WIDTH", 0)
+    monkeypatch.setattr(corridor, "WORK_TO_SHARE", 100_000)
     counts = []
 
     def counting(programme, progress):

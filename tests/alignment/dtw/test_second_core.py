@@ -12,7 +12,7 @@ KINDS = ({}, {"steps": "slope3"}, {"metric": "manhattan"})
 
 
 def solve(seed):
-    clips = np.random.default_rng(seed).normal(size=(2, 700, 40))
+    clips = np.random.default_rng(seed).normal(size=(2, 900, 40))
     found = al.align(clips, "dtw", **KINDS[seed % 3])
     return found.cost, found.path.tolist()
 
