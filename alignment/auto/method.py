@@ -21,7 +21,7 @@ _POOR = 0.8
 _WORTH_MIRRORING = 0.45
 _BETTER = 0.85
 """By how much a mirror image has to win: a stride fits its mirror image half a cycle later."""
-_CLOSE = 0.17
+_CLOSE = 0.25
 """Poses that differ by less than this share of their spread count for that much more."""
 
 

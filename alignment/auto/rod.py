@@ -18,6 +18,7 @@ from alignment.warping.keys import Key
 _TENSION = 0.1
 """What draws the two speeds together where nothing else tells."""
 _SHARP = 0.7
+"""The bend, about half the change of log speed in a beat, beyond which the rod stiffens."""
 _FIRM = 1e6
 _MOST_PASSES = 12
 _SECOND_DIFFERENCE = (1, -2, 1)
@@ -102,7 +103,7 @@ class Rod:
         steps = np.argsort(order)
         for post in np.argsort(self.posts.sides == 0):
             frames, side = self.posts.frames[post], self.posts.sides[post]
-            if not side or (side * (path[steps[post]] - frames) * [-1, 1] > 0).all():
+            if not side or (side * (path[steps[post]] - frames) * [-1, 1] > -1e-3).all():
                 _force(path, steps[post], frames)
         return path
 

@@ -29,7 +29,7 @@ _SKIP_REST = 0.5
 _SKIP_MOVEMENT = 0.8
 """The price of leaving a frame out of the shared part, and what is added where it moves."""
 _STRETCH = 0.3
-_STALL = 0.6
+_STALL = 0.5
 """Tolls on a change of speed, and on a step in one clip alone."""
 _RUNS = (2, 3, 5)
 

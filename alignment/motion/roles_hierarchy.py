@@ -46,23 +46,30 @@ class _Tree:
         return joints
 
     def pairs(self) -> list[tuple[_Limb, _Limb]]:
-        """At each fork, the two unbranched limbs that are most alike."""
+        """At each fork, the two longest unbranched limbs that are alike."""
         forks = [(joint, below) for joint, below in enumerate(self.children) if len(below) > 1]
         across = max((np.sort(self.reach[below])[-2:].sum() for _, below in forks), default=0)
         long = self.reach > _SHORTEST_LIMB * across
         found = []
         for fork, below in forks:
-            limbs = [_Limb(fork, self.chain(top), self.reach[top]) for top in below if long[top]]
-            limbs = [
-                limb
-                for limb in limbs
-                if len(limb.joints) > 2
-                and all(long[self.children[j]].sum() < 2 for j in limb.joints)
-            ]
-            best = max(combinations(limbs, 2), key=_likeness, default=None)
-            if best and _likeness(best) > _ALIKE:
+            chains = [self.chain(top) for top in below if long[top]]
+            chains = [c for c in chains if all(long[self.children[j]].sum() < 2 for j in c)]
+            alike = [self.while_alike(fork, pair) for pair in combinations(chains, 2)]
+            best = max(alike, key=lambda pair: min(limb.length for limb in pair), default=None)
+            if best and len(best[0].joints) > 2 and best[0].length > _SHORTEST_LIMB * across:
                 found.append(best)
         return found
+
+    def while_alike(self, fork: int, chains: tuple[list[int], list[int]]) -> tuple[_Limb, _Limb]:
+        """Two chains as far as they are alike in length, which leaves out a prop in one hand."""
+        joints = np.array(list(zip(*chains, strict=False)))
+        lengths = self.bones[joints].cumsum(axis=0)
+        alike = lengths.min(axis=1) > _ALIKE * lengths.max(axis=1)
+        last = np.flatnonzero(alike).max(initial=0)
+        first, second = (
+            _Limb(fork, joints[: last + 1, side].tolist(), lengths[last, side]) for side in (0, 1)
+        )
+        return first, second
 
     def main_joints(self, limb: _Limb) -> list[int]:
         """The joints from the start of the two longest bones in a row."""
@@ -104,10 +111,6 @@ def roles_by_hierarchy(
         for side, joints in zip(SIDES, _left_first(limbs, names, poses, left), strict=True):
             found |= {f"{side}_{role}": j for role, j in zip(roles, joints, strict=False)}
     return {role: (joint,) for role, joint in found.items()}
-
-
-def _likeness(pair: tuple[_Limb, _Limb]) -> float:
-    return min(limb.length for limb in pair) / max(limb.length for limb in pair)
 
 
 def _trunk(tree: _Tree, hips: int, arms: tuple[_Limb, _Limb]) -> dict[str, int]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 SIDES = ("left", "right")
@@ -18,32 +19,43 @@ _TRUNK = {
 }
 _LIMB_ENDS = {
     "elbow": "elbow+elbowmed+elbowlat elb+melb hle+hme lelbow+melbow forearm lowerarm lowarm "
-    "radius forearmbend elbowjoint",
-    "hand": "wrist+wristmed+wristlat wra+wrb wri wr rsp+uhe rsp+usp lwrist+mwrist hand radius+ulna",
-    "knee": "knee+kneemedial+kneemed+kneelat kne+knm fle+fme lowerleg lowleg shin calf tibia "
+    "radius forearmbend elbowjoint elbowout+elbowin farm",
+    "hand": "wrist+wristmed+wristlat wra+wrb wri wr rsp+uhe rsp+usp lwrist+mwrist "
+    "wristout+wristin hand radius+ulna",
+    "knee": "knee+kneemedial+kneemed+kneelat kne+knm fle+fme kneeout+kneein "
+    "lowerleg lowleg shin calf tibia "
     "shank leg",
-    "foot": "ankle+anklemedial+anklemed+anklelat ank+med fal+tam foot heel hee fcc",
-    "toe": "toebase toe toes ball forefoot footindex bigtoe toetip fm1+fm5 fm2 mt5",
+    "foot": "ankle+anklemedial+anklemed+anklelat ank+med fal+tam ankleout+anklein "
+    "foot heel hee fcc",
+    "toe": "toebase toe toes ball forefoot footindex bigtoe toetip fm1+fm5 fm2 mt5 toeout+toein",
 }
 # "Shoulder" is the collar bone, and "hip" half of the pelvis, in rigs that name their bones.
 _IF_BONES_ARE_NAMED = {
-    "shoulder": "upperarm uparm humerus shldr shldrbend arm shoulder sho",
+    "shoulder": "upperarm uparm uarm humerus shldr shldrbend arm shoulder sho",
     "hip": "upleg upperleg thigh thighbend femur hip leg asis asi",
 }
 _IF_JOINTS_ARE_NAMED = {
-    "shoulder": "shoulder sho saj sae acromion acromium acr upperarm uparm humerus shldr arm",
-    "hip": "hip hjc asis+psis asi+psi fwt+bwt ias+ips ftc upleg upperleg thigh femur leg",
+    "shoulder": "shoulder sho shouldertop saj sae acromion acromium acr "
+    "upperarm uparm humerus shldr arm",
+    "hip": "hip hjc asis+psis asi+psi fwt+bwt ias+ips waistfront+waistback ftc "
+    "upleg upperleg thigh femur leg",
 }
-_NAMED_JOINTS = {"shoulder": ("elbow", "elb", "hle"), "hip": ("knee", "kne", "fle")}
+_NAMED_JOINTS = {
+    "shoulder": ("elbow", "elb", "hle", "elbowout"),
+    "hip": ("knee", "kne", "fle", "kneeout"),
+}
 _PELVIS_MARKERS = "asis+psis+vsacral+sacral+sacrum asi+psi+sacr+vsac fwt+bwt ias+ips"
 
 _TABLES = (_TRUNK, _LIMB_ENDS, _IF_BONES_ARE_NAMED, _IF_JOINTS_ARE_NAMED, {"": _PELVIS_MARKERS})
 _KNOWN = frozenset(re.split("[ +]", " ".join(" ".join(table.values()) for table in _TABLES)))
-_FILLER = re.compile(r"bip|mixamorig|def|org|b|bn|j|jnt|bone|body|pose|positions?|skeleton|cc")
+_FILLER = re.compile(r"bip|def|org|b|bn|j|jnt|bone|body|pose|positions?|skeleton|cc")
 _CORNERS = {"fl": "l", "bl": "l", "fr": "r", "br": "r"}
 """Front and back markers, as in Hip_FL."""
 _OPPOSITE = {"left": "right", "right": "left", "l": "r", "r": "l"}
 _SIDE_WORD = re.compile(r"(?<![a-z])(?:left|right)|Left|Right|LEFT|RIGHT")
+_PREFIX = re.compile(r"^(.*[:|])?(mixamorig\d*)?", re.IGNORECASE)
+_WAIST = re.compile(r"(waist)([lr])(?=front|back)", re.IGNORECASE)
+_CONTROLS = frozenset({"ik", "pole", "target"})
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 
 
@@ -109,15 +121,16 @@ def _first(
 
 @lru_cache(maxsize=4096)
 def _label(name: str) -> Label:
-    words = [word.lower() for word in _WORDS.findall(re.split("[:|]", name)[-1])]
+    words = [word.lower() for word in _WORDS.findall(_WAIST.sub(r"\2 \1", _PREFIX.sub("", name)))]
+    if _CONTROLS.intersection(words):
+        return Label("", "")
     words = [_CORNERS.get(word, word) for word in words]
     sides = [side for word in words for side in SIDES if word in (side, side[0])]
     words = [word for word in words if word not in ("l", "r", *SIDES)]
-    if part := _part(words):
-        return Label(sides[0] if sides else "", part)
-    if sides:
-        return Label(sides[0], _part(words[1:]) or _part(words[2:]))
-    return _with_joined_side(words) or Label("", _after_prefix(words))
+    if not sides and (joined := _with_joined_side(words)):
+        return joined
+    # A character's name may come first, as in Character1_Hips.
+    return Label(sides[0] if sides else "", _part(words) or _part(words[1:]) or _part(words[2:]))
 
 
 def _part(words: Sequence[str]) -> str:
@@ -130,17 +143,9 @@ def _part(words: Sequence[str]) -> str:
 
 
 def _with_joined_side(words: Sequence[str]) -> Label | None:
-    """As in lfemur, RSHO, leftfoot and ASISr."""
-    for side in SIDES:
-        for mark in (side, side[0]):
-            for place, word in enumerate(words[:2]):
-                if word.startswith(mark) and (
-                    part := _part([word[len(mark) :], *words[place + 1 :]])
-                ):
-                    return Label(side, part)
+    """As in lfemur, RSHO, leftfoot and kneeright."""
+    for (place, word), side in product(enumerate(words[:3]), SIDES):
+        for rest in word.removeprefix(side), word.removesuffix(side), word.removeprefix(side[0]):
+            if rest != word and (part := _part([rest, *words[place + 1 :]])):
+                return Label(side, part)
     return None
-
-
-def _after_prefix(words: Sequence[str]) -> str:
-    """The part behind a character's name, as in Character1_Hips."""
-    return _part(words[1:]) or _part(words[2:])

@@ -1,8 +1,8 @@
 """How well physical events line up on pairs of real takes, by the rule in the data's README."""
 
 import csv
-from collections.abc import Callable, Iterable
-from functools import cache
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
@@ -11,21 +11,19 @@ import numpy as np
 import alignment as al
 from alignment.arrays import Floats
 from alignment.motion.clip import Event
+from alignment.motion.resampling import sample
+from alignment.quality.warps import random_warp
 from alignment.warping.paths import as_function
-from scripts.measuring import DATA
+from scripts.accuracy.baselines import BASELINES
+from scripts.accuracy.variations import VARIATIONS, Take, Variation
+from scripts.measuring import DATA, best_time, print_table
 
 WORST = 250.0
 """The cap on an event's error, in ms."""
 CYCLIC = ("walk", "run")
 """Groups in which an event outside the aligned range is left out."""
 _PIECE = 12
-
-
-class Take(NamedTuple):
-    """The events stay apart from the clip, so that no method can read them."""
-
-    clip: al.Clip
-    events: tuple[Event, ...]
+_HEADER = ("Error", "Stalled", "Covered")
 
 
 class Pair(NamedTuple):
@@ -101,3 +99,61 @@ def by_group(chosen: Iterable[Pair], find: PathFinder) -> dict[str, Score]:
 
 def mean_score(scores: Iterable[Score]) -> Score:
     return Score(*np.mean(list(scores), axis=0).tolist())
+
+
+def main(quick: bool) -> None:
+    chosen = pairs()[::6] if quick else pairs()
+    _print_methods(chosen)
+    _print_variations(chosen)
+    _print_speed()
+
+
+def _print_methods(chosen: Sequence[Pair]) -> None:
+    def row(title: str, find: Callable[[list[al.Clip]], al.Alignment]) -> list[str]:
+        groups = by_group(chosen, lambda pair: find(pair.clips).path)
+        errors = (f"{each.error:.0f}" for each in groups.values())
+        return [title, *_cells(mean_score(groups.values())), *errors]
+
+    header = ["Method", *_HEADER, *dict.fromkeys(pair.group for pair in chosen)]
+    rows = [row(title, find) for title, find in {**BASELINES, "`auto`": al.align}.items()]
+    print_table(f"Events on {len(chosen)} pairs of CMU takes; errors in ms", header, rows)
+
+
+def _print_variations(chosen: Sequence[Pair]) -> None:
+    rows = []
+    for title, vary in VARIATIONS.items():
+        varied = _varied(chosen, vary)
+        paths = {pair: al.align(pair.clips).path for pair in varied}
+        labelled = {_labelled_in_both(pair, path): path for pair, path in paths.items()}
+        by_rule, fair = (mean_score(by_group(p, p.__getitem__).values()) for p in (paths, labelled))
+        rows.append([title, *_cells(by_rule), f"{fair.error:.1f}"])
+    print_table("`auto` with both takes varied", ["Takes", *_HEADER, "Labelled in both"], rows)
+
+
+def _varied(chosen: Iterable[Pair], vary: Variation) -> list[Pair]:
+    rng = np.random.default_rng(0)
+    return [Pair(group, vary(first, rng), vary(second, rng)) for group, first, second in chosen]
+
+
+def _labelled_in_both(pair: Pair, path: Floats) -> Pair:
+    """Strides close to the ends of a take have no label, so that a right match scores WORST."""
+    if pair.group not in CYCLIC:
+        return pair
+    clip, events = pair.reference
+    theirs, spare = [frame for _, frame in pair.other.events], pair.other.clip.fps / 10
+    low, high = np.interp([min(theirs) - spare, max(theirs) + spare], path[:, 1], path[:, 0])
+    return pair._replace(reference=Take(clip, tuple(e for e in events if low <= e.frame <= high)))
+
+
+def _print_speed() -> None:
+    first, second = (al.load(DATA / "cmu" / f"{n}.amc").crop(0, 2000) for n in ("13_29", "14_20"))
+    copy = sample(first, 1999 * random_warp(np.random.default_rng(0), 2000))
+    rows = [
+        [title, f"{1000 * best_time(partial(al.align, [first, other])):.0f}"]
+        for title, other in (("two performers", second), ("a warped copy", copy))
+    ]
+    print_table("`auto` on two takes of 2,000 frames", ["Takes", "ms"], rows)
+
+
+def _cells(found: Score) -> list[str]:
+    return [f"{found.error:.1f}", f"{found.stalled:.1%}", f"{found.covered:.0%}"]

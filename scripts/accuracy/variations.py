@@ -68,6 +68,7 @@ def spoilt(take: Take, rng: np.random.Generator) -> Take:
 
 
 VARIATIONS: dict[str, Variation] = {
+    "as recorded": lambda take, rng: take,
     "padded with rest": padded,
     "cropped": cropped,
     "mirrored": mirrored,
