@@ -1,6 +1,7 @@
 """A cost matrix that the caller brings."""
 
 from pathlib import Path
+from tokenize import TokenError
 
 import numpy as np
 
@@ -32,7 +33,7 @@ def given_costs(given: Floats | str, shape: tuple[int, int]) -> Floats:
 def _read(path: Path) -> Floats:
     try:
         return _read_npy(path) if path.suffix.lower() == ".npy" else _read_table(path)
-    except (ValueError, EOFError) as error:
+    except (ValueError, TypeError, OverflowError, TokenError, OSError) as error:
         raise InstepError(
             f"{path}: is not a matrix of costs ({str(error).split(';')[0]:.100}). "
             "Give an NPY file, or a CSV file of numbers alone, with no header."
@@ -47,11 +48,11 @@ def _read_npy(path: Path) -> Floats:
 
 def _read_table(path: Path) -> Floats:
     lines = [line for line in read_text(path).split("\n") if line.strip(" \t,;")]
-    lines = [line for line in lines if not line.startswith(("#", "sep="))]
+    lines = [line for line in lines if not line.startswith(("# ", "sep="))]
     if not lines:
         raise ValueError("it has no rows")
     separator = next((mark for mark in ";\t," if mark in lines[0]), None)
-    if separator != ",":
+    if separator != "," and not any("." in line for line in lines):
         lines = [line.replace(",", ".") for line in lines]
     lines = [line.strip().removesuffix(separator or "") for line in lines]
-    return np.loadtxt(lines, delimiter=separator, quotechar='"', ndmin=2)
+    return np.loadtxt(lines, delimiter=separator, quotechar='"', comments=None, ndmin=2)

@@ -169,6 +169,15 @@ def if_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
+def any_less(_: Any, a: Any, b: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(a, b), generate
+
+
+@intrinsic
 def least(_: Any, a: Any, b: Any) -> Any:
     """The smaller; `b` where either is NaN."""
     return _lanewise(lambda to, a, b: to.select(to.fcmp_ordered("<", a, b), a, b), a, b)

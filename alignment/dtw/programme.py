@@ -12,7 +12,7 @@ from alignment.dtw.lanes import LANES
 from alignment.dtw.recurrence import Course
 from alignment.dtw.steps import MoveTable, is_classic, move_table
 from alignment.dtw.strips import ROWS
-from alignment.warping.landscape import Landscape, Region
+from alignment.warping.landscape import CLASSIC, Landscape, Region
 
 _CORNER_ONLY = np.zeros(1)
 
@@ -24,6 +24,8 @@ class Programme(NamedTuple):
     end_rows: Floats
     """The prices of ending in the last rows of the last column, the corner last."""
     end_columns: Floats
+    textbook: bool
+    """It has classic steps without weights, from corner to corner."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -45,20 +47,23 @@ def programme_of(landscape: Landscape, boxes: Ints, first_weight: float = 1.0) -
     earliest = boxes[:, 0].max(axis=0) if len(boxes) else (0, 0)
     start_rows = _prices(ends.start_rows, slice(latest[0]), 0)
     end_rows = _prices(ends.end_rows, slice(earliest[0], None), -1)
+    start_columns = np.full(m + LANES, np.inf)
+    given = _prices(ends.start_columns, slice(latest[1]), 0)
+    start_columns[: len(given)] = given
     course = Course(
         open_cells(landscape, boxes),
         m,
         gates(boxes, 0, n, 1),
         gates(boxes, 1, m, LANES),
         start_rows,
-        _prices(ends.start_columns, slice(latest[1]), 0),
+        start_columns,
         first_weight,
         _plain_strips(landscape, boxes, len(start_rows), n - len(end_rows)),
     )
     end_columns = _prices(ends.end_columns, slice(earliest[1], None), -1)
-    return Programme(
-        costs_of(landscape), move_table(landscape.steps), course, end_rows, end_columns
-    )
+    textbook = landscape.steps == CLASSIC and all(prices is None for prices in ends)
+    moves = move_table(landscape.steps)
+    return Programme(costs_of(landscape), moves, course, end_rows, end_columns, textbook)
 
 
 def _prices(given: Floats | None, kept: slice, corner: int) -> Floats:

@@ -13,9 +13,7 @@ from alignment.dtw.programme import Programme
 from alignment.dtw.regions import cell_count, intersection
 from alignment.dtw.rounding import Rounded, rounded
 from alignment.dtw.routes import Route, between, cheapest_route
-from alignment.dtw.steps import move_table
 from alignment.progress import Progress
-from alignment.warping.landscape import CLASSIC
 
 LEAST_WORK = 1 << 23
 """Cells times channels below which the rough pass costs more than it saves."""
@@ -62,10 +60,8 @@ def _proven(
 
 
 def _worth_pruning(programme: Programme) -> bool:
-    costs, course, steps = programme.costs, programme.course, sum(programme.shape)
-    ends = course.start_rows, course.start_columns, programme.end_rows, programme.end_columns
-    plain = programme.moves is move_table(CLASSIC) and max(map(len, ends)) == 1
-    if not plain or costs.gaps or costs.metric not in (EUCLIDEAN, SQUARED, COSINE):
+    costs, steps = programme.costs, sum(programme.shape)
+    if not programme.textbook or costs.gaps or costs.metric not in (EUCLIDEAN, SQUARED, COSINE):
         return False
     cells = cell_count(programme.region)
     large = cells * (costs.x.shape[1] + 4) >= LEAST_WORK and cells >= LEAST_WIDTH * steps

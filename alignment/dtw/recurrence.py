@@ -1,12 +1,13 @@
 """The exact recurrence: a row at a time for any steps, by anti-diagonals for the classic ones."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from alignment.arrays import Bools, Floats, Ints
 from alignment.dtw.lanes import (
     LANES,
+    any_less,
     fma,
     gather,
     if_less,
@@ -36,6 +37,7 @@ class Course(NamedTuple):
     start_rows: Floats
     """The price of starting at (i, 0). It is infinite past the end of the array."""
     start_columns: Floats
+    """(m + LANES,): the price of starting at (0, j)."""
     first_weight: float
     """How much of its first cell's cost a path pays."""
     plain: Bools
@@ -87,69 +89,57 @@ def accumulate_strip(
 
 @inlined
 def accumulate_row(moves: MoveTable, course: Course, rows: Rows, choices: Choices, i: int) -> None:
-    chosen = choice_place(choices, i, 0)
+    chosen, before = choice_place(choices, i, 0), np.inf
     for j in range(course.region.starts[i], course.region.stops[i], LANES):
-        best, choice = _from_earlier_rows(moves, course, rows, i, j)
+        best, choice = splat(np.inf), splat(0.0)
+        for move in range(len(moves.tolls)):
+            row, column = i - moves.spans[move, 0], j - moves.spans[move, 1]
+            if 0 <= row < i:
+                total = load(rows.totals, rows.total_places[np.uintp(row)] + column)
+                total = total + _price(moves, course, rows, move, i, j)
+                choice, best = if_less(total, best, move, choice), least(total, best)
+        if i == 0 or (j == 0 and i < len(course.start_rows)):
+            best, choice = _begun(course, rows, i, j, best, choice)
+        if moves.level >= 0:
+            price = _price(moves, course, rows, moves.level, i, j)
+            best, choice = _along_the_row(moves.level, price, before, best, choice)
+            before = lane(best, LANES - 1)
         store(rows.totals, rows.total_places[i] + j, best)
         store(choices.moves, chosen + j, choice)
     wall_in(rows.totals, rows.total_places[i], course.region, choices.strips, i)
-    _begin_paths(course, rows, choices, i)
-    if moves.level >= 0:
-        _along_the_row(moves, course, rows, choices, i)
 
 
 @inlined
-def _from_earlier_rows(
-    moves: MoveTable, course: Course, rows: Rows, i: int, j: int
-) -> tuple[Floats, Floats]:
-    best, choice, gated = splat(np.inf), splat(0.0), course.column_gates.size > 0
-    for move in range(len(moves.tolls)):
-        row, column = i - moves.spans[move, 0], j - moves.spans[move, 1]
-        if row == i or row < 0 or (gated and row < course.row_gates[0, i]):
-            continue
-        price = splat(moves.tolls[move])
-        for cell in range(np.uintp(moves.firsts[move]), np.uintp(moves.firsts[move + 1])):
-            at = rows.cost_places[np.uintp(i - moves.cells[cell, 0])] + j - moves.cells[cell, 1]
-            price = fma(load(rows.costs, at), moves.weights[cell], price)
-        total = load(rows.totals, rows.total_places[np.uintp(row)] + column) + price
-        if gated:
-            gates = course.column_gates
-            lowest = most(load(gates, gates.shape[1] + j), course.row_gates[1, i])
-            total = if_less(row, load(gates, j), np.inf, total)
-            total = if_less(load(_COUNTING, 0) + column, lowest, np.inf, total)
-        choice, best = if_less(total, best, move, choice), least(total, best)
-    return best, choice
+def _price(moves: MoveTable, course: Course, rows: Rows, move: int, i: int, j: int) -> Any:
+    """Of landing on row i, from column j on. It is infinite where the move would miss a key."""
+    price = splat(moves.tolls[move])
+    for cell in range(np.uintp(moves.firsts[move]), np.uintp(moves.firsts[move + 1])):
+        at = rows.cost_places[np.uintp(i - moves.cells[cell, 0])] + j - moves.cells[cell, 1]
+        price = fma(load(rows.costs, at), moves.weights[cell], price)
+    gates = course.column_gates
+    if not gates.size:
+        return price
+    row, columns = i - moves.spans[move, 0], load(_COUNTING, 0) + (j - moves.spans[move, 1])
+    lowest_row = most(load(gates, j), course.row_gates[0, i])
+    lowest_column = most(load(gates, gates.shape[1] + j), course.row_gates[1, i])
+    return if_less(row, lowest_row, np.inf, if_less(columns, lowest_column, np.inf, price))
 
 
 @inlined
-def _begin_paths(course: Course, rows: Rows, choices: Choices, i: int) -> None:
+def _begun(course: Course, rows: Rows, i: int, j: int, best: Any, choice: Any) -> tuple[Any, Any]:
     """Beginning wins a tie, which gives the latest start, as in Müller's 4.4."""
-    count = len(course.start_columns) if i == 0 else int(i < len(course.start_rows))
-    for j in range(course.region.starts[i], min(count, course.region.stops[i])):
-        total = course.start_columns[j] if i == 0 else course.start_rows[i]
-        total += course.first_weight * rows.costs[rows.cost_places[i] + j]
-        if total <= rows.totals[rows.total_places[i] + j]:
-            rows.totals[rows.total_places[i] + j] = total
-            choices.moves[choice_place(choices, i, j)] = START
+    price = shifted(splat(np.inf), course.start_rows[i]) if i else load(course.start_columns, j)
+    total = least(price + load(rows.costs, rows.cost_places[i] + j) * course.first_weight, np.inf)
+    return least(total, best), if_less(best, total, choice, START)
 
 
 @inlined
-def _along_the_row(moves: MoveTable, course: Course, rows: Rows, choices: Choices, i: int) -> None:
-    """The move that stays in the row: each cell waits for the one before it."""
-    move, gated = moves.level, course.column_gates.size > 0
-    toll, leaving, landing = moves.tolls[move], 0.0, 0.0
-    for cell in range(moves.firsts[move], moves.firsts[move + 1]):
-        leaving += moves.weights[cell] * moves.cells[cell, 1]
-        landing += moves.weights[cell] * (1 - moves.cells[cell, 1])
-    costs, totals, chosen = rows.cost_places[i], rows.total_places[i], choice_place(choices, i, 0)
-    before, cost_before = np.inf, 0.0
-    for j in range(course.region.starts[i], course.region.stops[i]):
-        cost, best = rows.costs[np.uintp(costs + j)], rows.totals[np.uintp(totals + j)]
-        price = toll + leaving * cost_before + landing * cost
-        if gated and j <= course.column_gates[1, np.uintp(j)]:
-            price = np.inf
-        total, choice = before + price, np.int64(choices.moves[np.uintp(chosen + j)])
-        wins = (total < best) | ((total == best) & (move < choice) & (choice != START))
-        choices.moves[np.uintp(chosen + j)] = choice + wins * (move - choice)
-        before, cost_before = (total if total < best else best), cost
-        rows.totals[np.uintp(totals + j)] = before
+def _along_the_row(move: int, price: Any, before: float, best: Any, choice: Any) -> tuple[Any, Any]:
+    """The move that stays in the row is tried on all lanes at once, until none gains by it."""
+    price, settled = least(price, np.inf), best  # A weight of 0 on a wall makes NaN.
+    total = shifted(settled, before) + price
+    while any_less(total, settled):
+        settled = least(total, settled)
+        total = shifted(settled, before) + price
+    tie = if_less(choice, START, least(choice, move), choice)
+    return settled, if_less(total, best, move, if_less(best, total, choice, tie))

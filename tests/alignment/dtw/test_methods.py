@@ -163,7 +163,7 @@ def test_costs_are_read_from_a_file(text, tmp_path):
 
 @pytest.mark.parametrize("name", ["costs.csv", "costs.npy"])
 def test_a_file_that_holds_no_costs_is_named(name, tmp_path):
-    (tmp_path / name).write_text("a,b,c\n1,2\n")
+    (tmp_path / name).write_text("1,5;1.006;3\n4;5;6\n")
     with pytest.raises(al.InstepError, match=f"{name}: is not a matrix"):
         dtw(walks(2, 3), costs=tmp_path / name)
 
