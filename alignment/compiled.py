@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,7 +18,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(**flags: Any) -> Callable[[Function], Function]:
     """Compile without the GIL, and cached on disk wherever a cache can be written.
 
-    `parallel=True` is never used: it can abort the process when two threads enter it.
+    `parallel=True` is never used: it can abort the process when two threads enter it. A kernel
+    calls only kernels of its own folder, any change to which renews the cache.
     """
 
     def compile_lazily(function: Function) -> Function:
@@ -31,6 +34,11 @@ def kernel(**flags: Any) -> Callable[[Function], Function]:
 class _ForgivingCache(FunctionCache):
     """What `cache=True` sets up, except that a damaged cache or a full disk only costs time."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # numba watches only the kernel's own file, but compiles in the kernels that it calls.
+        self._cache_file._source_stamp = _stamp_of(Path(function.__code__.co_filename).parent)
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             return super().load_overload(sig, target_context)
@@ -42,6 +50,12 @@ class _ForgivingCache(FunctionCache):
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):
             super().save_overload(sig, data)
+
+
+@cache
+def _stamp_of(folder: Path) -> tuple[tuple[float, int], ...]:
+    files = (file.stat() for file in sorted(folder.glob("*.py")))
+    return tuple((file.st_mtime, file.st_size) for file in files)
 
 
 class _CompileWatch(event.Listener):

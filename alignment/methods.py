@@ -6,6 +6,8 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, Literal
 
+import numpy as np
+
 from alignment.auto.options import AutoOptions
 from alignment.dtw.options import DdtwOptions, DtwOptions, MultiscaleOptions
 from alignment.dtw.vddtw_options import VddtwOptions
@@ -71,6 +73,8 @@ class Method:
                 raise InstepError(
                     f"{clip.name}: has no points, which method {self.name} needs. Use auto or dtw."
                 )
+            if _only_gaps(clip):
+                raise InstepError(f"{clip.name}: has nothing but gaps (NaN). Use another take.")
 
 
 # fmt: off
@@ -139,6 +143,11 @@ def align(
     row.check_input(takes)
     ordered = checked_keys(() if keys is None else keys, takes)
     return solve_clips(solver, takes, ordered, progress or silent)
+
+
+def _only_gaps(clip: Clip) -> bool:
+    parts = [values for values in (clip.positions, clip.channels) if values is not None]
+    return not clip.video and all(np.isnan(p.flat[0]) and np.isnan(p).all() for p in parts)
 
 
 def _despiked(problem: Problem, longest: int) -> Problem:

@@ -167,10 +167,14 @@ def numbered(kind: str, count: int) -> tuple[str, ...]:
     return tuple([f"{kind} {number}" for number in range(count)])
 
 
-def _finite_copy(values: Floats, what: str) -> Floats:
+def refuse_infinite(values: Floats, what: str) -> None:
     if np.isinf(values).any():
         frame = np.argwhere(np.isinf(values))[0, 0]
-        raise InstepError(f"{what} are infinite at frame {frame}. Mark a gap with NaN.")
+        raise InstepError(f"{what}: frame {frame} is infinite. Mark a gap with NaN.")
+
+
+def _finite_copy(values: Floats, what: str) -> Floats:
+    refuse_infinite(values, what)
     return np.array(values, order="C")
 
 

@@ -7,7 +7,7 @@ from typing import TypeAlias
 from numpy.typing import ArrayLike
 
 from alignment.errors import InstepError
-from alignment.motion.clip import Clip, as_columns, numbered
+from alignment.motion.clip import Clip, as_columns, numbered, refuse_infinite
 
 ClipLike: TypeAlias = Clip | ArrayLike
 
@@ -19,6 +19,7 @@ def as_clip(given: ClipLike, index: int = 0) -> Clip:
     if isinstance(given, str | os.PathLike):
         raise InstepError(f"{given}: is a file name. Read it with load() and pass the clip.")
     values = as_columns(given, f"Array {index}")
+    refuse_infinite(values, f"array {index}")
     names = numbered("channel", values.shape[1])
     return Clip(fps=100, name=f"array {index}", channels=values, channel_names=names, bare=True)
 

@@ -87,17 +87,16 @@ def _solved(solver: Solver, problem: Problem) -> Solution:
 def _place_in_reference(keys: list[Key], clip: int, path: Floats) -> bool:
     """A key that skips the reference ties its other clips through the first of them solved.
 
-    True if one had to leave the path to stay in order with the other keys.
+    It gets the nearest whole frame that keeps the keys in order. True if any key was placed.
     """
-    left_the_path = False
+    before = list(keys)
     for index, key in enumerate(keys):
         if key.frames[0] is None and (frame := key.frames[clip]) is not None:
             on_path = round(np.interp(frame, path[:, 1], path[:, 0]))
             low, high = _bound(keys, index, -1), _bound(keys, index, 1)
             placed = float(np.clip(on_path, low, high))
             keys[index] = replace(key, frames=(placed, *key.frames[1:]))
-            left_the_path |= placed != on_path
-    return left_the_path
+    return keys != before
 
 
 def _bound(keys: Sequence[Key], index: int, side: int) -> float:

@@ -27,6 +27,16 @@ def test_a_damaged_cache_is_made_anew(tmp_path):
     assert run(script, tmp_path) == ["42", "1"]
 
 
+def test_a_change_to_a_called_kernel_is_noticed(tmp_path):
+    (script := tmp_path / "program.py").write_text(
+        "from called import factor" + PROGRAM.replace("2 * x", "factor() * x")
+    )
+    for factor in (2, 10):
+        called = f"from alignment.compiled import kernel\n@kernel()\ndef factor(): return {factor}"
+        (tmp_path / "called.py").write_text(called)
+        assert run(script, tmp_path) == [str(21 * factor), "0"]
+
+
 def test_kernels_run_where_no_cache_can_be_written():
     # Code without a file has no place for a cache, which numba reports as it does a read-only one.
     printed = subprocess.check_output([sys.executable, "-c", PROGRAM], text=True)

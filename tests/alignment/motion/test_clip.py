@@ -36,7 +36,7 @@ def test_one_signal_is_one_channel_and_a_mask_is_a_gap():
         (lambda: al.Clip.from_channels([[1, 2], [3]]), "rows of equal length"),
         (lambda: al.Clip.from_channels(["one"]), "real numbers"),
         (lambda: al.Clip.from_channels([1j]), "real numbers"),
-        (lambda: al.Clip.from_channels([0, np.inf]), "infinite at frame 1"),
+        (lambda: al.Clip.from_channels([0, np.inf]), "frame 1 is infinite"),
         (lambda: al.Clip.from_channels([1], fps=0), "fps"),
         (lambda: al.Clip.from_channels([1], fps=np.nan), "fps"),
         (lambda: al.Clip.from_channels([1], fps="30"), "fps"),

@@ -72,4 +72,4 @@ def test_random_work_ends_in_the_state_that_was_saved(commands, document, tmp_pa
         assert described(document.state) == history[place]
         done[action] += 1
     assert done["edit"] > 2000 and done["refusal"] > 100 and done["reload"] > 20
-    assert done["unsolvable"] < 10  # keys that skip clips may contradict what is solved
+    assert not done["unsolvable"]
