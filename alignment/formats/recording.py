@@ -155,7 +155,8 @@ def _source(
         takes=takes,
         take=takes[found.take] if takes else None,
         assumed=frozenset(assumed),
-        unclear="fps" in assumed or not clear or others not in ((), (ANALOG,)),
+        # AMC, the one rig that states no rate, has a customary one.
+        unclear=("fps" in assumed and not found.rig) or not clear or others not in ((), (ANALOG,)),
         notes=tuple(notes),
         companions=found.companions,
     )

@@ -15,8 +15,6 @@ from viewer.project.project import ENDING, is_project
 if TYPE_CHECKING:
     from viewer.window import Window
 
-_MOST_NOTES = 3
-
 
 def open_paths(
     window: "Window",
@@ -66,12 +64,20 @@ def choose_folder(window: "Window") -> None:
 
 
 def advise_on(window: "Window", takes: Sequence[Take]) -> None:
-    """Say what was assumed about files just read, and offer to settle it."""
-    unclear = [take for take in takes if take.loaded.source.unclear][:_MOST_NOTES]
-    notes = [f"{take.name}: {' '.join(take.loaded.source.notes)}" for take in unclear]
-    review = partial(clips.review_import, window.document, window)
-    choices = [(f"Settle {take.name:.16}…", partial(review, take)) for take in unclear]
-    window.stage.advice.say("\n".join(notes), choices)
+    """Say what was assumed about files just read, and offer to settle each that is unclear."""
+    advice, unclear = window.stage.advice, [take for take in takes if take.loaded.source.unclear]
+    if not unclear:
+        advice.clear()
+        return
+    first, *others = unclear
+
+    def settle() -> None:
+        clips.review_import(window.document, window, first)
+        advise_on(window, others)
+
+    more = f" ({len(others)} more to check)" if others else ""
+    notes = " ".join(first.loaded.source.notes)
+    advice.say(f"{first.name}: {notes}{more}", [("Import settings…", settle)])
 
 
 def download_samples(window: "Window") -> None:

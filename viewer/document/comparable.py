@@ -29,12 +29,15 @@ class Comparable:
     unit: str = ""
     """Of those columns."""
     alike: bool = True
-    """Whether a column means the same in every clip."""
+    """Whether the columns are joints or channels that the clips have in common."""
     owners: tuple[Ints, ...] = ()
     """Where the columns are joints: for each point of each clip, the joint nearest to it."""
 
     @cached_property
-    def liveliest(self) -> str:
+    def usual(self) -> str:
+        """The signal that varies most in all clips; of a learnt space, its first axis."""
+        if not self.alike:
+            return self.names[0]
         spread = np.prod([_spread(values[:, : self.compared]) for values in self.values], axis=0)
         return self.names[int(np.argmax(spread))]
 
@@ -76,20 +79,24 @@ def comparable_of(clips: Sequence[Clip]) -> Comparable:
 
 
 def in_shared_space(
-    clips: Sequence[Clip], alignment: Alignment | None, own: Comparable
+    alignment: Alignment | None, pair: tuple[int, int], own: Comparable
 ) -> Comparable:
-    """The first axes of the space that the method found, followed by the clips' own signal."""
-    if not (alignment and (embeddings := embeddings_of(alignment, tuple(range(len(clips)))))):
+    """The first axes of the space that the method found, followed by the clips' own signal.
+
+    Where each pair has a space of its own, it is this pair's, and the other clips have gaps.
+    """
+    everyone = tuple(range(len(own.values)))
+    group = everyone if embeddings_of(alignment, everyone) else pair
+    if not (alignment and (embeddings := embeddings_of(alignment, group))):
         return own
     count = min(embeddings[0].shape[1], _SHARED_SIGNALS)
-    values = []
-    for embedding, signal, span in zip(embeddings, own.values, alignment.timebases, strict=True):
-        axes = np.full((len(signal), count), np.nan)
-        at = np.linspace(0, len(embedding) - 1, span.last - span.first + 1)
-        axes[span.first : span.last + 1] = interpolate(embedding[:, :count], at)
-        values.append(np.hstack([axes, signal]))
+    values = [np.hstack([np.full((len(signal), count), np.nan), signal]) for signal in own.values]
+    for clip, embedding in zip(group, embeddings, strict=True):
+        _, first, last, _ = alignment.timebases[clip]
+        at = np.linspace(0, len(embedding) - 1, last - first + 1)
+        values[clip][first : last + 1, :count] = interpolate(embedding[:, :count], at)
     names = tuple(f"shared space, axis {axis + 1}" for axis in range(count))
-    return Comparable(names + own.names, tuple(values), count)
+    return Comparable(names + own.names, tuple(values), count, alike=False)
 
 
 def _liveliest_of(clip: Clip) -> Floats:

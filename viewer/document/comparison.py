@@ -13,6 +13,7 @@ from alignment.warping.alignment import Alignment
 from viewer.document.comparable import Comparable, comparable_of, in_shared_space
 from viewer.document.document import Document
 from viewer.document.flaws import Flaws, flaws_of
+from viewer.document.view import View
 
 _LANE_SAMPLES = 1200
 
@@ -59,12 +60,12 @@ class Comparison(QObject):
         if not document.state.same_recordings(self._state):
             self._take(Compared())
         self._state = document.state
-        asked = clips, alignment, signal = document.clips, document.alignment, document.view.signal
-        if asked == self._asked:
+        clips, alignment, view = document.clips, document.alignment, document.view
+        if (asked := (clips, alignment, view.signal, view.pair)) == self._asked:
             return
         self._asked = asked
         if clips:
-            work = lambda progress: _compare(clips, alignment, signal, before)  # noqa: E731
+            work = lambda progress: _compare(clips, alignment, view, before)  # noqa: E731
             document.jobs.start("compare", "", work, self._take, lambda _: self._take(Compared()))
         else:
             document.jobs.cancel("compare")
@@ -75,11 +76,11 @@ class Comparison(QObject):
 
 
 def _compare(
-    clips: tuple[Clip, ...], alignment: Alignment | None, signal: str, before: Compared
+    clips: tuple[Clip, ...], alignment: Alignment | None, view: View, before: Compared
 ) -> Compared:
     own = before.own if before.own and before.clips == clips else comparable_of(clips)
-    shown = own if own.alike else in_shared_space(clips, alignment, own)
-    signal = signal if signal in shown.names else shown.liveliest
+    shown = own if own.alike else in_shared_space(alignment, view.pair, own)
+    signal = view.signal if view.signal in shown.names else shown.usual
     traces = tuple(values[:, shown.names.index(signal)] for values in shown.values)
     others = range(1, len(clips))
     remainders = tuple(_remainder(clip, alignment, shown) for clip in others) if alignment else ()

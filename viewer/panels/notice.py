@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QSizePolicy
 from viewer.widgets.controls import button, label, row, with_tip
 
 Choices = Sequence[tuple[str, Callable[[], object]]]
-_LONGEST = 600
+_LONGEST, _NARROWEST = 600, 140
 
 
 class Notice(QFrame):
@@ -22,6 +22,7 @@ class Notice(QFrame):
         self.message = label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.message.setMinimumWidth(_NARROWEST)
         self._buttons = row()
         layout = row(self.message, self._buttons, margin=5)
         layout.setStretch(0, 1)

@@ -17,13 +17,14 @@ from PySide6.QtWidgets import (
     QComboBox,
     QHeaderView,
     QLineEdit,
+    QPushButton,
     QScrollBar,
     QTabBar,
     QWidget,
 )
 
 from tests.data import recording
-from tests.driving import SERVES, settle, type_keys, wait_until
+from tests.driving import SERVES, click, settle, type_keys, wait_until
 from tests.looking import pixels, put_keys
 from viewer.actions import MENUS
 from viewer.commands.pictures import write_figure
@@ -93,6 +94,25 @@ def test_a_clip_with_nothing_in_common_leaves_the_alignment_alone(serves, tmp_pa
     drop(serves, [table])
     assert "pulse" in serves.stage.problem.text
     assert serves.document.current.names == ("serve_1", "serve_2")
+
+
+def test_an_unknown_rate_is_shown_and_can_be_set(window, tmp_path):
+    from viewer.panels.importing import ImportDialog
+
+    for name in "ab":
+        (tmp_path / f"{name}.csv").write_text("pulse\n1\n3\n2\n5\n")
+    drop(window, sorted(tmp_path.iterdir()))
+    assert window.stage.advice.text.startswith("a: Assumed")
+    click(next(b for b in window.stage.advice.findChildren(QPushButton) if "Import" in b.text()))
+    dialog = window.findChild(ImportDialog)
+    wait_until(lambda: dialog.clip)
+    dialog.findChild(QAbstractSpinBox).setValue(25)
+    wait_until(lambda: dialog.clip and dialog.clip.fps == 25)
+    dialog.apply.click()
+    settle(window.document)
+    take = window.document.state.takes[0]
+    assert (take.clip.fps, take.hints["fps"]) == (25, 25)
+    assert window.stage.advice.text.startswith("b: Assumed")
 
 
 def test_a_cancelled_solve_can_be_taken_up_again(serves):
