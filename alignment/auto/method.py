@@ -18,9 +18,8 @@ from alignment.warping.problem import Problem, Solution
 _SURCHARGES = (0.0, 0.4, 1.2)
 _POOR = 0.8
 """A glance with a greater misfit would rather skip than match, so skipping is made dearer."""
-_WORTH_MIRRORING = 0.45
-_BETTER = 0.85
-"""By how much a mirror image has to win: a stride fits its mirror image half a cycle later."""
+_MIRROR_MARGIN = 0.23
+"""The discord that a mirror image has to save: any stride fits its own, half a cycle later."""
 _CLOSE = 0.25
 """Poses that differ by less than this share of their spread count for that much more."""
 
@@ -49,12 +48,12 @@ def solve(problem: Problem, options: AutoOptions) -> Solution:
 def _first_look(
     clips: Sequence[Clip], options: AutoOptions, keys: Sequence[Key], progress: Progress
 ) -> tuple[Glance, tuple[str, ...]]:
-    signals, rates = signals_of(clips, options), (clips[0].fps, clips[1].fps)
+    signals, rates = signals_of(clips, options, progress), (clips[0].fps, clips[1].fps)
     best, notes = _best_reading(signals, rates, keys, progress), []
     both = f"{clips[0].name} and {clips[1].name}"
-    if best.misfit > _WORTH_MIRRORING and signals.twins is not None:
+    if best.discord > _MIRROR_MARGIN and signals.twins is not None:
         flipped = _best_reading(signals.mirrored(), rates, keys, progress)
-        if flipped.misfit < _BETTER * best.misfit and flipped.cost < _BETTER * best.cost:
+        if flipped.discord + _MIRROR_MARGIN < best.discord and flipped.cost < best.cost:
             best = flipped
             notes.append(f"{both} lead with opposite sides, so they are compared as mirror images.")
     if best.misfit > _POOR:

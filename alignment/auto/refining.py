@@ -22,6 +22,7 @@ _SHORTEST_BEND = 4
 """In samples. A sharper bend would follow the errors of interpolation."""
 _STEEPEST = 0.75
 """One clip at seven times the speed of the other."""
+_CORNER_SPRING = 3.0
 _NEAR_CORNER = 0.4
 """In frames."""
 
@@ -45,11 +46,13 @@ def refined(
     stiffening = 10 ** (6 * smoothness**2 + smoothness - 2)
     rod, leads = _rod_along(rough, tracks, keys, nodes, stiffening)
     comparison, lasts = Comparison(tracks, rod.times), _lasts(tracks)
+    anchors, homes = _corner_springs(rod, rough, lasts)
     for turn, tolerance in enumerate(_TOLERANCES):
         progress(turn / len(_TOLERANCES), "Refining")
         if turn == len(_TOLERANCES) - 1:
             rod = _held_at_corners(rod, leads, lasts)
-        leads = rod.bent(leads, *comparison.pull(rod.frames(leads), tolerance))
+        springs, forces = comparison.pull(rod.frames(leads), tolerance)
+        leads = rod.bent(leads, springs + anchors, forces + anchors * (homes - leads))
     path = _inside(_run_on(rod.path(leads), rod.beats, lasts), lasts)
     return _subdivided(path, round(rod.step * rod.beats.max())), comparison.misfit
 
@@ -73,6 +76,18 @@ def _rod_along(
     rod = Rod(times, beats, stiffness * stiffening, limits, posts_of(keys, lasts))
     leads = np.interp(times, *known)
     return rod, rod.bent(leads, np.full(len(times), 1e3), np.zeros(len(times)))
+
+
+def _corner_springs(rod: Rod, rough: Floats, lasts: Floats) -> tuple[Floats, Floats]:
+    """The strength and aim of a spring a node, for ends that the search put in a corner.
+
+    Any movement outweighs them, but where both clips rest, nothing else tells.
+    """
+    corners, springs, aims = np.array([[0, 0], lasts]), *np.zeros((2, len(rod.times)))
+    near = (np.abs(rough[[0, -1]] - corners) / rod.beats).max(axis=1) < 0.5
+    springs[[0, -1]] = near * _CORNER_SPRING / rod.step
+    aims[[0, -1]] = times_and_leads(corners, rod.beats)[1]
+    return springs, aims
 
 
 def _held_at_corners(rod: Rod, leads: Floats, lasts: Floats) -> Rod:

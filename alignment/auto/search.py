@@ -54,6 +54,15 @@ class Glance(NamedTuple):
     misfit: float
     """The same, of the shared part alone."""
 
+    @property
+    def discord(self) -> float:
+        """0 where the clips move the same way along the path, and 1 where they are unrelated."""
+        first, second = (
+            track.motion[np.rint(frames / track.stride).astype(int)]
+            for track, frames in zip(self.tracks, self.path.T, strict=True)
+        )
+        return float(np.sum((first - second) ** 2) / (np.sum(first**2 + second**2) + 1e-9))
+
 
 def glance(tracks: Tracks, terms: Terms, keys: Sequence[Key], progress: Progress) -> Glance:
     density = min(_density(tracks, _GLANCE_CELLS_PER_BEAT), _densest(tracks, _WHOLE))

@@ -22,6 +22,7 @@ from alignment.motion.clip import Clip
 from alignment.motion.roles import ROLES, both_sides
 from alignment.motion.roles_names import opposite
 from alignment.options import FeatureOptions
+from alignment.progress import Progress
 
 _EXTREMITIES = both_sides("hand", "foot")
 _EMPHASIS = 2.0
@@ -30,6 +31,7 @@ _HEIGHT = 1.7
 _RIGID = 0.02
 """A shape that changes by less than this share of its travel is a rigid body."""
 _ROUNDING = 1e-9
+"""In body sizes."""
 _ROUGH = 0.03
 """A channel whose jitter and spikes come to this share of its spread counts half."""
 
@@ -46,8 +48,9 @@ class Signal(NamedTuple):
 
 class Signals(NamedTuple):
     pair: tuple[Signal, ...]
-    gains: Floats | None = None
-    """(d,): what would give each channel of the second clip the spread that it has in the first."""
+    units: tuple[Floats, Floats] | None = None
+    """Where each clip's channels are standardised: the gains and offsets that put the second back
+    as it was measured, beside the first."""
     twins: Ints | None = None
     """Where the columns are x, y and z of a body with two sides: each joint's opposite."""
 
@@ -61,18 +64,20 @@ class Signals(NamedTuple):
         return self._replace(pair=(first, second._replace(values=values, gaps=gaps)))
 
 
-def signals_of(clips: Sequence[Clip], options: FeatureOptions) -> Signals:
+def signals_of(clips: Sequence[Clip], options: FeatureOptions, progress: Progress) -> Signals:
     if not counts_points(clips, options):
         return _of_channels(clips, options)
     points = matched_points(clips, options)
     emphasis = np.where(np.isin(points.names, _EXTREMITIES), _EMPHASIS, 1) * np.sqrt(points.weights)
     scale = np.outer(emphasis / emphasis.max(), [1, _HEIGHT, 1]).ravel()
     stances = matched_stances(clips)
+    progress(0, "Comparing")
     poses = list(map(Stance.local, stances, points.positions))
     if all(map(_is_rigid, poses, stances)):
         poses = list(map(_travelling, stances, points.positions))
     columns = [pose.reshape(len(pose), -1) for pose in poses]
-    moving = [_changes(clip, each) for clip, each in zip(clips, columns, strict=True)]
+    moving = [_changes(clip, each, _ROUNDING) for clip, each in zip(clips, columns, strict=True)]
+    progress(0, "Comparing")
     pair = _signals(columns, scale * np.any(moving, axis=0))
     return Signals(pair, twins=_twins(points.names, points.weights))
 
@@ -97,15 +102,15 @@ def _of_channels(clips: Sequence[Clip], options: FeatureOptions) -> Signals:
     columns = tuple(each[:, kept] for each in columns)
     sizes = np.array([np.fmax.reduce(np.abs(each)) for each in columns])
     shrunk = [fill_gaps(each / size) for each, size in zip(columns, sizes, strict=True)]
-    spreads = np.array([each.std(axis=0) for each in shrunk])
+    means, spreads = (np.array([f(each, axis=0) for each in shrunk]) for f in (np.mean, np.std))
     roughness = np.max([roughness_of(each) for each in shrunk] / spreads, axis=0)
-    spreads *= sizes
-    scale = np.sqrt(weights[kept] / weights.max()) / spreads.max(axis=0) / (1 + roughness / _ROUGH)
-    # Single precision would lose a small signal on a large offset.
-    origin = shrunk[0].mean(axis=0) * sizes[0]
-    return Signals(
-        _signals([each - origin for each in columns], scale), gains=spreads[0] / spreads[1]
-    )
+    scale = np.sqrt(weights[kept] / weights.max()) / (1 + roughness / _ROUGH)
+    standard = [(columns[k] / sizes[k] - means[k]) / spreads[k] for k in (0, 1)]
+    # Clips that are further apart than the limits are not in the same units anyway.
+    ratios = np.exp(np.clip(np.log(sizes[1]) - np.log(sizes[0]), -30, 30))
+    gains = np.minimum(ratios * spreads[1] / spreads[0], 100)
+    offsets = np.clip((ratios * means[1] - means[0]) / spreads[0], -100, 100)
+    return Signals(_signals(standard, scale), units=(gains, offsets * scale))
 
 
 def _signals(columns: Sequence[Floats], scale: Floats) -> tuple[Signal, ...]:
@@ -117,7 +122,7 @@ def _signals(columns: Sequence[Floats], scale: Floats) -> tuple[Signal, ...]:
     return tuple(found)
 
 
-def _changes(clip: Clip, values: Floats) -> Bools:
+def _changes(clip: Clip, values: Floats, least: float = 0) -> Bools:
     """Which columns change by more than rounding. A clip in which none does is refused."""
     if np.isinf(values).any():
         frame = np.argwhere(np.isinf(values))[0, 0]
@@ -125,8 +130,7 @@ def _changes(clip: Clip, values: Floats) -> Bools:
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     if np.isnan(low).all():
         raise InstepError(f"{clip.name}: has only gaps in the joints or channels that count.")
-    size = np.maximum(-low, high) if clip.positions is None else 1
-    if not (changes := high / 2 - low / 2 > _ROUNDING * size).any():
+    if not (changes := high / 2 - low / 2 > least + 1e-13 * np.maximum(-low, high)).any():
         raise InstepError(
             f"{clip.name}: stands still in the joints or channels that count, so nothing in it "
             "can be put in step. Choose others or another take, or use the method linear."

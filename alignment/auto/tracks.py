@@ -61,10 +61,14 @@ def readings(signals: Signals, rates: tuple[float, float]) -> Iterator[Tracks]:
             for each, beat in zip(signals.pair, beats, strict=True)
         )
         a, b = _smoothed(first, beats[0], blur), _smoothed(second, beats[1], blur)
-        spread, speed = max(a.spread, b.spread), max(a.speed, b.speed)
-        yield _scaled(a, a.centre, spread, speed), _scaled(b, a.centre, spread, speed)
-        if signals.gains is not None:
-            b = _smoothed(second._replace(values=second.values * signals.gains), beats[1], blur)
+        measured = b
+        if signals.units:
+            gains, offsets = signals.units
+            measured = _smoothed(
+                second._replace(values=second.values * gains + offsets), beats[1], blur
+            )
+        shared = a.centre, max(a.spread, measured.spread), max(a.speed, measured.speed)
+        yield _scaled(a, *shared), _scaled(measured, *shared)
         yield _scaled(a, *a[1:]), _scaled(b, *b[1:])
 
 
@@ -79,7 +83,9 @@ def _noise_window(signal: Signal) -> float:
     values = signal.values[:: max(int(signal.beat), 1)]
     strokes = np.linalg.norm(np.diff(values, axis=0), axis=1)
     stroke = float(strokes @ strokes / strokes.sum()) if strokes.any() else np.inf
-    return min(_NOISE_WINDOW * ((signal.noise / stroke) ** 2 / signal.beat) ** (1 / 3), 0.3)
+    window = _NOISE_WINDOW * ((signal.noise / stroke) ** 2 / signal.beat) ** (1 / 3)
+    # With only a few frames a beat, what looks like noise is as likely the movement.
+    return min(window, 0.3, signal.beat / 50)
 
 
 def _smoothed(signal: Signal, beat: float, blur: float) -> _Smoothed:
@@ -94,9 +100,8 @@ def _smoothed(signal: Signal, beat: float, blur: float) -> _Smoothed:
     speed = float(np.sqrt(shares @ speeds**2)) or 1.0
     effort = speeds / np.hypot(speeds, _SLOW * speed)
     track = Track(pose, single(velocity), effort, gaps, float(stride), beat / stride)
-    return _Smoothed(
-        track, centre, float(np.sqrt(shares @ _lengths(pose - centre) ** 2)) or 1.0, speed
-    )
+    spread = float(np.sqrt(shares @ _lengths(pose - centre) ** 2)) or 1.0
+    return _Smoothed(track, centre, spread, speed)
 
 
 def _scaled(smoothed: _Smoothed, centre: Floats, spread: float, speed: float) -> Track:

@@ -51,7 +51,7 @@ def plain(name: str) -> str:
 
 def _ever_seen(positions: Floats) -> Bools:
     seen = np.isfinite(positions[0, :, 0])
-    return seen if seen.all() else np.isfinite(positions[:, :, 0]).any(axis=0)
+    return seen if seen.all() else np.logical_or.reduce(np.isfinite(positions[:, :, 0]))
 
 
 def _same_points(clip: Clip, other: Clip) -> bool:

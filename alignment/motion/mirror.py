@@ -58,8 +58,8 @@ def _with_points_reflected(clip: Clip) -> Clip:
         # The joints stay where they are in the hierarchy, and their names change sides instead.
         names, twins = tuple(names[twin] for twin in twins), sorted(twins)
     rig = _reflected(clip.rig, twins, up=int(np.abs(clip.source.turn[1]).argmax()))
-    positions = clip.source.to_world(rig.in_world()[0])
-    return replace(clip, positions=positions, rig=rig, point_names=names, roles=roles)
+    placed = clip.source.to_world(rig.in_world()[0])
+    return replace(clip, positions=placed, rig=rig, point_names=names, roles=roles)
 
 
 def _reflected(rig: Rig, twins: list[int], up: int) -> Rig:

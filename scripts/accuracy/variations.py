@@ -62,7 +62,8 @@ def spoilt(take: Take, rng: np.random.Generator) -> Take:
     positions = turned(_positions(take.clip), rng.uniform(0, 2 * np.pi))
     positions = (positions + rng.normal(0, 0.005, positions.shape)) * rng.uniform(0.5, 2)
     lost = len(positions) // 10
-    for point, start in enumerate(rng.integers(0, len(positions) - lost, positions.shape[1])):
+    for point in range(positions.shape[1]):
+        start = rng.integers(len(positions) - lost)
         positions[start : start + lost, point] = np.nan
     return Take(_moved(take.clip, positions), take.events)
 

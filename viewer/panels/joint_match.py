@@ -39,7 +39,7 @@ class JointMatchDialog(QDialog):
         document.clips_changed.connect(self._follow)
         document.theme_changed.connect(self._lay_out_again)
         self._follow()
-        self.resize(min(220 + 260 * max(len(self._bodies()), 1), 1100), 700)
+        self.resize(min(220 + 260 * max(len(self._bodies()), 1), 1100), 620)
 
     def _bodies(self) -> dict[int, Clip]:
         return {i: clip for i, clip in enumerate(self.document.clips) if clip.point_names}
@@ -60,7 +60,7 @@ class JointMatchDialog(QDialog):
         for role, title in self._roles.items():
             title.setEnabled(role in shared)
         self.summary.setText(
-            f"Every clip has {len(shared)} of the {len(ROLES)} parts, and those are compared. "
+            f"The clips share {len(shared)} of the {len(ROLES)} parts. "
             "Where a part has the wrong point, choose another."
             if bodies
             else ""

@@ -13,7 +13,7 @@ PARTS = ("shoulder", "elbow", "hand", "hip", "knee", "foot")
 # Each family's names for PARTS, then names that must not be taken for one.
 # {S} is Left or Right, {s} left or right, {L} L or R, and {l} l or r.
 FAMILIES = {
-    "CMU": "{l}humerus {l}radius {l}wrist {l}femur {l}tibia {l}foot {l}hand {l}clavicle {l}hipjoint",
+    "CMU": "{l}humerus {l}radius {l}wrist {l}femur {l}tibia {l}foot {l}hand {l}hipjoint",
     "Mixamo": "mixamorig:{S}Arm mixamorig:{S}ForeArm mixamorig:{S}Hand mixamorig:{S}UpLeg "
     "mixamorig:{S}Leg mixamorig:{S}Foot mixamorig:{S}Shoulder mixamorig:{S}HandIndex1",
     "Mixamo joined": "mixamorig{S}Arm mixamorig{S}ForeArm mixamorig{S}Hand mixamorig{S}UpLeg "
@@ -43,7 +43,7 @@ FAMILIES = {
     "SMPL": "{L}_Shoulder {L}_Elbow {L}_Wrist {L}_Hip {L}_Knee {L}_Ankle {L}_Collar {L}_Foot",
     "Plug-in Gait": "Anna:{L}SHO Anna:{L}ELB Anna:{L}WRA Anna:{L}ASI Anna:{L}KNE Anna:{L}ANK "
     "Anna:{L}HEE Anna:{L}THI Anna:{L}TIB",
-    "Helen Hayes": "{L}.Shoulder {L}.Elbow {L}.Wrist {L}.ASIS {L}.Knee {L}.Ankle {L}.Thigh {L}.Heel",
+    "Helen Hayes": "{L}.Shoulder {L}.Elbow {L}.Wrist {L}.ASIS {L}.Knee {L}.Ankle {L}.Heel",
     "Qualisys sports": "{L}ShoulderTop {L}ElbowOut {L}WristOut Waist{L}Front {L}KneeOut "
     "{L}AnkleOut {L}Arm {L}HandOut {L}Thigh {L}Shin",
     "Motive markers": "Anna:{L}ShoulderTop Anna:{L}ElbowOut Anna:{L}WristOut Anna:Waist{L}Front "
