@@ -5,7 +5,7 @@ from html import escape
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QWidget
 
-from viewer.actions import MENUS
+from viewer.actions import MENUS, Action
 from viewer.menus import shortcuts_of
 from viewer.widgets.controls import column
 
@@ -31,17 +31,14 @@ class HelpSheet(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         self.setLayout(column(self.page, buttons, margin=8))
-        self.resize(680, 600)
+        self.resize(680, min(600, parent.height() - 40))
 
 
 def _page() -> str:
     sections = {"Mouse": list(_GESTURES)}
-    native = QKeySequence.SequenceFormat.NativeText
     for title, actions in MENUS.items():
         sections[title.replace("&", "")] = [
-            ("  or  ".join(keys.toString(native) for keys in shortcuts_of(action)[:2]), action.tip)
-            for action in actions
-            if action and action.shortcuts
+            (_keys_of(action), action.tip) for action in actions if action and action.shortcuts
         ]
     rows = (
         f"<tr><td colspan=2><h3>{title}</h3></td></tr>"
@@ -51,3 +48,9 @@ def _page() -> str:
         for title, lines in sections.items()
     )
     return f"<table cellpadding=3>{''.join(rows)}</table>"
+
+
+def _keys_of(action: Action) -> str:
+    """Of the platform's own bindings, the first is the one that keyboards have."""
+    shown = shortcuts_of(action)[: None if isinstance(action.shortcuts, str) else 1]
+    return " or ".join(keys.toString(QKeySequence.SequenceFormat.NativeText) for keys in shown)

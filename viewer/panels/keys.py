@@ -12,7 +12,7 @@ from viewer.panels.keys_model import KeysModel
 from viewer.widgets.controls import column, label, placeholder, row, tool_button, with_tip
 
 _EMPTY = "No keys yet. Double-click the matrix, or press S, where two poses belong together."
-_NAME_WIDTH, _FRAME_WIDTH, _TOLERANCE_WIDTH = 84, 52, 30
+_NAME_WIDTH, _FRAME_WIDTH, _TOLERANCE_WIDTH = 104, 52, 30
 
 
 class KeysPanel(QWidget):
@@ -32,6 +32,7 @@ class KeysPanel(QWidget):
         table.setTabKeyNavigation(False)
         table.setShowGrid(False)
         table.setWordWrap(False)
+        table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         table.setMinimumHeight(60)
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)

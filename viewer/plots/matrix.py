@@ -3,7 +3,7 @@
 import math
 
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from viewer.document import key_edits
@@ -39,7 +39,7 @@ class MatrixPlot(LivePlot):
         self.plot = self.add_plot(0, zooms_up=True)
         self.plot.addItem(self._image)
         self.setAccessibleName("Cost matrix")
-        self.setMinimumSize(240, 180)
+        self.setMinimumSize(240, 150)
         for signal in (document.clips_changed, document.view_changed, study.changed):
             signal.connect(self._follow)
         for signal in (document.selection_changed, comparison.changed, drag.changed):
@@ -88,7 +88,8 @@ class MatrixPlot(LivePlot):
             marks.paint_scale(painter, margin, self.picture, document.theme)
         elif self._drag.path is None and not document.failure:
             write(painter, lens.rect, "Not aligned yet", document.theme.quiet, CENTRE)
-        self._paint_names(painter, lens.rect)
+        names = [(document.clips[clip].name, document.colour(clip)) for clip in pair]
+        marks.name_axes(painter, lens.rect, self.height(), names)
 
     def paint_live(self, painter: QPainter) -> None:
         document, lens = self._document, self.lens(self.plot)
@@ -214,25 +215,7 @@ class MatrixPlot(LivePlot):
                 painter.fillRect(box, faded(document.theme.key, 0.25))
             paint_key(painter, document, key, at, 6.5)
             if len(handles) <= _MOST_NAMED_KEYS or key.uid in document.selected:
-                line = self.type.pixelSize() + 4
-                label = QRectF(at.x() + 9, at.y() + 2, lens.rect.right() - at.x() - 9, line)
-                if label.width() < lens.rect.width() / 4 or label.bottom() > lens.rect.bottom():
-                    label = QRectF(lens.rect.left(), at.y() - line, at.x() - 9 - seen.left(), line)
-                    write(painter, label, key.name, marks.INK, RIGHT)
-                else:
-                    write(painter, label, key.name, marks.INK)
-
-    def _paint_names(self, painter: QPainter, rect: QRectF) -> None:
-        document, line = self._document, self.type.pixelSize() + 8
-        edges = QLineF(rect.left(), self.height() - line, rect.right(), self.height() - line)
-        upright = QLineF(0, rect.bottom(), 0, rect.top())
-        for clip, edge in zip(document.view.pair, (edges, upright), strict=True):
-            painter.save()
-            painter.translate(edge.p1())
-            painter.rotate(-edge.angle())
-            name = f"{document.clips[clip].name} (frames)"
-            write(painter, QRectF(0, 0, edge.length(), line), name, document.colour(clip), CENTRE)
-            painter.restore()
+                marks.name_key(painter, lens.rect, at, key.name)
 
     def _follow(self) -> None:
         document = self._document

@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QLinearGradient, QPainter
 
 from alignment.arrays import Bools, Floats
 from viewer.document.study import Ground
 from viewer.plots.lens import Lens, limits
 from viewer.plots.matrix_picture import Picture, colour_table
-from viewer.plots.strokes import CENTRE, area, curve, inside, outline, pen, runs, warp, write
+from viewer.plots.strokes import CENTRE, RIGHT, area, curve, inside, outline, pen, runs, warp, write
 from viewer.theme import Theme
 from viewer.widgets.graphs import faded
 
@@ -100,6 +100,31 @@ def mark_corrupted(painter: QPainter, lens: Lens, flags: list[Bools], colour: st
         painter.fillRect(below & QRectF(left, below.top(), max(right - left, 1), STRIP), wash)
     for bottom, top in np.unique(lens.ys(runs(flags[1]) - 0.5).round(), axis=0).tolist():
         painter.fillRect(beside & QRectF(beside.left(), top, STRIP, max(bottom - top, 1)), wash)
+
+
+def name_key(painter: QPainter, rect: QRectF, at: QPointF, name: str) -> None:
+    """Below right of the key, or else above left: the two corners that the path never enters."""
+    line, needed = painter.fontMetrics().height(), painter.fontMetrics().horizontalAdvance(name)
+    right = QRectF(at.x() + 9, at.y() + 2, rect.right() - at.x() - 9, line)
+    left = QRectF(rect.left(), max(at.y() - line, rect.top()), at.x() - 9 - rect.left(), line)
+    right.moveBottom(min(right.bottom(), rect.bottom()))
+    if right.width() >= min(needed, left.width()):
+        write(painter, right, name, INK)
+    else:
+        write(painter, left, name, INK, RIGHT)
+
+
+def name_axes(painter: QPainter, rect: QRectF, bottom: float, names: list[tuple[str, str]]) -> None:
+    """`names` are each clip's name and colour."""
+    line = painter.fontMetrics().height() + 6
+    level = QLineF(rect.left(), bottom - line, rect.right(), bottom - line)
+    upright = QLineF(0, rect.bottom(), 0, rect.top())
+    for (name, colour), edge in zip(names, (level, upright), strict=True):
+        painter.save()
+        painter.translate(edge.p1())
+        painter.rotate(-edge.angle())
+        write(painter, QRectF(0, 0, edge.length(), line), f"{name} (frames)", colour, CENTRE)
+        painter.restore()
 
 
 def paint_scale(painter: QPainter, rect: QRectF, picture: Picture, theme: Theme) -> None:

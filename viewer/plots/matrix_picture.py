@@ -12,6 +12,7 @@ from viewer.document.study import Ground
 from viewer.plots.lens import Lens
 from viewer.widgets.graphs import cost_colours
 
+_EMPHASIS = 0.65
 _SURVEY = 96
 """Cells a side in the look at the whole matrix that fixes the colours, whatever the zoom."""
 
@@ -55,7 +56,7 @@ def picture_of(
     else:
         costs = cost_picture(landscape, rows, columns)
         survey = (_cells(np.array([0, size]), size, _SURVEY) for size in landscape.shape)
-        levels = _levels(cost_picture(landscape, *survey), 0.5, 75)
+        levels = _levels(cost_picture(landscape, *survey), 0.5, 98)
     first, last = np.array([[rows[0], columns[0]], [rows[-1], columns[-1]]], dtype=float)
     low, high = landscape.frames_of(np.array([first - 0.5, last + 0.5]))
     (left, bottom), (wide, tall) = landscape.origin, landscape.stride
@@ -72,7 +73,8 @@ def picture_of(
 
 @cache
 def colour_table() -> Pixels:
-    return cost_colours().getLookupTable(nPts=256, alpha=True)
+    """Low costs get more of the colours, since that is where paths compete."""
+    return cost_colours().map(np.linspace(0, 1, 256) ** _EMPHASIS)
 
 
 def _cells(edges: Floats, count: int, pixels: float) -> Ints:

@@ -35,7 +35,7 @@ class SignalsPlot(LivePlot):
             for side in ("left", "bottom"):
                 plot.getAxis(side).setStyle(maxTickLevel=0, tickLength=3)
         self.setAccessibleName("Signals before and after")
-        self.setMinimumSize(240, 90)
+        self.setMinimumSize(240, 72)
         comparison.changed.connect(self._follow)
         document.clips_changed.connect(self._follow)
         drag.changed.connect(self.redraw_still)

@@ -23,7 +23,7 @@ from viewer.widgets.graphs import faded
 
 _GUTTER, _READING, _RULER, _CURVE_LANE, _MARGIN = 164, 50, 20, 21, 12
 _LANE_HEIGHTS = 13, 24
-_ROOM_FOR_LANES = 110
+_SHARE_OF_SCREEN = 0.11
 _HELP = (
     "Drag to scrub; double-click adds a key; Shift+drag selects a movement; "
     "the handles at each end trim."
@@ -234,8 +234,9 @@ class Timeline(LivePlot):
         clips = self._document.clips
         self.cancel_gesture()
         count = max(len(clips), 2)
-        height = int(np.clip(_ROOM_FOR_LANES / count, *_LANE_HEIGHTS))
-        self.setMinimumHeight(_RULER + 2 * _CURVE_LANE + min(count * height, 200) + 4)
+        room = self.screen().availableSize().height() * _SHARE_OF_SCREEN
+        height = min(count * np.clip(room / count, *_LANE_HEIGHTS), 2 * room)
+        self.setMinimumHeight(_RULER + 2 * _CURVE_LANE + int(height) + 4)
         length = max((max(clip.n_frames - 1, 1) / clip.fps for clip in clips), default=1.0)
         if length != self._length:
             self._length = length

@@ -14,6 +14,12 @@ QLabel[role="heading"] {{ color: {t.quiet}; font-weight: 600; }}
 QMainWindow, QMenuBar, QStatusBar, QSplitter::handle {{ background: {t.window}; }}
 QMenuBar::item {{ padding: 6px 9px; background: transparent; }}
 QMenuBar::item:selected {{ background: {t.field}; }}
+QMenu {{ background: {t.panel}; border: 1px solid {t.line}; padding: 3px; }}
+QMenu::item {{ padding: 4px 20px 4px 8px; }}
+QMenu::item:selected {{ background: {wash}; }}
+QMenu::item:disabled {{ color: {t.quiet}; }}
+QMenu::separator {{ background: {t.line}; height: 1px; margin: 3px 6px; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QStatusBar QLabel {{ padding-left: 4px; }}
 QStatusBar QPushButton {{ padding: 0 8px; }}
 QStatusBar::item {{ border: none; }}
