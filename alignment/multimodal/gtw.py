@@ -1,0 +1,81 @@
+"""Generalized time warping (Zhou and De la Torre), from coarse to fine."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from alignment.arrays import Bools, Floats
+from alignment.features.modal import Described
+from alignment.multimodal.bases import family_bases
+from alignment.multimodal.descent import Fit, Level
+from alignment.multimodal.opening import Opening, opening
+from alignment.multimodal.options import GtwOptions
+from alignment.multimodal.rounds import Rounds
+from alignment.multimodal.signals import shared_space
+from alignment.multimodal.template import nearest
+from alignment.multimodal.warp_model import WarpModel, warp_model
+from alignment.progress import Progress, part_of
+from alignment.warping.problem import Problem, Solution
+
+_ROOM = 1.1
+_USUAL_PENALTY = 0.01
+_BLURS = 0.04, 0.015
+"""Shares of the length."""
+_COARSE_ROUNDS = 4
+_COARSE_RIDGE = 0.03
+"""Blurred noise is weak but smooth, and would otherwise pass for movement."""
+_LEAST_SEEN = 0.25
+_BASIS_SAMPLES = 200
+
+
+def solve(problem: Problem, options: GtwOptions, features: Sequence[Described] = ()) -> Solution:
+    """`features` stand in for the clips' own."""
+    preparing, descending = (part_of(problem.progress, stage, 2) for stage in range(2))
+    start = opening(
+        replace(problem, progress=preparing), options, _ROOM, options.subsequence, features
+    )
+    model = warp_model(start.frame, options.bases, options.basis_count)
+    penalty = _USUAL_PENALTY * 100 ** (2 * options.smoothness - 1)
+    level = Level(start.values, model, start.ridge, penalty)
+    fit = level.fit(model.fitted(start.guess), share=options.correlation)
+    if not start.trusted:
+        rivals = _coarse_answers(start, model, fit, penalty, descending)
+        fits = [fit, *(level.fit(weights, fit.dimensions) for weights in rivals)]
+        fit = min(fits, key=lambda each: each.objective)
+    # Which steps fall into gaps depends on the warps, so it is settled before the last descent.
+    for _ in range(2 if any(signal.missing.any() for signal in start.signals) else 0):
+        fit = _roughly(level, fit, descending)
+        level = level.heeding(_seen(start, model.path(fit.weights)))
+        fit = level.fit(fit.weights, fit.dimensions)
+    rounds = Rounds(options.rounds, descending)
+    fit = level.descend(fit, rounds)
+    bases = family_bases(options.bases, options.basis_count, np.linspace(0, 1, _BASIS_SAMPLES))
+    return rounds.solution(
+        start.frame.within(model.path(fit.weights)),
+        space=shared_space(start.signals, fit.projection, bases),
+    )
+
+
+def _coarse_answers(
+    start: Opening, model: WarpModel, guess: Fit, penalty: float, progress: Progress
+) -> list[Floats]:
+    """The weights reached on ever less blurred signals, from the guess and from straight lines."""
+    answers, ridge = [guess.weights, model.straight], max(start.ridge, _COARSE_RIDGE)
+    for blur in _BLURS:
+        level = Level(start.values, model, ridge, penalty * (1 + 100 * blur), blur)
+        fits = (level.fit(weights, guess.dimensions) for weights in answers)
+        answers = [_roughly(level, fit, progress).weights for fit in fits]
+    return answers
+
+
+def _roughly(level: Level, fit: Fit, progress: Progress) -> Fit:
+    return level.descend(fit, Rounds(_COARSE_ROUNDS, lambda *_: progress(0.0, "Aligning roughly")))
+
+
+def _seen(start: Opening, path: Floats) -> Bools:
+    """The steps at which no clip has a gap; all of them, if those are too few to go by."""
+    frames = nearest(start.frame.within(path)).T
+    gaps = [signal.missing[own] for signal, own in zip(start.signals, frames, strict=True)]
+    seen = ~np.any(gaps, axis=0)
+    return seen | (seen.mean() < _LEAST_SEEN)
