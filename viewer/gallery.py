@@ -64,7 +64,7 @@ GALLERY = (
     ),
     Entry(
         "Finding repetitions",
-        "One squat is selected in a synthetic workout, and the others are found at any pace.",
+        "One squat of a synthetic workout is selected. Matches 1 to 4 are the other squats.",
         (_SHOWN / "workout.bvh",),
         selection=Stretch(0, 12, 61),
         tab="search",

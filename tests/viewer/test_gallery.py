@@ -1,0 +1,76 @@
+"""Each entry makes its point, judged by the timing that its recordings were made with."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import alignment as al
+from scripts.assets import exercises, serve
+from scripts.make_assets import GLITCHES
+from viewer.gallery import DEMO, GALLERY
+
+BEFORE_AND_AFTER, MENDED, MODALITIES, CORRUPTED, REPETITIONS, CHECK = GALLERY
+SERVES = [serve.phases(player) for player in serve.PLAYERS]
+load = cache(al.load)
+
+
+def aligned(entry, method=None, keys=()):
+    clips = [load(file) for file in entry.files]
+    return al.align(clips, method or entry.method, keys, **({} if method else entry.options))
+
+
+def errors(alignment, phases):
+    """For each other clip, the mean error in seconds of the movement at its usual pace."""
+    frames = np.arange(len(phases[0]))
+    shown = [
+        np.interp(alignment.map(frames, 0, clip), np.arange(len(own)), own)
+        for clip, own in enumerate(phases)
+    ]
+    return np.abs(np.array(shown[1:]) - phases[0]).mean(axis=1)
+
+
+@pytest.mark.parametrize(("entry", "phases"), [(DEMO, SERVES), (BEFORE_AND_AFTER, SERVES[1:])])
+def test_serves_come_into_step(entry, phases):
+    assert errors(aligned(entry), phases).max() < 0.03
+    assert errors(aligned(entry, "linear"), phases).min() > 0.12
+
+
+def test_one_key_moves_the_path_from_the_rehearsal_to_the_serve():
+    heights = load(MENDED.files[1]).positions[:, :, 1].max(axis=1)
+    rehearsal, strike = heights[:400].argmax(), 400 + heights[400:].argmax()
+    assert abs(MENDED.mend.frames[1] - strike) <= 2
+    assert abs(aligned(MENDED).map(199) - rehearsal) <= 3
+    mended = aligned(MENDED, keys=[MENDED.mend])
+    assert np.allclose(mended.map([100, 199, 240]), strike + np.array([-82, 0, 53]), atol=8)
+
+
+def test_skeleton_sensor_and_video_come_into_step():
+    rates = [load(file).fps for file in MODALITIES.files]
+    phases = [each.phases(rate) for each, rate in zip(exercises.WARM_UPS, rates, strict=True)]
+    alignment = aligned(MODALITIES)
+    assert alignment.converged
+    assert errors(alignment, phases).max() < 0.08
+    assert errors(aligned(MODALITIES, "linear"), phases).min() > 0.4
+
+
+def test_rctw_marks_the_bursts_and_keeps_step():
+    robust, bursts = aligned(CORRUPTED), {f for burst in GLITCHES for f in range(*burst)}
+    marked = set(np.flatnonzero(robust.gross_errors[1].any(axis=1)))
+    assert len(marked ^ bursts) < 0.1 * len(bursts)
+    assert errors(robust, SERVES[:2]) < errors(aligned(CORRUPTED, "ctw"), SERVES[:2]) / 2
+
+
+def test_every_squat_is_found_before_anything_else():
+    workout, stretch = load(REPETITIONS.files[0]), REPETITIONS.selection
+    starts = exercises.Routine(exercises.WORKOUT_STEPS).starts * workout.fps
+    steps = enumerate(exercises.WORKOUT_STEPS)
+    squats = [starts[index : index + 2] for index, (name, _) in steps if name == "squat"]
+    found = al.search(workout.crop(stretch.start, stretch.stop), [workout], limit=len(squats))
+    assert np.allclose(sorted((match.start, match.stop) for match in found), squats, atol=8)
+
+
+def test_the_check_tells_methods_apart():
+    clip = load(CHECK.files[0])
+    straight, solved = (al.check(clip, method=m, trials=2).error for m in ("linear", "auto"))
+    assert solved < straight / 10
