@@ -20,6 +20,8 @@ _POOR = 0.8
 """A glance with a greater misfit would rather skip than match, so skipping is made dearer."""
 _MIRROR_MARGIN = 0.23
 """The discord that a mirror image has to save: any stride fits its own, half a cycle later."""
+_DISCORDANT = 0.15
+"""From here on it pays to learn which channels agree, where there are enough to outvote one."""
 _CLOSE = 0.25
 """Poses that differ by less than this share of their spread count for that much more."""
 
@@ -50,6 +52,8 @@ def _first_look(
 ) -> tuple[Glance, tuple[str, ...]]:
     signals, rates = signals_of(clips, options, progress), (clips[0].fps, clips[1].fps)
     best, notes = _best_reading(signals, rates, keys, progress), []
+    if signals.units and len(signals.units[0]) > 2 and best.discord > _DISCORDANT:
+        best = _best_reading(signals.reweighed(best.agreements), rates, keys, progress)
     both = f"{clips[0].name} and {clips[1].name}"
     if best.discord > _MIRROR_MARGIN and signals.twins is not None:
         flipped = _best_reading(signals.mirrored(), rates, keys, progress)

@@ -1,13 +1,13 @@
 """The first stage of `auto`: the best path on a grid, with free ends, from coarse to fine."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from alignment.arrays import Floats
+from alignment.arrays import Floats, Ints
 from alignment.auto.kernels import local_fit
 from alignment.auto.tracks import Track, Tracks
 from alignment.dtw.regions import tube
@@ -57,11 +57,20 @@ class Glance(NamedTuple):
     @property
     def discord(self) -> float:
         """0 where the clips move the same way along the path, and 1 where they are unrelated."""
-        first, second = (
-            track.motion[np.rint(frames / track.stride).astype(int)]
-            for track, frames in zip(self.tracks, self.path.T, strict=True)
-        )
+        first, second = (track.motion[at] for track, at in self._matched())
         return float(np.sum((first - second) ** 2) / (np.sum(first**2 + second**2) + 1e-9))
+
+    @property
+    def agreements(self) -> Floats:
+        """(d,): the correlation of each column along the path."""
+        poses = (track.pose[at] for track, at in self._matched())
+        first, second = (pose - pose.mean(axis=0) for pose in poses)
+        energies = (first**2).sum(axis=0, dtype=float) * (second**2).sum(axis=0)
+        return (first * second).sum(axis=0) / np.sqrt(energies + 1e-60)
+
+    def _matched(self) -> Iterator[tuple[Track, Ints]]:
+        for track, frames in zip(self.tracks, self.path.T, strict=True):
+            yield track, np.rint(frames / track.stride).astype(int)
 
 
 def glance(tracks: Tracks, terms: Terms, keys: Sequence[Key], progress: Progress) -> Glance:

@@ -32,6 +32,8 @@ _RIGID = 0.02
 """A shape that changes by less than this share of its travel is a rigid body."""
 _ROUNDING = 1e-9
 """In body sizes."""
+_OPPOSED = 0.6
+"""A channel that correlates so strongly against its namesake has the other sign convention."""
 _ROUGH = 0.03
 """A channel whose jitter and spikes come to this share of its spread counts half."""
 
@@ -62,6 +64,19 @@ class Signals(NamedTuple):
         values = single(second.values[:, columns] * np.tile([-1, 1, 1], len(self.twins)))
         gaps = None if second.gaps is None else second.gaps[:, columns]
         return self._replace(pair=(first, second._replace(values=values, gaps=gaps)))
+
+    def reweighed(self, agreements: Floats) -> "Signals":
+        """With each channel counting by its correlation, and turned over if it runs against it."""
+        assert self.units is not None
+        turned_over = agreements < -_OPPOSED
+        scale = np.maximum(np.where(turned_over, -agreements, agreements), 0.1) ** 2
+        first, second = self.pair
+        pair = (
+            _signal(first.values * scale, first.gaps),
+            _signal(second.values * np.where(turned_over, -scale, scale), second.gaps),
+        )
+        gains, offsets = self.units
+        return Signals(pair, (gains, np.where(turned_over, 0, offsets * scale)))
 
 
 def signals_of(clips: Sequence[Clip], options: FeatureOptions, progress: Progress) -> Signals:
@@ -105,6 +120,10 @@ def _of_channels(clips: Sequence[Clip], options: FeatureOptions) -> Signals:
     means, spreads = (np.array([f(each, axis=0) for each in shrunk]) for f in (np.mean, np.std))
     roughness = np.max([roughness_of(each) for each in shrunk] / spreads, axis=0)
     scale = np.sqrt(weights[kept] / weights.max()) / (1 + roughness / _ROUGH)
+    # A channel that is all but still in one clip differs in spread unlike the others.
+    growth = np.diff(np.log(spreads) + np.log(sizes), axis=0)[0]
+    oddness = np.minimum(np.abs(growth), np.abs(growth - np.quantile(growth, 0.5, method="lower")))
+    scale /= 1 + oddness**2
     standard = [(columns[k] / sizes[k] - means[k]) / spreads[k] for k in (0, 1)]
     # Clips that are further apart than the limits are not in the same units anyway.
     ratios = np.exp(np.clip(np.log(sizes[1]) - np.log(sizes[0]), -30, 30))
@@ -117,16 +136,17 @@ def _signals(columns: Sequence[Floats], scale: Floats) -> tuple[Signal, ...]:
     found = []
     for seen in columns:
         filled = fill_gaps(seen)
-        values, gaps = single(filled * scale), None if filled is seen else np.isnan(seen)
-        found.append(Signal(values, gaps, beat_of(values), float(np.linalg.norm(noise_of(values)))))
+        found.append(_signal(filled * scale, None if filled is seen else np.isnan(seen)))
     return tuple(found)
+
+
+def _signal(filled: Floats, gaps: Bools | None) -> Signal:
+    values = single(filled)
+    return Signal(values, gaps, beat_of(values), float(np.linalg.norm(noise_of(values))))
 
 
 def _changes(clip: Clip, values: Floats, least: float = 0) -> Bools:
     """Which columns change by more than rounding. A clip in which none does is refused."""
-    if np.isinf(values).any():
-        frame = np.argwhere(np.isinf(values))[0, 0]
-        raise InstepError(f"{clip.name}: is infinite at frame {frame}. Mark a gap with NaN.")
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     if np.isnan(low).all():
         raise InstepError(f"{clip.name}: has only gaps in the joints or channels that count.")

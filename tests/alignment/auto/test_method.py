@@ -115,6 +115,13 @@ def test_channels_may_differ_in_unit_and_zero():
     assert miss(copy, original, shown) < 0.3
 
 
+def test_dead_unrelated_and_inverted_channels_do_not_mislead():
+    original, shown = signal(500, 9), warp(400, 0, 499)
+    copy = interpolate(original, shown) * [1, 1, 1, 1, 1, -1, -1, 1, 1]
+    copy[:, 7:] = signal(400, 2, seed=1) * [1e-5, 1]
+    assert miss(copy, original, shown) < 0.5
+
+
 def test_weights_choose_between_channels_that_disagree():
     original, warps = signal(400, 2), [warp(400, 0, 399, seed) for seed in (1, 2)]
     copy = np.column_stack([interpolate(original[:, k], warps[k]) for k in (0, 1)])
@@ -167,8 +174,7 @@ def test_progress_only_rises():
     [
         (np.ones((50, 3)), "array 1: stands still"),
         (np.ones((1, 3)), "array 1: has one frame"),
-        (np.full((50, 3), np.nan), "array 1: has only gaps"),
-        (np.where(np.arange(50)[:, None] == 7, np.inf, signal(50)), "infinite at frame 7"),
+        (np.full((50, 3), np.nan), "array 1: has nothing but gaps"),
     ],
 )
 def test_a_signal_without_movement_is_refused_by_name(values, message):

@@ -36,7 +36,7 @@ def test_one_performance_aligns_across_rigs_and_markers(copied, other, most):
     assert miss(copy, real_clip(f"cmu/{other}"), shown - 1) < most
 
 
-def test_two_marker_sets_agree_on_foot_strikes():
+def test_two_marker_sets_lift_their_heels_together():
     clips = [real_clip(f"c3d/{name}_gait.c3d") for name in ("qualisys", "motionanalysis")]
     heels = [clips[0].point_names.index("L_FCC"), clips[1].point_names.index("LHEE")]
     result = al.align(clips)
@@ -48,6 +48,18 @@ def test_two_marker_sets_agree_on_foot_strikes():
     seen = np.isfinite(heights).all(axis=0)
     assert seen.sum() > 150
     assert np.corrcoef(np.compress(seen, heights, axis=1))[0, 1] > 0.95
+
+
+def test_joint_angles_of_two_models_with_other_conventions_align():
+    clips = [real_clip(f"opensim/{name}.mot") for name in ("subject01_walk1_ik", "opencap_walking")]
+    result = al.align(clips)
+    start = int(result.path[0, 0]) + 1
+    hips = [
+        clip.channels[start:, clip.channel_names.index("hip_flexion_r")]
+        for clip in al.retime(clips, result)
+    ]
+    assert start < 30
+    assert np.corrcoef(hips)[0, 1] > 0.95
 
 
 @pytest.mark.parametrize("name", ["rigs/Fox.glb", "tables/xsens_dot_RTibia.csv"])
