@@ -77,7 +77,6 @@ class CrashReport(QMessageBox):
 
 def make_window(application: QApplication) -> Window:
     sys.setswitchinterval(_SWITCH_SECONDS)
-    gc.disable()
     window = Window(Document(application))
     Sweeper(window)
     return window

@@ -1,6 +1,7 @@
 """`instep [FILE...]`: the window."""
 
 import argparse
+import gc
 import sys
 from pathlib import Path
 
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
+    gc.disable()  # Until `Sweeper` takes over. It would take a tenth of the start-up.
     application = start_application()
     from PySide6.QtCore import QTimer
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from alignment.errors import Cancelled, InstepError
 from alignment.progress import Progress
@@ -49,6 +49,8 @@ class Jobs(QObject):
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, Job] = {}
         self._closed = False
+        self._hold = QTimer(self, singleShot=True, interval=1)
+        self._hold.timeout.connect(self._launch_waiting)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def start(
@@ -66,13 +68,15 @@ class Jobs(QObject):
         """
         if self._closed:
             return
-        job = Job(channel, title, work, done, failed)
+        self._waiting[channel] = Job(channel, title, work, done, failed)
         if channel in self._running:
             self._running[channel].cancelled = True
-            self._waiting[channel] = job
-        else:
-            self._launch(job)
+        self._launch_waiting()
         self.changed.emit()
+
+    def hold(self) -> None:
+        """Start no thread until the window has been repainted, which a job's imports would slow."""
+        self._hold.start()
 
     def cancel(self, *channels: str) -> None:
         for channel in channels:
@@ -90,22 +94,24 @@ class Jobs(QObject):
 
     @property
     def idle(self) -> bool:
-        return not self._running
+        return not (self._running or self._waiting)
 
     def close(self, patience: float) -> bool:
         """Cancel everything. False if a thread, such as one that compiles, outlasts `patience`."""
         self._closed = True
-        self.cancel(*self._running)
+        self.cancel(*self._running, *self._waiting)
         deadline = time.monotonic() + patience
         threads = [job.thread for job in self._running.values() if job.thread]
         for thread in threads:
             thread.join(max(deadline - time.monotonic(), 0))
         return not any(thread.is_alive() for thread in threads)
 
-    def _launch(self, job: Job) -> None:
-        self._running[job.channel] = job
-        job.thread = threading.Thread(target=self._run, args=(job,), name=job.channel, daemon=True)
-        job.thread.start()
+    def _launch_waiting(self) -> None:
+        free = [channel for channel in self._waiting if channel not in self._running]
+        for channel in () if self._hold.isActive() else free:
+            job = self._running[channel] = self._waiting.pop(channel)
+            job.thread = threading.Thread(target=self._run, args=(job,), name=channel, daemon=True)
+            job.thread.start()
 
     def _run(self, job: Job) -> None:
         try:
@@ -117,8 +123,7 @@ class Jobs(QObject):
 
     def _deliver(self, job: Job, outcome: Any, error: Exception | None) -> None:
         del self._running[job.channel]
-        if job.channel in self._waiting:
-            self._launch(self._waiting.pop(job.channel))
+        self._launch_waiting()
         try:
             if not job.cancelled:
                 self._conclude(job, outcome, error)
