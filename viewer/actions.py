@@ -80,8 +80,11 @@ def _key_flag(name: str, flag: str, text: str, tip: str, shortcuts: str, icon: s
 def _nudge(arrow: str, axis: int, frames: int) -> Action:
     side, way = ("horizontal", "vertical")[axis], "later" if frames > 0 else "earlier"
     tip = f"Move the selected keys a frame {way} in the clip on the matrix's {side} axis"
-    run: OnWindow = lambda w: keys.nudge(w.document, axis, frames)  # noqa: E731
     name = arrow.lower()
+
+    def run(w: "Window") -> None:
+        keys.nudge(w.document, axis, frames)
+
     return Action(f"nudge_{name}", f"Nudge {name}", tip, run, f"Shift+{arrow}", enabled=_selection)
 
 

@@ -1,9 +1,7 @@
 """The demos. Each makes one point, computed live from what scripts/make_assets.py writes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from alignment.warping.keys import Key
 from viewer.document.view import Stretch
@@ -17,12 +15,8 @@ class Entry:
     """One line, which says that the recordings are synthetic."""
     files: tuple[Path, ...]
     method: str = "auto"
-    options: Mapping[str, Any] = field(default_factory=dict)
-    keys: tuple[Key, ...] = ()
     mend: Key | None = None
     """A key that one click adds."""
-    trims: tuple[tuple[int, int] | None, ...] = ()
-    """One a file, or none at all."""
     selection: Stretch | None = None
     """A movement to find."""
     tab: str = ""

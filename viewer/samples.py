@@ -1,8 +1,8 @@
 """Real takes to try. Fetching them is the program's only use of the network."""
 
-import csv
 import logging
 import os
+import tomllib
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
@@ -17,7 +17,7 @@ CREDIT = (
     "The database was created with funding from NSF EIA-0196217."
 )
 """The acknowledgement that the CMU Graphics Lab asks for."""
-TABLE = ASSETS / "samples.csv"
+TABLE = ASSETS / "samples.toml"
 _PATIENCE_SECONDS = 15
 _CHUNK_BYTES = 1 << 15
 
@@ -38,14 +38,22 @@ def default_folder() -> Path:
 
 def download(folder: Path, progress: Progress = silent) -> list[Path]:
     """Fetch what the folder lacks. Returns the takes; their skeletons lie beside them."""
-    with TABLE.open(newline="", encoding="utf-8") as table:
-        samples = [_Sample(**row) for row in csv.DictReader(table)]
+    samples = listed(TABLE)
     for index, sample in enumerate(samples):
         step = part_of(progress, index, len(samples))
         step(0.0, sample.file)
         if not _is_there(sample, folder / sample.file):
             _fetch(sample, folder, step)
     return [folder / sample.file for sample in samples if not sample.file.endswith(".asf")]
+
+
+def listed(table: Path) -> list[_Sample]:
+    folders = tomllib.loads(table.read_text(encoding="utf-8"))
+    return [
+        _Sample(file, checksum, f"{address}/{file}")
+        for address, files in folders.items()
+        for file, checksum in files.items()
+    ]
 
 
 def _is_there(sample: _Sample, path: Path) -> bool:

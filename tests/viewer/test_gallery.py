@@ -17,7 +17,7 @@ load = cache(al.load)
 
 def aligned(entry, method=None, keys=()):
     clips = [load(file) for file in entry.files]
-    return al.align(clips, method or entry.method, keys, **({} if method else entry.options))
+    return al.align(clips, method or entry.method, keys)
 
 
 def errors(alignment, phases):

@@ -1,6 +1,5 @@
 """Every test here has a table of its own, whose addresses are on loopback."""
 
-import csv
 import hashlib
 import socket
 import threading
@@ -33,16 +32,13 @@ class Handler(BaseHTTPRequestHandler):
 
 
 def point_at(port):
-    lines = [
-        f"{name},{hashlib.sha256(content).hexdigest()},http://127.0.0.1:{port}/{name}"
-        for name, content in FILES.items()
-    ]
-    samples.TABLE.write_text("\n".join(["file,sha256,url", *lines]))
+    lines = [f'"{name}" = "{hashlib.sha256(data).hexdigest()}"' for name, data in FILES.items()]
+    samples.TABLE.write_text("\n".join([f'["http://127.0.0.1:{port}"]', *lines]))
 
 
 @pytest.fixture(autouse=True)
 def server(tmp_path_factory, monkeypatch):
-    monkeypatch.setattr(samples, "TABLE", tmp_path_factory.mktemp("table") / "samples.csv")
+    monkeypatch.setattr(samples, "TABLE", tmp_path_factory.mktemp("table") / "samples.toml")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as made:
         made.files, made.asked = dict(FILES), []
@@ -109,8 +105,8 @@ def test_cancelling_inside_a_file_leaves_no_part(tmp_path):
 
 
 def test_the_shipped_checksums_are_those_of_the_real_takes():
-    rows = list(csv.DictReader(SHIPPED.read_text().splitlines()))
+    rows = samples.listed(SHIPPED)
     assert len(rows) > 10
     for row in rows:
-        content = recording(f"cmu/{row['file']}").read_bytes()
-        assert hashlib.sha256(content).hexdigest() == row["sha256"]
+        content = recording(f"cmu/{row.file}").read_bytes()
+        assert hashlib.sha256(content).hexdigest() == row.sha256

@@ -80,10 +80,12 @@ def review_import(document: Document, parent: QWidget, take: Take | None = None)
         return
 
     def read_again(hints: Mapping[str, Any]) -> None:
+        def reread(old: Take) -> Take:
+            return old.with_file_of(read_take(old.path, hints))
+
         for index, each in enumerate(document.state.takes):
             if each.loaded is asked.loaded:
-                work = lambda old: old.with_file_of(read_take(old.path, hints))  # noqa: E731
-                document.rework_take("Import settings", index, work)
+                document.rework_take("Import settings", index, reread)
 
     dialog = ImportDialog(asked.path, asked.hints, document.theme, parent)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

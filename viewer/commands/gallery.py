@@ -1,5 +1,6 @@
 """Showing the gallery's entries."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
@@ -37,10 +38,8 @@ class GalleryCommands(QObject):
             self.showing and self._window.presentation.active
         ) or self._window.projects.may_discard():
             self._asked = entry
-            work = lambda progress: _state_of(entry, progress)  # noqa: E731
-            self._document.jobs.start(
-                "read gallery", "Opening", work, lambda s: self._adopt(entry, s)
-            )
+            work = partial(_state_of, entry)
+            self._document.jobs.start("read gallery", "Opening", work, partial(self._adopt, entry))
 
     def step(self, direction: int) -> None:
         if self._asked in GALLERY:
@@ -88,7 +87,4 @@ class GalleryCommands(QObject):
 def _state_of(entry: Entry, progress: Progress) -> State:
     hooks = [part_of(progress, index, len(entry.files)) for index in range(len(entry.files))]
     takes = [read_take(file, None, hook) for file, hook in zip(entry.files, hooks, strict=True)]
-    state = edits.add_takes(State(method=entry.method, options=entry.options), takes)
-    for index, trim in enumerate(entry.trims):
-        state = edits.set_trim(state, index, *trim) if trim else state
-    return key_edits.add_keys(state, map(Keyframe.of, entry.keys))
+    return edits.add_takes(State(method=entry.method), takes)

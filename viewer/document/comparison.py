@@ -1,6 +1,7 @@
 """The clips' signals, and how far apart they remain once in step."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from alignment.arrays import Floats
 from alignment.motion.clip import Clip
 from alignment.motion.resampling import interpolate
+from alignment.progress import Progress
 from alignment.warping.alignment import Alignment
 from viewer.document.comparable import Comparable, comparable_of, in_shared_space
 from viewer.document.document import Document
@@ -65,7 +67,7 @@ class Comparison(QObject):
             return
         self._asked = asked
         if clips:
-            work = lambda progress: _compare(clips, alignment, view, before)  # noqa: E731
+            work = partial(_compare, clips, alignment, view, before)
             document.jobs.start("compare", "", work, self._take, lambda _: self._take(Compared()))
         else:
             document.jobs.cancel("compare")
@@ -76,9 +78,14 @@ class Comparison(QObject):
 
 
 def _compare(
-    clips: tuple[Clip, ...], alignment: Alignment | None, view: View, before: Compared
+    clips: tuple[Clip, ...],
+    alignment: Alignment | None,
+    view: View,
+    before: Compared,
+    progress: Progress,
 ) -> Compared:
     own = before.own if before.own and before.clips == clips else comparable_of(clips)
+    progress(0.5, "Comparing")
     shown = own if own.alike else in_shared_space(alignment, view.pair, own)
     signal = view.signal if view.signal in shown.names else shown.usual
     traces = tuple(values[:, shown.names.index(signal)] for values in shown.values)

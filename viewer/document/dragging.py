@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -133,7 +134,7 @@ class KeyDrag(QObject):
         if self._tables_for != (ground, held.uid):
             self._tables_for, state = (ground, held.uid), self._document.state
             others = replace(state, keys=tuple(key for key in state.keys if key.uid != held.uid))
-            work = lambda progress: _tables(ground, others, progress)  # noqa: E731
+            work = partial(_tables, ground, others)
             self._document.jobs.start("tables", "", work, self._take_tables, lambda _: None)
 
     def _take_tables(self, through: "Through") -> None:
@@ -168,7 +169,7 @@ class KeyDrag(QObject):
         clips = self._document.clips if self._document.view.snap else ()
         self._landmarks = {clip: self._landmarks[clip] for clip in clips if clip in self._landmarks}
         if wanted := [clip for clip in clips if clip not in self._landmarks]:
-            work = lambda progress: _landmarks(wanted)  # noqa: E731
+            work = partial(_landmarks, wanted)
             self._document.jobs.start("landmarks", "", work, self._landmarks.update)
 
 
@@ -182,7 +183,7 @@ def _tables(ground: Ground, others: State, progress: Progress) -> "Through":
     return Through(ground.landscape, others.keys_of_pair(ground.pair), progress)
 
 
-def _landmarks(clips: list[Clip]) -> dict[Clip, Ints]:
+def _landmarks(clips: list[Clip], progress: Progress) -> dict[Clip, Ints]:
     from alignment.geometric.keyframes import landmarks
 
     return {clip: landmarks(clip) for clip in clips}

@@ -1,6 +1,7 @@
 """What the matrix shows of one pair of clips, worked out in the background."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
@@ -64,7 +65,7 @@ class Study(QObject):
             self._asked = asked
             document.jobs.cancel("ground", "doubt")
             if alignment or document.failure:
-                work = lambda progress: ground_of(state, pair, alignment)  # noqa: E731
+                work = partial(_ground, state, pair, alignment)
                 document.jobs.start("ground", "", work, self._take, lambda _: self._take(None))
 
     def _take(self, ground: Ground | None) -> None:
@@ -80,7 +81,9 @@ class Study(QObject):
         self.changed.emit()
 
 
-def ground_of(state: State, pair: tuple[int, int], alignment: Alignment | None) -> Ground:
+def _ground(
+    state: State, pair: tuple[int, int], alignment: Alignment | None, progress: Progress
+) -> Ground:
     from alignment.dtw.pictures import allowed_region
 
     starts = [state.clips[clip].span[0] for clip in pair]

@@ -1,7 +1,5 @@
 """The keys as a table: name, a frame for each clip, tolerance."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any, TypeAlias
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
@@ -63,16 +61,16 @@ class KeysModel(QAbstractTableModel):
 
     def setData(self, index: Index, value: Any, role: int = 2) -> bool:
         key, column = self.keys[index.row()], index.column()
-        change = partial(key_edits.change_keys, uids={key.uid})
-        edit: Callable[[State], State]
-        if role == Role.CheckStateRole:
-            edit = partial(change, enabled=not key.enabled)
-        elif column == 0:
-            edit = partial(change, name=value)
-        elif column == len(self._titles) - 1:
-            edit = lambda state: change(state, tolerance=_whole(value, key) or 0)  # noqa: E731
-        else:
-            edit = lambda s: key_edits.set_frame(s, key.uid, column - 1, _whole(value, key))  # noqa: E731
+
+        def edit(state: State) -> State:
+            if role == Role.CheckStateRole:
+                return key_edits.change_keys(state, {key.uid}, enabled=not key.enabled)
+            if column == 0:
+                return key_edits.change_keys(state, {key.uid}, name=value)
+            if column > len(key.frames):
+                return key_edits.change_keys(state, {key.uid}, tolerance=_whole(value, key) or 0)
+            return key_edits.set_frame(state, key.uid, column - 1, _whole(value, key))
+
         return self._document.edit("Edit key", edit)
 
     def _colour(self, key: Keyframe, column: int) -> QColor | None:

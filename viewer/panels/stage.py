@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from alignment.motion.clip import Clip
 from alignment.options import FeatureOptions
+from alignment.progress import Progress
 from viewer.document import edits
 from viewer.document.comparison import Comparison
 from viewer.document.document import Document
@@ -146,7 +147,7 @@ class StagePanel(QWidget):
             self.scene.set_picked([points[clip] for clip in shown] if points else ())
 
         if joints and shown:
-            work = lambda progress: _points_counted(clips, joints)  # noqa: E731
+            work = partial(_points_counted, clips, joints)
             document.jobs.start("joints", "", work, mark, lambda _: mark([]))
         else:
             document.jobs.cancel("joints")
@@ -172,7 +173,9 @@ def _joint_name(clip: Clip, point: int) -> str:
     return next(roles, (clip.point_names or ())[point])
 
 
-def _points_counted(clips: tuple[Clip, ...], joints: tuple[str, ...]) -> list[frozenset[int]]:
+def _points_counted(
+    clips: tuple[Clip, ...], joints: tuple[str, ...], progress: Progress
+) -> list[frozenset[int]]:
     from alignment.features.common import have_common_points, matched_points
 
     if not have_common_points(clips):

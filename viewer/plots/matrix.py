@@ -1,6 +1,7 @@
 """The cost matrix, with the path and the keys that can be dragged on it."""
 
 import math
+from functools import partial
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -61,9 +62,9 @@ class MatrixPlot(LivePlot):
         self.grid.layout.setContentsMargins(size + 8, size + 10, 3.6 * size + 6, size + 8)
         self.plot.getAxis("left").setWidth(marks.STRIP + 0.65 * size * digits + 8)
         self.plot.getAxis("bottom").setHeight(marks.STRIP + size + 6)
-        for side in ("left", "bottom"):
-            style = {"tickTextOffset": marks.STRIP + 2, "tickLength": 0, "maxTickLevel": 0}
-            self.plot.getAxis(side).setStyle(**style)
+        for axis in map(self.plot.getAxis, ("left", "bottom")):
+            axis.setStyle(tickTextOffset=marks.STRIP + 2, tickLength=0, maxTickLevel=0)
+            axis.setStyle(hideOverlappingLabels=False)
         super().restyle()
 
     def on_range(self, *_: object) -> None:
@@ -242,7 +243,7 @@ class MatrixPlot(LivePlot):
             jobs.cancel("picture")
             self._show(None)
         else:
-            work = lambda progress: picture_of(ground, lens, ratio, accumulated, progress)  # noqa: E731
+            work = partial(picture_of, ground, lens, ratio, accumulated)
             title = "Accumulating costs" if accumulated else ""
             jobs.start("picture", title, work, self._show, lambda _: self._show(None))
 
