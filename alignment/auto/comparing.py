@@ -50,7 +50,7 @@ class Comparison:
 
         Differences within `tolerance` are as good as none. Outside either clip nothing pulls.
         """
-        samples = frames / [track.stride for track in self._tracks]
+        samples = frames / np.array([track.stride for track in self._tracks])
         inside = np.clip(samples, 0, [track.last for track in self._tracks])
         shared = np.maximum(*np.abs(inside - samples).T) < 0.25
         probed = inside[self._probes].T

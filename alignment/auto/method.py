@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from alignment.auto.options import AutoOptions
 from alignment.auto.refining import drafted, refined
 from alignment.auto.search import Glance, Terms, glance, search
@@ -22,7 +24,8 @@ _MIRROR_MARGIN = 0.23
 """The discord that a mirror image has to save: any stride fits its own, half a cycle later."""
 _DISCORDANT = 0.15
 """From here on it pays to learn which channels agree, where there are enough to outvote one."""
-_CLOSE = 0.25
+_CONVINCING = 0.6
+_CLOSE = 0.5
 """Poses that differ by less than this share of their spread count for that much more."""
 
 
@@ -53,7 +56,10 @@ def _first_look(
     signals, rates = signals_of(clips, options, progress), (clips[0].fps, clips[1].fps)
     best, notes = _best_reading(signals, rates, keys, progress), []
     if signals.units and len(signals.units[0]) > 2 and best.discord > _DISCORDANT:
-        best = _best_reading(signals.reweighed(best.agreements), rates, keys, progress)
+        learnt = _best_reading(signals.reweighed(best.agreements), rates, keys, progress)
+        # A few of many channels agree by chance, which is no reason to doubt the clips less.
+        convincing = np.median(np.abs(learnt.agreements)) > _CONVINCING
+        best = learnt if convincing else learnt._replace(misfit=best.misfit)
     both = f"{clips[0].name} and {clips[1].name}"
     if best.discord > _MIRROR_MARGIN and signals.twins is not None:
         flipped = _best_reading(signals.mirrored(), rates, keys, progress)
@@ -61,9 +67,7 @@ def _first_look(
             best = flipped
             notes.append(f"{both} lead with opposite sides, so they are compared as mirror images.")
     if best.misfit > _POOR:
-        notes.append(
-            f"{both} have little in common. Check the result: keys or the method gtw may help."
-        )
+        notes.append(f"{both} have little in common. Keys, or the method gtw, may help.")
     return best, tuple(notes)
 
 

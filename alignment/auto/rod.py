@@ -103,7 +103,8 @@ class Rod:
         steps = np.argsort(order)
         for post in np.argsort(self.posts.sides == 0):
             frames, side = self.posts.frames[post], self.posts.sides[post]
-            if not side or (side * (path[steps[post]] - frames) * [-1, 1] > -1e-3).all():
+            ahead = int(side > 0)  # The clip that this post keeps from running ahead.
+            if not side or path[steps[post], ahead] > frames[ahead] - 1e-6:
                 _force(path, steps[post], frames)
         return path
 

@@ -23,11 +23,6 @@ _FEWEST_TO_TURN = 6
 """With fewer points than this, a turn is more likely the movement than the facing."""
 
 
-def floor_height(clip: Clip) -> float:
-    """The height, in metres, at which the lowest point usually rests."""
-    return floor_under(_points(clip)[clip.lead_in :])
-
-
 def body_size(clip: Clip) -> float:
     """About the performer's height in metres; for other things, a length as robust."""
     return size_from_bones(role_positions(clip)) or size_of_cloud(_points(clip))
