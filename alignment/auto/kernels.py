@@ -17,7 +17,8 @@ def local_fit(values: Floats, at: Floats, width: float, slope: bool = False) -> 
 
     Unlike a filter, it is unbiased at the ends of a clip.
     """
-    return _local_fit(single(values), np.array(at, dtype=float), max(width, _NARROWEST), slope)
+    width = max(float(width), _NARROWEST)
+    return _local_fit(single(values), np.array(at, dtype=float), width, slope)
 
 
 def single(values: Floats) -> Floats:
