@@ -1,6 +1,5 @@
 """The one model of the window. Views read it and send it edits."""
 
-import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -25,7 +24,6 @@ from viewer.theme import DARK, Theme
 class Result:
     state: State
     alignment: Alignment
-    seconds: float
 
 
 class Document(QObject):
@@ -259,12 +257,10 @@ class Document(QObject):
 
 
 def _solve(state: State, progress: Progress) -> Result:
-    began = time.perf_counter()
     alignment = state.solve(progress)
-    seconds = time.perf_counter() - began
     for clip in range(1, len(state.takes)):
         alignment.knots(0, clip)  # cached now, off the GUI thread
-    return Result(state, alignment, seconds)
+    return Result(state, alignment)
 
 
 def _read(

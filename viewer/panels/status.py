@@ -66,9 +66,7 @@ class Status(QStatusBar):
             found = (
                 f"{title_of(result.state, result.state.method)}: cost {result.alignment.cost:.5g}"
             )
-            text = "   ·   ".join(
-                [found, f"{result.seconds * 1000:.0f} ms", *result.alignment.notes]
-            )
+            text = "   ·   ".join([found, *result.alignment.notes])
         else:
             text = "Add a second recording to align." if len(document.clips) == 1 else ""
         self.summary.setText(text)

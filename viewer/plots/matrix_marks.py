@@ -95,6 +95,8 @@ def paint_axis_signals(
 
 def mark_corrupted(painter: QPainter, lens: Lens, flags: list[Bools], colour: str) -> None:
     """The pair's corrupted frames, behind their signals."""
+    if not any(map(np.any, flags)):
+        return
     (below, beside), wash = strips(lens), faded(colour, 0.35)
     for left, right in np.unique(lens.xs(runs(flags[0]) - 0.5).round(), axis=0).tolist():
         painter.fillRect(below & QRectF(left, below.top(), max(right - left, 1), STRIP), wash)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
 
 from alignment.arrays import Bools, Floats, Ints
 from viewer.plots.lens import Lens
@@ -18,9 +18,8 @@ _FAR = 1e5
 """Pixels. Qt takes seconds over lines that end much further off."""
 
 
-def pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
-    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    return QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.BevelJoin)
+def pen(colour: str | QColor, width: float = 1.0) -> QPen:
+    return QPen(QColor(colour), width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap)
 
 
 @contextmanager
@@ -41,9 +40,19 @@ def polygon(xs: Floats, ys: Floats) -> QPolygonF:
 
 def curve(painter: QPainter, xs: Floats, ys: Floats, stroke: QPen) -> None:
     """A line through the points, broken at gaps."""
+    shifts: tuple[tuple[float, float], ...] = ((0, 0),)
+    if isinstance(painter.device(), QPixmap):
+        # On screen, hairlines side by side look like a thick line and take a tenth of the time.
+        pixel = 1 / painter.device().devicePixelRatioF()
+        if (spread := (stroke.widthF() - pixel) / 2) > 0:
+            shifts = ((-spread, 0), (0, -spread), (spread, 0), (0, spread))
+        stroke = pen(stroke.color(), 0)
     painter.setPen(stroke)
-    for start, stop in runs(np.isfinite(xs + ys)):
-        painter.drawPolyline(polygon(xs[start:stop], ys[start:stop]))
+    seen = np.isfinite(xs + ys)
+    for start, stop in [(0, len(seen))] if seen.all() else runs(seen):
+        line = polygon(xs[start:stop], ys[start:stop])
+        for shift in shifts:
+            painter.drawPolyline(line.translated(*shift))
 
 
 def area(painter: QPainter, xs: Floats, ys: Floats, colour: QColor) -> None:
@@ -52,7 +61,7 @@ def area(painter: QPainter, xs: Floats, ys: Floats, colour: QColor) -> None:
     painter.drawPolygon(polygon(xs, ys))
 
 
-def warp(painter: QPainter, lens: Lens, path: Floats, *strokes: QPen) -> None:
+def warp(painter: QPainter, lens: Lens, path: Floats, stroke: QPen) -> None:
     """The visible part of a (steps, 2) path, with a corner every few pixels at most."""
     edges = list(zip(path.T, (lens.across, lens.up), strict=True))
     start = max(np.searchsorted(frames, low) for frames, (low, _) in edges)
@@ -62,8 +71,7 @@ def warp(painter: QPainter, lens: Lens, path: Floats, *strokes: QPen) -> None:
         return
     xs, ys = lens.xs(seen[:, 0]), lens.ys(seen[:, 1])
     kept = np.append(np.flatnonzero(np.diff((xs - ys) // 4, prepend=-np.inf)), len(seen) - 1)
-    for stroke in strokes:
-        curve(painter, xs[kept], ys[kept], stroke)
+    curve(painter, xs[kept], ys[kept], stroke)
 
 
 def outline(values: Floats, start: float, stop: float, pixels: float) -> Ints:

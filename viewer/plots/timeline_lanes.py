@@ -42,10 +42,9 @@ class Lane(NamedTuple):
         return min(max(round(self.frame(at)), 0), self.clip.n_frames - 1)
 
     def bar(self, first: float, last: float) -> QRectF:
-        edges = np.clip(
-            [self.x(first), self.x(last)], self.rect.left() - 20, self.rect.right() + 20
-        )
-        return QRectF(edges[0], self.rect.top() + 2, max(np.ptp(edges), 1), self.rect.height() - 4)
+        rect = self.rect
+        left, right = max(self.x(first), rect.left() - 20), min(self.x(last), rect.right() + 20)
+        return QRectF(left, rect.top() + 2, max(right - left, 1), rect.height() - 4)
 
     def grips(self, span: tuple[int, int]) -> tuple[QRectF, QRectF]:
         """Just outside the span, so that a key on its first or last frame leaves them free."""
@@ -68,6 +67,8 @@ def paint_clip(
 
 def paint_flaws(painter: QPainter, lane: Lane, stretches: Ints, colour: str, top: bool) -> None:
     """(runs, 2) starts and stops, as a ribbon along the lane's top or bottom."""
+    if not len(stretches):
+        return
     edges = np.clip(lane.lens.xs((stretches - 0.5) / lane.clip.fps), -1, lane.rect.right() + 1)
     y = lane.rect.top() + 2 if top else lane.rect.bottom() - 6
     for left, right in np.unique(edges.round(), axis=0).tolist():
