@@ -9,7 +9,7 @@ import numpy as np
 from alignment.arrays import Floats
 
 _LEAST_RIDGE = 1e-9
-_CHANCE = 2.0
+_CHANCE = 3.0
 """Noise correlates by about this over the root of the steps, which does not count as shared."""
 
 
@@ -56,6 +56,7 @@ def correlate(
     values, vectors = np.linalg.eigh(whitening @ between @ whitening.T)
     correlations = values[::-1][: np.diff(edges).min()] / (len(warped) - 1)
     kept = dimensions or _fewest(correlations - _CHANCE / np.sqrt(len(joined)), share)
+    kept = min(kept, len(correlations))
     maps = whitening.T @ vectors[:, ::-1][:, :kept]
     return Projection(
         tuple(maps[block] for block in blocks),

@@ -1,7 +1,8 @@
 """What `auto` does with two clips that share no joints or channels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -11,11 +12,11 @@ from alignment.features.modal_cues import Cues, cues, joined
 from alignment.motion.clip import Clip
 from alignment.motion.resampling import interpolate
 from alignment.multimodal.grid import Grid, whole
-from alignment.multimodal.locating import agreement, around_keys, located
-from alignment.multimodal.matchmaker import Matchmaker, anchors
+from alignment.multimodal.locating import agreement, around_keys, kinship, located
+from alignment.multimodal.matchmaker import Match, Matchmaker, anchors
 from alignment.multimodal.options import SILHOUETTES
 from alignment.multimodal.rounds import Rounds
-from alignment.multimodal.signals import refuse_still, shared_space
+from alignment.multimodal.signals import principal, refuse_still, shared_space
 from alignment.options import FeatureOptions
 from alignment.progress import Progress, part_of
 from alignment.warping.problem import Problem, Solution
@@ -26,6 +27,9 @@ _ROUNDS = 50
 _STAIRS = 5
 """Cells over which the path is smoothed at the greatest smoothness."""
 _MUCH_LONGER = 3
+_COMPONENTS_TO_LOCATE = 8
+_SAMPLES_OF_WINDOWS = 1500
+"""As many parts of a far longer clip are tried in earnest as have this many samples together."""
 _DEFAULT_RATE = 100
 
 
@@ -61,24 +65,36 @@ def matched(
     clips, progress = problem.clips, problem.progress
 
     def cues_of(index: int, ends: Floats, count: int) -> Cues:
-        moments = np.linspace(*ends[:, index], count)
+        moments = np.linspace(ends[0, index], ends[1, index], count)
         return cues(clips[index], options[index], moments, silhouette, part_of(progress, index, 6))
 
-    ends = whole([clip.n_frames for clip in clips])
+    count = int(np.clip(_SAMPLES_A_SECOND * min(map(seconds_of, clips)), *_SAMPLES))
+    choices = [whole([clip.n_frames for clip in clips])]
     if inside:
         counts = [max(round(seconds_of(clip) * _SAMPLES_A_SECOND), 2) for clip in clips]
-        ends = _window(problem, [cues_of(index, ends, counts[index]) for index in range(2)])
-    count = int(np.clip(_SAMPLES_A_SECOND * min(map(seconds_of, clips)), *_SAMPLES))
-    grid = Grid(ends, count)
-    maker = Matchmaker([cues_of(index, ends, count) for index in range(2)], grid, problem.keys)
-    refuse_still(clips, maker.signals)
+        pair = [cues_of(index, choices[0], counts[index]) for index in range(2)]
+        choices = list(islice(_windows(problem, pair), max(_SAMPLES_OF_WINDOWS // count, 1)))
+    tried = []
+    for turn, ends in enumerate(choices):
+        pair = [cues_of(index, ends, count) for index in range(2)]
+        maker = Matchmaker(pair, Grid(ends, count), problem.keys)
+        if not turn:
+            refuse_still(clips, maker.signals)
+        tried.append((maker, maker.promising(part_of(part_of(progress, 1, 3), turn, len(choices)))))
+    maker, match = min(tried, key=lambda each: each[1].objective)
     rounds = Rounds(_ROUNDS, part_of(progress, 2, 3))
-    match = maker.settled(maker.promising(part_of(progress, 1, 3)), rounds)
+    return _solution(problem, maker, maker.settled(match, rounds), rounds, smoothness)
+
+
+def _solution(
+    problem: Problem, maker: Matchmaker, match: Match, rounds: Rounds, smoothness: float
+) -> Solution:
+    grid, clips = maker.grid, problem.clips
     space = shared_space(maker.signals, match.projection)
     embeddings = tuple(
         interpolate(values, (np.arange(clip.n_frames) - start) / stride)
         for values, clip, start, stride in zip(
-            space.embeddings, clips, ends[0], grid.stride, strict=True
+            space.embeddings, clips, grid.ends[0], grid.stride, strict=True
         )
     )
     return rounds.solution(
@@ -103,13 +119,14 @@ def seconds_of(clip: Clip) -> float:
 
 
 def _has_rate(clip: Clip) -> bool:
+    """A sensor's table without a rate may be ten times off. A skeleton's file hardly is."""
     if clip.source.path is None:
         return clip.fps != _DEFAULT_RATE
-    return "fps" not in clip.source.assumed
+    return bool(clip.rig) or "fps" not in clip.source.assumed
 
 
-def _window(problem: Problem, pair: Sequence[Cues]) -> Floats:
-    """The ends of the shorter clip, and of the part of the longer that is most like it."""
+def _windows(problem: Problem, pair: Sequence[Cues]) -> Iterator[Floats]:
+    """The ends of the shorter clip and of a part of the longer, the most likely part first."""
     clips = problem.clips
     short, long = sorted(range(2), key=lambda index: seconds_of(clips[index]))
     ends = whole([clip.n_frames for clip in clips])
@@ -117,9 +134,21 @@ def _window(problem: Problem, pair: Sequence[Cues]) -> Floats:
         keys = [key.of_clips((short, long)) for key in problem.keys]
         pace = clips[long].fps / clips[short].fps
         ends[:, long] = around_keys(keys, ends[1, short], ends[1, long], pace)
-        return ends
-    signals = anchors(pair)
-    query, searched = signals[short], signals[long]
-    _, window = located(query, searched, len(query) - 1, agreement, problem.progress)
-    ends[:, long] = np.rint(window * ends[1, long] / (len(searched) - 1))
-    return ends
+        yield ends
+        return
+    given = anchors(pair)
+    split = given[0].shape[1]
+    query, searched = (
+        np.hstack([given[index], principal(pair[index].shapes, _COMPONENTS_TO_LOCATE).values])
+        for index in (short, long)
+    )
+
+    def score(query: Floats, windows: Floats) -> Floats:
+        each = [agreement(query[:, [axis]], windows[..., [axis]]) for axis in range(split)]
+        same = np.average(each, axis=0, weights=given[long].var(axis=0) + 1e-12)
+        return (same + kinship(query[:, split:], windows[..., split:])) / 2
+
+    for _, window in located(query, searched, len(query) - 1, score, problem.progress):
+        part = ends.copy()
+        part[:, long] = np.rint(window * ends[1, long] / (len(searched) - 1))
+        yield part

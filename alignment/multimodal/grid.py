@@ -55,10 +55,11 @@ class Grid(NamedTuple):
 def stretches(path: Floats, keys: Sequence[Key]) -> Iterator[Floats]:
     """A path of two clips that passes near each key, cut and bent to meet them exactly."""
     corners = [path[0]]
-    for index, key in enumerate(keys):
-        later = np.min([np.add(each.frames, each.tolerance) for each in keys[index:]], axis=0)
-        earliest = np.maximum(np.subtract(key.frames, key.tolerance), corners[-1])
-        allowed = np.clip(path, earliest, later)
+    frames = np.array([key.frames for key in keys], dtype=float).reshape(-1, 2)
+    slack = np.array([key.tolerance for key in keys])[:, None]
+    latest = np.minimum.accumulate((frames + slack)[::-1])[::-1]
+    for low, high in zip(frames - slack, latest, strict=True):
+        allowed = np.clip(path, np.maximum(low, corners[-1]), high)
         corners.append(allowed[np.abs(allowed - path).sum(axis=1).argmin()])
     for start, stop in pairwise([*corners, path[-1]]):
         if (start < stop).any():

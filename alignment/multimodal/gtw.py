@@ -25,7 +25,9 @@ _BLURS = 0.04, 0.015
 _COARSE_ROUNDS = 4
 _COARSE_RIDGE = 0.03
 """Blurred noise is weak but smooth, and would otherwise pass for movement."""
-_LEAST_SEEN = 0.25
+_BOWS = (1, 0.06), (1, -0.06), (2, 0.04), (2, -0.04)
+"""Half waves, and their height as a share of the length."""
+_GAP_PASSES, _LEAST_SEEN = 3, 0.25
 _BASIS_SAMPLES = 200
 
 
@@ -36,18 +38,15 @@ def solve(problem: Problem, options: GtwOptions, features: Sequence[Described] =
         replace(problem, progress=preparing), options, _ROOM, options.subsequence, features
     )
     model = warp_model(start.frame, options.bases, options.basis_count)
-    penalty = _USUAL_PENALTY * 100 ** (2 * options.smoothness - 1)
+    penalty = _USUAL_PENALTY * 1000 ** (2 * options.smoothness - 1)
     level = Level(start.values, model, start.ridge, penalty)
     fit = level.fit(model.fitted(start.guess), share=options.correlation)
+    fits = [fit]
     if not start.trusted:
         rivals = _coarse_answers(start, model, fit, penalty, descending)
-        fits = [fit, *(level.fit(weights, fit.dimensions) for weights in rivals)]
-        fit = min(fits, key=lambda each: each.objective)
-    # Which steps fall into gaps depends on the warps, so it is settled before the last descent.
-    for _ in range(2 if any(signal.missing.any() for signal in start.signals) else 0):
-        fit = _roughly(level, fit, descending)
-        level = level.heeding(_seen(start, model.path(fit.weights)))
-        fit = level.fit(fit.weights, fit.dimensions)
+        fits += [level.fit(weights, fit.dimensions) for weights in rivals]
+    tried = [_around_gaps(start, level, each, descending) for each in fits]
+    level, fit = min(tried, key=lambda each: each[1].objective)
     rounds = Rounds(options.rounds, descending)
     fit = level.descend(fit, rounds)
     bases = family_bases(options.bases, options.basis_count, np.linspace(0, 1, _BASIS_SAMPLES))
@@ -62,11 +61,29 @@ def _coarse_answers(
 ) -> list[Floats]:
     """The weights reached on ever less blurred signals, from the guess and from straight lines."""
     answers, ridge = [guess.weights, model.straight], max(start.ridge, _COARSE_RIDGE)
+    if _has_gaps(start):  # They mislead the guess, so warps that bow either way are tried too.
+        straight = start.frame.straight
+        for waves, height in _BOWS:
+            bow = height * np.sin(waves * np.linspace(0, np.pi, len(straight)))
+            sway = np.outer(bow, np.ptp(straight, axis=0) * (-1) ** np.arange(straight.shape[1]))
+            answers.append(model.fitted(straight + sway))
     for blur in _BLURS:
         level = Level(start.values, model, ridge, penalty * (1 + 100 * blur), blur)
         fits = (level.fit(weights, guess.dimensions) for weights in answers)
         answers = [_roughly(level, fit, progress).weights for fit in fits]
     return answers
+
+
+def _around_gaps(start: Opening, level: Level, fit: Fit, progress: Progress) -> tuple[Level, Fit]:
+    """Which steps fall into gaps depends on the warps, so it is settled before the last descent."""
+    for _ in range(_GAP_PASSES if _has_gaps(start) else 0):
+        level = level.heeding(_seen(start, level.model.path(fit.weights)))
+        fit = _roughly(level, level.fit(fit.weights, fit.dimensions), progress)
+    return level, fit
+
+
+def _has_gaps(start: Opening) -> bool:
+    return any(signal.missing.any() for signal in start.signals)
 
 
 def _roughly(level: Level, fit: Fit, progress: Progress) -> Fit:

@@ -10,7 +10,14 @@ from alignment.dtw.solver import best_path
 from alignment.features.modal import Described
 from alignment.features.modal_filters import blurred, resampled
 from alignment.multimodal.grid import Grid, whole
-from alignment.multimodal.locating import agreement, around_keys, located, relatedness
+from alignment.multimodal.locating import (
+    Score,
+    agreement,
+    around_keys,
+    located,
+    passes_keys,
+    relatedness,
+)
 from alignment.multimodal.signals import along, principal
 from alignment.warping.problem import Problem
 
@@ -57,15 +64,22 @@ def guessed(pair: Problem, x: Floats, y: Floats, alike: bool, inside: bool) -> G
 
 def _window(pair: Problem, x: Floats, y: Floats, alike: bool) -> Floats:
     pace = pair.clips[1].fps / pair.clips[0].fps
-    if pair.keys:
-        return around_keys(pair.keys, len(x) - 1, len(y) - 1, pace)
+    implied = around_keys(pair.keys, len(x) - 1, len(y) - 1, pace) if pair.keys else None
     expected = (len(x) - 1) * pace
+
+    def best(short: Floats, long: Floats, score: Score) -> tuple[float, Floats]:
+        windows = located(short, long, expected, score, pair.progress)
+        if implied is None:
+            return next(windows)
+        near = (each for each in windows if passes_keys(each[1], pair.keys, len(x) - 1))
+        return next(near, (0.0, implied))
+
     if x.shape[1] == y.shape[1]:
-        score, window = located(x, y, expected, agreement, pair.progress)
+        score, window = best(x, y, agreement)
         if alike or score > _ALIKE:
             return window
     query, searched = (principal(Described(each, ()), _COMPONENTS_TO_LOCATE) for each in (x, y))
-    return located(query.values, searched.values, expected, relatedness, pair.progress)[1]
+    return best(query.values, searched.values, relatedness)[1]
 
 
 def _of_unit_spread(values: Floats, judged_by: Floats | None = None) -> Floats:

@@ -68,7 +68,7 @@ def _typical(values: Floats) -> float:
 
 
 def clean_axes(pair: Sequence[Floats], progress: Progress) -> tuple[list[Floats], bool]:
-    """The (rank, d) axes that P keeps of two clips centred on their medians; whether it converged."""
+    """The (rank, d) axes that P keeps of two median-centred clips, and whether it converged."""
     sides = [_Side(values) for values in pair]
     lengths = [len(side.data) for side in sides]
     path = np.linspace(0, np.subtract(lengths, 1), max(lengths)).round().astype(int)
@@ -102,7 +102,8 @@ def _turn(sides: Sequence[_Side], path: Ints) -> Floats:
 def _targets(sides: Sequence[_Side], path: Ints, turn: Floats) -> list[Floats]:
     """For each frame of each clip, the other's clean frame that goes with it."""
     targets = []
-    for own, other, steps, into in ((*sides, path, turn.T), (*sides[::-1], path[:, ::-1], turn)):
+    x, y = sides
+    for own, other, steps, into in ((x, y, path, turn.T), (y, x, path[:, ::-1], turn)):
         frames = steps[np.searchsorted(steps[:, 0], np.arange(len(own.data))), 1]
         targets.append(other.scores[frames] @ into @ own.axes)
     return targets

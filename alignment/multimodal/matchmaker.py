@@ -48,6 +48,8 @@ class Match(NamedTuple):
     projection: Projection
     landscape: Landscape
     """The programme whose best path is the next to try."""
+    earlier: tuple[float, ...] = ()
+    """The objectives of the matches that it grew from."""
 
 
 class Matchmaker:
@@ -69,6 +71,7 @@ class Matchmaker:
         return matches[0]
 
     def settled(self, match: Match, rounds: Rounds) -> Match:
+        rounds.objective += match.earlier
         rounds.accepts(match.objective)
         while rounds.running:
             match = self._improved(match, rounds.report)
@@ -78,7 +81,7 @@ class Matchmaker:
     def _guesses(self, progress: Progress) -> list[Floats]:
         """The uniform stretch, the anchors' path, and those of the efforts that pair up best."""
         counts = _KINDS if self.grid.count <= _LONG else (_KINDS[0] // 2, _KINDS[1] // 2)
-        kinds = map(_kinds, self._efforts, counts[self._fewer_first])
+        kinds = map(_kinds, self._efforts, list(counts)[self._fewer_first])
         still = np.zeros((self.grid.count, 1))
         pairs = [(still, still), tuple(map(standardised, self._anchors)), *product(*kinds)]
         found = [
@@ -94,6 +97,7 @@ class Matchmaker:
         cells = np.rint(self.grid.cells(match.path)).astype(int)
         near = replace(match.landscape, region=tube(cells, 1, _REACH, match.landscape.shape))
         trial = self._judged(best_path(near, self.keys, progress)[0])
+        trial = trial._replace(earlier=(*match.earlier, match.objective))
         return trial if trial.objective < match.objective else match
 
     def _judged(self, path: Floats) -> Match:

@@ -22,6 +22,8 @@ from alignment.warping.problem import Problem
 _FEW_COMPONENTS = 4
 """So few cannot agree by chance, and a weak one may be all that tells a circle from a line."""
 _RIDGE, _RIDGE_PER_UNSHARED = 0.01, 4
+_RIDGE_WITH_FREE_ENDS = 3e-4
+"""A ridge rewards variance, which free ends would gain by taking in more frames."""
 
 
 class Opening(NamedTuple):
@@ -73,8 +75,9 @@ def opening(
         else:
             x, y = features[hub].comparable(), features[other].comparable()
             guesses[other] = guessed(pair, x, y, by_pose, inside)
+    usual = _RIDGE_WITH_FREE_ENDS if inside and not unlike else _RIDGE
     ridge = (
-        _usual_ridge(signals, list(guesses.values())) if options.ridge is None else options.ridge
+        _ridge(signals, list(guesses.values()), usual) if options.ridge is None else options.ridge
     )
     frame, guess = _on_one_clock(problem, hub, guesses, room, inside)
     return Opening(signals, ridge, frame, guess, unlike or by_pose)
@@ -104,11 +107,11 @@ def _on_one_clock(
     return frame, frame.within(frames)
 
 
-def _usual_ridge(signals: Sequence[Signal], guesses: Sequence[Guess]) -> float:
+def _ridge(signals: Sequence[Signal], guesses: Sequence[Guess], usual: float) -> float:
     """Components weaker than what differs between the clips could agree only by chance."""
     unshared = [guess.unshared for guess in guesses if guess.unshared is not None]
     if max(signal.values.shape[1] for signal in signals) <= _FEW_COMPONENTS:
         return 0.0
     if len(unshared) < len(guesses):
-        return _RIDGE
+        return usual
     return float(np.clip(_RIDGE_PER_UNSHARED * np.mean(unshared), 1e-4, 0.5))

@@ -74,20 +74,20 @@ def _mean(signals: Sequence[Floats], frames: Ints, spread: Floats | None) -> tup
 def _reshaped(signal: Floats, frames: Ints, mean: Floats, stiffness: float) -> tuple[Floats, float]:
     """`signal * scale + offset` nearest to the mean with both smooth, and the price a step.
 
-    With each frame's scale and offset side by side, a channel's normal equations are banded.
+    With each frame's scale and offset side by side, the normal equations are banded.
     """
     count, smooth = len(signal), (stiffness * len(signal)) ** 2
     visits = np.bincount(frames, minlength=count)
     misses = np.zeros_like(signal)
     np.add.at(misses, frames, mean - signal[frames])
     neighbours = np.convolve(np.ones(count), [1, 0, 1])[1:-1]
-    shaped, price = np.empty_like(signal), 0.0
-    for own, miss, out in zip(signal.T, misses.T, shaped.T, strict=True):
-        bands = np.zeros((3, count, 2))
-        bands[0] = np.column_stack([visits * own**2, visits]) + smooth * neighbours[:, None] + _PULL
-        bands[1, :, 0], bands[2] = visits * own, -smooth
-        loads = np.column_stack([own * miss, miss]).ravel()
-        change = solveh_banded(bands.reshape(3, -1), loads, lower=True).reshape(count, 2)
-        out[:] = own * (1 + change[:, 0]) + change[:, 1]
-        price += smooth * np.sum(np.diff(change, axis=0) ** 2) + _PULL * np.sum(change**2)
-    return shaped, price / len(frames)
+    bands = np.zeros((3, signal.shape[1], count, 2))
+    bands[0] = smooth * neighbours[:, None] + _PULL
+    bands[0, ..., 0] += visits * signal.T**2
+    bands[0, ..., 1] += visits
+    bands[1, ..., 0] = visits * signal.T
+    bands[2, :, :-1] = -smooth
+    loads = np.stack([(signal * misses).T, misses.T], axis=-1)
+    change = solveh_banded(bands.reshape(3, -1), loads.ravel(), lower=True).reshape(loads.shape)
+    price = smooth * np.sum(np.diff(change, axis=1) ** 2) + _PULL * np.sum(change**2)
+    return signal * (1 + change[..., 0].T) + change[..., 1].T, price / len(frames)

@@ -57,7 +57,8 @@ def _gross_errors(
     cuts = [
         cut_at_leaps(values / unit, threshold) for values, unit in zip(centred, units, strict=True)
     ]
-    guesses, converged = [np.empty(0)] * len(cuts), True
+    guesses: Sequence[Floats] = [np.empty(0)] * len(cuts)
+    converged = True
     if any(len(cut.edges) > 2 and not cut.mostly_calm for cut in cuts):
         guesses, converged = clean_axes([cut.values for cut in cuts], progress)
     repairs = [_repair(*each, threshold, progress) for each in zip(cuts, guesses, strict=True)]

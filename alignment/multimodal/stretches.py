@@ -12,6 +12,8 @@ _LEAST_SCALE = 0.04
 _USUAL, _SIGMAS = 0.35, 0.454
 """This quantile of |noise| is so many deviations. Unlike the median it bears many errors."""
 _SPOILT = 3
+"""Noise that seems this much stronger than in the quietest frames is inflated by errors."""
+_MOSTLY = 0.7
 _LONG_SHARE = 0.15
 _CALM_FRAMES = 4
 _CALM_SHARE = 0.35
@@ -66,9 +68,12 @@ def cut_at_leaps(values: Floats, threshold: float) -> Stretches:
         jolts = np.diff(values, 2, axis=0)
         jolts /= np.maximum(_usual_jolts(jolts), least)
         before, after = np.vstack([-jolts[:1], jolts]), np.vstack([jolts, -jolts[-1:]])
-        leaps = (
-            (np.minimum(np.abs(before), np.abs(after)) > threshold) & (before * after < 0)
-        ).any(axis=1)
+        each = (np.minimum(np.abs(before), np.abs(after)) > threshold) & (before * after < 0)
+        leaps = each.any(axis=1)
+        if leaps.mean() > _MOSTLY and 2 * np.sum(each[1:] & each[:-1]) < _MOSTLY * each.sum():
+            # Values leap all the time and stay, as the pixels of a video do: whole frames must tell.
+            steps = np.linalg.norm(np.diff(values, axis=0), axis=1)
+            leaps = steps > threshold / 2 * np.median(steps)
     return Stretches(values, np.flatnonzero(np.concatenate([[True], leaps, [True]])), least)
 
 

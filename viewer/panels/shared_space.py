@@ -79,7 +79,11 @@ class SharedSpacePanel(QWidget):
         self._grid, page = QGridLayout(), QWidget()
         self._grid.setSpacing(4)
         page.setLayout(column(self._grid, margin=4))
-        parts = {"Warps": self.warps, "Bases": self.bases, "Before": self.before}
+        parts: dict[str, QWidget] = {
+            "Warps": self.warps,
+            "Bases": self.bases,
+            "Before": self.before,
+        }
         parts |= {"After": self.after, "": self.objective, "Weights": self.weights}
         for place, (title, part) in enumerate(parts.items()):
             heading = one_line("heading") if title else self.verdict
@@ -138,7 +142,7 @@ class SharedSpacePanel(QWidget):
 
     def _share_width(self, summary: Summary) -> None:
         """A part that the method has nothing for gives its room to the others."""
-        shares = 4, 2 * (summary.bases is not None), 5, 5, 4, 5 * bool(summary.weights)
+        shares = 4, 3 * (summary.bases is not None), 5, 5, 4, 5 * bool(summary.weights)
         for place, ((part, title), share) in enumerate(
             zip(self._titles.items(), shares, strict=True)
         ):
