@@ -73,7 +73,7 @@ def boxed_silhouettes(video: Video, progress: Progress = silent) -> tuple[Bools,
         progress(0.2 * frame / count, "Finding the background")
         samples.append(video.picture(frame, _LONGEST_SIDE))
     background = background_of(np.array(samples))
-    heights = [np.count_nonzero(background.silhouette(each).any(axis=1)) for each in samples]
+    heights = [int(background.silhouette(each).any(axis=1).sum()) for each in samples]
     zoom = _HEADROOM * np.median([height for height in heights if height] or [1]) / _BOX[0]
     boxes = np.zeros((count, *_BOX), dtype=bool)
     centres = np.full((count, 2), np.nan)
@@ -94,13 +94,13 @@ def boxed_silhouettes(video: Video, progress: Progress = silent) -> tuple[Bools,
 
 def shape_components(masks: Bools, kind: str, progress: Progress = silent) -> Floats:
     """The components that hold 99 % of the variance. An empty mask is a gap."""
-    seen = np.flatnonzero(masks.any(axis=(1, 2)))
+    seen = np.flatnonzero(masks.any(axis=(1, 2))).tolist()
 
     def shape(frame: int, done: float) -> Floats:
         progress(done, "Describing silhouettes")
         return SHAPES[kind](masks[frame]).ravel()
 
-    sampled = {frame: shape(frame, 0) for frame in seen[_spread(len(seen), _AXIS_SAMPLES)]}
+    sampled = {seen[at]: shape(seen[at], 0) for at in _spread(len(seen), _AXIS_SAMPLES)}
     mean = np.mean(list(sampled.values()), axis=0)
     _, sizes, axes = np.linalg.svd(np.array(list(sampled.values())) - mean, full_matrices=False)
     energy = np.cumsum(sizes**2)

@@ -83,7 +83,7 @@ class Level:
             slopes.append(rise * last[clip])
         projection = correlate(warped, self.ridge, dimensions, share)
         bend = (weights - self.model.straight).T.ravel()
-        objective = projection.misfit + bend @ self.roughness @ bend
+        objective = projection.misfit + float(bend @ self.roughness @ bend)
         return Fit(weights, projection, warped, slopes, objective)
 
     def descend(self, fit: Fit, rounds: Rounds) -> Fit:

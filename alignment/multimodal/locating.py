@@ -59,7 +59,7 @@ def around_keys(keys: Sequence[Key], short_last: int, long_last: int, pace: floa
 
 
 def passes_keys(window: Floats, keys: Sequence[Key], short_last: int) -> bool:
-    """Whether the window holds each (short, long) key, at about the place that it has in `short`."""
+    """Whether the window holds each (short, long) key, at about its place in the short clip."""
     short, long = np.array([key.frames for key in keys], dtype=float).T
     places = (long - window[0]) / max(window[1] - window[0], 1)
     near = np.abs(places - short / max(short_last, 1)) < _LEEWAY

@@ -8,7 +8,7 @@ from scipy.sparse.linalg import splu
 
 from alignment.arrays import Bools, Floats
 from alignment.features.gaps import fill_gaps
-from alignment.multimodal.stretches import Stretches, noise_of
+from alignment.multimodal.stretches import Stretches, bursts, noise_of
 from alignment.progress import Progress
 
 _REWEIGHTINGS = 8
@@ -34,7 +34,7 @@ def repaired(cut: Stretches, axes: Floats, threshold: float, progress: Progress)
     values = cut.values
     off = values - values @ axes.T @ axes
     centre = np.median(off, axis=0)
-    astray = cut.astray(off - centre)
+    astray = cut.astray(off - centre, threshold)
     misses = _misses(values - centre, axes, cut.least, progress)
     misses -= np.median(misses, axis=0)
     sizes = np.abs(misses) / np.maximum(noise_of(misses), cut.least)
@@ -69,7 +69,7 @@ def _still_astray(mended: Floats, astray: Bools, least: float, threshold: float)
     """The bursts that leap even when mended, since their errors lay partly in the subspace."""
     steps = np.linalg.norm(np.diff(mended, axis=0, prepend=mended[:1], append=mended[-1:]), axis=1)
     failed = np.zeros_like(astray)
-    for start, stop in np.flatnonzero(np.diff(astray, prepend=False, append=False)).reshape(-1, 2):
+    for start, stop in bursts(astray):
         beside = steps[max(start - 1, 0)], steps[min(stop + 1, len(astray))], least
         failed[start:stop] = steps[start : stop + 1].max() > threshold / 2 * max(beside)
     return failed

@@ -44,7 +44,7 @@ def principal(features: Described, most: int = _MOST_COMPONENTS) -> Signal:
         centred @ axes,
         axes * centred.std(axis=0)[:, None],
         features.names,
-        np.isnan(features.values).all(axis=1),
+        np.asarray(np.isnan(features.values).all(axis=1)),
     )
 
 

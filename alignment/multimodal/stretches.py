@@ -37,11 +37,15 @@ class Stretches(NamedTuple):
 
     def calm_axes(self) -> Floats:
         """Each stretch is centred by itself, or an error that holds still would become an axis."""
-        parts = (self.values[start:stop] for start, stop in pairwise(self.edges))
-        calm = [part - part.mean(axis=0) for part in parts if len(part) >= _CALM_FRAMES]
-        return strong_axes(np.concatenate(calm), _MOST_AXES)
+        return strong_axes(self._while_calm(self.values), _MOST_AXES)
 
-    def astray(self, misses: Floats) -> Bools:
+    def _while_calm(self, values: Floats) -> Floats:
+        parts = (values[start:stop] for start, stop in pairwise(self.edges))
+        return np.concatenate(
+            [each - each.mean(axis=0) for each in parts if len(each) >= _CALM_FRAMES]
+        )
+
+    def astray(self, misses: Floats, threshold: float) -> Bools:
         """The frames of the stretches that lie about as far off the subspace as they leapt.
 
         An unusual movement leaves the subspace too, but gradually.
@@ -51,13 +55,36 @@ class Stretches(NamedTuple):
         leaps = np.minimum(np.append(np.inf, leaps), np.append(leaps, np.inf))
         away = np.linalg.norm(misses, axis=1)
         nearest = [np.quantile(away[start:stop], 0.25) for start, stop in pairwise(self.edges)]
-        usual = np.quantile(away, _USUAL) if self.mostly_calm else 0.0
+        # Where even calm movement lies far off, as a worn sensor's does, an impact is no error.
+        calm = self._while_calm(misses) if self.mostly_calm else np.zeros((1, 1))
+        gross = 0.6 * threshold * np.sqrt(np.mean(np.sum(calm**2, axis=1)))
         lengths = np.diff(self.edges)
-        astray = nearest > np.maximum(0.3 * leaps, 2 * usual)
+        gross = max(gross, 2 * np.quantile(away, _USUAL) * self.mostly_calm)
+        astray = nearest > np.maximum(0.3 * leaps, gross)
         # Much of a clip is not condemned by a small leap, nor by one that is never taken back.
         doubtful = nearest > 2 * leaps
         doubtful[[0, -1]] = True
-        return np.repeat(astray & ~(doubtful & (lengths > _LONG_SHARE * len(away))), lengths)
+        astray &= ~(doubtful & (lengths > _LONG_SHARE * len(away)))
+        # A spike within the subspace shows by its neighbours, which are sound and meet again.
+        across = self.values[inner[1:]] - self.values[inner[:-1] - 1]
+        spikes = (lengths[1:-1] < _CALM_FRAMES) & (np.linalg.norm(across, axis=1) < leaps[1:-1] / 2)
+        astray[1:-1] |= (
+            spikes & (leaps[1:-1] > 2 * gross) & ~astray[:-2] & ~astray[2:] & self.mostly_calm
+        )
+        frames = np.repeat(astray, lengths)
+        return self._sudden(frames, away) if self.mostly_calm else frames
+
+    def _sudden(self, astray: Bools, away: Floats) -> Bools:
+        """Without the bursts that build up or die away, as a vibration does."""
+        steps = np.pad(
+            np.linalg.norm(np.diff(self.values, axis=0), axis=1), 1, constant_values=np.inf
+        )
+        beside, sudden = np.pad(away, 1), astray.copy()
+        for start, stop in bursts(astray):
+            size = np.median(away[start:stop])
+            sharp = min(steps[start], steps[stop]) > 0.4 * size
+            sudden[start:stop] = sharp and max(beside[start], beside[stop + 1]) < 0.6 * size
+        return sudden
 
 
 def cut_at_leaps(values: Floats, threshold: float) -> Stretches:
@@ -71,7 +98,7 @@ def cut_at_leaps(values: Floats, threshold: float) -> Stretches:
         each = (np.minimum(np.abs(before), np.abs(after)) > threshold) & (before * after < 0)
         leaps = each.any(axis=1)
         if leaps.mean() > _MOSTLY and 2 * np.sum(each[1:] & each[:-1]) < _MOSTLY * each.sum():
-            # Values leap all the time and stay, as the pixels of a video do: whole frames must tell.
+            # Values leap all the time and stay, as a video's pixels do: whole frames must tell.
             steps = np.linalg.norm(np.diff(values, axis=0), axis=1)
             leaps = steps > threshold / 2 * np.median(steps)
     return Stretches(values, np.flatnonzero(np.concatenate([[True], leaps, [True]])), least)
@@ -83,6 +110,11 @@ def _usual_jolts(jolts: Floats) -> Floats:
     quiet = jolts[np.argsort(np.abs(jolts).sum(axis=1))[: len(jolts) // 10 + 3]]
     most = _SPOILT * np.sqrt(np.mean(quiet**2))
     return np.minimum(noise, most) if len(noise) > 2 and np.median(noise) > most else noise
+
+
+def bursts(frames: Bools) -> Ints:
+    """(bursts, 2): the start and stop of each run of chosen frames."""
+    return np.flatnonzero(np.diff(frames, prepend=False, append=False)).reshape(-1, 2)
 
 
 def noise_of(values: Floats) -> Floats:

@@ -142,6 +142,12 @@ def test_rctw_leaves_sound_movement_alone():
     assert result.map(199) == pytest.approx(147, abs=2)
 
 
+def test_rctw_takes_no_foot_strike_for_an_error():
+    sensors = real_clip("tables/gaitmap_imu.csv")
+    result = al.align([sensors.crop(500, 1500), sensors.crop(1600, 2600)], "rctw")
+    assert np.mean([errors.any(axis=1) for errors in result.gross_errors]) < 0.03
+
+
 def test_despike_removes_spikes_up_to_its_length_for_any_method():
     ramp = np.linspace(0, 1, 80)
     spiky = ramp.copy()
