@@ -50,29 +50,35 @@ class Stretches(NamedTuple):
 
         An unusual movement leaves the subspace too, but gradually.
         """
-        inner = self.edges[1:-1]
-        leaps = np.linalg.norm(self.values[inner] - self.values[inner - 1], axis=1)
-        leaps = np.minimum(np.append(np.inf, leaps), np.append(leaps, np.inf))
-        away = np.linalg.norm(misses, axis=1)
+        away, lengths, leaps = np.linalg.norm(misses, axis=1), np.diff(self.edges), self._leaps()
         nearest = [np.quantile(away[start:stop], 0.25) for start, stop in pairwise(self.edges)]
-        # Where even calm movement lies far off, as a worn sensor's does, an impact is no error.
-        calm = self._while_calm(misses) if self.mostly_calm else np.zeros((1, 1))
-        gross = 0.6 * threshold * np.sqrt(np.mean(np.sum(calm**2, axis=1)))
-        lengths = np.diff(self.edges)
-        gross = max(gross, 2 * np.quantile(away, _USUAL) * self.mostly_calm)
+        gross = self._gross_distance(misses, threshold) if self.mostly_calm else 0.0
         astray = nearest > np.maximum(0.3 * leaps, gross)
         # Much of a clip is not condemned by a small leap, nor by one that is never taken back.
         doubtful = nearest > 2 * leaps
         doubtful[[0, -1]] = True
         astray &= ~(doubtful & (lengths > _LONG_SHARE * len(away)))
-        # A spike within the subspace shows by its neighbours, which are sound and meet again.
-        across = self.values[inner[1:]] - self.values[inner[:-1] - 1]
-        spikes = (lengths[1:-1] < _CALM_FRAMES) & (np.linalg.norm(across, axis=1) < leaps[1:-1] / 2)
-        astray[1:-1] |= (
-            spikes & (leaps[1:-1] > 2 * gross) & ~astray[:-2] & ~astray[2:] & self.mostly_calm
-        )
-        frames = np.repeat(astray, lengths)
-        return self._sudden(frames, away) if self.mostly_calm else frames
+        if not self.mostly_calm:
+            return np.repeat(astray, lengths)
+        astray[1:-1] |= self._spikes(leaps[1:-1], gross) & ~astray[:-2] & ~astray[2:]
+        return self._sudden(np.repeat(astray, lengths), away)
+
+    def _leaps(self) -> Floats:
+        """For each stretch, the smaller of the leaps into and out of it."""
+        inner = self.edges[1:-1]
+        sizes = np.linalg.norm(self.values[inner] - self.values[inner - 1], axis=1)
+        return np.minimum(np.append(np.inf, sizes), np.append(sizes, np.inf))
+
+    def _gross_distance(self, misses: Floats, threshold: float) -> float:
+        """Where even calm movement lies far off, as a worn sensor's does, an impact is no error."""
+        calm = np.sqrt(np.mean(np.sum(self._while_calm(misses) ** 2, axis=1)))
+        return max(0.6 * threshold * calm, 2 * np.quantile(np.linalg.norm(misses, axis=1), _USUAL))
+
+    def _spikes(self, leaps: Floats, gross: float) -> Bools:
+        """The inner stretches that are short, and across which their neighbours meet again."""
+        starts, stops = self.edges[1:-2], self.edges[2:-1]
+        across = np.linalg.norm(self.values[stops] - self.values[starts - 1], axis=1)
+        return (stops - starts < _CALM_FRAMES) & (leaps > 2 * np.maximum(across, gross))
 
     def _sudden(self, astray: Bools, away: Floats) -> Bools:
         """Without the bursts that build up or die away, as a vibration does."""
