@@ -10,7 +10,7 @@ import numpy as np
 from PySide6.QtCore import QCoreApplication, QPointF
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtWidgets import QWidget
 
 import alignment as al
 from alignment.dtw.through import Through
@@ -47,15 +47,14 @@ def main() -> None:
     window = hands.open_window()
     takes = long_takes(10)
     window.document.add_takes(takes[:2])
-    costs = {
-        "playback, two takes": (_playback(window), 4),
-        "pointer move to path on screen": (_drag(window), 5),
-    }
+    floors = [_floor(window)]
+    costs = {"playback, two takes": (_playback(window), 4)}
+    floors.append(_floor(window))
+    costs["pointer move to path on screen"] = _drag(window), 5
     path = _path_alone(window)
     window.document.add_takes(takes[2:])
     costs["playback, ten takes"] = _playback(window), 8
-    window.hide()
-    floor = _floor()
+    floor = min(*floors, _floor(window))
     rows = [("a window that only clears its GL view", f"{floor:.1f}", "1", "")]
     rows += [
         (name, f"{ms:.1f}", f"{ms / floor:.1f}", f"{most}×") for name, (ms, most) in costs.items()
@@ -80,13 +79,20 @@ def _median_ms(step: Callable[[int], object], view: QOpenGLWidget | None = None)
     return 1000 * statistics.median(times)
 
 
-def _floor() -> float:
-    bare, view = QMainWindow(), _Clearing()
-    bare.setCentralWidget(view)
+def _floor(window: Window) -> float:
+    """A window of the same size, whose GL view is no larger than our scene."""
+    hands.settle(window)
+    bare = QWidget()
+    view = _Clearing(bare)
+    view.resize(window.stage.scene.size())
     bare.resize(*hands.SIZE)
     bare.show()
     hands.pause(0.3)
-    return _median_ms(lambda _: view.update(), view)
+    cost = _median_ms(lambda _: view.update(), view)
+    bare.hide()
+    window.activateWindow()
+    hands.pause(0.3)
+    return cost
 
 
 def _playback(window: Window) -> float:

@@ -37,7 +37,7 @@ run = application.run
 def watched(qt, window):
     def painted():
         mark("window")
-        if window.document.clips:
+        if window.document.clips and not window.stage.scene.is_busy:
             mark("demo")
         if window.document.current:
             mark("aligned", last=True)

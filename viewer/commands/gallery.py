@@ -56,13 +56,18 @@ class GalleryCommands(QObject):
         window.stage.advice.clear()
         self._caption()
         document.select_stretch(entry.selection)
+        document.playhead.set_playing(True)
+        # As a job, so that the clips are painted first and a later entry cancels it.
+        document.jobs.start("read gallery", "", lambda _: entry, self._open_tab)
+
+    def _open_tab(self, entry: Entry) -> None:
+        window = self._window
         panel = window.tabs.open(entry.tab)
         window.presentation.show_tabs(entry.tab in ("search", "check"))
         if entry.selection:
             panel.find()  # type: ignore[attr-defined, call-arg]
         elif entry.tab == "check":
             panel.run()  # type: ignore[attr-defined]
-        document.playhead.set_playing(True)
 
     def _caption(self) -> None:
         entry, document, caption = self._entry, self._document, self._window.caption

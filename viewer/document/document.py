@@ -225,7 +225,6 @@ class Document(QObject):
         self.selected &= {key.uid for key in state.keys}
         if not state.same_recordings(before):
             self.stretch = self.pinned = None
-            self.jobs.hold()
         if not 0 <= self.view.pair[0] < self.view.pair[1] < len(state.takes):
             self.view = replace(self.view, pair=(0, 1))
         self.solve()

@@ -1,9 +1,12 @@
 """Work off the GUI thread, in which a stale result never replaces a newer one."""
 
+import os
+import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -13,6 +16,7 @@ from alignment.errors import Cancelled, InstepError
 from alignment.progress import Progress
 
 Outcome = TypeVar("Outcome")
+_NICENESS = 10
 
 
 @dataclass(eq=False)
@@ -49,8 +53,9 @@ class Jobs(QObject):
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, Job] = {}
         self._closed = False
-        self._hold = QTimer(self, singleShot=True, interval=1)
-        self._hold.timeout.connect(self._launch_waiting)
+        # Threads start once the edit that asked for them is on screen, not while it is painted.
+        self._launcher = QTimer(self, singleShot=True, interval=1)
+        self._launcher.timeout.connect(self._launch_waiting)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def start(
@@ -71,12 +76,8 @@ class Jobs(QObject):
         self._waiting[channel] = Job(channel, title, work, done, failed)
         if channel in self._running:
             self._running[channel].cancelled = True
-        self._launch_waiting()
+        self._launch_soon()
         self.changed.emit()
-
-    def hold(self) -> None:
-        """Start no thread until the window has been repainted, which a job's imports would slow."""
-        self._hold.start()
 
     def cancel(self, *channels: str) -> None:
         for channel in channels:
@@ -106,14 +107,18 @@ class Jobs(QObject):
             thread.join(max(deadline - time.monotonic(), 0))
         return not any(thread.is_alive() for thread in threads)
 
+    def _launch_soon(self) -> None:
+        if self._waiting and not self._launcher.isActive():
+            self._launcher.start()
+
     def _launch_waiting(self) -> None:
-        free = [channel for channel in self._waiting if channel not in self._running]
-        for channel in () if self._hold.isActive() else free:
+        for channel in [each for each in self._waiting if each not in self._running]:
             job = self._running[channel] = self._waiting.pop(channel)
             job.thread = threading.Thread(target=self._run, args=(job,), name=channel, daemon=True)
             job.thread.start()
 
     def _run(self, job: Job) -> None:
+        _give_way()
         try:
             outcome, error = job.work(job.report), None
         except Exception as caught:
@@ -123,7 +128,7 @@ class Jobs(QObject):
 
     def _deliver(self, job: Job, outcome: Any, error: Exception | None) -> None:
         del self._running[job.channel]
-        self._launch_waiting()
+        self._launch_soon()
         try:
             if not job.cancelled:
                 self._conclude(job, outcome, error)
@@ -140,3 +145,10 @@ class Jobs(QObject):
             fail("There is not enough memory for this. Trim the clips or close other programs.")
         else:
             self.crashed.emit("".join(traceback.format_exception(error)))
+
+
+def _give_way() -> None:
+    """Where cores are few, the window's painting comes before this thread."""
+    if sys.platform == "linux":  # Here niceness belongs to the thread, and Qt cannot set it.
+        with suppress(OSError):
+            os.nice(_NICENESS)

@@ -31,7 +31,6 @@ class MethodPanel(QWidget):
         super().__init__()
         self._document, self._pick = document, actions["pick"]
         self._built_for = ""
-        self._form = QFormLayout()
         self.fields: dict[str, Field] = {}
         self.choice = combo_box("How the clips are aligned")
         for index, method in enumerate(METHODS.values()):
@@ -40,7 +39,7 @@ class MethodPanel(QWidget):
             self.choice.setItemData(index, tip, Qt.ItemDataRole.ToolTipRole)
         self.choice.activated.connect(self._choose)
         self.more = check_box("More options", "Show the options that few need")
-        self.more.toggled.connect(self._fold)
+        self.more.toggled.connect(self._show)
         self._options = QScrollArea(widgetResizable=True)
         self._options.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._options.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -66,43 +65,44 @@ class MethodPanel(QWidget):
 
     def _show(self) -> None:
         state = self._document.state
-        if state.method != self._built_for:
-            self._build(state.method)
+        specs = METHODS[state.method].specs
+        # An option that is set stays in sight.
+        usual = [name for name, spec in specs.items() if not spec.advanced]
+        rare = [name for name in specs if name not in usual]
+        names = usual + [name for name in rare if self.more.isChecked() or name in state.options]
+        if (state.method, names) != (self._built_for, list(self.fields)):
+            self._build(state.method, names)
         self.choice.setItemText(self.choice.findData("dtw"), title_of(state, "dtw"))
         self.choice.setCurrentIndex(self.choice.findData(state.method))
-        for name, spec in METHODS[state.method].specs.items():
-            self.fields[name].show(state.options.get(name, spec.default))
-        self._fold()
+        for name, field in self.fields.items():
+            field.show(state.options.get(name, specs[name].default))
 
-    def _build(self, method: str) -> None:
-        self._built_for, self._form, self.fields = method, QFormLayout(), {}
-        self._form.setVerticalSpacing(4)
-        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for name, spec in sorted(METHODS[method].specs.items(), key=lambda item: item[1].advanced):
+    def _build(self, method: str, names: list[str]) -> None:
+        self._built_for, self.fields, form = method, {}, QFormLayout()
+        form.setVerticalSpacing(4)
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for name in names:
+            spec = METHODS[method].specs[name]
             self.fields[name] = field = field_for(name, spec, partial(self._commit, name))
             title = with_tip(label(name.replace("_", " ").capitalize()), spec.help)
             extra = [tool_button(self._pick)] if name == "joints" else []
             line = row(field.widget, *extra, spacing=2)
             line.setStretch(0, 1)
-            self._form.addRow(title, line)
-        summary = label(METHODS[method].summary, "quiet", wrap=True)
-        page = column(summary, self._form, None)
+            form.addRow(title, line)
+        page = column(label(METHODS[method].summary, "quiet", wrap=True), form, None)
         page.setContentsMargins(6, 0, 6, 0)
         if old := self._options.takeWidget():
-            old.deleteLater()
+            old.deleteLater()  # later, since one of its fields may be the caller
         self._options.setWidget(holding(page))
+        self._chain_tab_order()
+
+    def _chain_tab_order(self) -> None:
+        """New controls would otherwise come last in the window."""
         last: QWidget = self.choice
         for control in self._options.findChildren(QWidget):
             takes_tab = control.focusPolicy() & Qt.FocusPolicy.TabFocus and not control.focusProxy()
             if takes_tab and control.window() is self.window():
                 self.setTabOrder(last, last := control)
-
-    def _fold(self) -> None:
-        """An option that is set stays in sight."""
-        state = self._document.state
-        for index, name in enumerate(self.fields):
-            folded = METHODS[state.method].specs[name].advanced and name not in state.options
-            self._form.setRowVisible(index, self.more.isChecked() or not folded)
 
 
 def title_of(state: State, method: str) -> str:

@@ -49,7 +49,9 @@ class Status(QStatusBar):
         text = _COMPILING if compiling.is_set() else jobs[-1].title if jobs else ""
         self.activity.setText(f"{text}…")
         self.activity.setVisible(bool(text))
+        self._bar.setUpdatesEnabled(False)  # or it paints the whole window there and then
         self._bar.setValue(round(100 * jobs[-1].share) if jobs else 0)
+        self._bar.setUpdatesEnabled(True)
         for widget in (self._bar, self.cancel):
             widget.setVisible(bool(jobs))
         waiting = len(document.clips) > 1 and not (document.current or document.failure)

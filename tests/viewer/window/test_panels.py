@@ -56,7 +56,7 @@ def test_a_disabled_key_is_ignored_and_a_straight_stretch_is_a_line(serves):
 
 def test_an_option_is_one_undo_step_and_a_bad_one_is_refused(serves):
     document, form = serves.document, serves.method
-    assert not form.fields["band"].widget.isVisible()
+    assert "band" not in form.fields
     form.more.click()
     steps = len(document.undo_steps)
     for text in ("25", "-3"):
@@ -74,6 +74,7 @@ def test_an_option_is_one_undo_step_and_a_bad_one_is_refused(serves):
 
 
 def test_every_method_has_a_form(window):
+    window.method.more.click()
     for index, method in enumerate(METHODS.values()):
         window.method.choice.setCurrentIndex(index)
         window.method.choice.activated.emit(index)
