@@ -43,7 +43,7 @@ class Method:
     pairwise: bool = True
     """Whether it takes more clips by aligning each to the reference."""
 
-    @property
+    @cached_property
     def specs(self) -> dict[str, Spec]:
         return specs_of(self.options)
 

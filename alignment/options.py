@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from functools import cache
 from numbers import Integral, Real
 from typing import Any, Literal
 
@@ -114,8 +113,7 @@ def as_text(value: Any) -> str:
     return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
 
-@cache
-def specs_of(options: type) -> dict[str, Spec]:
+def specs_of(options: "type[Options]") -> dict[str, Spec]:
     return {each.name: each.metadata["spec"] for each in fields(options)}
 
 

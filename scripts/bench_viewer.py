@@ -30,8 +30,8 @@ def main() -> None:
         os.environ["INSTEP_HOME"] = scratch
         if arguments.only == "stalls":
             os.environ["NUMBA_CACHE_DIR"] = scratch
-        part = import_module(f"scripts.responsiveness.{arguments.only or 'soak'}")
-        part.main(*(() if arguments.only else (arguments.soak, arguments.seed)))
+        measurement = import_module(f"scripts.responsiveness.{arguments.only or 'soak'}")
+        measurement.main(*(() if arguments.only else (arguments.soak, arguments.seed)))
     sys.stdout.flush()
     os._exit(0)  # The window is still open, and jobs may still run.
 

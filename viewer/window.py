@@ -42,6 +42,20 @@ _CONTROL_KEYS = (_Key.Key_Space, _Key.Key_Left, _Key.Key_Right, _Key.Key_Up, _Ke
 
 
 class Window(QMainWindow):
+    """The parts listed here are those that actions and commands work on."""
+
+    document: Document
+    study: Study
+    menus: Menus
+    stage: StagePanel
+    matrix: MatrixPlot
+    keys: KeysPanel
+    tabs: Tabs
+    projects: ProjectCommands
+    exports: ExportCommands
+    gallery: GalleryCommands
+    presentation: Presentation
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document

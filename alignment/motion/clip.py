@@ -93,7 +93,7 @@ class Clip:
 
     @property
     def n_frames(self) -> int:
-        for values in (self.positions, self.channels, self.video and self.video.indices):
+        for values in (self.positions, self.channels, self.video.indices if self.video else None):
             if values is not None:
                 return len(values)
         return 0

@@ -25,10 +25,9 @@ def sample(clip: Clip, frames: ArrayLike, fps: float | None = None) -> Clip:
     # Half a T-pose is no pose.
     at = np.where(at < clip.lead_in, np.floor(at), at)
     rig = clip.rig and _sample_rig(clip.rig, at)
-    if rig:
-        positions = clip.source.to_world(rig.in_world()[0])
-    else:
-        positions = None if clip.positions is None else interpolate(clip.positions, at)
+    positions = clip.source.to_world(rig.in_world()[0]) if rig else None
+    if not rig and clip.positions is not None:
+        positions = interpolate(clip.positions, at)
     nearest = np.clip(np.rint(at), 0, clip.n_frames - 1).astype(int)
     return replace(
         clip,

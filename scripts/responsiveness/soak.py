@@ -43,7 +43,8 @@ class Monkey:
 
     def gesture(self) -> None:
         window, chance = self.window, self.chance
-        view = chance.choice([window.matrix, window.timeline, window.signals, window.stage.scene])
+        views: list[QWidget] = [window.matrix, window.timeline, window.signals, window.stage.scene]
+        view = chance.choice(views)
         if not view.isVisible():
             return
         if chance.random() < 0.3:

@@ -65,7 +65,7 @@ class GalleryCommands(QObject):
         panel = window.tabs.open(entry.tab)
         window.presentation.show_tabs(entry.tab in ("search", "check"))
         if entry.selection:
-            panel.find()  # type: ignore[attr-defined, call-arg]
+            panel.find()  # type: ignore[call-arg]
         elif entry.tab == "check":
             panel.run()  # type: ignore[attr-defined]
 

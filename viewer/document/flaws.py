@@ -18,11 +18,11 @@ class Flaws(NamedTuple):
 
 
 def flaws_of(clips: tuple[Clip, ...], alignment: Alignment | None) -> tuple[Flaws, ...]:
-    errors = alignment.gross_errors if alignment else ()
-    corrupted = [np.nan_to_num(each).any(axis=1) for each in errors] or [np.zeros(0, bool)] * len(
-        clips
+    errors = (alignment.gross_errors if alignment else ()) or [np.zeros((0, 1))] * len(clips)
+    return tuple(
+        Flaws(_gaps(clip), np.count_nonzero(np.nan_to_num(wrong), axis=1) > 0)
+        for clip, wrong in zip(clips, errors, strict=True)
     )
-    return tuple(map(Flaws, map(_gaps, clips), corrupted))
 
 
 def _gaps(clip: Clip) -> Bools:

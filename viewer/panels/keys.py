@@ -73,10 +73,8 @@ class KeysPanel(QWidget):
         self._show_selection()
 
     def _selected_uids(self) -> set[int]:
-        rows = (
-            range(part.top(), part.bottom() + 1) for part in self.table.selectionModel().selection()
-        )
-        return {self._model.keys[index].uid for part in rows for index in part}
+        rows = self.table.selectionModel().selectedRows()
+        return {self._model.keys[index.row()].uid for index in rows}
 
     def _show_selection(self) -> None:
         model, selected = self._model, self._document.selected

@@ -131,8 +131,8 @@ class SignalsPlot(LivePlot):
     def _paint_curve(self, painter: QPainter, lens: Lens, clip: int, clock: int) -> None:
         """`clock` is the clip in whose time the curve is drawn."""
         values, (first, stop) = self._comparison.found.traces[clip], self._document.clips[clip].span
-        edges = self._mapped(self._frames(lens.across, clock), clock, clip)
-        frames = outline(values, *edges, lens.rect.width())
+        start, end = self._mapped(self._frames(lens.across, clock), clock, clip)
+        frames = outline(values, start, end, lens.rect.width())
         frames = frames[(frames >= first) & (frames < stop)]
         times = self._seconds(self._mapped(frames.astype(float), clip, clock), clock)
         width = 1.6 if len(self._document.clips) <= _MOST_THICK_CURVES else 1.0
