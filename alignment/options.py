@@ -113,7 +113,7 @@ def as_text(value: Any) -> str:
     return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
 
-def specs_of(options: "type[Options]") -> dict[str, Spec]:
+def specs_of(options: type) -> dict[str, Spec]:
     return {each.name: each.metadata["spec"] for each in fields(options)}
 
 

@@ -119,7 +119,7 @@ def test_the_shortest_clips_give_a_whole_path(method, frames):
         (lambda points: 0 * points, {}, "stands still"),
         (lambda points: points[:1], {}, "has one frame"),
         (lambda points: points, {"joints": "tail"}, "no joint or channel 'tail'"),
-        (lambda points: points * np.nan, {}, "no joints in common"),
+        (lambda points: points * np.nan, {}, "nothing but gaps"),
     ],
 )
 def test_a_bad_clip_gets_a_clear_message(method, change, options, message):

@@ -15,6 +15,10 @@ def jobs(application):
     assert made.close(patience=60)
 
 
+def running(channel):
+    return any(thread.name == channel for thread in threading.enumerate())
+
+
 def until_cancelled(progress):
     while True:
         progress(0.5, "Waiting")
@@ -41,6 +45,7 @@ def test_only_the_newest_job_of_a_channel_delivers_and_others_go_on(jobs):
         jobs.start(
             "a", "", lambda _, n=number: go.wait() and (ran.append(n) or n), delivered.append
         )
+        wait_until(lambda: running("a"))
     jobs.start("b", "", lambda _: "other", delivered.append)
     wait_until(lambda: delivered)
     go.set()
@@ -75,6 +80,7 @@ def test_closing_waits_no_longer_than_told_and_starts_nothing_more(jobs):
     go = threading.Event()
     jobs.start("deaf", "", lambda _: go.wait(), pytest.fail)
     jobs.start("polite", "", until_cancelled, pytest.fail)
+    wait_until(lambda: running("deaf"))
     assert not jobs.close(patience=0.01)
     go.set()
     jobs.start("late", "", until_cancelled, pytest.fail)
