@@ -63,7 +63,11 @@ class Method:
         options = self.with_options(values)
 
         def solve(problem: Problem) -> Solution:
-            return self._solve(_despiked(problem, options.despike), options)
+            from alignment.blas import one_blas_thread
+
+            function = self._solve
+            with one_blas_thread():
+                return function(_despiked(problem, options.despike), options)
 
         return Solver(self.name, solve, self.pairwise)
 

@@ -23,6 +23,7 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from alignment.blas import one_blas_thread
 from alignment.errors import Cancelled, InstepError
 from alignment.progress import Progress, silent
 
@@ -79,7 +80,7 @@ def threads() -> Iterator[Workers]:
 
     import_module("scipy.linalg")  # Kernels use its BLAS, which must be loaded to be limited.
     # Every core has a job, so BLAS threads would only fight over them.
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(cores()) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(cores()) as pool:
         try:
             yield Workers(pool, cores(), stop_if_called_off)
         finally:
