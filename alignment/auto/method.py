@@ -27,6 +27,9 @@ _DISCORDANT = 0.15
 _CONVINCING = 0.6
 _CLOSE = 0.5
 """Poses that differ by less than this share of their spread count for that much more."""
+_FEW_GAPS = 0.01
+_KEPT = 0.7
+"""The search should keep this share of what the first look found in common."""
 
 
 def solve(problem: Problem, options: AutoOptions) -> Solution:
@@ -44,8 +47,13 @@ def solve(problem: Problem, options: AutoOptions) -> Solution:
     first, second = best.tracks
     draft = drafted(best.tracks, best.path, keys, drafting)
     tracks = first, replace(second, pose=second.pose * draft.gain + draft.offset)
-    terms = best.terms._replace(closeness=_CLOSE / (draft.misfit + 1e-9))
-    rough, landscape = search(tracks, terms, keys, searching)
+    # The search sees gaps as bridged, and bridges differ however close the rest is.
+    bridged = any(track.gaps is not None and track.gaps.mean() > _FEW_GAPS for track in tracks)
+    closeness = 1.0 if bridged else _CLOSE / (draft.misfit + 1e-9)
+    rough, landscape = search(tracks, best.terms._replace(closeness=closeness), keys, searching)
+    if np.ptp(rough, axis=0).sum() < _KEPT * np.ptp(best.path, axis=0).sum():
+        # Close poses made a stretch that differs so dear that the search skipped the rest too.
+        rough, landscape = search(tracks, best.terms, keys, searching)
     path, cost = refined(tracks, rough, keys, options.smoothness, refining)
     return Solution(path, cost, notes, landscape)
 

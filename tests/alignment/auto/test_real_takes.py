@@ -72,3 +72,8 @@ def test_animals_and_sensors_align_too(name):
 @pytest.mark.parametrize("name", ["64_01.amc", "10_01.bvh", "118_01.amc"])
 def test_the_consistency_error_is_at_most_a_fifth_of_a_percent(name, frames):
     assert al.check(real_clip(f"cmu/{name}"), "auto", trials=3, frames=frames).error <= 0.002
+
+
+@pytest.mark.parametrize(("take", "seed"), [("07_03.bvh", 108), ("118_02.amc", 129)])
+def test_a_copy_with_many_gaps_is_not_skipped(take, seed):
+    assert al.check(real_clip(f"cmu/{take}"), trials=1, seed=seed, gaps=0.2).error < 0.005
