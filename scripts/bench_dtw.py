@@ -9,7 +9,7 @@ import io
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -30,6 +30,8 @@ Solver: TypeAlias = Callable[[Floats, Floats], float]
 
 SIZES = ((2000, 2200, 1), (500, 550, 60), (2000, 2200, 60), (5000, 5500, 60))
 LONG = (("dtw", 50_000), ("multiscale", 43_200), ("multiscale", 432_000))
+_ROUNDS = 3
+"""All take turns, so that a slow spell of the machine does not fall on one alone."""
 _SPINNING = 0.3
 """Seconds for which a peer's BLAS threads may keep both cores busy after it has returned."""
 
@@ -82,20 +84,25 @@ def poses(*takes: str) -> Floats:
 def against_peers(quick: bool) -> None:
     others, rows = peers(), []
     for name, x, y in pairs(quick):
-        cost, repeats = ours(x, y), (2 if quick else 5) * (6 if len(x) < 1000 else 1)
+        cost, repeats = ours(x, y), 6 if len(x) < 1000 else 1 if len(x) > 4000 else 2
         for peer, solve in others.items():
             if not np.isclose(solve(x, y), cost, rtol=1e-9, atol=0):
                 sys.exit(f"{peer} finds another cost than {cost} on {name} of {x.shape}.")
-        times = [best_time(partial(solve, x, y), repeats) for solve in others.values()]
-        time.sleep(_SPINNING)
-        two = best_time(partial(ours, x, y), repeats)
-        with patch.dict(os.environ, INSTEP_THREADS="1"):
-            one = best_time(partial(ours, x, y), repeats)
+        rounds = [_one_round(others.values(), x, y, repeats) for _ in range(_ROUNDS)]
+        *times, two, one = np.min(rounds, axis=0)
         size = f"{len(x)} x {len(y)} x {x.shape[1]}"
         leads = (f"{min(times) / seconds:.1f}" for seconds in (two, one))
         rows.append([name, size, *(f"{1000 * each:.2f}" for each in (*times, two, one)), *leads])
     header = ["data", "size", *others, "Instep", "one thread", "times faster", "on one thread"]
     print_table("Exact DTW with its path, squared Euclidean, in ms", header, rows)
+
+
+def _one_round(others: Iterable[Solver], x: Floats, y: Floats, repeats: int) -> list[float]:
+    times = [best_time(partial(solve, x, y), repeats) for solve in others]
+    time.sleep(_SPINNING)
+    times.append(best_time(partial(ours, x, y), repeats))
+    with patch.dict(os.environ, INSTEP_THREADS="1"):
+        return [*times, best_time(partial(ours, x, y), repeats)]
 
 
 def with_constraints() -> None:
