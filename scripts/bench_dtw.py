@@ -30,8 +30,8 @@ Solver: TypeAlias = Callable[[Floats, Floats], float]
 
 SIZES = ((2000, 2200, 1), (500, 550, 60), (2000, 2200, 60), (5000, 5500, 60))
 LONG = (("dtw", 50_000), ("multiscale", 43_200), ("multiscale", 432_000))
-_ROUNDS = 3
-"""All take turns, so that a slow spell of the machine does not fall on one alone."""
+_ROUNDS, _TURN = 3, 0.4
+"""All take turns of so many seconds, so that a slow spell does not fall on one alone."""
 _SPINNING = 0.3
 """Seconds for which a peer's BLAS threads may keep both cores busy after it has returned."""
 
@@ -84,11 +84,11 @@ def poses(*takes: str) -> Floats:
 def against_peers(quick: bool) -> None:
     others, rows = peers(), []
     for name, x, y in pairs(quick):
-        cost, repeats = ours(x, y), 6 if len(x) < 1000 else 1 if len(x) > 4000 else 2
+        cost = ours(x, y)
         for peer, solve in others.items():
             if not np.isclose(solve(x, y), cost, rtol=1e-9, atol=0):
                 sys.exit(f"{peer} finds another cost than {cost} on {name} of {x.shape}.")
-        rounds = [_one_round(others.values(), x, y, repeats) for _ in range(_ROUNDS)]
+        rounds = [_one_round(others.values(), x, y) for _ in range(_ROUNDS)]
         *times, two, one = np.min(rounds, axis=0)
         size = f"{len(x)} x {len(y)} x {x.shape[1]}"
         leads = (f"{min(times) / seconds:.1f}" for seconds in (two, one))
@@ -97,12 +97,17 @@ def against_peers(quick: bool) -> None:
     print_table("Exact DTW with its path, squared Euclidean, in ms", header, rows)
 
 
-def _one_round(others: Iterable[Solver], x: Floats, y: Floats, repeats: int) -> list[float]:
-    times = [best_time(partial(solve, x, y), repeats) for solve in others]
+def _one_round(others: Iterable[Solver], x: Floats, y: Floats) -> list[float]:
+    times = [_best_in_turn(partial(solve, x, y)) for solve in others]
     time.sleep(_SPINNING)
-    times.append(best_time(partial(ours, x, y), repeats))
+    times.append(_best_in_turn(partial(ours, x, y)))
     with patch.dict(os.environ, INSTEP_THREADS="1"):
-        return [*times, best_time(partial(ours, x, y), repeats)]
+        return [*times, _best_in_turn(partial(ours, x, y))]
+
+
+def _best_in_turn(work: Callable[[], object]) -> float:
+    """The best of as many runs as fit into a turn, which is equally long for every library."""
+    return best_time(work, max(int(_TURN / best_time(work, 1)), 1))
 
 
 def with_constraints() -> None:
@@ -117,7 +122,7 @@ def with_constraints() -> None:
         "9 keys": {"keys": [(at, at) for at in range(200, 2000, 200)]},
     }
     rows = [
-        [name, f"{1000 * best_time(partial(ours, x, y, **options)):.2f}"]
+        [name, f"{1000 * _best_in_turn(partial(ours, x, y, **options)):.2f}"]
         for name, options in cases.items()
     ]
     print_table("Options, on random walks of 2000 x 2000 x 60", ["option", "ms"], rows)
