@@ -175,8 +175,9 @@ class Window(QMainWindow):
         share, beside = self._splitters.share, self._splitters.beside
         sidebar = share("sidebar", DOWN, {self.clips: 13, self.method: 23, self.keys: 24})
         pictures = share("pictures", ACROSS, {self.stage: 59, self.matrix_panel: 50})
-        captioned = holding(column(pictures, self.caption, spacing=0))
-        work = share("work", DOWN, {captioned: 44, self.tabs: 15})
+        captioned = column(pictures, self.caption, spacing=0)
+        captioned.setStretch(0, 1)
+        work = share("work", DOWN, {holding(captioned): 44, self.tabs: 15})
         upper = beside("upper", ACROSS, {sidebar: _SIDEBAR, work: None})
         lower = holding(row(self.transport, self.timeline, spacing=0))
         self.setCentralWidget(beside("whole", DOWN, {upper: None, lower: 1}))

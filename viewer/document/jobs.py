@@ -16,7 +16,7 @@ from alignment.errors import Cancelled, InstepError
 from alignment.progress import Progress
 
 Outcome = TypeVar("Outcome")
-_NICENESS = 10
+_NICENESS = 5
 
 
 @dataclass(eq=False)

@@ -71,6 +71,7 @@ class SharedSpacePanel(QWidget):
         self.axis.valueChanged.connect(self._draw)
         for signal in (document.solved, document.view_changed, document.theme_changed):
             signal.connect(self._follow)
+        document.jobs.changed.connect(self._follow)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._follow()
@@ -101,6 +102,7 @@ class SharedSpacePanel(QWidget):
 
     def _follow(self) -> None:
         document = self._document
+        self.message.setText("Aligning…" if document.jobs.busy("solve") else _INVITATION)
         colours = [take.colour for take in document.state.takes]
         wanted = document.alignment, document.view.pair, document.theme, colours
         if self.isVisible() and wanted != self._shown:
