@@ -14,6 +14,7 @@ from viewer.document.comparison import Comparison
 from viewer.document.document import Document
 from viewer.document.dragging import KeyDrag
 from viewer.document.study import Study
+from viewer.guard import guarded
 from viewer.menus import Menus
 from viewer.panels.clips import ClipsPanel
 from viewer.panels.keys import KeysPanel
@@ -41,6 +42,7 @@ _Key = Qt.Key
 _CONTROL_KEYS = (_Key.Key_Space, _Key.Key_Left, _Key.Key_Right, _Key.Key_Up, _Key.Key_Down)
 
 
+@guarded
 class Window(QMainWindow):
     """The parts listed here are those that actions and commands work on."""
 
@@ -120,7 +122,6 @@ class Window(QMainWindow):
         return moved
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """A filter, because under an override of `event` an error in any view ends the process."""
         if event.type() == QEvent.Type.ShortcutOverride and self._control_wants(
             cast(QKeyEvent, event)
         ):

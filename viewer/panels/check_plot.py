@@ -11,6 +11,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from alignment.arrays import Floats
 from alignment.quality.consistency_experiment import TIMES
 from alignment.quality.warps import warp_through
+from viewer.guard import guarded
 from viewer.theme import Theme
 from viewer.widgets.controls import with_tip
 from viewer.widgets.graphs import dress, faded, new_plot
@@ -27,6 +28,7 @@ class Found(NamedTuple):
     chosen: bool
 
 
+@guarded
 class WarpPlot(pg.GraphicsLayoutWidget):
     drawn = Signal(object)
     """A new true warp, at TIMES."""

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
 
 from viewer.document.document import Document
 from viewer.document.dragging import KeyDrag
+from viewer.guard import guarded
 from viewer.panels.keys_model import KeysModel
 from viewer.widgets.controls import column, label, placeholder, row, tool_button, with_tip
 
@@ -15,6 +16,7 @@ _EMPTY = "No keys yet. Double-click the matrix, or press S, where two poses belo
 _NAME_WIDTH, _FRAME_WIDTH, _TOLERANCE_WIDTH = 104, 52, 30
 
 
+@guarded
 class KeysPanel(QWidget):
     menu_wanted = Signal(QPoint)
 

@@ -6,9 +6,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from viewer.guard import guarded
 from viewer.widgets.controls import as_markup, with_tip
 
 
+@guarded
 class ResultTable(QTreeWidget):
     picked = Signal(int)
 

@@ -9,6 +9,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 
 from alignment.arrays import Floats
 from alignment.library.clustering import Grouping, Library
+from viewer.guard import guarded
 from viewer.theme import Theme
 from viewer.widgets.controls import with_tip
 from viewer.widgets.graphs import cost_colours, dress, new_plot
@@ -18,6 +19,7 @@ _BEYOND_ROOT = 1.08
 _MOST_PIXELS = 1000
 
 
+@guarded
 class TreeView(pg.GraphicsLayoutWidget):
     cut_moved = Signal(int)
     """The number of groups that the cut leaves."""

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QSpinBox, QStackedWidget
 
 from alignment.arrays import Floats
 from viewer.document.document import Document
+from viewer.guard import guarded
 from viewer.panels.shared_space_summary import PERCENT, Summary, summary_of
 from viewer.panels.shared_space_weights import WeightBars
 from viewer.theme import Theme
@@ -48,6 +49,7 @@ class _Chart(pg.PlotWidget):
             item.setData(x, np.array(y), pen=pg.mkPen(colour))
 
 
+@guarded
 class SharedSpacePanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()

@@ -6,11 +6,13 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from viewer.guard import guarded
 from viewer.panels.shared_space_summary import Weight
 from viewer.theme import DARK, Theme
 from viewer.widgets.graphs import faded
 
 
+@guarded
 class WeightBars(QWidget):
     """Each clip gets as many rows as fit. A bar's length is by the clip's heaviest feature."""
 

@@ -20,6 +20,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication
 
 from viewer.document.document import Document
+from viewer.guard import guarded
 from viewer.plots.lens import Lens
 from viewer.plots.strokes import CENTRE
 from viewer.widgets.graphs import dress, new_plot
@@ -36,6 +37,7 @@ class Gesture(NamedTuple):
     cancel: Callable[[], object] = lambda: None
 
 
+@guarded
 class LivePlot(pg.GraphicsView):
     """Three layers: pyqtgraph's items, `paint_still` and `paint_live`. The first two are cached.
 

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from alignment.arrays import Floats
 from alignment.errors import InstepError
+from viewer.guard import guarded
 from viewer.scene.camera import Camera
 from viewer.scene.casting import Casting
 from viewer.scene.context import no_opengl, surface_format
@@ -28,6 +29,7 @@ _PICK_REACH = 18
 _CONTEXT_DUE_MS = 500
 
 
+@guarded
 class SceneView(QOpenGLWidget):
     point_picked = Signal(int, int)
     """The figure and its point."""

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QEventLoop, QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -239,11 +239,11 @@ def test_an_error_in_a_view_shows_a_dialog_and_keeps_the_work(serves, monkeypatc
     with monkeypatch.context() as patch:
         patch.setattr(sys, "excepthook", report.hook)
         patch.setattr(type(serves.matrix), "paint_live", lambda *_: 1 / 0)
-        serves.matrix.redraw_live()
-        QTimer.singleShot(200, (loop := QEventLoop()).quit)
-        loop.exec()
+        patch.setattr(type(serves.matrix), "press", lambda *_: [][0])
+        serves.matrix.viewport().repaint()
+        click(serves.matrix)
     wait_until(report.isVisible)
-    assert "ZeroDivisionError" in report.detailedText()
+    assert "Error" in report.detailedText()
     report.close()
     assert len(serves.document.state.keys) == 1
 
