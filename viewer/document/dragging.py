@@ -37,6 +37,7 @@ class KeyDrag(QObject):
         self._through: Through | None = None
         self._tables_for: tuple[Ground, int] | None = None
         self._landmarks: dict[Clip, Ints] = {}
+        document.clips_changed.connect(self._let_go)
         document.changed.connect(self._on_edit)
         document.solved.connect(self._on_solved)
         document.view_changed.connect(self._find_landmarks)

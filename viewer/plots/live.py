@@ -62,6 +62,7 @@ class LivePlot(pg.GraphicsView):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.type = QFont(self.font())
         self.type.setPixelSize(_TYPE_SIZES[False])
+        document.clips_changed.connect(self.cancel_gesture)
         document.theme_changed.connect(self.restyle)
         document.playhead.moved.connect(self.redraw_live)
 

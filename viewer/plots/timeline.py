@@ -232,7 +232,6 @@ class Timeline(LivePlot):
 
     def _follow(self) -> None:
         clips = self._document.clips
-        self.cancel_gesture()
         count = max(len(clips), 2)
         room = self.screen().availableSize().height() * _SHARE_OF_SCREEN
         height = min(count * np.clip(room / count, *_LANE_HEIGHTS), 2 * room)

@@ -100,6 +100,19 @@ def test_escape_cancels_a_drag(serves):
     np.testing.assert_array_equal(serves.drag.path, path)
 
 
+@pytest.mark.parametrize("start", [(120, 90), (200, 50)])
+def test_a_drag_ends_when_its_clips_go(serves, start):
+    matrix, document = serves.matrix, serves.document
+    put_keys(document, (120, 90))
+    first, second = matrix.point_of(*start), matrix.point_of(60, 200)
+    press(matrix, first)
+    move(matrix, second)
+    document.edit("Remove", lambda state: edits.remove_take(state, 1))
+    move(matrix, first)
+    release(matrix, first)
+    assert frames_of_keys(document) == [(120,)]
+
+
 def test_a_key_stops_at_its_neighbour_and_a_locked_one_stays(serves):
     matrix, document = serves.matrix, serves.document
     put_keys(document, (100, 80), (200, 150))
