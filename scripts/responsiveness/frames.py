@@ -19,6 +19,7 @@ from scripts.measuring import DATA, print_table
 from scripts.responsiveness import hands
 from viewer.commands.keys import tie
 from viewer.document.takes import Take
+from viewer.scene.context import gl_functions
 from viewer.window import Window
 
 _FRAMES, _REPEATS = 2000, 150
@@ -27,7 +28,7 @@ _GL_COLOUR_BIT = 0x4000
 
 class _Clearing(QOpenGLWidget):
     def paintGL(self) -> None:
-        functions = self.context().functions()
+        functions = gl_functions()
         functions.glClearColor(0.1, 0.1, 0.1, 1)
         functions.glClear(_GL_COLOUR_BIT)
 

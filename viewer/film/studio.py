@@ -11,7 +11,7 @@ from PySide6.QtOpenGL import QOpenGLFramebufferObject
 
 from alignment.arrays import Pixels
 from alignment.errors import InstepError
-from viewer.scene.context import no_opengl, surface_format
+from viewer.scene.context import gl_functions, no_opengl, surface_format
 from viewer.scene.drawing import Drawing
 from viewer.scene.renderer import Renderer
 
@@ -42,7 +42,7 @@ def studio(
 
     def pixels(drawing: Drawing) -> Pixels:
         # In strips, since every call to OpenGL keeps Python's lock from the GUI thread.
-        (width, height), gl = size, context.functions()
+        (width, height), gl = size, gl_functions()
         strips, rows = [], max(_PIXELS_AT_ONCE // width, 1)
         gl.glEnable(_SCISSOR_TEST)
         for bottom in range(0, height, rows):

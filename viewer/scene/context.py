@@ -1,7 +1,7 @@
 """The OpenGL context that the scene needs."""
 
 from PySide6.QtCore import QCoreApplication, Qt
-from PySide6.QtGui import QOpenGLContext, QSurfaceFormat
+from PySide6.QtGui import QOpenGLContext, QOpenGLExtraFunctions, QSurfaceFormat
 
 from alignment.errors import InstepError
 
@@ -30,6 +30,15 @@ def current_context() -> QOpenGLContext:
     if context is None or context.isOpenGLES() or context.format().version() < VERSION:
         raise no_opengl()
     return context
+
+
+def gl_functions() -> QOpenGLExtraFunctions:
+    """Of the current context, in an object of our own.
+
+    The wrapper of `context.functions()` outlives the context, and PySide then takes it for
+    whatever Qt puts at that address next.
+    """
+    return QOpenGLExtraFunctions(current_context())
 
 
 def no_opengl() -> InstepError:

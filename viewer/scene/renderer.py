@@ -21,7 +21,7 @@ from PySide6.QtOpenGL import (
 from alignment.arrays import Floats
 from alignment.errors import InstepError
 from viewer.scene import shaders
-from viewer.scene.context import current_context
+from viewer.scene.context import gl_functions
 from viewer.scene.drawing import Drawing, Picture
 
 _COLOUR_BIT, _DEPTH_BIT = 0x4000, 0x0100
@@ -35,8 +35,7 @@ class Renderer:
     """Belongs to the context that is current when it is made. Call `release` before that ends."""
 
     def __init__(self) -> None:
-        context = current_context()
-        self._gl, self._instancing = context.functions(), context.extraFunctions()
+        self._gl = gl_functions()
         self._programs: dict[shaders.Source, _Program] = {}
         self._textures: dict[int, QOpenGLTexture] = {}
         self._size = (1, 1)
@@ -96,7 +95,7 @@ class Renderer:
             self._programs[source] = _Program(source)
         rows = np.concatenate(batches, dtype=np.float32)
         with self._programs[source].loaded(rows, self._size):
-            self._instancing.glDrawArraysInstanced(_TRIANGLE_STRIP, 0, 4, len(rows))
+            self._gl.glDrawArraysInstanced(_TRIANGLE_STRIP, 0, 4, len(rows))
 
 
 class _Program:
@@ -120,7 +119,7 @@ class _Program:
         for place in range(source.attributes):
             program.enableAttributeArray(place)
             program.setAttributeBuffer(place, _FLOAT, 16 * place, 4, 16 * source.attributes)
-            current_context().extraFunctions().glVertexAttribDivisor(place, 1)
+            gl_functions().glVertexAttribDivisor(place, 1)
         self._array.release()
 
     @contextmanager
