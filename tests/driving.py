@@ -29,6 +29,13 @@ def settle(document):
         wait_until(lambda: document.jobs.idle)
 
 
+def show_with_focus(widget, width, height):
+    widget.resize(width, height)
+    widget.show()
+    widget.activateWindow()
+    wait_until(widget.isActiveWindow)
+
+
 def open_files(document, paths):
     document.open_files(paths)
     settle(document)

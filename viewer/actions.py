@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from PySide6.QtGui import QKeySequence
 
 from viewer.commands import clips, guidance, keys, opening, pictures
+from viewer.document.tying import tie
 from viewer.gallery import DEMO, GALLERY, Entry
 from viewer.theme import DARK, LIGHT
 
@@ -163,7 +164,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
     ),
     "&Keys": (
         Action("add_key", "Add key", "Tie the frames that the clips show now",
-               lambda w: keys.tie(w.document), "S I", "key", _clips),
+               lambda w: tie(w.document), "S I", "key", _clips),
         Action("suggest", "Suggest a key", "Go to the most doubtful moment and offer rival poses",
                lambda w: guidance.suggest_key(w.document, w.study), "G", "suggest",
                lambda w: w.study.doubt and w.study.current),

@@ -17,8 +17,8 @@ from alignment.dtw.through import Through
 from alignment.motion.resampling import sample
 from scripts.measuring import DATA, print_table
 from scripts.responsiveness import hands
-from viewer.commands.keys import tie
 from viewer.document.takes import Take
+from viewer.document.tying import tie
 from viewer.scene.context import gl_functions
 from viewer.window import Window
 

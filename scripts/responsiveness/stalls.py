@@ -10,9 +10,9 @@ from PySide6.QtCore import QPointF, Qt, QTimer
 from alignment.methods import METHODS
 from scripts.measuring import DATA, print_table
 from scripts.responsiveness import hands
-from viewer.commands.keys import tie
 from viewer.commands.opening import open_paths
 from viewer.document import edits
+from viewer.document.tying import tie
 from viewer.gallery import GALLERY
 
 

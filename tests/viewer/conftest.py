@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.driving import settle, wait_until
+from tests.driving import settle, show_with_focus, wait_until
 from viewer.display import has_display, start_application
 
 
@@ -57,10 +57,7 @@ def window(document):
     from viewer.window import Window
 
     made = Window(document)
-    made.resize(1366, 768)
-    made.show()
-    made.activateWindow()
-    wait_until(made.isActiveWindow)
+    show_with_focus(made, 1366, 768)
     settle(document)
     yield made
     made.hide()

@@ -7,9 +7,9 @@ import numpy as np
 
 from alignment.motion.clip import Clip
 from alignment.motion.resampling import sample
-from viewer.commands.keys import tie
 from viewer.document.document import Document
 from viewer.document.study import Study
+from viewer.document.tying import tie
 from viewer.document.view import Exhibit, Pin
 from viewer.panels.method import title_of
 

@@ -14,16 +14,6 @@ from viewer.document.document import Document
 from viewer.document.state import Keyframe
 
 
-def tie(document: Document, frames: Sequence[float | None] | None = None) -> None:
-    """A key at these frames, or at those that the clips show. It becomes the selection."""
-    whole = tuple(None if at is None else round(at) for at in frames or document.playhead.frames)
-    before = document.state.keys
-    if document.edit("Add key", partial(key_edits.tie, frames=whole)):
-        keys = document.state.keys
-        made = [key for key in keys if key not in before] or [k for k in keys if k.frames == whole]
-        document.select(key.uid for key in made)
-
-
 def delete(document: Document) -> None:
     document.edit("Delete keys", partial(key_edits.delete_keys, uids=document.selected))
 

@@ -6,11 +6,12 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from viewer.document import edits, key_edits
+from viewer.document import edits
 from viewer.document.comparison import Comparison, Remainder
 from viewer.document.document import Document
 from viewer.document.dragging import KeyDrag
 from viewer.document.state import Keyframe
+from viewer.document.tying import tie
 from viewer.document.view import Stretch
 from viewer.plots import timeline_lanes as lanes
 from viewer.plots.key_handles import ADDING, grab_key, nearest_key, paint_key
@@ -112,9 +113,7 @@ class Timeline(LivePlot):
         document, (clip, lane) = self._document, self._lane_at(at)
         if at.x() >= _GUTTER and not self._key_at(at):
             self._scrub(clip, lane.whole_frame(at))
-            frames = tuple(round(frame) for frame in document.playhead.frames)
-            if document.edit("Add key", lambda state: key_edits.tie(state, frames)):
-                document.select(key.uid for key in document.state.keys if key.frames == frames)
+            tie(document)
 
     def hover(self, at: QPointF | None) -> None:
         key = None if at is None else self._key_at(at)

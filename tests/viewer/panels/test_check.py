@@ -6,7 +6,16 @@ from PySide6.QtCore import QPointF
 
 import alignment as al
 from alignment.quality.consistency_table import as_percent
-from tests.driving import SERVES, click, drag, open_files, settle, type_keys, wait_until
+from tests.driving import (
+    SERVES,
+    click,
+    drag,
+    open_files,
+    settle,
+    show_with_focus,
+    type_keys,
+    wait_until,
+)
 from viewer.document.state import State
 from viewer.panels.check import CheckPanel
 from viewer.theme import LIGHT
@@ -16,10 +25,7 @@ from viewer.theme import LIGHT
 def panel(document):
     """On one serve, set to check srvt alone, briefly."""
     made = CheckPanel(document)
-    made.resize(1080, 200)
-    made.show()
-    made.activateWindow()
-    wait_until(made.isActiveWindow)
+    show_with_focus(made, 1080, 200)
     document.reset(State(method="srvt", options={"joints": ("arms",)}))
     open_files(document, SERVES[:1])
     made.settings.methods.setCurrentText("This method")

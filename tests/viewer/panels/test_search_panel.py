@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QFileDialog
 
-from tests.driving import SERVES, click, open_files, settle, type_keys, wait_until
+from tests.driving import SERVES, click, open_files, settle, show_with_focus, type_keys
 from viewer.document.view import Stretch
 from viewer.panels.search import SearchPanel
 from viewer.theme import LIGHT
@@ -16,10 +16,7 @@ IMPACTS = {"serve_1": 199, "serve_2": 147, "serve_3": 271}
 @pytest.fixture
 def panel(document):
     made = SearchPanel(document)
-    made.resize(1080, 200)
-    made.show()
-    made.activateWindow()
-    wait_until(made.isActiveWindow)
+    show_with_focus(made, 1080, 200)
     open_files(document, SERVES[:2])
     assert not made.find_button.isEnabled()
     document.select_stretch(Stretch(0, 150, 230))
