@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
 if _TYPE_CHECKING:
+    from alignment.analysis.clustering.grouping import cluster
+    from alignment.analysis.consistency.check import check
+    from alignment.analysis.search import search
+    from alignment.core.alignment import Alignment
+    from alignment.core.clip import Clip
+    from alignment.core.keys import Key
+    from alignment.editing.retime import retime
     from alignment.errors import InstepError
-    from alignment.formats.loading import load
-    from alignment.formats.saving import save
-    from alignment.library.clustering import cluster
-    from alignment.library.searching import search
+    from alignment.io.load import load
+    from alignment.io.save import save
     from alignment.methods import align
-    from alignment.motion.clip import Clip
-    from alignment.quality.consistency import check
-    from alignment.warping.alignment import Alignment
-    from alignment.warping.keys import Key
-    from alignment.warping.retiming import retime
 
 __all__ = [
     "Alignment",
@@ -36,17 +36,17 @@ __all__ = [
 
 # Imported on first use, so that a program pays for numba and scipy only when it needs them.
 _HOMES = {
-    "Alignment": "warping.alignment",
-    "Clip": "motion.clip",
+    "Alignment": "core.alignment",
+    "Clip": "core.clip",
     "InstepError": "errors",
-    "Key": "warping.keys",
+    "Key": "core.keys",
     "align": "methods",
-    "check": "quality.consistency",
-    "cluster": "library.clustering",
-    "load": "formats.loading",
-    "retime": "warping.retiming",
-    "save": "formats.saving",
-    "search": "library.searching",
+    "check": "analysis.consistency.check",
+    "cluster": "analysis.clustering.grouping",
+    "load": "io.load",
+    "retime": "editing.retime",
+    "save": "io.save",
+    "search": "analysis.search",
 }
 
 

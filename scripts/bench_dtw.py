@@ -22,7 +22,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import alignment as al
-from alignment.arrays import Floats
+from alignment._util.arrays import Floats
 from scripts.measuring import DATA, best_time, print_table
 
 Solver: TypeAlias = Callable[[Floats, Floats], float]

@@ -16,8 +16,8 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import alignment as al
-from alignment.formats.saving import WRITABLE
-from alignment.motion.resampling import sample
+from alignment.editing.retime import resample_clip
+from alignment.io.save import WRITABLE
 from scripts.measuring import DATA, best_time, print_table
 
 DEMO = Path(__file__).resolve().parents[1] / "assets" / "demo" / "serve_1.bvh"
@@ -54,7 +54,7 @@ def repeated_amc(folder: Path, times: int) -> Path:
 
 
 def loading(clip: al.Clip, folder: Path, with_amc: bool, repeats: int) -> None:
-    longer = sample(clip, np.linspace(0, clip.n_frames - 1, 10 * clip.n_frames))
+    longer = resample_clip(clip, np.linspace(0, clip.n_frames - 1, 10 * clip.n_frames))
     pairs = [[repeated_amc(folder, times) for times in (1, 10)]] if with_amc else []
     for ending in WRITABLE:
         pairs.append([folder / f"{name}{ending}" for name in ("once", "tenfold")])

@@ -10,7 +10,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import alignment as al
-from alignment.quality.measures import path_error
+from alignment.analysis.consistency.warps import path_error
 from scripts.accuracy.multimodal_cases import mixtures
 from scripts.measuring import best_time, print_table
 

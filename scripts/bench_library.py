@@ -15,13 +15,13 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import alignment as al
-from alignment.arrays import Floats
+from alignment._util.arrays import Floats
+from alignment.analysis.clustering.agglomeration import agglomerate
+from alignment.analysis.clustering.grouping import ComparedTakes
+from alignment.core.clip import Clip
+from alignment.core.options import FeatureOptions
+from alignment.editing.retime import resample_clip
 from alignment.features.common import common_features
-from alignment.library.agglomeration import agglomerate
-from alignment.library.clustering import Library
-from alignment.motion.clip import Clip
-from alignment.motion.resampling import sample
-from alignment.options import FeatureOptions
 from scripts.measuring import DATA, best_time, print_table
 
 CMU = DATA / "cmu"
@@ -47,7 +47,9 @@ def adjusted_rand(labels: Sequence[object], truth: Sequence[object]) -> float:
     return float(((ours & theirs).mean() - chance) / ((ours.mean() + theirs.mean()) / 2 - chance))
 
 
-def classified_right(library: Library, truth: Sequence[str], folds: Sequence[object]) -> float:
+def classified_right(
+    library: ComparedTakes, truth: Sequence[str], folds: Sequence[object]
+) -> float:
     """Each fold is classified by the models of the rest, where these show its action at all."""
     right = []
     for fold in set(folds):
@@ -68,7 +70,7 @@ def disturbed(clip: Clip, random: np.random.Generator) -> Clip:
     start, stop = clip.span
     cuts, fps = random.uniform(0, 0.15, 2) * (stop - start), float(random.choice([30, 60, 100]))
     frames = np.arange(start + cuts[0], stop - cuts[1], clip.fps / fps * random.uniform(0.8, 1.25))
-    made = sample(clip, np.pad(frames, random.integers(0, int(fps), 2), mode="edge"), fps)
+    made = resample_clip(clip, np.pad(frames, random.integers(0, int(fps), 2), mode="edge"), fps)
     return replace(made, positions=random.normal(np.asarray(made.positions), 0.001), rig=None)
 
 

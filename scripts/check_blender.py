@@ -13,7 +13,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import alignment as al
-from alignment.motion.resampling import sample
+from alignment.editing.retime import resample_clip
 from scripts.measuring import DATA, print_table
 
 DEMO = Path(__file__).resolve().parents[1] / "assets" / "demo" / "serve_1.bvh"
@@ -31,7 +31,7 @@ ALLOWED_MM = 1.0
 
 def retimed(path: Path) -> al.Clip:
     clip = al.load(path)
-    return sample(clip, np.linspace(0, 1, 60) ** 2 * (clip.n_frames - 1), FPS)
+    return resample_clip(clip, np.linspace(0, 1, 60) ** 2 * (clip.n_frames - 1), FPS)
 
 
 def in_blender(blender: str, files: list[Path]) -> list[dict[str, list[list[float]]]]:

@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 import alignment as al  # noqa: E402
-from alignment.files import write_text  # noqa: E402
+from alignment._util.atomic_write import write_text  # noqa: E402
 from scripts.assets import devices, exercises, serve  # noqa: E402
 from scripts.assets.puppet import Build  # noqa: E402
 

@@ -14,12 +14,12 @@ import numpy as np  # noqa: E402
 from PySide6.QtGui import QImage  # noqa: E402
 from PySide6.QtWidgets import QApplication  # noqa: E402
 
-from alignment.arrays import Pixels  # noqa: E402
-from viewer.application import make_window  # noqa: E402
-from viewer.display import start_application  # noqa: E402
+from alignment._util.arrays import Pixels  # noqa: E402
+from viewer.app.application import make_window  # noqa: E402
+from viewer.app.display import start_application  # noqa: E402
+from viewer.app.window import Window  # noqa: E402
 from viewer.film.encoding import write_gif  # noqa: E402
 from viewer.gallery import DEMO  # noqa: E402
-from viewer.window import Window  # noqa: E402
 
 SIZE, RATE = (1366, 768), 20
 _QUIET_POLLS = 20

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 import alignment as al
-from alignment.motion.resampling import sample
-from alignment.motion.roles import role_positions
-from alignment.quality.warps import random_warp
+from alignment.analysis.consistency.warps import random_warp
+from alignment.editing.retime import resample_clip
+from alignment.skeleton.roles import role_positions
 
 DEMO = Path(__file__).resolve().parents[1] / "assets" / "demo"
 
@@ -25,7 +25,7 @@ def warp(frames, first, last, seed=0):
 def warped(clip, frames=None, seed=0):
     """A copy of the whole clip, and the frames that it shows."""
     shown = warp(frames or clip.n_frames, clip.lead_in, clip.n_frames - 1, seed)
-    return sample(clip, shown), shown
+    return resample_clip(clip, shown), shown
 
 
 def miss(copy, original, shown, **options):

@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtGui import QColor, QImage
 
 from tests.driving import settle
-from viewer.document import key_edits
-from viewer.document.state import Keyframe
+from viewer.model import key_edits
+from viewer.model.state import Keyframe
 
 
 def pixels(widget):

@@ -5,17 +5,17 @@ from itertools import product
 
 import numpy as np
 
+from alignment.core.cost_model import CostModel, Ends, Region, Step
+from alignment.core.keys import Key
 from alignment.dtw import regions
-from alignment.dtw.steps import PATTERNS, slope_limited, weighted
-from alignment.warping.keys import Key
-from alignment.warping.landscape import Ends, Landscape, Move, Region
+from alignment.dtw.steps import PATTERNS, slope_limited, weight_steps
 
 ODD_STEPS = (
-    Move(1, 2, ((0, 1, 0.5), (0, 0, 1.0)), toll=0.25),
-    Move(1, 1, toll=0.5),
-    Move(0, 1, ((0, 0, 2.0),), toll=0.25),
-    Move(3, 2, ((2, 1, 0.5), (1, 1, 0.25), (0, 0, 1.0))),
-    Move(1, 0, toll=1.0),
+    Step(1, 2, ((0, 1, 0.5), (0, 0, 1.0)), penalty=0.25),
+    Step(1, 1, penalty=0.5),
+    Step(0, 1, ((0, 0, 2.0),), penalty=0.25),
+    Step(3, 2, ((2, 1, 0.5), (1, 1, 0.25), (0, 0, 1.0))),
+    Step(1, 0, penalty=1.0),
 )
 STEPS = (*PATTERNS.values(), slope_limited(5), ODD_STEPS)
 METRICS = ("euclidean", "sqeuclidean", "manhattan", "cosine")
@@ -30,14 +30,14 @@ def distance(a, b, metric):
     return math.sqrt(total) if metric == "euclidean" else total
 
 
-def cost_matrix(landscape):
+def cost_matrix(cost_model):
     """Infinite outside the region."""
-    costs = landscape.matrix
+    costs = cost_model.matrix
     if costs is None:
-        costs = [[distance(a, b, landscape.metric) for b in landscape.y] for a in landscape.x]
+        costs = [[distance(a, b, cost_model.metric) for b in cost_model.y] for a in cost_model.x]
     costs = np.array(costs)
-    if landscape.region is not None:
-        for row, start, stop in zip(costs, *landscape.region, strict=True):
+    if cost_model.region is not None:
+        for row, start, stop in zip(costs, *cost_model.region, strict=True):
             row[:start] = row[stop:] = math.inf
     return costs
 
@@ -54,15 +54,15 @@ def _price(rows, columns, cell, corner):
     return columns[cell[1]] if columns is not None and cell[0] == corner[0] else math.inf
 
 
-def naive_table(landscape, keys=()):
+def naive_table(cost_model, keys=()):
     """For each cell and each set of keys met so far: the least cost, and its path."""
-    costs, table = cost_matrix(landscape).tolist(), {}
-    for i, j in product(*map(range, landscape.shape)):
+    costs, table = cost_matrix(cost_model).tolist(), {}
+    for i, j in product(*map(range, cost_model.shape)):
         met = frozenset(key for key in keys if near(key, (i, j)))
-        offers = [(met, _price(*landscape.ends[:2], (i, j), (0, 0)) + costs[i][j], ((i, j),))]
-        for move in landscape.steps:
+        offers = [(met, _price(*cost_model.ends[:2], (i, j), (0, 0)) + costs[i][j], ((i, j),))]
+        for move in cost_model.steps:
             for before, (total, path) in table.get((i - move.rows, j - move.columns), {}).items():
-                total += move.toll + sum(w * costs[i - a][j - b] for a, b, w in move.cells)
+                total += move.penalty + sum(w * costs[i - a][j - b] for a, b, w in move.cells)
                 cells = tuple((i - a, j - b) for a, b, _ in move.cells)
                 offers.append((before | met, total, path + cells))
         table[i, j] = best = {}
@@ -72,13 +72,13 @@ def naive_table(landscape, keys=()):
     return table
 
 
-def naive_path(landscape, keys=()):
+def naive_path(cost_model, keys=()):
     """The best path and its cost, or None and infinity."""
-    corner = tuple(size - 1 for size in landscape.shape)
-    table, best = naive_table(landscape, keys), (None, math.inf)
+    corner = tuple(size - 1 for size in cost_model.shape)
+    table, best = naive_table(cost_model, keys), (None, math.inf)
     for cell in (corner, *sorted(table, key=lambda cell: (cell[0] != corner[0], cell))):
         total, path = table[cell].get(frozenset(keys), (math.inf, None))
-        total += _price(*landscape.ends[2:], cell, corner)
+        total += _price(*cost_model.ends[2:], cell, corner)
         if total < best[1]:
             best = np.array(path), total
     return best
@@ -116,7 +116,7 @@ def random_ends(rng, kind, shape):
 
 
 def every_kind(seed, longest=22):
-    """A landscape and keys for every combination. Whole numbers make ties, and exact sums."""
+    """A cost model and keys for every combination. Whole numbers make ties, and exact sums."""
     rng = np.random.default_rng(seed)
     for steps, weights, region, keys, ends in product(
         STEPS,
@@ -128,13 +128,13 @@ def every_kind(seed, longest=22):
         n = int(rng.integers(1, longest))
         shape = n, max(1, round(n * rng.uniform(0.6, 1.6)))
         x, y = (rng.integers(0, 3, (size, 2)).astype(float) for size in shape)
-        landscape = Landscape(
+        cost_model = CostModel(
             x=x,
             y=y,
             metric=str(rng.choice(["sqeuclidean", "manhattan"])),
             matrix=rng.integers(-1, 5, shape).astype(float) if rng.random() < 0.2 else None,
-            steps=weighted(steps, *weights),
+            steps=weight_steps(steps, *weights),
             region=random_region(rng, region, shape),
             ends=random_ends(rng, ends, shape),
         )
-        yield landscape, random_keys(rng, keys, shape)
+        yield cost_model, random_keys(rng, keys, shape)

@@ -5,11 +5,11 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from viewer.document import edits, key_edits
-from viewer.document.state import Keyframe, State
-from viewer.document.takes import read_take
-from viewer.project.project import Project, SavedResult
-from viewer.project.writing import write_project
+from viewer.model import edits, key_edits
+from viewer.model.state import Keyframe, State
+from viewer.model.takes import read_take
+from viewer.project.file.schema import Project, SavedResult
+from viewer.project.file.write import write_project
 
 _LIMBS = (
     (("Spine", "0 20 0"), ("Neck", "0 35 0"), ("Head", "0 12 0")),

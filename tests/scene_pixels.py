@@ -7,9 +7,9 @@ from PySide6.QtGui import QImage
 
 import alignment as al
 from tests.driving import SERVES, wait_until
-from viewer.scene.colours import rgb
-from viewer.scene.figure import Figure
 from viewer.theme import DARK
+from viewer.views.scene.colours import rgb
+from viewer.views.scene.item import SceneItem
 
 
 @cache
@@ -19,7 +19,7 @@ def serve(number):
 
 def show(scene, clips, frames, theme=DARK):
     scene.set_theme(theme)
-    scene.set_figures([Figure(c, theme.clip_colour(i), c.name) for i, c in enumerate(clips)])
+    scene.set_figures([SceneItem(c, theme.clip_colour(i), c.name) for i, c in enumerate(clips)])
     scene.set_frames(frames)
     pixels_of(scene)  # Drawing asks for the videos' pictures.
     wait_until(lambda: not scene.is_busy)

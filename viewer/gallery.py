@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from alignment.warping.keys import Key
-from viewer.document.view import Stretch
+from alignment.core.keys import Key
+from viewer.model.view_state import Stretch
 from viewer.resources import ASSETS
 
 
@@ -20,7 +20,7 @@ class Entry:
     selection: Stretch | None = None
     """A movement to find."""
     tab: str = ""
-    """A key of `viewer.panels.table.TABS`, or nothing for the signals."""
+    """A key of `viewer.app.tabs.TABS`, or nothing for the signals."""
 
 
 _SERVES = tuple(ASSETS / "demo" / f"serve_{number}.bvh" for number in (1, 2, 3))

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+from alignment._util.progress import Progress, silent, sub_progress
 from alignment.errors import InstepError
-from alignment.progress import Progress, part_of, silent
-from viewer.document.takes import checksum_of
+from viewer.model.takes import checksum_of
 from viewer.resources import ASSETS
 
 CREDIT = (
@@ -40,7 +40,7 @@ def download(folder: Path, progress: Progress = silent) -> list[Path]:
     """Fetch what the folder lacks. Returns the takes; their skeletons lie beside them."""
     samples = listed(TABLE)
     for index, sample in enumerate(samples):
-        step = part_of(progress, index, len(samples))
+        step = sub_progress(progress, index, len(samples))
         step(0.0, sample.file)
         if not _is_there(sample, folder / sample.file):
             _fetch(sample, folder, step)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from alignment.arrays import Floats, Ints
-from alignment.warping.landscape import Region
+from alignment._util.arrays import Floats, Ints
+from alignment.core.cost_model import Region
 
 ROUNDING = 1e-7
 """A cell that lies on an edge is inside."""
 
 
-def everything(shape: tuple[int, int]) -> Region:
+def full_region(shape: tuple[int, int]) -> Region:
     return Region(np.zeros(shape[0], dtype=np.int64), np.full(shape[0], shape[1], dtype=np.int64))
 
 
@@ -24,8 +24,8 @@ def cell_count(region: Region) -> int:
     return int((region.stops - region.starts).sum())
 
 
-def turned(region: Region, columns: int) -> Region:
-    """The region of a landscape that is turned end to start."""
+def reverse_region(region: Region, columns: int) -> Region:
+    """The region of a cost model that is turned end to start."""
     return Region(columns - region.stops[::-1], columns - region.starts[::-1])
 
 
@@ -33,7 +33,7 @@ def left_of(region: Region, column: int) -> Region:
     return Region(np.minimum(region.starts, column), np.minimum(region.stops, column))
 
 
-def shrunk(region: Region, factor: int) -> Region:
+def coarsen_region(region: Region, factor: int) -> Region:
     """The blocks of `factor` rows and columns that hold any of its cells."""
     firsts = np.arange(0, len(region.starts), factor)
     starts = np.minimum.reduceat(region.starts, firsts)
@@ -48,7 +48,7 @@ def band(shape: tuple[int, int], width: int) -> Region:
     """
     n, m = shape
     if min(n, m) == 1:
-        return everything(shape)
+        return full_region(shape)
     slope = (m - 1) / (n - 1)
     centre, half = np.arange(n) * slope, max(width, 0.5) * max(slope, 1.0)
     return whole_columns(centre - half, centre + half, m)

@@ -4,34 +4,34 @@ from dataclasses import replace
 
 import numpy as np
 
-from alignment.arrays import Floats, Ints
-from alignment.compiled import kernel
+from alignment._util.arrays import Floats, Ints
+from alignment._util.jit import kernel
+from alignment._util.progress import Progress, silent
+from alignment.core.cost_model import CostModel, Ends, Region
+from alignment.dtw._kernels.dp_problem import build_dp_problem
+from alignment.dtw._kernels.strips import ROWS, Choices, choice_place
+from alignment.dtw._kernels.sweep import Sweep
 from alignment.dtw.anchors import NO_BOXES
-from alignment.dtw.programme import programme_of
-from alignment.dtw.steps import START, MoveTable
-from alignment.dtw.strips import ROWS, Choices, choice_place
-from alignment.dtw.sweep import Sweep
-from alignment.progress import Progress, silent
-from alignment.warping.landscape import Ends, Landscape, Region
+from alignment.dtw.steps import START, StepTable
 
 _OVERLAP = 0.25
 """The share of the shorter of two distinct matches that they may have in common."""
 
 
-def distance_function(landscape: Landscape, progress: Progress = silent) -> tuple[Floats, Ints]:
+def distance_function(cost_model: CostModel, progress: Progress = silent) -> tuple[Floats, Ints]:
     """For each column, the cost of the best match of all the rows that ends there, and its start.
 
-    Both are in columns, and the landscape's own ends are ignored. Where no match can end, the
+    Both are in columns, and the cost model's own ends are ignored. Where no match can end, the
     cost is infinite and the start means nothing.
     """
-    n, m = landscape.shape
+    n, m = cost_model.shape
     free = Ends(start_columns=np.zeros(m), end_columns=np.zeros(m))
-    programme = programme_of(replace(landscape, ends=free), NO_BOXES)
-    sweep, moves = Sweep(programme, progress), programme.moves
+    dp = build_dp_problem(replace(cost_model, ends=free), NO_BOXES)
+    sweep, moves = Sweep(dp, progress), dp.moves
     origins: Ints = np.zeros((max(moves.reach, 1), m), dtype=np.int64)
     for first, stop in sweep.sections():
         bottom, wanted = (n, 1) if stop == sweep.count else (stop * ROWS, len(origins))
-        origins = _origins(moves, programme.region, sweep.run(first, stop), bottom, origins, wanted)
+        origins = _origins(moves, dp.region, sweep.run(first, stop), bottom, origins, wanted)
     return sweep.last_row(), origins[-1]
 
 
@@ -56,7 +56,7 @@ def ranked_matches(costs: Floats, starts: Ints, limit: int) -> list[tuple[int, i
 
 @kernel()
 def _origins(
-    moves: MoveTable, region: Region, choices: Choices, stop: int, above: Ints, wanted: int
+    moves: StepTable, region: Region, choices: Choices, stop: int, above: Ints, wanted: int
 ) -> Ints:
     """Where the paths to the last `wanted` rows began, given that for the rows `above` these.
 

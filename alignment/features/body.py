@@ -5,12 +5,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from alignment.arrays import Floats
+from alignment._util.arrays import Floats
+from alignment.core.clip import Clip
 from alignment.errors import InstepError
-from alignment.features.gaps import fill_gaps
-from alignment.motion.clip import Clip
-from alignment.motion.roles import both_sides, role_positions
-from alignment.motion.roles_layouts import HEIGHT_SHARES
+from alignment.signal.gaps import fill_gaps
+from alignment.skeleton.roles import both_sides, role_positions
+from alignment.skeleton.roles.by_layout import HEIGHT_SHARES
 
 Joints: TypeAlias = Mapping[str, Floats]
 """(frames, 3) by role."""
@@ -100,7 +100,7 @@ def heading_of_cloud(points: Floats) -> Floats:
     return np.unwrap(np.angle(plan @ usual.conj()))
 
 
-def turned(vectors: Floats, angles: Floats | float) -> Floats:
+def rotate_about_y(vectors: Floats, angles: Floats | float) -> Floats:
     """(frames, points, 3) turned about Y by one angle, or by one a frame."""
     cosine, sine = np.cos(angles)[..., None], np.sin(angles)[..., None]
     x, y, z = np.moveaxis(vectors, -1, 0)

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignment.arrays import Floats
+from alignment._util.arrays import Floats
+from alignment.core.clip import Clip
+from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
-from alignment.features.choosing import NOISY, chosen
 from alignment.features.matching import shared_channels, shared_points, shared_roles
-from alignment.features.pose import Stance, stances
-from alignment.motion.clip import Clip
-from alignment.motion.roles import Match, mean_points
-from alignment.options import FeatureOptions
+from alignment.features.pose import BodyFrame, body_frames
+from alignment.features.selection import NOISY, select_features
+from alignment.skeleton.roles import PointGroups, mean_points
 
 _ROLES_OF_A_BODY = 12
 """With this many roles, the other points (fingers, props, helpers) count only when named."""
@@ -40,7 +40,7 @@ class Features(NamedTuple):
 
 
 class _Joints(NamedTuple):
-    matches: list[Match]
+    matches: list[PointGroups]
     usual: list[str]
     offered: dict[str, str]
 
@@ -53,28 +53,30 @@ def have_common_points(clips: Sequence[Clip]) -> bool:
     return all(clip.positions is not None for clip in clips) and bool(_joints(clips).usual)
 
 
-def matched_points(clips: Sequence[Clip], options: FeatureOptions) -> MatchedPoints:
+def match_points(clips: Sequence[Clip], options: FeatureOptions) -> MatchedPoints:
     joints = _joints(clips)
     if not joints.usual:
         raise _nothing_in_common(clips, "joints")
-    return _gathered(clips, joints.matches, *chosen(clips, options, joints.usual, joints.offered))
+    return _gather(
+        clips, joints.matches, *select_features(clips, options, joints.usual, joints.offered)
+    )
 
 
-def matched_stances(clips: Sequence[Clip]) -> list[Stance]:
+def match_body_frames(clips: Sequence[Clip]) -> list[BodyFrame]:
     """Each clip's frame of reference, from all that they share, whichever joints count."""
-    whole = matched_points(clips, FeatureOptions())
-    return stances(whole.names, whole.positions)
+    whole = match_points(clips, FeatureOptions())
+    return body_frames(whole.names, whole.positions)
 
 
 def common_features(clips: Sequence[Clip], options: FeatureOptions) -> Features:
     """Poses in body sizes where the clips share joints, else their shared channels."""
     if not counts_points(clips, options):
         return channel_features(clips, options)
-    points = matched_points(clips, options)
-    poses = zip(matched_stances(clips), points.positions, strict=True)
+    points = match_points(clips, options)
+    poses = zip(match_body_frames(clips), points.positions, strict=True)
     scale = np.sqrt(points.weights)[:, None]
     return Features(
-        tuple((stance.local(at) * scale).reshape(len(at), -1) for stance, at in poses),
+        tuple((body_frame.local(at) * scale).reshape(len(at), -1) for body_frame, at in poses),
         tuple(f"{name} {axis}" for name in points.names for axis in "xyz"),
     )
 
@@ -86,18 +88,20 @@ def counts_points(clips: Sequence[Clip], options: FeatureOptions) -> bool:
 
 
 def channel_features(clips: Sequence[Clip], options: FeatureOptions) -> Features:
-    (values, names), weights = matched_channels(clips, options)
+    (values, names), weights = match_channels(clips, options)
     if (weights != 1).any():
         values = tuple(each * np.sqrt(weights) for each in values)
     return Features(values, names)
 
 
-def matched_channels(clips: Sequence[Clip], options: FeatureOptions) -> tuple[Features, Floats]:
+def match_channels(clips: Sequence[Clip], options: FeatureOptions) -> tuple[Features, Floats]:
     """The channels that count, as they were recorded, and their weights."""
     matches = shared_channels(clips)
     if not matches[0]:
         raise _nothing_in_common(clips, "joints or channels")
-    names, weights = chosen(clips, options, list(matches[0]), {name: name for name in matches[0]})
+    names, weights = select_features(
+        clips, options, list(matches[0]), {name: name for name in matches[0]}
+    )
     values = []
     for clip, match in zip(clips, matches, strict=True):
         assert clip.channels is not None
@@ -125,8 +129,8 @@ def _joints(clips: Sequence[Clip]) -> _Joints:
     return _Joints([own | role for own, role in zip(points, roles, strict=True)], usual, offered)
 
 
-def _gathered(
-    clips: Sequence[Clip], matches: Sequence[Match], names: tuple[str, ...], weights: Floats
+def _gather(
+    clips: Sequence[Clip], matches: Sequence[PointGroups], names: tuple[str, ...], weights: Floats
 ) -> MatchedPoints:
     indices = tuple(tuple(match[name] for name in names) for match in matches)
     positions = tuple(

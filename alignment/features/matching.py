@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from alignment.arrays import Bools, Floats
-from alignment.motion.clip import Clip
-from alignment.motion.roles import ROLES, Match, match_roles
+from alignment._util.arrays import Bools, Floats
+from alignment.core.clip import Clip
+from alignment.skeleton.roles import ROLES, PointGroups, match_roles
 
 _NUMBERED = re.compile(r"(point|channel|column|unlabeled)?[ _]?\d+", re.IGNORECASE)
 
 
-def shared_roles(clips: Sequence[Clip]) -> list[Match]:
+def shared_roles(clips: Sequence[Clip]) -> list[PointGroups]:
     """For each clip, its points behind the roles that all the clips have."""
     matches = [match_roles(clip) for clip in clips]
     # A copy without a rig, or without names, has the roles of the clip that it copies.
@@ -24,7 +24,7 @@ def shared_roles(clips: Sequence[Clip]) -> list[Match]:
     return [{role: match[role] for role in common} for match in matches]
 
 
-def shared_points(clips: Sequence[Clip]) -> list[Match]:
+def shared_points(clips: Sequence[Clip]) -> list[PointGroups]:
     """For each clip, the points that all the clips have and that are seen at least once."""
     matches = _by_name([clip.point_names or () for clip in clips])
     seen = [_ever_seen(clip.positions) for clip in clips if clip.positions is not None]
@@ -36,7 +36,7 @@ def shared_points(clips: Sequence[Clip]) -> list[Match]:
     return [{name: match[name] for name in kept} for match in matches]
 
 
-def shared_channels(clips: Sequence[Clip]) -> list[Match]:
+def shared_channels(clips: Sequence[Clip]) -> list[PointGroups]:
     return _by_name([clip.channel_names or () for clip in clips])
 
 
@@ -44,7 +44,7 @@ def is_unnamed(names: Sequence[str]) -> bool:
     return all(_NUMBERED.fullmatch(name) for name in names)
 
 
-def plain(name: str) -> str:
+def normalise_name(name: str) -> str:
     """A name without its namespace, letter case and punctuation."""
     return re.sub(r"[\s_.]+", "", name.rsplit(":", 1)[-1]).casefold()
 
@@ -59,7 +59,7 @@ def _same_points(clip: Clip, other: Clip) -> bool:
     return len(names) == len(others) and (names == others or is_unnamed(names))
 
 
-def _by_name(lists: Sequence[Sequence[str]]) -> list[Match]:
+def _by_name(lists: Sequence[Sequence[str]]) -> list[PointGroups]:
     """By name; by position where the counts agree and the names are equal or only numbers."""
     named = [names for names in lists if names is lists[0] or names != lists[0]]
     named = [names for names in named if not is_unnamed(names)] or [lists[0]]
@@ -75,9 +75,9 @@ def _by_name(lists: Sequence[Sequence[str]]) -> list[Match]:
 
 def _places(names: Sequence[str]) -> dict[str, int]:
     """Namespaces count only where they tell a clip's own names apart."""
-    keys = [plain(name) for name in names]
+    keys = [normalise_name(name) for name in names]
     if len(set(keys)) < len(set(names)):
-        keys = [plain(name.replace(":", "/")) for name in names]
+        keys = [normalise_name(name.replace(":", "/")) for name in names]
     return {key: at for at, key in enumerate(_distinct(keys))}
 
 

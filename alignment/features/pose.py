@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignment.arrays import Floats
+from alignment._util.arrays import Floats
 from alignment.features import body
-from alignment.features.gaps import fill_gaps
-from alignment.motion.roles import both_sides
+from alignment.signal.gaps import fill_gaps
+from alignment.skeleton.roles import both_sides
 
 _TRUNK = ("hips", "spine", "chest", "neck", *both_sides("hip", "shoulder"))
 _FEWEST_TO_FOLLOW = 3
 """With fewer points than this, their travel is the movement."""
 
 
-class Stance(NamedTuple):
+class BodyFrame(NamedTuple):
     """The frame of reference that follows a performer over the floor."""
 
     origin: Floats
@@ -25,10 +25,10 @@ class Stance(NamedTuple):
 
     def local(self, points: Floats) -> Floats:
         """(frames, points, 3) from the world into this frame, in body sizes."""
-        return body.turned((points - self.origin[:, None]) / self.size, -self.heading)
+        return body.rotate_about_y((points - self.origin[:, None]) / self.size, -self.heading)
 
 
-def stances(names: Sequence[str], clouds: Sequence[Floats]) -> list[Stance]:
+def body_frames(names: Sequence[str], clouds: Sequence[Floats]) -> list[BodyFrame]:
     """One for each clip, from the (frames, joints, 3) joints that the clips share."""
     filled = [_carried_over_gaps(names, cloud) for cloud in clouds]
     found, has_front = [], False
@@ -37,7 +37,7 @@ def stances(names: Sequence[str], clouds: Sequence[Floats]) -> list[Stance]:
         facing = body.heading_of_trunk(joints)
         has_front = facing is not None
         found.append(
-            Stance(
+            BodyFrame(
                 _origin(joints, cloud, body.floor_under(seen)),
                 body.heading_of_cloud(cloud) if facing is None else facing,
                 body.size_from_bones(joints) or body.size_of_cloud(seen),
@@ -66,18 +66,20 @@ def _origin(joints: body.Joints, cloud: Floats, floor: float) -> Floats:
     return origin
 
 
-def _facing_alike(found: list[Stance], clouds: Sequence[Floats]) -> list[Stance]:
+def _facing_alike(found: list[BodyFrame], clouds: Sequence[Floats]) -> list[BodyFrame]:
     """Without a front, turn each clip so that its shape and its travel suit the first's."""
-    outlines = [_outline(stance, cloud) for stance, cloud in zip(found, clouds, strict=True)]
+    outlines = [
+        _outline(body_frame, cloud) for body_frame, cloud in zip(found, clouds, strict=True)
+    ]
     return [
-        stance._replace(heading=stance.heading + np.angle(np.vdot(outlines[0], outline)))
-        for stance, outline in zip(found, outlines, strict=True)
+        body_frame._replace(heading=body_frame.heading + np.angle(np.vdot(outlines[0], outline)))
+        for body_frame, outline in zip(found, outlines, strict=True)
     ]
 
 
-def _outline(stance: Stance, cloud: Floats) -> Floats:
+def _outline(body_frame: BodyFrame, cloud: Floats) -> Floats:
     """The mean plan view of each third of the movement, as complex numbers."""
-    poses = stance.local(cloud)
+    poses = body_frame.local(cloud)
     shares = body.movement_shares(poses)
     done = np.cumsum(shares) - shares / 2
     thirds = shares * np.stack([(1 - done) ** 2, 2 * done * (1 - done), done**2])

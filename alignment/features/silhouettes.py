@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from alignment.arrays import Bools, Floats, Pixels
+from alignment._util.arrays import Bools, Floats, Pixels
 
 _LEAST_CONTRAST = 12.0
 """Grey levels. Compression and sensor noise stay below it."""

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 import alignment as al
-from alignment.arrays import Floats
-from alignment.features.body import heading, turned
+from alignment._util.arrays import Floats
+from alignment.features.body import heading, rotate_about_y
 
 
 def joint_angles(clip: al.Clip) -> Floats:
@@ -21,7 +21,9 @@ def joint_angles(clip: al.Clip) -> Floats:
 
 def positions_from_root(clip: al.Clip) -> Floats:
     assert clip.positions is not None
-    return turned(clip.positions - clip.positions[:, :1], -heading(clip)).reshape(clip.n_frames, -1)
+    return rotate_about_y(clip.positions - clip.positions[:, :1], -heading(clip)).reshape(
+        clip.n_frames, -1
+    )
 
 
 def textbook(features: Callable[[al.Clip], Floats], clips: list[al.Clip]) -> al.Alignment:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 import alignment as al
-from alignment.geometric.keyframes import detect_keys
-from alignment.quality.consistency import PROPERTIES
-from alignment.quality.consistency_copies import Conditions
-from alignment.quality.consistency_experiment import Experiment
-from alignment.quality.consistency_table import as_duration, as_percent
+from alignment.analysis.consistency.check import PROPERTIES
+from alignment.analysis.consistency.copies import Conditions
+from alignment.analysis.consistency.experiment import Experiment
+from alignment.analysis.consistency.summary import as_duration, as_percent
+from alignment.analysis.keyframes.detect import detect_keys
 from scripts.measuring import DATA, best_time, print_table
 
 METHODS = ("auto", "srvt", "sphere", "gram", "frames", "dtw", "ddtw", "linear")

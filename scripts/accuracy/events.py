@@ -9,11 +9,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 import alignment as al
-from alignment.arrays import Floats
-from alignment.motion.clip import Event
-from alignment.motion.resampling import sample
-from alignment.quality.warps import random_warp
-from alignment.warping.paths import as_function
+from alignment._util.arrays import Floats
+from alignment.analysis.consistency.warps import random_warp
+from alignment.core.clip import Event
+from alignment.core.paths import as_function
+from alignment.editing.retime import resample_clip
 from scripts.accuracy.baselines import BASELINES
 from scripts.accuracy.variations import VARIATIONS, Take, Variation
 from scripts.measuring import DATA, best_time, print_table
@@ -147,7 +147,7 @@ def _labelled_in_both(pair: Pair, path: Floats) -> Pair:
 
 def _print_speed() -> None:
     first, second = (al.load(DATA / "cmu" / f"{n}.amc").crop(0, 2000) for n in ("13_29", "14_20"))
-    copy = sample(first, 1999 * random_warp(np.random.default_rng(0), 2000))
+    copy = resample_clip(first, 1999 * random_warp(np.random.default_rng(0), 2000))
     rows = [
         [title, f"{1000 * best_time(partial(al.align, [first, other])):.0f}"]
         for title, other in (("two performers", second), ("a warped copy", copy))

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 import alignment as al
-from alignment.arrays import Floats
-from alignment.dtw.through import Through
-from alignment.quality.ambiguity import doubt_of
+from alignment._util.arrays import Floats
+from alignment.analysis.ambiguity import measure_ambiguity
+from alignment.dtw.forward_backward import ForwardBackward
 from scripts.accuracy.events import CYCLIC, Pair, event_error, pairs
 from scripts.measuring import print_table
 
@@ -40,9 +40,9 @@ def _in_pace(matched: Sequence[tuple[float, float]]) -> Iterator[tuple[float, fl
 def errors(pair: Pair) -> list[float]:
     """The event error with a true key at each of `PLACES`. Chance is averaged over, not drawn."""
     plain = al.align(pair.clips, "dtw")
-    landscape, truth = plain.solutions[0, 1].landscape, true_pairs(pair, plain)
-    assert landscape is not None
-    through, (n, m), events = Through(landscape), landscape.shape, truth[:, 0]
+    cost_model, truth = plain.solutions[0, 1].cost_model, true_pairs(pair, plain)
+    assert cost_model is not None
+    through, (n, m), events = ForwardBackward(cost_model), cost_model.shape, truth[:, 0]
 
     def with_key(frame: float) -> float:
         beyond = frame - np.clip(frame, events[0], events[-1])
@@ -51,7 +51,7 @@ def errors(pair: Pair) -> list[float]:
         return event_error(pair, path)
 
     unkeyed = event_error(pair, plain.path)
-    suggestion = doubt_of(landscape, ()).suggestion
+    suggestion = measure_ambiguity(cost_model, ()).suggestion
     return [
         unkeyed,
         float(np.mean([with_key(frame) for frame in np.linspace(0, n - 1, _FRAMES)])),

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.io import loadmat
 
 import alignment as al
-from alignment.arrays import Floats
+from alignment._util.arrays import Floats
+from alignment.analysis.consistency.warps import path_error
 from alignment.features.silhouettes import background_of
-from alignment.quality.measures import path_error
 from scripts.accuracy import multimodal_cases as cases
 from scripts.accuracy.multimodal_cases import Case
 from scripts.measuring import DATA, print_table

@@ -9,10 +9,11 @@ from scipy.io import loadmat
 from scipy.ndimage import gaussian_filter1d
 
 import alignment as al
-from alignment.arrays import Bools, Floats
-from alignment.features.video import SHAPES
-from alignment.motion.resampling import interpolate, sample
-from alignment.quality.warps import random_warp
+from alignment._util.arrays import Bools, Floats
+from alignment.analysis.consistency.warps import random_warp
+from alignment.editing.retime import resample_clip
+from alignment.features.outline import SHAPES
+from alignment.signal.resample import interpolate
 from scripts.measuring import DATA
 
 Random = np.random.Generator
@@ -85,7 +86,7 @@ def warped_pair(random: Random, reference: al.Clip, other: al.Clip) -> Case:
     """Of two clips recorded together, the second is warped."""
     warp = random_warp(random, other.n_frames, _STRENGTH)
     truth = np.column_stack([warp * (reference.n_frames - 1), np.arange(other.n_frames)])
-    return Case([reference, sample(other, warp * (other.n_frames - 1))], truth)
+    return Case([reference, resample_clip(other, warp * (other.n_frames - 1))], truth)
 
 
 def with_spikes(random: Random, case: Case) -> Case:

@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 import alignment as al
-from alignment.arrays import Floats
-from alignment.features.body import turned
-from alignment.motion.clip import Event
-from alignment.motion.resampling import sample
+from alignment._util.arrays import Floats
+from alignment.core.clip import Event
+from alignment.editing.retime import resample_clip
+from alignment.features.body import rotate_about_y
 
 
 class Take(NamedTuple):
@@ -49,7 +49,7 @@ def cropped(take: Take, rng: np.random.Generator) -> Take:
 def resampled(take: Take, rng: np.random.Generator) -> Take:
     fps = rng.choice([24, 30, 60, 100, 240])
     step = take.clip.fps / fps
-    clip = sample(take.clip, np.arange(0, take.clip.n_frames - 1, step), fps)
+    clip = resample_clip(take.clip, np.arange(0, take.clip.n_frames - 1, step), fps)
     return Take(clip, tuple(Event(name, frame / step) for name, frame in take.events))
 
 
@@ -59,7 +59,7 @@ def mirrored(take: Take, rng: np.random.Generator) -> Take:
 
 def spoilt(take: Take, rng: np.random.Generator) -> Take:
     """Turned and resized, with 5 mm of noise, and each point lost for a tenth of the take."""
-    positions = turned(_positions(take.clip), rng.uniform(0, 2 * np.pi))
+    positions = rotate_about_y(_positions(take.clip), rng.uniform(0, 2 * np.pi))
     positions = (positions + rng.normal(0, 0.005, positions.shape)) * rng.uniform(0.5, 2)
     lost = len(positions) // 10
     for point in range(positions.shape[1]):

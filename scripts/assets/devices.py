@@ -7,9 +7,9 @@ import av
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from alignment.arrays import Floats, Pixels
-from alignment.motion import quaternions
-from alignment.motion.clip import Clip
+from alignment._util.arrays import Floats, Pixels
+from alignment.core.clip import Clip
+from alignment.skeleton import quaternions
 
 _GRAVITY = np.array([0, 9.81, 0])
 _WIDTH, _HEIGHT, _PIXELS_PER_METRE, _FLOOR_ROW = 320, 384, 140, 358

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from alignment.arrays import Floats
+from alignment._util.arrays import Floats
 
 Values: TypeAlias = Sequence[float] | Floats
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from alignment.arrays import Floats
-from alignment.motion.clip import Clip
-from alignment.motion.skeleton import Rig, Skeleton
-from alignment.motion.source import Source
+from alignment._util.arrays import Floats
+from alignment.core.clip import Clip
+from alignment.core.source import Source
+from alignment.skeleton.rig import Rig, Skeleton
 from scripts.assets.poses import Pose, Values
 
 _POSED_HEIGHT = 1.8

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from alignment.arrays import Floats
-from alignment.motion.clip import Clip
+from alignment._util.arrays import Floats
+from alignment.core.clip import Clip
 from scripts.assets.poses import Pose, eased, frame_times
 from scripts.assets.puppet import Build, perform
 

@@ -13,14 +13,14 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 import alignment as al
-from alignment.dtw.through import Through
-from alignment.motion.resampling import sample
+from alignment.dtw.forward_backward import ForwardBackward
+from alignment.editing.retime import resample_clip
 from scripts.measuring import DATA, print_table
 from scripts.responsiveness import hands
-from viewer.document.takes import Take
-from viewer.document.tying import tie
-from viewer.scene.context import gl_functions
-from viewer.window import Window
+from viewer.app.window import Window
+from viewer.model.add_key import add_key
+from viewer.model.takes import Take
+from viewer.views.scene.gl.context import gl_functions
 
 _FRAMES, _REPEATS = 2000, 150
 _GL_COLOUR_BIT = 0x4000
@@ -40,7 +40,7 @@ def long_takes(count: int) -> list[Take]:
         2100 * (even + 0.04 * np.sin(np.pi * number * even) / max(number, 1))
         for number in range(count)
     )
-    clips = [replace(sample(whole, warp), name=f"take {i}") for i, warp in enumerate(warps)]
+    clips = [replace(resample_clip(whole, warp), name=f"take {i}") for i, warp in enumerate(warps)]
     return [Take(Path(clip.name), clip, clip, "") for clip in clips]
 
 
@@ -102,7 +102,7 @@ def _playback(window: Window) -> float:
 
 
 def _drag(window: Window) -> float:
-    tie(window.document, (1000, 1070))
+    add_key(window.document, (1000, 1070))
     hands.settle(window)
     matrix, start = window.matrix, window.matrix.point_of(1000, 1070)
     hands.mouse(QTest.MouseAction.MousePress, matrix, start)
@@ -120,5 +120,5 @@ def _drag(window: Window) -> float:
 
 def _path_alone(window: Window) -> float:
     assert window.study.ground
-    through = Through(window.study.ground.landscape)
+    through = ForwardBackward(window.study.ground.cost_model)
     return _median_ms(lambda number: through.path((900 + number, 1100 - number)))

@@ -7,9 +7,9 @@ from PySide6.QtCore import QEventLoop, QPointF, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
-from viewer.application import make_window
-from viewer.display import start_application
-from viewer.window import Window
+from viewer.app.application import make_window
+from viewer.app.display import start_application
+from viewer.app.window import Window
 
 SIZE = 1600, 900
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier

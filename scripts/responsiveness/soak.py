@@ -15,10 +15,10 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 from alignment.methods import METHODS
 from scripts.measuring import print_table
 from scripts.responsiveness import hands
-from viewer.document import edits
+from viewer.app.tabs import TABS
+from viewer.app.window import Window
 from viewer.gallery import DEMO, GALLERY
-from viewer.panels.table import TABS
-from viewer.window import Window
+from viewer.model import edits
 
 _NEVER = {"quit", "samples"}
 """The one ends the run and the other reaches the network."""

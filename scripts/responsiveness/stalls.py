@@ -10,10 +10,10 @@ from PySide6.QtCore import QPointF, Qt, QTimer
 from alignment.methods import METHODS
 from scripts.measuring import DATA, print_table
 from scripts.responsiveness import hands
-from viewer.commands.opening import open_paths
-from viewer.document import edits
-from viewer.document.tying import tie
+from viewer.commands.open import open_paths
 from viewer.gallery import GALLERY
+from viewer.model import edits
+from viewer.model.add_key import add_key
 
 
 def main() -> None:
@@ -43,7 +43,7 @@ def main() -> None:
     demos = [partial(window.gallery.show, entry) for entry in GALLERY]
     rows = [
         ("open two takes, compile, solve", longest(partial(open_paths, window, takes), *trims)),
-        ("add and drag a key", longest(partial(tie, document, (1000, 1000)), drag_key)),
+        ("add and drag a key", longest(partial(add_key, document, (1000, 1000)), drag_key)),
         ("every method in turn", longest(*methods)),
         ("every gallery entry", longest(window.projects.start_untitled, *demos)),
     ]

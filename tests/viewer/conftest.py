@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tests.driving import settle, show_with_focus, wait_until
-from viewer.display import has_display, start_application
+from viewer.app.display import has_display, start_application
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +32,7 @@ def application():
 @pytest.fixture
 def document(application, monkeypatch):
     """An empty document. An error in a job or a slot, or a thread left over, fails the test."""
-    from viewer.document.document import Document
+    from viewer.model.document import Document
 
     errors = []
     monkeypatch.setattr(sys, "excepthook", lambda kind, error, trace: errors.append(error))
@@ -54,7 +54,7 @@ def document(application, monkeypatch):
 @pytest.fixture
 def window(document):
     """The real window on `document`, shown and empty."""
-    from viewer.window import Window
+    from viewer.app.window import Window
 
     made = Window(document)
     show_with_focus(made, 1366, 768)

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
+from alignment._util.atomic_write import inert_cell, write_text
+from alignment.analysis.batch.folders import Batch
+from alignment.analysis.batch.journal import Journal
+from alignment.analysis.batch.workers import Workers, dask_cluster, processes
+from alignment.core.options import FeatureOptions, specs_of
 from alignment.errors import InstepError
-from alignment.files import inert_cell, write_text
-from alignment.library.folders import Batch
-from alignment.library.journal import Journal
-from alignment.library.workers import Workers, dask_cluster, processes
-from alignment.options import FeatureOptions, specs_of
 from viewer.cli.terminal import printable, tell
 
 

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from alignment._util.atomic_write import refuse_overwrite
+from alignment._util.progress import Progress, sub_progress
+from alignment.analysis.consistency import summary
+from alignment.analysis.consistency.check import PROPERTIES, Candidate
+from alignment.analysis.consistency.copies import Conditions
+from alignment.analysis.consistency.experiment import Experiment
+from alignment.analysis.keyframes.detect import CUES
+from alignment.core.options import Spec, as_text, specs_of
 from alignment.errors import InstepError
-from alignment.files import refuse_overwrite
-from alignment.geometric.keyframes import CUES
 from alignment.methods import method_named
-from alignment.options import Spec, as_text, specs_of
-from alignment.progress import Progress, part_of
-from alignment.quality import consistency_table as tables
-from alignment.quality.consistency import PROPERTIES, Candidate
-from alignment.quality.consistency_copies import Conditions
-from alignment.quality.consistency_experiment import Experiment
 from viewer.cli import common
 
 _WARP = Spec(
@@ -56,10 +56,10 @@ def run(arguments: argparse.Namespace) -> None:
     experiment = Experiment.on(clip, conditions, _WARP.accept("warp", arguments.warp))
     with common.progress_bar() as progress:
         rows = _rows(experiment, candidates, progress)
-    notes = (note for row in rows for note in tables.record_of(row)["notes"])
+    notes = (note for row in rows for note in summary.record_of(row)["notes"])
     common.tell(dict.fromkeys(notes))
     if arguments.output is not None:
-        tables.save_table(experiment, rows, Path(arguments.output))
+        summary.save_table(experiment, rows, Path(arguments.output))
     print(_as_json(experiment, rows) if arguments.json else _as_text(experiment, rows))
 
 
@@ -67,16 +67,16 @@ def _candidates(arguments: argparse.Namespace) -> list[Candidate]:
     options = common.options_of(arguments)
     method_named(arguments.method).with_options(options)
     if arguments.table:
-        methods = dict.fromkeys([arguments.method, *tables.PAPERS_METHODS])
-        return tables.candidates(methods, options, arguments.cue or True)
+        methods = dict.fromkeys([arguments.method, *summary.PAPERS_METHODS])
+        return summary.candidates(methods, options, arguments.cue or True)
     return [Candidate(arguments.method, arguments.cue or arguments.keys, options)]
 
 
 def _rows(
     experiment: Experiment, candidates: Sequence[Candidate], progress: Progress
-) -> list[tables.Row]:
+) -> list[summary.SummaryRow]:
     rows = [
-        tables.row_of(experiment, candidate, True, part_of(progress, index, len(candidates)))
+        summary.row_of(experiment, candidate, True, sub_progress(progress, index, len(candidates)))
         for index, candidate in enumerate(candidates)
     ]
     if not rows[0].check:
@@ -84,20 +84,20 @@ def _rows(
     return rows
 
 
-def _as_json(experiment: Experiment, rows: Sequence[tables.Row]) -> str:
+def _as_json(experiment: Experiment, rows: Sequence[summary.SummaryRow]) -> str:
     """The chosen method's record is at the top, whether or not there is a table."""
-    records = [tables.record_of(row) for row in rows]
+    records = [summary.record_of(row) for row in rows]
     whole = {"unaligned_error": experiment.unaligned_error, "table": records}
     return json.dumps(records[0] | asdict(experiment.conditions) | whole)
 
 
-def _as_text(experiment: Experiment, rows: Sequence[tables.Row]) -> str:
+def _as_text(experiment: Experiment, rows: Sequence[summary.SummaryRow]) -> str:
     cells = [["method", "keys", "error", "time", *PROPERTIES]]
     for candidate, check, _ in rows:
         figures = ["-"] * (len(cells[0]) - 2)
         if check:
-            figures = [tables.as_percent(check.error), tables.as_duration(check.seconds)]
-            figures += map(tables.as_percent, check.properties.values())
+            figures = [summary.as_percent(check.error), summary.as_duration(check.seconds)]
+            figures += map(summary.as_percent, check.properties.values())
         cells.append([candidate.method, "yes" if candidate.keys else "no", *figures])
     first, *others = (max(map(len, column)) for column in zip(*cells, strict=True))
     lines = ["  ".join([name.ljust(first), *map(str.rjust, rest, others)]) for name, *rest in cells]
@@ -106,5 +106,5 @@ def _as_text(experiment: Experiment, rows: Sequence[tables.Row]) -> str:
         f"{common.printable(experiment.original.name)}: mean L1 error as a share of the duration "
         f"(trials: {conditions.trials}, frames: {conditions.frames})"
     )
-    footing = f"Without alignment the error is {tables.as_percent(experiment.unaligned_error)}."
+    footing = f"Without alignment the error is {summary.as_percent(experiment.unaligned_error)}."
     return "\n".join([heading, *lines, footing])

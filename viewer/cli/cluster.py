@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 import alignment as al
+from alignment._util.progress import Progress, sub_progress
+from alignment.analysis.batch.folders import Batch, ending_for, files_in, read_alike, read_each
+from alignment.analysis.batch.journal import Journal
+from alignment.analysis.batch.workers import processes, threads
+from alignment.analysis.clustering.ensemble import ensemble_of
+from alignment.analysis.clustering.grouping import Grouping, check_cut, compare_takes
+from alignment.analysis.measures import METHODS
 from alignment.errors import InstepError
-from alignment.library.averaging import ensemble_of
-from alignment.library.clustering import Grouping, check_cut, compared
-from alignment.library.describing import METHODS
-from alignment.library.folders import Batch, ending_for, files_in, read_alike, read_each
-from alignment.library.journal import Journal
-from alignment.library.workers import processes, threads
-from alignment.progress import Progress, part_of
 from viewer.cli import batches
 from viewer.cli.common import add_hint_flags, hints_of, progress_bar
 from viewer.cli.terminal import tell
@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> None:
         batches.report(batch, journal)
         with progress_bar() as progress:
             clips = list(batch.results.values())
-            library = compared(clips, arguments.method, options, workers, journal, progress)
+            library = compare_takes(clips, arguments.method, options, workers, journal, progress)
     grouping = library.cut(arguments.groups, arguments.max_distance)
     takes = _rows(list(batch.results), grouping)
     with progress_bar() as progress:
@@ -112,7 +112,7 @@ def _classified(batch: Batch, grouping: Grouping, progress: Progress) -> Rows:
     rows, clips = [], list(batch.results.items())
     for done, (path, clip) in enumerate(clips):
         try:
-            scores = grouping.likelihoods(clip, None, part_of(progress, done, len(clips)))
+            scores = grouping.likelihoods(clip, None, sub_progress(progress, done, len(clips)))
         except InstepError as error:
             batch.skip(path, str(error))
         else:
@@ -131,7 +131,7 @@ def _export(
     rows = [{"": file, **dict(zip(files, row, strict=True))} for file, row in table]
     batches.write_rows(folder / "distances.csv", rows)
     for group in range(count := len(grouping.prototypes)):
-        ensemble = ensemble_of(grouping, group, part_of(progress, group, count))
+        ensemble = ensemble_of(grouping, group, sub_progress(progress, group, count))
         mean = ensemble.mean()
         al.save(mean, folder / f"group_{group}_mean{ending_for(mean)}")
         for number in range(arguments.samples if len(ensemble.clips) > 1 else 0):

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import alignment as al
+from alignment._util.progress import Progress, silent
+from alignment.core.clip import Clip
+from alignment.core.options import Spec, as_text
 from alignment.methods import METHODS
-from alignment.motion.clip import Clip
-from alignment.options import Spec, as_text
-from alignment.progress import Progress, silent
 from viewer.cli.terminal import printable, tell
-from viewer.project.project import HINTS
+from viewer.project.file.schema import HINTS
 
 
 def add_hint_flags(parser: argparse.ArgumentParser) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 import alignment as al
+from alignment.core.clip import Clip
 from alignment.errors import InstepError
-from alignment.formats.request import listed, unit_name
-from alignment.motion.clip import Clip
+from alignment.io.hints import listed, unit_name
 from viewer.cli import common
-from viewer.project.project import is_project
+from viewer.project.file.schema import is_project
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,12 +4,12 @@ import argparse
 import re
 from pathlib import Path
 
+from viewer.app.display import start_application
 from viewer.cli.align import solved
-from viewer.cli.align_inputs import add_input_flags
+from viewer.cli.align.inputs import add_input_flags
 from viewer.cli.common import printable, progress_bar
-from viewer.display import start_application
-from viewer.document.view import View
 from viewer.film.settings import Settings
+from viewer.model.view_state import View
 from viewer.theme import THEMES
 
 _SWITCHES = {
@@ -53,8 +53,8 @@ def run(arguments: argparse.Namespace) -> None:
     for path in arguments.output:
         settings.check(path)
     start_application()
-    from viewer.film.studio import offscreen_surface
-    from viewer.film.writing import write_film
+    from viewer.film.offscreen import offscreen_surface
+    from viewer.film.write import write_film
 
     state, alignment = solved(arguments)
     for path in arguments.output:

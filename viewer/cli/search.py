@@ -6,13 +6,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from alignment._util.progress import Progress
+from alignment.analysis.batch.folders import Reference, each_file, files_in
+from alignment.analysis.batch.journal import Journal
+from alignment.analysis.search import check_limit, scan
+from alignment.core.clip import Clip
+from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
-from alignment.library.folders import Reference, each_file, files_in
-from alignment.library.journal import Journal
-from alignment.library.searching import check_limit, scan
-from alignment.motion.clip import Clip
-from alignment.options import FeatureOptions
-from alignment.progress import Progress
 from viewer.cli import batches
 from viewer.cli.common import add_hint_flags, hints_of, load_and_tell, progress_bar
 from viewer.cli.terminal import tell

@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from alignment.errors import InstepError
+from viewer.app.display import start_application
 from viewer.cli.common import add_hint_flags, hints_of
-from viewer.display import start_application
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,10 +33,10 @@ def run(arguments: argparse.Namespace) -> int:
     application = start_application()
     from PySide6.QtCore import QTimer
 
-    from viewer import application as running
-    from viewer.commands.opening import open_paths
+    from viewer.app import application as running
+    from viewer.app.screenshot import Screenshot
+    from viewer.commands.open import open_paths
     from viewer.gallery import DEMO
-    from viewer.screenshot import Screenshot
 
     window = running.make_window(application)
 

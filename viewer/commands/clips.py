@@ -7,9 +7,9 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QInputDialog, QWidget
 
-from viewer.document import edits
-from viewer.document.document import Document
-from viewer.document.takes import Take, read_take, told_apart
+from viewer.model import edits
+from viewer.model.document import Document
+from viewer.model.takes import Take, read_take, told_apart
 
 
 def selected(document: Document) -> Take | None:
@@ -65,7 +65,7 @@ def rename(document: Document, parent: QWidget) -> None:
 
 
 def match_joints(document: Document, parent: QWidget) -> None:
-    from viewer.panels.joint_match import JointMatchDialog
+    from viewer.dialogs.joint_match import JointMatchDialog
 
     dialog = JointMatchDialog(document, parent)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -74,7 +74,7 @@ def match_joints(document: Document, parent: QWidget) -> None:
 
 def review_import(document: Document, parent: QWidget, take: Take | None = None) -> None:
     """Ask how a clip's file is to be read, and read it again that way."""
-    from viewer.panels.importing import ImportDialog
+    from viewer.dialogs.import_file import ImportDialog
 
     if not (asked := take or selected(document)):
         return

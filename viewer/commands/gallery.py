@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from alignment.progress import Progress, part_of
-from viewer.document import edits, key_edits
-from viewer.document.state import Keyframe, State
-from viewer.document.takes import read_take
-from viewer.document.view import View
+from alignment._util.progress import Progress, sub_progress
 from viewer.gallery import GALLERY, Entry
+from viewer.model import edits, key_edits
+from viewer.model.state import Keyframe, State
+from viewer.model.takes import read_take
+from viewer.model.view_state import View
 
 if TYPE_CHECKING:
-    from viewer.window import Window
+    from viewer.app.window import Window
 
 
 class GalleryCommands(QObject):
@@ -90,6 +90,6 @@ class GalleryCommands(QObject):
 
 
 def _state_of(entry: Entry, progress: Progress) -> State:
-    hooks = [part_of(progress, index, len(entry.files)) for index in range(len(entry.files))]
+    hooks = [sub_progress(progress, index, len(entry.files)) for index in range(len(entry.files))]
     takes = [read_take(file, None, hook) for file, hook in zip(entry.files, hooks, strict=True)]
     return edits.add_takes(State(method=entry.method), takes)

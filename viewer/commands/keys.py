@@ -2,16 +2,27 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from alignment.motion.clip import Clip
-from alignment.warping.keys import Key
-from viewer.document import key_edits
-from viewer.document.document import Document
-from viewer.document.state import Keyframe
+from alignment.core.clip import Clip
+from alignment.core.keys import Key
+from alignment.editing.retime import resample_clip
+from viewer.dialogs.questions import ask, ask_for_file
+from viewer.model import key_edits
+from viewer.model.add_key import add_key
+from viewer.model.document import Document
+from viewer.model.matrix_model import MatrixModel
+from viewer.model.state import Keyframe, State
+from viewer.model.view_state import Pin, Preview
+from viewer.project.keys_csv import read_keys, write_keys
+from viewer.views.sidebar.method import title_of
+from viewer.widgets.controls import ask_where_to_save
 
 
 def delete(document: Document) -> None:
@@ -54,8 +65,8 @@ def visit(document: Document, direction: int) -> None:
 
 
 def detect(document: Document, parent: QWidget) -> None:
-    from alignment.geometric.keyframes import detect_keys
-    from viewer.panels.detecting import DetectDialog
+    from alignment.analysis.keyframes.detect import detect_keys
+    from viewer.dialogs.detect_keys import DetectDialog
 
     def start() -> None:
         clips, cue, target = document.clips, dialog.cue.currentData(), dialog.target.currentData()
@@ -110,3 +121,101 @@ def _add_found(
         problems = (*problems, f"Left out, as they would cross other keys: {names}.")
     if problems:
         document.refused.emit("\n".join(problems))
+
+
+_AROUND = 0.4
+"""Seconds on either side of a rival pose, which Space plays."""
+_LETTERS = "ABCD"
+
+
+def suggest_key(document: Document, study: MatrixModel) -> None:
+    """Go to the most doubtful moment, and put its rival poses on stage to choose from."""
+    suggestion = study.doubt.suggestion if study.doubt else None
+    if suggestion is None:
+        document.told.emit("No other path is nearly as good as this one, so no key is needed.")
+        return
+    pair, clips, theme = document.view.pair, document.clips, document.theme
+    frame = round(suggestion.frame)
+    # A method may have smoothed the path, or found it by other means than these costs.
+    present = round(float(document.current.map(frame, *pair))) if document.current else None
+    offers = [at for at in suggestion.rivals[1:] if at != present] or suggestion.rivals[:1]
+    rivals = dict(zip(_LETTERS, offers if present is None else (present, *offers), strict=False))
+    first, second = clips[pair[0]], clips[pair[1]]
+    taken = [document.colour(clip) for clip in range(len(clips))]
+    spare = sorted(theme.clips, key=taken.__contains__)
+
+    def choose(rival: int) -> None:
+        frames = [dict(zip(pair, (frame, rival), strict=True)).get(i) for i in range(len(clips))]
+        add_key(document, frames)
+        document.playhead.show(frames)
+
+    shown = [_around(first, frame, first.fps, f"{first.name}, frame {frame}")]
+    shown += [_around(second, at, first.fps, f"{name}: frame {at}") for name, at in rivals.items()]
+    exhibit = Preview(
+        tuple(shown),
+        f"The most doubtful moment. Which pose of {second.name} matches? A is the present one.",
+        (*map(document.colour, pair), *spare)[: len(shown)],
+        tuple((f"Key at {name}", partial(choose, at)) for name, at in rivals.items()),
+        tuple((frame, at) for at in rivals.values()),
+    )
+    document.playhead.set_playing(False)
+    document.playhead.seek(frame, pair[0])
+    document.set_exhibit(exhibit)
+    document.playhead.exhibit_frame = shown[0].n_frames // 2
+    document.playhead.moved.emit()
+
+
+def toggle_pin(document: Document) -> None:
+    result = document.result
+    if document.pinned or not (result and document.alignment):
+        document.set_pinned(None)
+    else:
+        document.set_pinned(Pin(title_of(result.state, result.state.method), result.alignment.path))
+
+
+def _around(clip: Clip, frame: int, fps: float, name: str) -> Clip:
+    steps = np.arange(-round(_AROUND * fps), round(_AROUND * fps) + 1)
+    frames = np.clip(frame + steps * clip.fps / fps, clip.lead_in, clip.n_frames - 1)
+    return replace(resample_clip(clip, frames, fps), name=name)
+
+
+def import_keys(document: Document, parent: QWidget, folder: Path) -> None:
+    if not document.state.takes:
+        document.refused.emit("Open the clips first, and then their keys.")
+        return
+    path = ask_for_file(parent, "Import keys", folder, "Tables (*.csv *.tsv *.txt)")
+    if path is None:
+        return
+    answer, asked = "Add", document.state
+    if asked.keys:
+        question = f"Add the keys of {path.name} to those that are there, or replace them?"
+        answer = ask(parent, question, "Undo takes either back.", ("Add", "Replace", "Cancel"))
+
+    def put(outcome: tuple[list[Keyframe], list[str]]) -> None:
+        keys, notes = outcome
+        kept = document.state.keys if answer == "Add" else ()
+
+        def change(state: State) -> State:
+            return key_edits.add_keys(replace(state, keys=kept), keys)
+
+        if not document.state.same_recordings(asked):
+            document.refused.emit(f"The clips changed while {path.name} was read. Import it again.")
+        elif document.edit("Import keys", change):
+            added = len(document.state.keys) - len(kept)
+            document.told.emit(" ".join([f"Keys imported: {added} of {len(keys)}.", *notes]))
+
+    if answer != "Cancel":
+        document.jobs.start("read keys", "Reading keys", lambda _: read_keys(path, asked), put)
+
+
+def export_keys(document: Document, parent: QWidget, suggested: Path) -> None:
+    if not document.state.keys:
+        document.refused.emit("There are no keys to export. Add one with S.")
+    elif path := ask_where_to_save(parent, "Export keys", suggested, {".csv": "Table of keys"}):
+        state = document.state
+        document.jobs.start(
+            f"export {path}",
+            "Exporting",
+            lambda _: write_keys(state, path),
+            lambda _: document.told.emit(f"Wrote {path}."),
+        )

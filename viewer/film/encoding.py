@@ -8,7 +8,7 @@ from typing import Any
 import av
 import av.filter
 
-from alignment.arrays import Pixels
+from alignment._util.arrays import Pixels
 
 _BT601 = 6
 """The matrix that FFmpeg converts with. Untold, players assume another for large pictures."""

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from alignment.arrays import Floats
+from alignment._util.arrays import Floats
+from alignment.core.alignment import Alignment
+from alignment.core.clip import Clip
 from alignment.features.body import movement_shares
-from alignment.features.gaps import fill_gaps
-from alignment.motion.clip import Clip
-from alignment.warping.alignment import Alignment
+from alignment.signal.gaps import fill_gaps
 
 _FRAMES_WEIGHED = 2000
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from alignment.errors import InstepError
-from viewer.document.view import View
+from viewer.model.view_state import View
 from viewer.theme import DARK, Theme
 
 KINDS = {".mp4": "MP4 film", ".gif": "GIF animation", ".png": "Contact sheet"}

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from alignment.arrays import Floats
-from viewer.scene.colours import rgb
-from viewer.scene.drawing import Box, Drawing
-from viewer.scene.layout import in_rows
-from viewer.scene.stage import Stage
+from alignment._util.arrays import Floats
+from viewer.views.scene.colours import rgb
+from viewer.views.scene.gl.drawing import Box, Drawing
+from viewer.views.scene.layout import in_rows
+from viewer.views.scene.scene import Scene
 
 
-def contact_sheet(stage: Stage, frames: Floats, size: tuple[int, int]) -> Drawing:
+def contact_sheet(stage: Scene, frames: Floats, size: tuple[int, int]) -> Drawing:
     """`frames` is (moments, figures). Each pose has its frame below it, and each row its name."""
     drawing, figures = Drawing(size, rgb(stage.theme.canvas)), stage.cast.figures
     width = max(stage.width_of([index]) for index in range(len(figures)))

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import TypeAlias
 
 import alignment as al
-from alignment.progress import Progress
-from alignment.warping.alignment import Alignment
-from viewer.document.state import State
-from viewer.document.takes import Take
+from alignment._util.progress import Progress
+from alignment.core.alignment import Alignment
+from viewer.model.state import State
+from viewer.model.takes import Take
 
 Writer: TypeAlias = Callable[[State, Alignment, Path, Progress], None]
 
@@ -17,7 +17,7 @@ CURVE_KINDS = {".csv": "Table of mean and spread"}
 
 def kinds_for(take: Take) -> dict[str, str]:
     """The endings and names of the formats that can hold the take, its own first."""
-    from alignment.formats.saving import WRITABLE
+    from alignment.io.save import WRITABLE
 
     clip = take.clip
     values = clip.channels if clip.positions is None else clip.positions
@@ -36,7 +36,7 @@ def take_writer(index: int) -> Writer:
 
 def blend_writer(weights: Sequence[float]) -> Writer:
     def write(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
-        from alignment.motion.blending import blend
+        from alignment.editing.blend import blend
 
         al.save(blend(al.retime(state.clips, alignment), weights), path, progress=progress)
 
@@ -48,6 +48,6 @@ def write_warp(state: State, alignment: Alignment, path: Path, progress: Progres
 
 
 def write_curves(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
-    from alignment.formats.curves import save_curves
+    from alignment.analysis.mean_curves import save_curves
 
     save_curves(state.clips, alignment, path)

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from alignment._util.atomic_write import cell_text, inert_cell, write_text
 from alignment.errors import InstepError
-from alignment.files import cell_text, inert_cell, write_text
-from alignment.formats.request import listed
-from alignment.formats.text import read_text
-from viewer.document.state import Keyframe, State
-from viewer.project.writing import files_behind
+from alignment.io.hints import listed
+from alignment.io.text import read_text
+from viewer.model.state import Keyframe, State
+from viewer.project.file.write import files_behind
 
 _FLAGS = ("straight", "locked", "enabled")
 _FIELDS = ("name", "tolerance", *_FLAGS)

@@ -13,12 +13,12 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile
 
 from alignment.errors import InstepError
-from viewer.project.project import ENDING, Project
+from viewer.project.file.schema import ENDING, Project
+from viewer.project.file.write import write_project
 from viewer.project.settings import home
-from viewer.project.writing import write_project
 
 
-class Shelter:
+class AutosaveSlot:
     """The place of one window's copy. Nothing is on disk until the first `keep`."""
 
     def __init__(self, name: str = "") -> None:
@@ -50,15 +50,15 @@ class Shelter:
         self._lock.unlock()
 
 
-def abandoned() -> Iterator[tuple[Shelter, float]]:
+def abandoned() -> Iterator[tuple[AutosaveSlot, float]]:
     """The copies that no running window has, each claimed, with its time; the latest first."""
     times = {}
     for name in {path.stem for path in _shelters().glob("*")}:
         times[name] = 0.0
         with suppress(OSError):
-            times[name] = Shelter(name).file.stat().st_mtime
+            times[name] = AutosaveSlot(name).file.stat().st_mtime
     for name in sorted(times, key=times.__getitem__, reverse=True):
-        if (shelter := Shelter(name)).claim():
+        if (shelter := AutosaveSlot(name)).claim():
             if shelter.file.is_file():
                 yield shelter, times[name]
             else:

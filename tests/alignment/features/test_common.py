@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import alignment as al
-from alignment.features.body import body_size, heading, turned
-from alignment.features.common import common_features, have_common_features, matched_points
-from alignment.features.gaps import fill_gaps
-from alignment.options import FeatureOptions
+from alignment.core.options import FeatureOptions
+from alignment.features.body import body_size, heading, rotate_about_y
+from alignment.features.common import common_features, have_common_features, match_points
+from alignment.signal.gaps import fill_gaps
 from tests.bodies import serve, with_names
 from tests.data import real_clip
 
@@ -21,7 +21,7 @@ def moved(clip, points):
 @pytest.mark.parametrize("named", [True, False])
 def test_poses_ignore_place_facing_and_size(named):
     clip = serve() if named else al.Clip.from_positions(serve().positions[:, 3:])
-    elsewhere = moved(clip, turned(clip.positions, 2.5) * 1.4 + [5, -2, 9])
+    elsewhere = moved(clip, rotate_about_y(clip.positions, 2.5) * 1.4 + [5, -2, 9])
     here, there = common_features([clip, elsewhere], ALL).values
     assert np.abs(here - there).max() < 1e-6
 
@@ -46,7 +46,7 @@ def test_the_heading_does_not_jump_upside_down():
 
 
 def test_a_gap_stays_a_gap_and_spoils_no_other_joint():
-    clip = with_names(serve(), {role: role for role in matched_points([serve()], ALL).names})
+    clip = with_names(serve(), {role: role for role in match_points([serve()], ALL).names})
     points = np.array(clip.positions)
     points[100:130, clip.point_names.index("left_hand")] = np.nan
     (whole, gappy), names = common_features([clip, moved(clip, points)], ALL)
@@ -66,7 +66,7 @@ def test_a_gap_stays_a_gap_and_spoils_no_other_joint():
     ],
 )
 def test_joints_are_chosen_by_group_role_or_name(options, expected):
-    found = matched_points([serve(1), serve(2)], FeatureOptions(**options))
+    found = match_points([serve(1), serve(2)], FeatureOptions(**options))
     assert dict(zip(found.names, found.weights, strict=True)) == expected
 
 

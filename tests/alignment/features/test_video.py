@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import alignment as al
+from alignment.core.source import Video
+from alignment.features.outline import SHAPES
 from alignment.features.silhouettes import background_of
-from alignment.features.video import SHAPES
-from alignment.motion.video import Video
 from scripts.accuracy.multimodal_cases import reference_masks
 from tests.data import real_clip
 

@@ -9,7 +9,7 @@ import alignment as al
 from tests.data import recording
 from tests.projects import rewrite, saved_project, stored, waves, write_wave
 from viewer.cli.main import main
-from viewer.document.state import State
+from viewer.model.state import State
 
 LINEAR = "--method linear"
 

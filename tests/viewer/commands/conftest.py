@@ -3,7 +3,7 @@ from PySide6.QtWidgets import QWidget
 
 from tests.driving import wait_until
 from tests.projects import saved_project
-from viewer.commands.projects import ProjectCommands
+from viewer.commands.project import ProjectCommands
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication, QWidget
 
 from tests.driving import settle, wait_until
-from viewer.commands.projects import ProjectCommands
-from viewer.document import key_edits
-from viewer.document.document import Document
+from viewer.commands.project import ProjectCommands
+from viewer.model import key_edits
+from viewer.model.document import Document
 from viewer.project.settings import home
 
 

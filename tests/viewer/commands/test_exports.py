@@ -8,8 +8,8 @@ import alignment as al
 from tests.dialogs import answering
 from tests.driving import settle
 from tests.projects import state_of, waves
-from viewer.commands.exports import ExportCommands
-from viewer.document import key_edits
+from viewer.commands.export import ExportCommands
+from viewer.model import key_edits
 
 
 @pytest.fixture

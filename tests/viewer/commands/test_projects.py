@@ -7,9 +7,9 @@ import pytest
 from tests.dialogs import answering
 from tests.driving import settle, wait_until
 from tests.projects import described, rewrite, saved_project, stored, write_wave
-from viewer.commands import project_store
-from viewer.document import key_edits
-from viewer.document.state import State
+from viewer.model import key_edits
+from viewer.model.state import State
+from viewer.project import store
 
 
 @pytest.fixture
@@ -120,8 +120,8 @@ def test_a_save_made_while_solving_gets_its_result_and_no_later_edit(
 def test_saving_leaves_the_gui_thread_free_and_edits_meanwhile_unsaved(
     opened, document, path, monkeypatch
 ):
-    go, write = threading.Event(), project_store.write_project
-    monkeypatch.setattr(project_store, "write_project", lambda *what: go.wait() and write(*what))
+    go, write = threading.Event(), store.write_project
+    monkeypatch.setattr(store, "write_project", lambda *what: go.wait() and write(*what))
     tie(document, 20, 30)
     opened.save()
     tie(document, 25, 35)

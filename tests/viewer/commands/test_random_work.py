@@ -7,7 +7,7 @@ import numpy as np
 
 from tests.driving import settle
 from tests.projects import described, saved_project, stored
-from viewer.document import edits, key_edits
+from viewer.model import edits, key_edits
 
 
 def random_edit(chance, state, spare_takes):

@@ -7,8 +7,8 @@ import pytest
 from tests.dialogs import answering
 from tests.driving import open_files, settle, wait_until
 from tests.projects import rewrite, stored, waves
-from viewer.commands.projects import ProjectCommands
-from viewer.document import key_edits
+from viewer.commands.project import ProjectCommands
+from viewer.model import key_edits
 
 
 @contextmanager

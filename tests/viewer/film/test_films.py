@@ -10,14 +10,14 @@ from alignment.errors import Cancelled
 from tests.driving import SERVES, click, open_files, settle, wait_until
 from tests.scene_pixels import coloured, serve
 from viewer.cli.main import main
-from viewer.document import edits
-from viewer.document.state import State
-from viewer.document.takes import read_take
+from viewer.dialogs.film import FilmDialog
 from viewer.film.moments import sheet_frames
+from viewer.film.offscreen import offscreen_surface
 from viewer.film.settings import Settings
-from viewer.film.studio import offscreen_surface
-from viewer.film.writing import write_film
-from viewer.panels.film import FilmDialog
+from viewer.film.write import write_film
+from viewer.model import edits
+from viewer.model.state import State
+from viewer.model.takes import read_take
 from viewer.theme import DARK
 
 pytestmark = pytest.mark.usefixtures("application")

@@ -12,13 +12,13 @@ import pytest
 import alignment as al
 from alignment.methods import METHODS
 from tests.projects import described, rewrite, saved_project, state_of, stored, waves
-from viewer.document import edits
-from viewer.document.state import Keyframe
-from viewer.document.view import View
-from viewer.project.opening import open_project
-from viewer.project.project import Project
-from viewer.project.reading import read_project
-from viewer.project.writing import write_project
+from viewer.model import edits
+from viewer.model.state import Keyframe
+from viewer.model.view_state import View
+from viewer.project.file.read import read_project
+from viewer.project.file.schema import Project
+from viewer.project.file.write import write_project
+from viewer.project.load import open_project
 
 # Users have files like these. They must open in every release, so never write them anew.
 VERSION_1 = Path(__file__).parent / "fixtures" / "version1"
@@ -195,4 +195,4 @@ def test_a_project_never_replaces_one_of_its_recordings(tmp_path):
 def test_the_format_needs_no_qt():
     code = "import sys, viewer.project.opening, viewer.project.keys_csv; print(list(sys.modules))"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
-    assert "viewer.project.writing" in loaded and "PySide6" not in loaded
+    assert "viewer.project.file.write" in loaded and "PySide6" not in loaded

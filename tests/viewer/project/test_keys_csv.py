@@ -4,8 +4,8 @@ import pytest
 
 import alignment as al
 from tests.projects import state_of, waves
-from viewer.document import edits
-from viewer.document.state import Keyframe
+from viewer.model import edits
+from viewer.model.state import Keyframe
 from viewer.project.keys_csv import read_keys, write_keys
 
 

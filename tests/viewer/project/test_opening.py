@@ -4,15 +4,15 @@ import shutil
 import pytest
 
 import alignment as al
-from alignment.progress import silent
+from alignment._util.progress import silent
 from tests.data import recording
 from tests.projects import described, saved_project, state_of, stored, waves, write_wave
-from viewer.document import edits
-from viewer.document.state import State
-from viewer.document.takes import read_take
-from viewer.project.opening import open_project, relinked, with_replacements
-from viewer.project.project import Project
-from viewer.project.writing import write_project
+from viewer.model import edits
+from viewer.model.state import State
+from viewer.model.takes import read_take
+from viewer.project.file.schema import Project
+from viewer.project.file.write import write_project
+from viewer.project.load import open_project, relinked, with_replacements
 
 
 def relink(state, index, path):

@@ -1,0 +1,1 @@
+"""Jobs on many files, which can be resumed."""

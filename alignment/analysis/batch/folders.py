@@ -1,0 +1,167 @@
+"""A job for each file of a folder. Bad files are skipped, and finished ones not done again."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from alignment._util.progress import Progress
+from alignment.analysis.batch.journal import Journal, stamp
+from alignment.analysis.batch.workers import Workers
+from alignment.analysis.measures import extract_series, find_incomparable, measure_for
+from alignment.core.clip import Clip
+from alignment.core.options import FeatureOptions
+from alignment.errors import InstepError
+from alignment.io.load import READABLE, load
+
+Hints: TypeAlias = Mapping[str, Any]
+Stamps: TypeAlias = dict[str, list[int] | None]
+FileJob: TypeAlias = Callable[[Path, Clip, Progress], tuple[Any, Sequence[Path]]]
+"""Picklable. It gives a result that JSON can hold, and the files that it wrote."""
+_NAMED = 3
+
+
+class Batch(NamedTuple):
+    results: dict[Path, Any]
+    """In the order of the files."""
+    problems: dict[Path, str]
+    resumed: int = 0
+    """How many results an earlier run left."""
+
+    def require_any(self) -> None:
+        if not self.results:
+            problems = list(self.problems.values())
+            more = " No other file is of use either." if len(problems) > _NAMED else ""
+            raise InstepError(" ".join(problems[:_NAMED]) + more)
+
+    def skip(self, path: Path, problem: str) -> None:
+        del self.results[path]
+        self.problems[path] = _naming(path, problem)
+
+
+class Reference(NamedTuple):
+    """A recording that every job needs, which each worker reads once."""
+
+    path: Path
+    hints: str
+    """As JSON, which can be hashed."""
+    state: str
+    """Another whenever its files are, so that no journal or worker keeps an old copy."""
+
+    @classmethod
+    def of(cls, clip: Clip, path: Path, hints: Hints) -> "Reference":
+        state = str(_stamps([path, *clip.source.companions]))
+        return cls(path.absolute(), json.dumps(hints), state)
+
+    def read(self) -> Clip:
+        return _read_once(self)
+
+
+def files_in(places: Iterable[Path]) -> list[Path]:
+    """The files given, and the recordings that lie directly in the folders given, each once."""
+    found: list[Path] = []
+    for place in places:
+        try:
+            place.stat()
+            inside = sorted(filter(_is_recording, place.iterdir())) if place.is_dir() else [place]
+        except OSError as error:
+            raise InstepError(f"{place}: cannot be read ({error.strerror}).") from None
+        if not inside:
+            raise InstepError(f"{place}: holds no recordings ({' '.join(READABLE)}).")
+        found += inside
+    return list({path.absolute(): path for path in found}.values())
+
+
+def ending_for(made: Clip) -> str:
+    """Of the kind of file that keeps the most of a clip."""
+    return ".bvh" if made.rig else ".csv"
+
+
+def read_each(files: Sequence[Path], hints: Hints, workers: Workers, progress: Progress) -> Batch:
+    return each_file(_comparable, files, hints, workers, Journal(), progress, "Reading")
+
+
+def read_alike(files: Sequence[Path], hints: Hints, workers: Workers, progress: Progress) -> Batch:
+    """The clips that can be read and compared with most of the others."""
+    batch = read_each(files, hints, workers, progress)
+    paths = list(batch.results)
+    for index, problem in find_incomparable(list(batch.results.values())).items():
+        batch.skip(paths[index], problem)
+    return batch
+
+
+def each_file(
+    job: FileJob,
+    files: Sequence[Path],
+    hints: Hints,
+    workers: Workers,
+    journal: Journal,
+    progress: Progress,
+    stage: str,
+) -> Batch:
+    """A result stands for as long as the files that were read and written for it are unchanged."""
+    latest = {record.get("file"): record for record in journal.records if _is_sound(record)}
+    records = {path: latest.get(str(path.absolute())) for path in files}
+    results = {
+        path: record["result"]
+        for path, record in records.items()
+        if record and record["stamps"] == _stamps(map(Path, record["stamps"]))
+    }
+    left, problems = [path for path in files if path not in results], {}
+    jobs = (partial(_attempt, job, path.absolute(), dict(hints)) for path in left)
+    for index, outcome in workers.run(jobs, len(left), progress, stage):
+        if isinstance(outcome, str):
+            problems[left[index]] = outcome
+        else:
+            results[left[index]] = outcome["result"]
+            journal.add(outcome)
+    return Batch(
+        {path: results[path] for path in files if path in results},
+        {path: problems[path] for path in files if path in problems},
+        len(files) - len(left),
+    )
+
+
+def _attempt(job: FileJob, path: Path, hints: Hints, progress: Progress) -> dict[str, Any] | str:
+    """The journal's record, or what is wrong with the file."""
+    before = _stamps([path])
+    try:
+        clip = replace(load(path, progress=progress, **hints), name=path.name)
+        before |= _stamps(clip.source.companions)
+        result, written = job(path, clip, progress)
+    except InstepError as error:
+        return _naming(path, str(error))
+    except MemoryError:
+        return f"{path}: does not fit in memory."
+    return {"file": str(path), "stamps": before | _stamps(written), "result": result}
+
+
+def _comparable(path: Path, clip: Clip, progress: Progress) -> tuple[Clip, list[Path]]:
+    """A take that cannot be described must fail here, on its own, and not later with all."""
+    options = FeatureOptions()
+    extract_series([clip], measure_for([clip], "auto", options), options, progress)
+    return clip, []
+
+
+@lru_cache(maxsize=1)
+def _read_once(reference: Reference) -> Clip:
+    return load(reference.path, **json.loads(reference.hints))
+
+
+def _naming(path: Path, problem: str) -> str:
+    return problem if path.name in problem else f"{path}: {problem}"
+
+
+def _stamps(paths: Iterable[Path]) -> Stamps:
+    return {str(path.absolute()): stamp(path) for path in paths}
+
+
+def _is_sound(record: Mapping[str, Any]) -> bool:
+    named = isinstance(record.get("file"), str)
+    return named and isinstance(record.get("stamps"), dict) and "result" in record
+
+
+def _is_recording(path: Path) -> bool:
+    return path.suffix.lower() in READABLE and not path.name.startswith(".") and not path.is_dir()

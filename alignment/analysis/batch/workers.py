@@ -1,0 +1,143 @@
+"""Where jobs run: on this machine's threads or processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    wait,
+)
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+from itertools import islice
+from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from alignment._util.parallel import one_blas_thread
+from alignment._util.progress import Progress, silent
+from alignment.errors import Cancelled, InstepError
+
+Result = TypeVar("Result")
+Job = Callable[[Progress], Result]
+"""A picklable call that takes the progress hook, such as a `functools.partial`."""
+
+CONNECT_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    count: int
+    hook: Progress = silent
+    """Given to every job. On threads it raises once the work is called off."""
+
+    def run(
+        self, jobs: Iterable[Job[Result]], total: int, progress: Progress, stage: str
+    ) -> Iterator[tuple[int, Result]]:
+        """Each job's index and result, as it finishes. Few wait at a time, to bound memory."""
+        unsent, done = enumerate(jobs), 0
+        running: dict[Future[Result], int] = {}
+        try:
+            while True:
+                progress(done / max(total, 1), stage)
+                for index, job in islice(unsent, 2 * self.count - len(running)):
+                    running[self.executor.submit(job, self.hook)] = index
+                if not running:
+                    return
+                for future in wait(running, timeout=0.05, return_when=FIRST_COMPLETED).done:
+                    done += 1
+                    yield running.pop(future), future.result()
+        except BrokenExecutor:
+            raise InstepError(
+                "A worker was stopped, perhaps for lack of memory. Run again to resume."
+            ) from None
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def threads() -> Iterator[Workers]:
+    """For jobs that spend their time in kernels, and for callers that may not start processes."""
+    called_off = threading.Event()
+
+    def stop_if_called_off(done: float, stage: str) -> None:
+        if called_off.is_set():
+            raise Cancelled
+
+    import_module("scipy.linalg")  # Kernels use its BLAS, which must be loaded to be limited.
+    # Every core has a job, so BLAS threads would only fight over them.
+    with one_blas_thread(), ThreadPoolExecutor(cores()) as pool:
+        try:
+            yield Workers(pool, cores(), stop_if_called_off)
+        finally:
+            called_off.set()
+            pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def processes() -> Iterator[Workers]:
+    """For jobs that read and write text files, which holds the GIL."""
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    pool = ProcessPoolExecutor(cores(), context, _prepare_process, (theirs,))
+    with ours, theirs, pool:
+        try:
+            yield Workers(pool, cores())
+        except BaseException:
+            ours.close()
+            raise
+
+
+def _prepare_process(lifeline: Any) -> None:
+    """Leave Ctrl+C to the parent, and end as soon as it gives up or is killed."""
+
+    def end_with_parent() -> None:
+        try:
+            lifeline.poll(None)
+        finally:
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # For scipy's own copy, which is not loaded yet.
+    threadpool_limits(1, "blas")
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+@contextmanager
+def dask_cluster(address: str) -> Iterator[Workers]:
+    """The workers of a running scheduler. They need Instep, and the files at the same paths."""
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InstepError("--scheduler needs Dask: pip install 'instep[dask]'.") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError):
+        raise InstepError(
+            f"No Dask scheduler answers at {address}. Start one, or leave out --scheduler."
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            raise InstepError(f"The Dask scheduler at {address} has no workers.") from None
+        try:
+            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()))
+        except (KilledWorker, ConnectionError, CancelledError):
+            raise InstepError(
+                f"The Dask cluster at {address} lost a job. Run again to resume."
+            ) from None

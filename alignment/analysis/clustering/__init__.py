@@ -1,0 +1,1 @@
+"""Groups of takes and their motion models."""

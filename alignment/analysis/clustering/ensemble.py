@@ -1,0 +1,118 @@
+"""A group's takes in step, their mean motion, and new takes drawn from their Gaussian."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from alignment._util.arrays import Floats, Ints
+from alignment._util.progress import Progress, silent, sub_progress
+from alignment.analysis.clustering.grouping import Grouping
+from alignment.core.clip import Clip
+from alignment.editing.blend import blend
+from alignment.editing.retarget import retarget
+from alignment.editing.retime import retime
+from alignment.methods import align
+from alignment.skeleton.quaternions import make_continuous, normalise, slerp
+from alignment.skeleton.rig import Rig
+
+_CALMING = 0.008
+"""Seconds. It keeps 97 % of a movement at 5 Hz."""
+_LEAST_KEPT = 0.6
+"""The part that all takes share is at least this much of what one of them usually shares."""
+
+
+class Ensemble(NamedTuple):
+    """Takes with the same frames, of the part of the movement that all of them show."""
+
+    members: list[int]
+    """Their indices in the library. The first gives its timing, and its skeleton if it has one."""
+    clips: list[Clip]
+    left_out: list[int]
+    """Members that would have cut the shared part too short."""
+
+    def mean(self) -> Clip:
+        return replace(_smooth_rotations(self._blended(np.ones(len(self.clips)))), name="mean")
+
+    def sample(self, seed: Sequence[int]) -> Clip:
+        """A draw whose every parameter has the mean and the variance of equation 7.
+
+        Parameters drawn one by one would jitter. Drawn together, with the covariance that the
+        takes have, they are the mean plus a random sum of the takes' departures from it.
+        """
+        count = len(self.clips)
+        draws = np.random.default_rng(seed).standard_normal(count)
+        leanings = (draws - draws.mean()) * count / np.sqrt(max(count - 1, 1))
+        # A blend stays between its takes, so one is made part of the way and then carried on.
+        reach = max(-leanings.min(), 1.0)
+        middle, leaning = self._blended(np.ones(count)), self._blended(1 + leanings / reach)
+        return _smooth_rotations(_extrapolate(middle, leaning, reach))
+
+    def _blended(self, weights: Floats) -> Clip:
+        return self.clips[0] if len(weights) == 1 else blend(self.clips, weights.tolist())
+
+
+def ensemble_of(grouping: Grouping, group: int, progress: Progress = silent) -> Ensemble:
+    """Each take gets one smooth warp. A warp for each degree of freedom would tear poses apart."""
+    takes, members = grouping.library.clips, grouping.members(group)
+    members.sort(key=lambda member: takes[member].rig is None)
+    reference = takes[members[0]].performance()
+    clips, spans = [reference], [(0.0, reference.n_frames - 1.0)]
+    for done, member in enumerate(members[1:]):
+        pair = reference, takes[member]
+        alignment = align(pair, progress=sub_progress(progress, done, len(members) - 1))
+        clips.append(retime(pair, alignment)[1])
+        spans.append((alignment.path[0, 0], alignment.path[-1, 0]))
+    kept = _overlapping(np.array(spans))
+    starts, ends = np.array(spans)[kept].T
+    start = int(np.ceil(starts.max()))
+    stop = max(int(ends.min()), start) + 1
+    puppet = reference.crop(start, stop)
+    return Ensemble(
+        [members[each] for each in kept],
+        [_on_rig(puppet, clips[each].crop(start, stop)) for each in kept],
+        [member for each, member in enumerate(members) if each not in kept],
+    )
+
+
+def _overlapping(spans: Floats) -> Ints:
+    """The most of these (takes, 2) spans that share enough. The first spans all the others."""
+    needed = _LEAST_KEPT * np.median(spans[:, 1] - spans[:, 0])
+    starts = spans[:, :1]
+    covering = (spans[:, 0] <= starts) & (spans[:, 1] >= starts + needed)
+    return np.flatnonzero(covering[np.argmax(covering.sum(axis=1))])
+
+
+def _on_rig(puppet: Clip, take: Clip) -> Clip:
+    if puppet.rig is None or blend([puppet.crop(0, 1), take.crop(0, 1)], [1, 1]).rig:
+        return take
+    return retarget(puppet, take) or take
+
+
+def _smooth_rotations(clip: Clip) -> Clip:
+    """Captured hands and toes jump between frames, and a blend inherits the jumps of every take."""
+    if not clip.rig:
+        return clip
+    steady = make_continuous(clip.rig.rotations)
+    rotations = gaussian_filter1d(steady, _CALMING * clip.fps, axis=0, mode="nearest")
+    rig = replace(clip.rig, rotations=normalise(rotations))
+    return clip.with_rig(rig)
+
+
+def _extrapolate(start: Clip, towards: Clip, reach: float) -> Clip:
+    """`reach` times as far from `start` as `towards` is."""
+
+    def line(ours: Any, theirs: Any) -> Any:
+        return None if ours is None else ours + reach * (theirs - ours)
+
+    rig, positions = None, line(start.positions, towards.positions)
+    if start.rig and towards.rig:
+        rotations = slerp(start.rig.rotations, towards.rig.rotations, np.array(reach))
+        rig = Rig(
+            start.rig.skeleton, rotations, line(start.rig.translations, towards.rig.translations)
+        )
+        positions = start.source.positions_of(rig)
+    channels = line(start.channels, towards.channels)
+    return replace(start, name="sample", rig=rig, positions=positions, channels=channels)

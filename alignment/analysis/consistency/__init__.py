@@ -1,0 +1,1 @@
+"""The consistency check of Tumpach and Kán."""

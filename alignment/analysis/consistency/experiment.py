@@ -1,0 +1,78 @@
+"""A clip, the warps that the consistency check gives it, and the distance between warps."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alignment._util.arrays import Floats
+from alignment.analysis.consistency.copies import Conditions, degrade, original_of, warp_clip
+from alignment.analysis.consistency.warps import random_warp
+from alignment.core.clip import Clip, ClipLike, as_clip, as_numbers
+from alignment.errors import InstepError
+
+TIMES = np.linspace(0.0, 1.0, 1001)
+"""Where every warp of the check is known."""
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """A clip and its warped copies, the same for every method."""
+
+    original: Clip
+    conditions: Conditions
+    warp: Floats | None = None
+    """At TIMES, in place of the random warps."""
+
+    @classmethod
+    def on(
+        cls, clip: ClipLike, conditions: Conditions, warp: ArrayLike | None = None
+    ) -> "Experiment":
+        given = None if warp is None else _checked_warp(warp)
+        return cls(original_of(as_clip(clip), conditions.frames), conditions, given)
+
+    @property
+    def unaligned_error(self) -> float:
+        """What a method scores that does nothing."""
+        trials = range(self.conditions.trials)
+        return float(np.mean([distance(TIMES, self.truth(trial)) for trial in trials]))
+
+    def warp_of(self, trial: int, further: int = 0) -> Floats:
+        """From the copy's time to the original's. `further` counts a trial's other warps."""
+        if self.warp is not None and not further:
+            return self.warp
+        rng = np.random.default_rng([self.conditions.seed, trial, further])
+        return random_warp(rng, len(TIMES))
+
+    def truth(self, trial: int) -> Floats:
+        """What a method should find: the copy's time for each time of the original."""
+        return inverse(self.warp_of(trial))
+
+    def copy(self, trial: int, further: int = 0) -> Clip:
+        rng = np.random.default_rng([self.conditions.seed, trial, further, 1])
+        copy = degrade(warp_clip(self.original, self.warp_of(trial, further)), self.conditions, rng)
+        return replace(copy, name=f"{copy.name} (warped)")
+
+
+def distance(first: Floats, second: Floats) -> float:
+    """The L1 distance between two warps at TIMES."""
+    return float(np.trapezoid(np.abs(first - second), TIMES))
+
+
+def after(outer: Floats, inner: Floats) -> Floats:
+    return np.interp(inner, TIMES, outer)
+
+
+def inverse(warp: Floats) -> Floats:
+    return np.interp(TIMES, warp, TIMES)
+
+
+def _checked_warp(warp: ArrayLike) -> Floats:
+    values = as_numbers(warp, "The warp")
+    rises = values.ndim == 1 and len(values) > 1 and np.isfinite(values).all()
+    if not (rises and (np.diff(values) > 0).all() and np.allclose(values[[0, -1]], (0, 1))):
+        raise InstepError(
+            "The warp must be a list of numbers that start at 0, always rise and end at 1, "
+            "such as 0, 0.3, 1."
+        )
+    return np.interp(TIMES, np.linspace(0, 1, len(values)), values)

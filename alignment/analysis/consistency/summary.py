@@ -1,0 +1,111 @@
+"""Table 1 of Tumpach and Kán for any clip: each method, with and without keys."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from alignment._util.atomic_write import inert_cell, write_text
+from alignment._util.progress import Progress
+from alignment.analysis.consistency.check import PROPERTIES, Candidate, Check, run
+from alignment.analysis.consistency.experiment import Experiment
+from alignment.errors import InstepError
+from alignment.methods import method_named
+
+PAPERS_METHODS = ("auto", "srvt", "gram", "frames", "sphere", "dtw", "linear")
+"""The paper's four, between the default and two baselines. `linear` with keys is the paper's."""
+
+
+class SummaryRow(NamedTuple):
+    candidate: Candidate
+    check: Check | None
+    refusal: str = ""
+    """Why there is no check."""
+
+
+def candidates(
+    methods: Iterable[str], options: Mapping[str, Any], keys: bool | str = True
+) -> list[Candidate]:
+    """Each method without and with keys, and with those of the options that it has."""
+    found = []
+    for name in methods:
+        own = {each: options[each] for each in options if each in method_named(name).specs}
+        found += [Candidate(name, False, own), Candidate(name, keys, own)]
+    return found
+
+
+def row_of(
+    experiment: Experiment, candidate: Candidate, properties: bool, progress: Progress
+) -> SummaryRow:
+    """A method that cannot take the clip costs the table its own row only."""
+    stage = f"Checking {candidate.label}"
+    try:
+        found = run(experiment, candidate, properties, lambda done, _: progress(done, stage))
+    except InstepError as error:
+        return SummaryRow(candidate, None, str(error))
+    return SummaryRow(candidate, found)
+
+
+def record_of(row: SummaryRow) -> dict[str, Any]:
+    """A row as JSON values. Errors are fractions of the duration."""
+    check = row.check
+    return {
+        "method": row.candidate.method,
+        "keys": bool(row.candidate.keys),
+        "error": check and check.error,
+        "errors": check and list(check.errors),
+        "seconds": check and check.seconds,
+        "properties": dict(check.properties) if check else {},
+        "notes": list(check.notes) if check else [row.refusal],
+    }
+
+
+def save_table(
+    experiment: Experiment, rows: Sequence[SummaryRow], path: Path, inputs: Iterable[Path] = ()
+) -> None:
+    """As CSV. Each line repeats the conditions, so that tables of several clips can be joined."""
+    clip, text = experiment.original, io.StringIO()
+    conditions = {
+        **asdict(experiment.conditions),
+        "warp": "random" if experiment.warp is None else "given",
+    }
+    table = csv.writer(text)
+    table.writerow(
+        [
+            "clip",
+            "method",
+            "keys",
+            "error",
+            "worst_error",
+            "seconds",
+            *PROPERTIES,
+            *conditions,
+            "notes",
+        ]
+    )
+    for row in rows:
+        record = record_of(row)
+        table.writerow(
+            [
+                inert_cell(clip.name),
+                record["method"],
+                "yes" if record["keys"] else "no",
+                record["error"],
+                record["errors"] and max(record["errors"]),
+                record["seconds"],
+                *map(record["properties"].get, PROPERTIES),
+                *conditions.values(),
+                inert_cell(" ".join(record["notes"])),
+            ]
+        )
+    write_text(path, text.getvalue(), (clip.source.path, *clip.source.companions, *inputs))
+
+
+def as_percent(fraction: float) -> str:
+    return f"{100 * fraction:.2f} %"
+
+
+def as_duration(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds >= 1 else f"{1000 * seconds:.{int(seconds < 0.01)}f} ms"

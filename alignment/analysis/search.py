@@ -1,0 +1,128 @@
+"""Finding a movement in long takes, by subsequence DTW (Müller, Dynamic Time Warping, 4.4)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+
+from alignment._util.arrays import Floats, Ints
+from alignment._util.progress import Progress, silent, sub_progress
+from alignment.analysis.measures import extract_series, measure_for
+from alignment.core.clip import Clip, ClipLike, as_clip, as_clips
+from alignment.core.cost_model import CostModel, Step
+from alignment.core.options import FeatureOptions
+from alignment.dtw.subsequence import distance_function, ranked_matches
+from alignment.errors import InstepError
+from alignment.features.series import Series, resample_series
+
+_PENALTY = 4
+"""Times a match's cost. Without it, the ends give way to the noise in the query's end speeds."""
+_MOST_REFINED = 1_000_000
+"""Cells. The ends of a longer match are left at the nearest sample."""
+
+
+@dataclass(frozen=True)
+class Match:
+    """Frames `start` to `stop - 1` of the take with the index `clip`."""
+
+    clip: int
+    start: int
+    stop: int
+    cost: float
+    """The mean squared difference over the query."""
+
+
+class Scan(NamedTuple):
+    """One take, searched."""
+
+    frames: Floats
+    costs: Floats
+    """The distance function: the cost of the best match that ends at each of `frames`."""
+    matches: list[Match]
+
+
+def search(
+    query: ClipLike,
+    clips: Iterable[ClipLike],
+    limit: int = 5,
+    *,
+    progress: Progress | None = None,
+) -> list[Match]:
+    """Up to `limit` distinct places where the query's movement occurs, the best first.
+
+    The query and the takes are clips, or plain (frames,) or (frames, d) arrays.
+    """
+    check_limit(limit)
+    wanted, takes, options = as_clip(query), as_clips(clips), FeatureOptions()
+    scans = (
+        scan(
+            wanted, take, index, limit, options, sub_progress(progress or silent, index, len(takes))
+        )
+        for index, take in enumerate(takes)
+    )
+    return best_of([match for each in scans for match in each.matches], limit)
+
+
+def check_limit(limit: object) -> None:
+    if not isinstance(limit, Integral) or isinstance(limit, bool) or int(limit) < 1:
+        raise InstepError(f"The limit must be a whole number from 1 up, not {limit!r:.60}.")
+
+
+def best_of(matches: Sequence[Match], limit: int) -> list[Match]:
+    return sorted(matches, key=lambda match: (match.cost, match.clip, match.start))[:limit]
+
+
+def scan(
+    query: Clip, take: Clip, index: int, limit: int, options: FeatureOptions, progress: Progress
+) -> Scan:
+    pair = query, take
+    measure = measure_for(pair, "auto", options)
+    wanted, whole = extract_series(pair, measure, options, sub_progress(progress, 0, 2)).series
+    costs, starts = _distances(wanted, whole, 0.0, sub_progress(progress, 1, 2))
+    left_over = (query.span[1] - 1 - wanted.frames[-1]) * take.fps / query.fps
+    matches: list[Match] = []
+    for start, stop, cost in ranked_matches(costs, starts, limit):
+        progress(1.0, "Searching")
+        first, last = _ends(wanted, whole, start, stop, cost)
+        span = round(first), min(round(last + left_over) + 1, take.span[1])
+        matches.append(Match(index, *_apart(*span, matches), cost))
+    return Scan(whole.frames, costs, matches)
+
+
+def _distances(
+    query: Series, take: Series, penalty: float, progress: Progress
+) -> tuple[Floats, Ints]:
+    """A match is half to twice as long as the query, and pays once for each of the query's
+    samples. So a short match is no cheaper than a long one."""
+    faster = Step(2, 1, ((1, 0, 1.0), (0, 0, 1.0)), penalty)
+    slower = Step(1, 2, ((0, 1, 0.5), (0, 0, 0.5)), penalty)
+    steps = Step(1, 1), faster, slower
+    cost_model = CostModel(x=query.values, y=take.values, metric="sqeuclidean", steps=steps)
+    costs, starts = distance_function(cost_model, lambda done, _: progress(done, "Searching"))
+    return np.maximum(costs, 0) / len(query.values), starts
+
+
+def _ends(query: Series, take: Series, start: int, stop: int, cost: float) -> tuple[float, float]:
+    """A match's first and last frame, found again between the samples."""
+    stride = float(np.ptp(take.frames[:2]))
+    if stride < 1.5 or len(query.values) * (stop - start) * stride**2 > _MOST_REFINED:
+        return take.frames[start], take.frames[stop - 1]
+    around = Series(*(each[max(start - 1, 0) : stop + 1] for each in take))
+    around = resample_series(around, 1 / stride)
+    costs, starts = _distances(resample_series(query, 1 / stride), around, _PENALTY * cost, silent)
+    end = int(np.argmin(costs))
+    if np.isinf(costs[end]):
+        return take.frames[start], take.frames[stop - 1]
+    return around.frames[starts[end]], around.frames[end]
+
+
+def _apart(start: int, stop: int, better: Sequence[Match]) -> tuple[int, int]:
+    """Without the frames that better matches have, as repetitions often share a few."""
+    for match in better:
+        if match.start <= start < match.stop < stop:
+            start = match.stop
+        elif start < match.start < stop <= match.stop:
+            stop = match.start
+    return start, stop

@@ -1,0 +1,1 @@
+"""Clips, keys, alignments, and what a method is given and gives back."""

@@ -1,0 +1,237 @@
+"""The one type for every recording."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Integral, Real
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alignment._util.arrays import Floats
+from alignment.core.source import Source, Video
+from alignment.errors import InstepError
+from alignment.skeleton.mirror import exchange_sides, reflect_points
+from alignment.skeleton.rig import Rig
+from alignment.skeleton.roles.by_name import opposite
+
+
+class Event(NamedTuple):
+    """A named moment, such as a foot strike."""
+
+    name: str
+    frame: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Clip:
+    """An immutable, evenly sampled recording, time first. Gaps are NaN.
+
+    Make one with `load`, `from_positions` or `from_channels`. Offered to programs are `n_frames`,
+    `fps`, `name`, `positions`, `point_names`, `channels`, `channel_names`, `crop` and `mirrored`.
+    """
+
+    fps: float
+    name: str = "clip"
+    positions: Floats | None = None
+    """(frames, points, 3), Y-up, in metres."""
+    point_names: tuple[str, ...] | None = None
+    channels: Floats | None = None
+    """(frames, channels)."""
+    channel_names: tuple[str, ...] | None = None
+    rig: Rig | None = None
+    """The hierarchy and local rotations behind `positions`, where the file has them."""
+    video: Video | None = None
+    events: tuple[Event, ...] = ()
+    source: Source = field(default_factory=Source)
+    lead_in: int = 0
+    """Frames at the start that are no part of the performance: 1 for an added T-pose."""
+    trim: tuple[int, int] | None = None
+    """The start and stop of the frames that the user wants aligned. Nothing is renumbered."""
+    roles: Mapping[str, str | None] = field(default_factory=dict)
+    """The user's corrections to the joint match: a body role's point, or None for no point."""
+    bare: bool = False
+    """Made from a plain array given to `align`, whose values a method takes as they are."""
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.fps, Real) and math.isfinite(self.fps) and self.fps > 0):
+            raise InstepError(f"{self.name}: fps must be a number above 0, not {self.fps!r}.")
+        object.__setattr__(self, "fps", float(self.fps))
+        for attribute in ("positions", "channels"):
+            if (values := getattr(self, attribute)) is not None:
+                view = values.view()
+                view.flags.writeable = False
+                object.__setattr__(self, attribute, view)
+        if not self.n_frames:
+            raise InstepError(f"{self.name}: has no frames.")
+
+    @classmethod
+    def from_positions(
+        cls, xyz: ArrayLike, fps: float = 100, names: Sequence[str] | None = None
+    ) -> Clip:
+        """A clip of points from a copy of `xyz`: (frames, points, 3), Y-up, in metres."""
+        positions = _finite_copy(as_numbers(xyz, "Positions"), "Positions")
+        if positions.ndim != 3 or positions.shape[2] != 3 or not positions.size:
+            raise InstepError(f"Positions must be (frames, points, 3), not {positions.shape}.")
+        named = _names(names, positions.shape[1], "point")
+        return cls(fps=fps, positions=positions, point_names=named)
+
+    @classmethod
+    def from_channels(
+        cls, values: ArrayLike, fps: float = 100, names: Sequence[str] | None = None
+    ) -> Clip:
+        """A clip of signals from a copy of `values`: (frames,) or (frames, channels)."""
+        channels = _finite_copy(as_columns(values, "Channels"), "Channels")
+        named = _names(names, channels.shape[1], "channel")
+        return cls(fps=fps, channels=channels, channel_names=named)
+
+    @classmethod
+    def from_rig(cls, rig: Rig, source: Source, **fields: Any) -> Clip:
+        return cls(positions=source.positions_of(rig), rig=rig, source=source, **fields)
+
+    @property
+    def n_frames(self) -> int:
+        for values in (self.positions, self.channels, self.video.indices if self.video else None):
+            if values is not None:
+                return len(values)
+        return 0
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """The start and stop of the frames that take part in an alignment."""
+        start, stop = self.trim or (0, self.n_frames)
+        return min(max(start, self.lead_in), stop - 1), stop
+
+    def crop(self, start: int, stop: int) -> Clip:
+        """A new clip of frames `start` to `stop - 1`, numbered from 0."""
+        whole = isinstance(start, Integral) and isinstance(stop, Integral)
+        if not (whole and 0 <= start < stop <= self.n_frames):
+            raise InstepError(
+                f"{self.name}: cannot crop from {start} to {stop}. "
+                f"Give whole frames with 0 <= start < stop <= {self.n_frames}."
+            )
+        kept, rig, video = slice(start, stop), self.rig, self.video
+        return replace(
+            self,
+            positions=None if self.positions is None else self.positions[kept],
+            channels=None if self.channels is None else self.channels[kept],
+            rig=rig and Rig(rig.skeleton, rig.rotations[kept], rig.translations[kept]),
+            video=video and Video(video.decoder, video.indices[kept]),
+            events=tuple(
+                Event(name, frame - start) for name, frame in self.events if start <= frame < stop
+            ),
+            lead_in=min(max(self.lead_in - start, 0), stop - start - 1),
+            trim=None,
+        )
+
+    def performance(self) -> Clip:
+        """The frames of `span` alone, numbered from 0."""
+        return self if self.span == (0, self.n_frames) else self.crop(*self.span)
+
+    def mirrored(self) -> Clip:
+        """The same movement done with the other side of the body.
+
+        Left and right are exchanged in the points, the rig, the channels and the events. Channels
+        keep their signs. Mirroring twice gives the clip back.
+        """
+        mirrored = self._exchange_channels()
+        if self.positions is not None:
+            up = int(np.abs(self.source.turn[1]).argmax())
+            names, twins, rig, roles = reflect_points(self, up)
+            mirrored = replace(mirrored, point_names=names, roles=roles)
+            if rig:
+                mirrored = mirrored.with_rig(rig)
+            else:
+                mirrored = replace(mirrored, positions=self.positions[:, twins] * [-1, 1, 1])
+        if mirrored is self:
+            raise InstepError(
+                f"{self.name}: cannot be mirrored, as it has no points and no channels named left "
+                "and right. Mirror the other clip instead."
+            )
+        events = tuple(Event(opposite(name), frame) for name, frame in self.events)
+        return replace(mirrored, events=events)
+
+    def with_rig(self, rig: Rig) -> Clip:
+        """This clip with another motion of its skeleton, and the positions that follow from it."""
+        return replace(self, rig=rig, positions=self.source.positions_of(rig))
+
+    def _exchange_channels(self) -> Clip:
+        names = self.channel_names or ()
+        renamed, twins = exchange_sides(names)
+        if self.channels is None or (renamed == names and twins == sorted(twins)):
+            return self
+        return replace(self, channels=self.channels[:, twins], channel_names=renamed)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Clip {self.name!r}: {self.n_frames} frames at {self.fps:g} Hz, "
+            f"{len(self.point_names or ())} points, {len(self.channel_names or ())} channels>"
+        )
+
+
+def as_numbers(values: ArrayLike, what: str) -> Floats:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        if np.ma.isMaskedArray(values):
+            return np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InstepError(f"{what} must be real numbers in rows of equal length.") from None
+
+
+def as_columns(values: ArrayLike, what: str) -> Floats:
+    """`values` as (frames, d), without a copy where it already is."""
+    array = as_numbers(values, what)
+    if array.ndim not in (1, 2) or not array.size:
+        raise InstepError(f"{what} must be (frames,) or (frames, d), not {array.shape}.")
+    return array.reshape(len(array), -1)
+
+
+def numbered_names(kind: str, count: int) -> tuple[str, ...]:
+    """The names of points or channels that were given none."""
+    return tuple([f"{kind} {number}" for number in range(count)])
+
+
+def refuse_infinite(values: Floats, what: str) -> None:
+    if np.isinf(values).any():
+        frame = np.argwhere(np.isinf(values))[0, 0]
+        raise InstepError(f"{what}: frame {frame} is infinite. Mark a gap with NaN.")
+
+
+def _finite_copy(values: Floats, what: str) -> Floats:
+    refuse_infinite(values, what)
+    return np.array(values, order="C")
+
+
+def _names(names: Sequence[str] | None, count: int, kind: str) -> tuple[str, ...]:
+    if names is None:
+        return numbered_names(kind, count)
+    if isinstance(names, str) or len(names) != count:
+        raise InstepError(f"Give a list of {count} names, one a {kind}, not {names!r:.60}.")
+    return tuple(str(name) for name in names)
+
+
+ClipLike: TypeAlias = Clip | ArrayLike
+
+
+def as_clip(given: ClipLike, index: int = 0) -> Clip:
+    """A plain array becomes a bare clip that shares its memory."""
+    if isinstance(given, Clip):
+        return given
+    if isinstance(given, str | os.PathLike):
+        raise InstepError(f"{given}: is a file name. Read it with load() and pass the clip.")
+    values = as_columns(given, f"Array {index}")
+    refuse_infinite(values, f"array {index}")
+    names = numbered_names("channel", values.shape[1])
+    return Clip(fps=100, name=f"array {index}", channels=values, channel_names=names, bare=True)
+
+
+def as_clips(given: Iterable[ClipLike]) -> tuple[Clip, ...]:
+    if not isinstance(given, Iterable) or isinstance(given, str):
+        raise InstepError("Give a list of clips or arrays, such as [a, b].")
+    return tuple(as_clip(each, index) for index, each in enumerate(given))

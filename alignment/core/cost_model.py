@@ -1,0 +1,83 @@
+"""A dynamic programme as plain data: what each cell costs and how a path may move."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from alignment._util.arrays import Floats, Ints
+
+
+class Step(NamedTuple):
+    """A step that arrives at (i, j) from (i - rows, j - columns)."""
+
+    rows: int
+    columns: int
+    cells: tuple[tuple[int, int, float], ...] = ((0, 0, 1.0),)
+    """What it pays, in path order: each (a, b, weight) adds weight * cost[i - a, j - b]."""
+    penalty: float = 0.0
+    """Paid on top, whatever the cells cost."""
+
+
+Steps: TypeAlias = tuple[Step, ...]
+"""Ties go to the earlier move."""
+
+CLASSIC: Steps = (Step(1, 1), Step(1, 0), Step(0, 1))
+
+
+class Region(NamedTuple):
+    """The cells that a path may visit: columns `starts[i]` to `stops[i] - 1` of row i."""
+
+    starts: Ints
+    stops: Ints
+
+
+class Ends(NamedTuple):
+    """What it costs to start or end away from the corners. None forbids it."""
+
+    start_rows: Floats | None = None
+    """(n,): the price of starting at (i, 0)."""
+    start_columns: Floats | None = None
+    """(m,): the price of starting at (0, j)."""
+    end_rows: Floats | None = None
+    """(n,): the price of ending at (i, m - 1)."""
+    end_columns: Floats | None = None
+    """(m,): the price of ending at (n - 1, j)."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CostModel:
+    """Rows are the first clip and columns the second. Keys are no part of it.
+
+    Methods solve it and the window draws it, previews a dragged key on it and finds its doubts.
+    """
+
+    x: Floats
+    """(n, d) features, weights already applied. NaN is a gap."""
+    y: Floats
+    """(m, d)."""
+    metric: str = "euclidean"
+    """euclidean, sqeuclidean, manhattan or cosine."""
+    matrix: Floats | None = None
+    """(n, m) costs that stand in for the metric."""
+    steps: Steps = CLASSIC
+    region: Region | None = None
+    ends: Ends = Ends()  # noqa: RUF009 - a tuple
+    origin: tuple[float, float] = (0.0, 0.0)
+    """The frames of cell (0, 0)."""
+    stride: tuple[float, float] = (1.0, 1.0)
+    """Frames from one row, and from one column, to the next."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.x), len(self.y)
+
+    def frames_of(self, cells: Floats | Ints) -> Floats:
+        """(..., 2) cells as frames of the two clips."""
+        return np.asarray(self.origin) + cells * np.asarray(self.stride)
+
+    def cells_of(self, frames: Floats) -> Floats:
+        return (frames - np.asarray(self.origin)) / np.asarray(self.stride)
+
+    def shifted(self, rows: float, columns: float) -> "CostModel":
+        return replace(self, origin=(self.origin[0] + rows, self.origin[1] + columns))

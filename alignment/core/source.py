@@ -1,0 +1,77 @@
+"""What a clip remembers of the file it came from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from alignment._util.arrays import Floats, Ints, Pixels
+from alignment.skeleton.rig import Rig
+
+_TURN_TO_Y_UP = {
+    "y": [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
+    "z": [[1, 0, 0], [0, 0, 1], [0, -1, 0]],
+    "x": [[0, -1, 0], [1, 0, 0], [0, 0, 1]],
+    "-y": [[1, 0, 0], [0, -1, 0], [0, 0, -1]],
+    "-z": [[1, 0, 0], [0, 0, -1], [0, 1, 0]],
+    "-x": [[0, 1, 0], [-1, 0, 0], [0, 0, 1]],
+}
+UP_AXES = tuple(_TURN_TO_Y_UP)
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path | None = None
+    up: str = "y"
+    """The file's axis that points up, one of UP_AXES."""
+    unit: float = 1.0
+    """Metres in one of the file's units."""
+    takes: tuple[str, ...] = ()
+    """Every recording in the file, where it holds several."""
+    take: str | None = None
+    assumed: frozenset[str] = frozenset()
+    """The load hints ("fps", "up", "unit") that the file omits and that were estimated."""
+    unclear: bool = False
+    """Whether an estimate or the choice of take is open enough to ask the user about it."""
+    notes: tuple[str, ...] = ()
+    """Sentences that the user should see: what was assumed, repaired or left out."""
+    companions: tuple[Path, ...] = ()
+    """Other files that were read, such as the ASF of an AMC."""
+
+    @property
+    def turn(self) -> Floats:
+        """The rotation matrix from the file's axes to Y-up."""
+        return np.array(_TURN_TO_Y_UP[self.up], dtype=float)
+
+    def to_world(self, points: Floats) -> Floats:
+        """From the file's axes and units to Y-up metres."""
+        return points @ (self.turn.T * self.unit)
+
+    def positions_of(self, rig: Rig) -> Floats:
+        """(frames, joints, 3) in Y-up metres, of a rig in the file's axes and units."""
+        return self.to_world(rig.in_world()[0])
+
+    def to_file(self, points: Floats) -> Floats:
+        return points @ (self.turn / self.unit)
+
+
+class Decoder(Protocol):
+    """Safe to call from any thread, and quickest when asked for pictures in order."""
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Upright width and height."""
+
+    def picture(self, index: int, longest_side: int | None = None) -> Pixels:
+        """(height, width, 3) upright RGB, shrunk to fit `longest_side`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Video:
+    decoder: Decoder
+    indices: Ints
+    """The file's picture for each frame of the clip, so that cropping and retiming decode none."""
+
+    def picture(self, frame: int, longest_side: int | None = None) -> Pixels:
+        return self.decoder.picture(int(self.indices[frame]), longest_side)

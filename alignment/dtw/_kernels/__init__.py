@@ -1,0 +1,1 @@
+"""The exact recurrence, compiled."""

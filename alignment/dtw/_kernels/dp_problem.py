@@ -1,0 +1,82 @@
+"""A cost model and its keys, made ready for the exact recurrence."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alignment._util.arrays import Bools, Floats, Ints
+from alignment.core.cost_model import CLASSIC, CostModel, Region
+from alignment.dtw._kernels.distances import Costs, costs_of
+from alignment.dtw._kernels.recurrence import Constraints
+from alignment.dtw._kernels.simd import LANES
+from alignment.dtw._kernels.strips import ROWS
+from alignment.dtw.anchors import open_cells, predecessor_bounds
+from alignment.dtw.steps import StepTable, is_classic, step_table
+
+_CORNER_ONLY = np.zeros(1)
+
+
+class DpProblem(NamedTuple):
+    costs: Costs
+    moves: StepTable
+    course: Constraints
+    end_rows: Floats
+    """The prices of ending in the last rows of the last column, the corner last."""
+    end_columns: Floats
+    textbook: bool
+    """It has classic steps without weights, from corner to corner."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.region.starts), self.course.columns
+
+    @property
+    def region(self) -> Region:
+        return self.course.region
+
+    def within(self, region: Region) -> "DpProblem":
+        """`region` has to lie inside the present one."""
+        return self._replace(course=self.course._replace(region=region))
+
+
+def build_dp_problem(cost_model: CostModel, boxes: Ints, first_weight: float = 1.0) -> DpProblem:
+    (n, m), ends = cost_model.shape, cost_model.ends
+    # A path has to begin before it has passed a box, and to end after it has reached them all.
+    latest = boxes[:, 1].min(axis=0) + 1 if len(boxes) else (n, m)
+    earliest = boxes[:, 0].max(axis=0) if len(boxes) else (0, 0)
+    start_rows = _prices(ends.start_rows, slice(latest[0]), 0)
+    end_rows = _prices(ends.end_rows, slice(earliest[0], None), -1)
+    start_columns = np.full(m + LANES, np.inf)
+    given = _prices(ends.start_columns, slice(latest[1]), 0)
+    start_columns[: len(given)] = given
+    course = Constraints(
+        open_cells(cost_model, boxes),
+        m,
+        predecessor_bounds(boxes, 0, n, 1),
+        predecessor_bounds(boxes, 1, m, LANES),
+        start_rows,
+        start_columns,
+        first_weight,
+        _plain_strips(cost_model, boxes, len(start_rows), n - len(end_rows)),
+    )
+    end_columns = _prices(ends.end_columns, slice(earliest[1], None), -1)
+    textbook = cost_model.steps == CLASSIC and all(prices is None for prices in ends)
+    moves = step_table(cost_model.steps)
+    return DpProblem(costs_of(cost_model), moves, course, end_rows, end_columns, textbook)
+
+
+def _prices(given: Floats | None, kept: slice, corner: int) -> Floats:
+    if given is None:
+        return _CORNER_ONLY
+    prices = np.array(given[kept], dtype=float)
+    prices[corner] = 0
+    return prices
+
+
+def _plain_strips(cost_model: CostModel, boxes: Ints, first: int, stop: int) -> Bools:
+    """Those within rows `first` to `stop - 1` in which no step could cut the corner of a box."""
+    plain = np.zeros(cost_model.shape[0] // ROWS + 1, dtype=bool)
+    plain[-(-first // ROWS) : stop // ROWS] = is_classic(cost_model.steps)
+    if len(boxes):
+        plain[(boxes[:, :, 0] + (0, 1)) // ROWS] = False
+    return plain

@@ -1,0 +1,164 @@
+"""One pass of the recurrence down the strips, with the second core computing costs ahead of it."""
+
+import numpy as np
+
+from alignment._util.arrays import Floats, Ints
+from alignment._util.jit import kernel
+from alignment._util.progress import Progress
+from alignment.core.cost_model import Region
+from alignment.dtw._kernels import prefetch
+from alignment.dtw._kernels.distances import Costs, fill_costs
+from alignment.dtw._kernels.dp_problem import DpProblem
+from alignment.dtw._kernels.prefetch import peek, post
+from alignment.dtw._kernels.recurrence import Constraints, Rows, accumulate_row, accumulate_strip
+from alignment.dtw._kernels.simd import inlined
+from alignment.dtw._kernels.strips import ROWS, Choices, Strips, aligned, runs, strips_of, wall_in
+
+MOST_CHOICES = 1 << 27
+"""Cells whose choices are kept at once. Longer programmes are swept in sections."""
+WORK_PER_CALL = 1 << 28
+"""Cells times channels between two calls of the progress hook."""
+WORK_TO_SHARE = 1 << 23
+"""With less, the second core would wake too late to help."""
+_OWN, _SHARED = 2, 3
+"""Slots for a strip's costs. The second core fills the shared ones with the odd strips."""
+_AT = 0
+"""The board tells which strip the sweep is at, and from `_OWN` on, which strip each slot holds."""
+_NO_TABLE = np.empty((0, 0))
+
+
+class Sweep:
+    """Keeps only the last few rows, so it runs the strips in order."""
+
+    def __init__(self, dp: DpProblem, progress: Progress) -> None:
+        self.dp, self.progress = dp, progress
+        self.strips = strips = strips_of(dp.region)
+        self.count = len(strips.lows)
+        (n, _), costs, width = dp.shape, dp.costs, int(strips.widths.max())
+        depth = costs.panels.shape[1] * (4 if costs.gaps else 1)
+        self._cells_per_call = WORK_PER_CALL // (depth + 4 * len(dp.moves.weights) + 8)
+        worthwhile = depth >= 8 and strips.offsets[-1] * depth >= WORK_TO_SHARE
+        self._shares = worthwhile and prefetch.available()
+        # One more than a move looks back, and one so that a strip's last row misses the row above.
+        ring = dp.moves.reach + 2
+        self.rows = Rows(
+            aligned((_OWN + _SHARED * self._shares) * ROWS * width),
+            np.empty(n, dtype=np.int64),
+            aligned(ring * width),
+            np.arange(n) % ring * width - np.repeat(strips.lows, ROWS)[:n],
+            ROWS * width,
+            np.full(n, np.inf),
+        )
+
+    def sections(self) -> list[tuple[int, int]]:
+        """The strips, in runs whose choices fit in memory."""
+        return runs(self.strips, 0, self.count, MOST_CHOICES)
+
+    def run(self, first: int, stop: int, table: Floats = _NO_TABLE) -> Choices:
+        """Go on from strip `first` to `stop - 1`. An (n, m) `table` gets every total."""
+        dp, before = self.dp, self.strips.offsets
+        skewed = dp.course.plain & (table is _NO_TABLE)
+        moves = np.empty(before[stop] - before[first], np.uint8)
+        choices = Choices(moves, self.strips, first, skewed)
+        for begin, end in runs(self.strips, first, stop, self._cells_per_call):
+            self.progress(float(before[begin] / before[-1]), "Aligning")
+            board = np.full(_OWN + _SHARED, -1, dtype=np.int64)
+            if self._shares:
+                ahead = dp.costs, dp.region, self.strips, self.rows, board
+                _work_ahead(*ahead, 0, 0)  # Compiles here, where the wait is shown.
+                prefetch.offer(_work_ahead, *ahead, begin, end)
+            _sweep(dp, self.rows, choices, table, board, begin, end)
+        return choices
+
+    def last_row(self) -> Floats:
+        """(m,) totals, once every strip has been run."""
+        start, stop = (edge[-1] for edge in self.dp.region)
+        totals, place = np.full(self.dp.shape[1], np.inf), self.rows.total_places[-1]
+        totals[start:stop] = self.rows.totals[place + start : place + stop]
+        return totals
+
+    def best_end(self) -> tuple[tuple[int, int], float]:
+        """The cell in which the best path ends, and its cost. The corner wins a tie."""
+        dp, (n, m) = self.dp, self.dp.shape
+        cell, cost = (n - 1, m - 1), float(self.rows.last_column[-1])
+        if (count := len(dp.end_columns)) > 1:
+            totals = self.last_row()[-count:] + dp.end_columns
+            if totals.min() < cost:
+                cell, cost = (n - 1, m - count + int(totals.argmin())), float(totals.min())
+        if (count := len(dp.end_rows)) > 1:
+            totals = self.rows.last_column[-count:] + dp.end_rows
+            if totals.min() < cost:
+                cell, cost = (n - count + int(totals.argmin()), m - 1), float(totals.min())
+        return cell, cost
+
+
+@kernel(_nrt=False)
+def _sweep(
+    dp: DpProblem,
+    rows: Rows,
+    choices: Choices,
+    table: Floats,
+    board: Ints,
+    first: int,
+    stop: int,
+) -> None:
+    moves, course, strips = dp.moves, dp.course, choices.strips
+    # Moves also pay for cells in the strip before, whose slot stays untouched meanwhile.
+    for strip in range(max(first - 1, 0), stop):
+        post(board, _AT, strip)
+        slot = _shared_slot(strip)
+        if peek(board, slot) != strip:
+            slot = strip % _OWN
+            _fill_strip(dp.costs, course.region, strips, rows, strip, slot)
+        top, bottom = strip * ROWS, min((strip + 1) * ROWS, len(rows.last_column))
+        place = slot * rows.slot - strips.lows[strip]
+        for i in range(top, bottom):
+            rows.cost_places[i] = place + (i - top) * strips.widths[strip]
+        if strip >= first and choices.skewed[strip]:
+            accumulate_strip(moves, course, rows, choices, top)
+        elif strip >= first:
+            for i in range(top, bottom):
+                accumulate_row(moves, course, rows, choices, i)
+                _keep_row(course, rows, table, i)
+    post(board, _AT, stop)
+
+
+@inlined
+def _keep_row(course: Constraints, rows: Rows, table: Floats, i: int) -> None:
+    start, stop, place = course.region.starts[i], course.region.stops[i], rows.total_places[i]
+    if start < stop == course.columns:
+        rows.last_column[i] = rows.totals[place + stop - 1]
+    for j in range(start, stop if table.size else start):
+        table[i, np.uintp(j)] = rows.totals[np.uintp(place + j)]
+
+
+@kernel(_nrt=False)
+def _work_ahead(
+    costs: Costs, region: Region, strips: Strips, rows: Rows, board: Ints, first: int, stop: int
+) -> None:
+    """Fill the shared slots as they fall free. Give up if the sweep stands still."""
+    for strip in range(first | 1, stop, 2):
+        earlier, patience = strip - 2 * _SHARED, 200_000 + 64 * rows.slot
+        while earlier >= first and peek(board, _AT) <= earlier + 1:
+            patience -= 1
+            if not patience:
+                return
+        if peek(board, _AT) < strip:
+            _fill_strip(costs, region, strips, rows, strip, _shared_slot(strip))
+            post(board, _shared_slot(strip), strip)
+
+
+@inlined
+def _shared_slot(strip: int) -> int:
+    return _OWN + strip // 2 % _SHARED
+
+
+@inlined
+def _fill_strip(
+    costs: Costs, region: Region, strips: Strips, rows: Rows, strip: int, slot: int
+) -> None:
+    top, bottom = strip * ROWS, min((strip + 1) * ROWS, len(region.starts))
+    place, width = slot * rows.slot - strips.lows[strip], strips.widths[strip]
+    fill_costs(costs, region, top, bottom, rows.costs, place, width)
+    for i in range(top, bottom):
+        wall_in(rows.costs, place + (i - top) * width, region, strips, i)

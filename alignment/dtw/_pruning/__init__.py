@@ -1,0 +1,1 @@
+"""Lower bounds that spare the exact recurrence most of its cells."""

@@ -1,0 +1,1 @@
+"""New clips from old ones: retimed, blended, retargeted, despiked."""

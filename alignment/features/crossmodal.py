@@ -1,0 +1,196 @@
+"""What a worn sensor, a skeleton and a video of one movement may have in common.
+
+A sensor measures in its own turning frame, so world coordinates say little about it. It shares
+magnitudes with a skeleton, and quantities along and across the limb that carries it.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from alignment._util.arrays import Floats
+from alignment._util.progress import Progress, silent
+from alignment.core.clip import Clip
+from alignment.core.options import FeatureOptions
+from alignment.features.common import match_points
+from alignment.features.modality import (
+    FeatureTable,
+    extract_own_features,
+    modality_of,
+    standardised,
+)
+from alignment.signal.filters import blurred
+from alignment.signal.gaps import fill_gaps
+from alignment.signal.resample import sampled
+
+_GRAVITY = np.array([0, 9.81, 0])
+_MOST_POINTS = 24
+_MOST_CHANNELS = 72
+_JITTER = 0.02
+"""Seconds over which positions are smoothed, since they are differentiated twice."""
+_ACROSS_SENSORS = 6
+"""The most sensors whose columns may be interleaved."""
+
+
+class Cues(NamedTuple):
+    """Every column has about variance 1."""
+
+    efforts: FeatureTable
+    """Magnitudes, which rise and fall together in any two recordings of the same part."""
+    shapes: FeatureTable
+    """Signed quantities, whose relation to another recording has to be learnt."""
+    build: dict[str, Floats]
+    """(samples,) by name: how "tall" and "wide" the pose is, where the recording shows it."""
+
+
+def extract_cues(
+    clip: Clip,
+    options: FeatureOptions,
+    frames: Floats,
+    silhouette: str,
+    progress: Progress = silent,
+) -> Cues:
+    """At two or more evenly spaced `frames`."""
+    kind = modality_of(clip, options)
+    if kind == "points":
+        return _of_points(clip, options, frames)
+    own = extract_own_features(clip, options, silhouette, progress)
+    if kind == "channels":
+        return _of_channels(own, frames)
+    from alignment.features.outline import outline_of
+
+    return _of_video(own, *outline_of(clip, silhouette)[1:], frames)
+
+
+def _of_points(clip: Clip, options: FeatureOptions, frames: Floats) -> Cues:
+    matched = match_points([clip], options)
+    points = sampled(blurred(fill_gaps(matched.positions[0]), _JITTER * clip.fps), frames)
+    kept = _spread_out(points)
+    points, names = points[:, kept], [matched.names[index] for index in kept]
+    step = max(frames[1] - frames[0], 1e-3) / clip.fps
+    velocity = _rate(points) / step
+    felt = _rate(velocity) / step + _GRAVITY
+    limb = points[:, _partners(points)] - points
+    limb /= np.maximum(_length(limb), 1e-12)[..., None]
+    spin = np.cross(limb, _rate(limb))
+    along = np.einsum("tpc,tpc->tp", felt, limb)
+    efforts = {"speed": _length(velocity), "force": _length(felt), "turning": _length(spin)}
+    shapes = {
+        "height": points[..., 1],
+        "climb": velocity[..., 1],
+        "reach": _length(points - points.mean(axis=1, keepdims=True)),
+        "tilt": limb[..., 1],
+        "swing": _rate(limb[..., 1]),
+        "yaw": spin[..., 1],
+        "force along": along,
+        "force across": felt[..., 1] - along * limb[..., 1],
+    }
+    weights = matched.weights[kept]
+    x, y, z = points.var(axis=1).T
+    tall, wide = standardised(np.sqrt(np.column_stack([y, x + z]))).T
+    return Cues(
+        _table(efforts, names, weights, soften=True),
+        _table(shapes, names, weights),
+        {"tall": tall, "wide": wide},
+    )
+
+
+def _of_channels(own: FeatureTable, frames: Floats) -> Cues:
+    assert own.weights is not None
+    values = fill_gaps(own.values)
+    values = values / np.maximum(np.abs(values).max(), 1e-300)
+    level = sampled(values, frames)
+    some = slice(_MOST_CHANNELS)
+    efforts = {
+        "size": sampled(np.abs(values[:, some] - np.median(values[:, some], axis=0)), frames),
+        "rate": np.abs(_rate(level[:, some])),
+    }
+    tables = [_table(efforts, own.names[some], own.weights[some], soften=True)]
+    if triples := list(_triples(len(own.names[some]))):
+        vectors = level[:, triples]
+        lengths = {
+            "length": _length(vectors),
+            "swing": _length(vectors - np.median(vectors, axis=0)),
+            "speed": _length(_rate(vectors)),
+        }
+        names = [" + ".join(own.names[column] for column in triple) for triple in triples]
+        tables.append(_table(lengths, names, own.weights[triples].mean(axis=1), soften=True))
+    return Cues(
+        join_tables(tables), _table({"": level, "slope": _rate(level)}, own.names, own.weights), {}
+    )
+
+
+def _of_video(own: FeatureTable, extents: Floats, centres: Floats, frames: Floats) -> Cues:
+    level = sampled(own.comparable(), frames)
+    slope = _rate(level)
+    build, centre = (sampled(fill_gaps(each), frames) for each in (extents, centres))
+    travel = _rate(centre)
+    speeds = np.column_stack([_length(slope), _length(travel), np.abs(_rate(build))])
+    efforts = _table({"speed": speeds}, ("outline", "centre", "height", "width"), np.ones(4), True)
+    whole = _table({"": build, "slope": _rate(build)}, ("height", "width"), np.ones(2))
+    place = _table({"": centre, "slope": travel}, ("down", "across"), np.ones(2))
+    shapes = np.hstack([2 * each / (each.std(axis=0).max() or 1) for each in (level, slope)])
+    names = (*own.names, *(f"{name} slope" for name in own.names))
+    tall, wide = standardised(build).T
+    return Cues(
+        efforts,
+        join_tables([FeatureTable(shapes, names), whole, place]),
+        {"tall": tall, "wide": wide},
+    )
+
+
+def join_tables(tables: Sequence[FeatureTable]) -> FeatureTable:
+    names = tuple(name for table in tables for name in table.names)
+    return FeatureTable(np.hstack([table.values for table in tables]), names)
+
+
+def _table(
+    kinds: dict[str, Floats], names: Sequence[str], weights: Floats, soften: bool = False
+) -> FeatureTable:
+    """With `soften`, peaks such as impacts, which every instrument sees differently, count less."""
+    values = np.hstack(list(kinds.values()))
+    if soften:
+        values = np.log1p(values / np.maximum(values.mean(axis=0), 1e-300))
+    return FeatureTable(
+        standardised(values) * np.sqrt(np.tile(weights, len(kinds))),
+        tuple(f"{name} {kind}".strip() for kind in kinds for name in names),
+    )
+
+
+def _triples(count: int) -> Iterator[list[int]]:
+    """The columns that may be the x, y and z of one vector, as names cannot be relied on."""
+    for first in range(0, count - 2, 1 if count % 3 else 3):
+        yield [first, first + 1, first + 2]
+    for apart in range(2, _ACROSS_SENSORS + 1):
+        if count % (3 * apart) == 0:
+            yield from np.arange(count).reshape(-1, 3, apart).swapaxes(1, 2).reshape(-1, 3).tolist()
+
+
+def _spread_out(points: Floats) -> list[int]:
+    """A few points that stand for all: each is the furthest from those before it."""
+    if points.shape[1] <= _MOST_POINTS:
+        return list(range(points.shape[1]))
+    poses = points[:: max(len(points) // 20, 1)]
+    kept, gaps = [0], np.full(points.shape[1], np.inf)
+    while len(kept) < _MOST_POINTS:
+        gaps = np.minimum(gaps, _length(poses - poses[:, kept[-1:]]).mean(axis=0))
+        kept.append(int(gaps.argmax()))
+    return sorted(set(kept))
+
+
+def _partners(points: Floats) -> list[int]:
+    """For each point, the other end of the limb that it is on: its distance varies least."""
+    poses = points[:: max(len(points) // 100, 1)]
+    apart = _length(poses[:, :, None] - poses[:, None])
+    mean = apart.mean(axis=0)
+    looseness = apart.std(axis=0) / np.maximum(mean, 1e-12)
+    return np.where(mean > 1e-3 * mean.max(), looseness, np.inf).argmin(axis=1).tolist()
+
+
+def _rate(values: Floats) -> Floats:
+    return np.gradient(values, axis=0)
+
+
+def _length(vectors: Floats) -> Floats:
+    return np.sqrt(np.einsum("...c,...c->...", vectors, vectors))

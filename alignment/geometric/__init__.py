@@ -1,1 +1,0 @@
-"""The geometric procedures of Tumpach and Kán, and keyframe detection."""

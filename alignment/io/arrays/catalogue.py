@@ -1,0 +1,150 @@
+"""Which of a file's arrays are recordings, and what the arrays beside them say."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from alignment.core.clip import Event
+from alignment.core.source import UP_AXES
+from alignment.io.arrays.shapes import as_recording, check_shape
+from alignment.io.hints import Request, metres_in
+from alignment.io.limits import FILE_BYTES, NESTING, Unreadable
+from alignment.io.recording import Recording
+from alignment.io.tables.clock import find_clock
+from alignment.io.tables.columns import Column
+from alignment.io.tables.meaning import keep_time
+
+_RATE = r"fps|fs|freq(uency)?|hz|sr|s?rate|(mocap_?)?frame_?rate|sampl(e|ing)_?(rate|freq(uency)?)"
+_TIME = r"t|times?|time_?stamps?|time_(s|ms)|seconds"
+_NAMES = r"((point|marker|joint|channel|column|var)_?)?(names?|labels?)|columns|joints|markers"
+_FEWEST_VALUES = 200
+_TELLING = re.compile(rf"{_RATE}|{_TIME}|{_NAMES}|units?|up|channels|event_\w+", re.IGNORECASE)
+_NO_RECORDING = re.compile(rf"{_TIME}|event_frames|parents|betas|frames?", re.IGNORECASE)
+
+
+class ArrayEntry(NamedTuple):
+    """An array that has not been read yet. Its name has a dot after each struct around it."""
+
+    shape: tuple[int, ...]
+    numeric: bool
+    read: Callable[[], Any]
+    """Gives an array of numbers or of strings."""
+
+
+def check_bytes(name: str, shape: Sequence[int], itemsize: int) -> None:
+    if not 0 <= math.prod(shape) * max(itemsize, 1) <= FILE_BYTES:
+        raise Unreadable(
+            f"claims that {name:.60} has the shape {tuple(shape)!s:.60}; "
+            f"the limit is {FILE_BYTES // 2**30} GiB an array."
+        )
+
+
+def check_nesting(depth: int) -> None:
+    if depth > NESTING:
+        raise Unreadable(f"nests its structs more than {NESTING} deep, which is the limit.")
+
+
+def needed(entries: Mapping[str, ArrayEntry], request: Request) -> set[str]:
+    """The arrays that `read_take` may read."""
+    arrays, _, take = _choice(entries, request)
+    check_shape(entries[arrays[take]].shape)
+    return {arrays[take], *_Neighbours(entries, arrays[take]).telling}
+
+
+def read_take(
+    entries: Mapping[str, ArrayEntry], request: Request, matlab: bool = False
+) -> Recording:
+    arrays, takes, take = _choice(entries, request)
+    beside = _Neighbours(entries, arrays[take])
+    check_shape(entries[arrays[take]].shape)
+    values = entries[arrays[take]].read()
+    times = next((t for t in beside.numbers(_TIME) if 1 < t.size in values.shape), None)
+    labels = {len(names): names for names in beside.texts(_NAMES)}
+    own = {"positions": "point_names", "channels": "channel_names"}.get(arrays[take]) in entries
+    frames = len(values) if own else None if times is None else len(times)
+    found = as_recording(values, labels, frames, matlab, request)
+    if own:
+        _add_own(found, entries, beside, frames or 0)
+    found.takes, found.take = takes, take
+    found.fps = next(
+        (float(r[0]) for r in beside.numbers(_RATE) if len(r) == 1 and r[0] > 0), found.fps
+    )
+    found.unit = next((metres_in(unit[0]) for unit in beside.texts("units?")), None)
+    found.up = next((up[0] for up in beside.texts("up") if up[0] in UP_AXES), None)
+    if times is not None and found.video is None:
+        keep_time(
+            found, find_clock([Column("time", times), Column("values", times)], found.fps), request
+        )
+    return found
+
+
+def _choice(
+    entries: Mapping[str, ArrayEntry], request: Request
+) -> tuple[list[str], list[str], int]:
+    """The arrays that are recordings, their names as takes, and the one that was asked for."""
+    arrays = _recordings(entries, request.take)
+    owners = [name.rpartition(".")[0] for name in arrays]
+    counts = Counter(owners)
+    # A struct with one recording lends it its name: "walk", not "walk.data".
+    takes = [o if o and counts[o] == 1 else name for name, o in zip(arrays, owners, strict=True)]
+    for index, name in enumerate(arrays):
+        if request.take in (name, name.rpartition(".")[2]) and request.take not in takes:
+            return arrays, takes, index
+    return arrays, takes, request.choose(takes)
+
+
+def _recordings(entries: Mapping[str, ArrayEntry], wanted: object) -> list[str]:
+    """In the file's order, but settings and other small arrays only if there is nothing else."""
+    arrays = [name for name, e in entries.items() if e.numeric and math.prod(e.shape) > 1]
+    signals = [name for name in arrays if not _NO_RECORDING.fullmatch(name.rpartition(".")[2])]
+    if {"positions", "point_names", "channel_names"} <= entries.keys():
+        signals = [name for name in signals if name != "channels"]
+    if not (signals := signals or arrays):
+        raise Unreadable("holds no array of numbers. Save the recording as a plain matrix.")
+    sizes = {name: math.prod(entries[name].shape) for name in signals}
+    least = min(max(sizes.values()) / 4, _FEWEST_VALUES)
+    return [name for name in signals if sizes[name] >= least or name == wanted]
+
+
+class _Neighbours:
+    """The arrays in the same struct as a recording, and then those in the structs around it."""
+
+    def __init__(self, entries: Mapping[str, ArrayEntry], name: str) -> None:
+        near = [
+            key for key in entries if key != name and name.startswith(key[: key.rfind(".") + 1])
+        ]
+        self._entries = entries
+        self.telling = [key for key in near if _TELLING.fullmatch(key.rpartition(".")[2])]
+        self.telling.sort(key=lambda key: -key.count("."))
+
+    def numbers(self, pattern: str) -> list[Any]:
+        arrays = [np.ravel(array).astype(float) for array in self._named(pattern, True)]
+        return [np.where(np.abs(array) < 1e150, array, np.nan) for array in arrays]
+
+    def texts(self, pattern: str) -> list[list[str]]:
+        return [[str(text).strip() for text in np.ravel(a)] for a in self._named(pattern, False)]
+
+    def _named(self, pattern: str, numeric: bool) -> list[Any]:
+        names = (key for key in self.telling if re.fullmatch(pattern, key.rpartition(".")[2], re.I))
+        entries = (self._entries[key] for key in names)
+        return [entry.read() for entry in entries if entry.numeric == numeric and all(entry.shape)]
+
+
+def _add_own(
+    found: Recording, entries: Mapping[str, ArrayEntry], beside: _Neighbours, frames: int
+) -> None:
+    """In the layout that Instep writes, points, channels and events are one recording."""
+    for names in beside.texts("point_names"):
+        if len(names) == len(found.point_names):
+            found.point_names = names
+    for names in beside.texts("channel_names"):
+        channels = entries.get("channels")
+        if channels and channels.numeric and channels.shape == (frames, len(names)):
+            found.channels, found.channel_names = channels.read(), names
+    for names, at in zip(beside.texts("event_names"), beside.numbers("event_frames"), strict=False):
+        events = map(Event, names, at.tolist())
+        found.events = [event for event in events if 0 <= event.frame < frames]

@@ -1,0 +1,160 @@
+"""A C3D file's frames, decoded in bulk: the `c3d` package's own loop takes one at a time."""
+
+from typing import IO, Any
+
+import c3d
+import numpy as np
+
+from alignment._util.arrays import Floats
+from alignment.io.c3d.contents import Contents, Parameters
+from alignment.io.hints import Request
+from alignment.io.limits import Unreadable, check_size, check_values
+from alignment.io.text import decode
+
+_BLOCK = 512
+_LARGEST_WORD = 65_535
+_WORDS_AT_ONCE = 1_000_000
+_DEC, _BIG_ENDIAN = 85, 86
+
+
+class C3dLayout(c3d.Reader):
+    """The header and parameters."""
+
+    def _check_metadata(self) -> None:
+        """The package refuses rates that differ by rounding, and other harmless slips."""
+
+
+def contents(outline: C3dLayout, file: IO[bytes], processor: int, request: Request) -> Contents:
+    header, parameters = outline.header, _parameters(outline, processor)
+    points, scale = int(header.point_count), float(header.scale_factor)
+    scale = parameters.number("POINT:SCALE") if not np.isfinite(scale) or not scale else scale
+    samples, channels = _analog_shape(header, parameters)
+    width, word = 4 * points + samples * channels, 4 if scale < 0 else 2
+    start = (int(header.data_block) or parameters.count("POINT:DATA_START")) - 1
+    if parameters.count("POINT:USED", points) != points or not width or start < 1:
+        raise Unreadable("is damaged: its header and its parameters disagree. Export it again.")
+    room = max(request.path.stat().st_size - start * _BLOCK, 0)
+    notes: list[str] = []
+    file.seek(start * _BLOCK + room - room % (width * word))
+    ends_cleanly = not any(file.read(_BLOCK))
+    first, frames = _frames(header, parameters, room, width * word)
+    if frames * width * word > room:
+        frames = _shortened(frames, room // (width * word), ends_cleanly, notes)
+    check_size(frames, points=points, channels=channels)
+    check_values(frames * width)
+    found = Contents(
+        parameters,
+        np.empty((frames, points, 3)),
+        np.empty((frames, samples, channels)),
+        rate=_rate(header, parameters),
+        first_frame=first,
+        header_events=[(str(label), float(time)) for time, label in header.events],
+        notes=notes,
+    )
+    file.seek(start * _BLOCK)
+    count = _WORDS_AT_ONCE // width + 1
+    for at in range(0, frames, count):
+        request.report(at / frames)
+        data = file.read(min(count, frames - at) * width * word)
+        words = _numbers(data, word, processor).reshape(-1, width)
+        places = words[:, : 4 * points].reshape(len(words), points, 4)
+        lost = (places[..., 3:] < 0) | ~places[..., :3].any(axis=2, keepdims=True)
+        found.points[at : at + count] = np.where(lost, np.nan, places[..., :3])
+        found.analog[at : at + count] = words[:, 4 * points :].reshape(
+            len(words), samples, channels
+        )
+    if word == 2:
+        found.points *= scale
+    _scale_analog(found.analog, parameters, word)
+    return found
+
+
+def _numbers(data: bytes, size: int, processor: int) -> Floats:
+    order = ">" if processor == _BIG_ENDIAN else "<"
+    if size != 4:
+        return np.frombuffer(data, f"{order}i{size}").astype(float)
+    if processor == _DEC:
+        # A DEC float is an IEEE float with its halves swapped, and four times too large.
+        data = np.frombuffer(data, "<u2").reshape(-1, 2)[:, ::-1].tobytes()
+    with np.errstate(invalid="ignore"):
+        values = np.frombuffer(data, f"{order}f4").astype(float) / (4 if processor == _DEC else 1)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _parameters(outline: C3dLayout, processor: int) -> Parameters:
+    lists: dict[str, list[Any]] = {}
+    for group, members in outline.group_items():
+        for name, parameter in members.param_items():
+            data, size = parameter.bytes, parameter.bytes_per_element
+            if size == -1:
+                width = (parameter.dimensions or [1])[0] or 1
+                texts = [decode(data[at : at + width]) for at in range(0, len(data), width)]
+                lists[f"{group}:{name}"] = texts
+            elif size in (1, 2, 4) and not len(data) % size:
+                lists[f"{group}:{name}"] = _numbers(data, size, processor).tolist()
+    return Parameters(lists)
+
+
+def _rate(header: Any, parameters: Parameters) -> float:
+    stated = parameters.number("POINT:RATE")
+    return stated if stated > 0 else float(header.frame_rate)
+
+
+def _analog_shape(header: Any, parameters: Parameters) -> tuple[int, int]:
+    """Samples in a frame, and channels. The header's total is what lays the frames out."""
+    total, samples = int(header.analog_count), int(header.analog_per_frame)
+    channels = parameters.count("ANALOG:USED")
+    if total != channels * samples and total == channels * samples % 2**16:
+        return samples, channels
+    if not total:
+        return 1, 0
+    if channels and not total % channels:
+        return total // channels, channels
+    return (samples, total // samples) if samples and not total % samples else (1, total)
+
+
+def _frames(header: Any, parameters: Parameters, room: int, frame_bytes: int) -> tuple[int, int]:
+    """The first frame's number, and the count. Past 65,535 each maker has its own way."""
+    first, held = int(header.first_frame), room // frame_bytes
+    claims = [int(header.last_frame) - first + 1, parameters.count("POINT:FRAMES")]
+    fields = [parameters.numbers(f"TRIAL:ACTUAL_{end}_FIELD") % 2**16 for end in ("START", "END")]
+    if all(len(words) == 2 for words in fields):
+        start, end = (int(low + high * 2**16) for low, high in fields)
+        claims.append(end - start + 1)
+        first = start if start >= _LARGEST_WORD else first
+    claims.append(parameters.count("POINT:LONG_FRAMES"))
+    # The true count leaves less than a block of padding.
+    if exact := [n for n in claims if 0 < n <= held and room - n * frame_bytes <= _BLOCK]:
+        return first, exact[0]
+    overflowed = _LARGEST_WORD in (header.last_frame, *claims) or claims[0] <= 0
+    if fitting := [n for n in claims if 0 < n <= held and not overflowed]:
+        wraps = (held - fitting[0]) // 2**16
+        return first, fitting[0] + wraps * 2**16
+    longer = [n for n in claims if _LARGEST_WORD < n <= held]
+    if longer or (overflowed and max(claims) <= _LARGEST_WORD < held):
+        return first, longer[0] if longer else held
+    return first, max(*claims, 1)
+
+
+def _shortened(claimed: int, held: int, ends_cleanly: bool, notes: list[str]) -> int:
+    """A file that ends on a whole frame was finished, whatever its header claims."""
+    if not (held and ends_cleanly):
+        raise Unreadable(
+            f"says that it has {claimed} frames, but holds {held}. "
+            "It is cut off: export or copy it again."
+        )
+    notes.append(f"It states {claimed} frames and holds {held}. It may be cut off.")
+    return held
+
+
+def _scale_analog(analog: Floats, parameters: Parameters, word: int) -> None:
+    channels = analog.shape[2]
+    offsets = np.append(parameters.numbers("ANALOG:OFFSET"), np.zeros(channels))[:channels]
+    scales = np.append(parameters.numbers("ANALOG:SCALE"), np.ones(channels))[:channels]
+    # Offsets near half of a word's range show unsigned data in files that do not say so.
+    if parameters.text("ANALOG:FORMAT").upper() == "UNSIGNED" or (np.abs(offsets) > 30_000).any():
+        offsets %= 2**16
+        if word == 2:
+            analog %= 2**16
+    analog -= offsets
+    analog *= scales * parameters.number("ANALOG:GEN_SCALE", 1.0)

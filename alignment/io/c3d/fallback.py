@@ -1,0 +1,35 @@
+"""A C3D file through ezc3d, which is native code and so runs in a child process."""
+
+import numpy as np
+
+from alignment.io.c3d.contents import Contents, Parameters
+from alignment.io.child_process import Answer, ask
+from alignment.io.hints import Request
+from alignment.io.limits import Unreadable
+
+
+def contents(request: Request) -> Contents:
+    facts, arrays = ask(__name__, "a C3D", request)
+    points, analog = arrays["points"], arrays["analog"]
+    frames = len(points)
+    # ezc3d fills frames that the file lacks with whatever its buffer held.
+    words = frames * 4 * points.shape[1] + analog.size
+    if not frames or 2 * words > request.path.stat().st_size or len(analog) % frames:
+        raise Unreadable("claims more frames than it holds. It is cut off: export it again.")
+    analog = analog.reshape(frames, len(analog) // frames, analog.shape[1])
+    return Contents(Parameters(facts["lists"]), points, analog, facts["rate"], facts["first"])
+
+
+def answer(request: Request) -> Answer:
+    import ezc3d
+
+    file = ezc3d.c3d(str(request.path))
+    lists = {
+        f"{group}:{name}".upper(): np.ravel(parameter["value"], order="F").tolist()
+        for group, members in file["parameters"].items()
+        for name, parameter in members.items()
+        if "value" in parameter
+    }
+    header, data = file["header"]["points"], file["data"]
+    facts = {"lists": lists, "rate": header["frame_rate"], "first": header["first_frame"] + 1}
+    return facts, {"points": data["points"][:3].T, "analog": data["analogs"][0].T}

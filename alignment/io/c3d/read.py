@@ -1,0 +1,129 @@
+"""What a C3D file means: markers, model outputs, analog channels and events."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from alignment._util.arrays import Floats
+from alignment.core.clip import Event
+from alignment.core.source import UP_AXES
+from alignment.io import people
+from alignment.io.c3d import decode, fallback
+from alignment.io.c3d.contents import Contents, Parameters
+from alignment.io.hints import Request, metres_in
+from alignment.io.limits import Unreadable
+from alignment.io.recording import ANALOG, Recording
+from alignment.io.time_axis import tidy_rate
+
+_NO_PLACES = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
+_PROCESSORS = (84, 85, 86)
+_FARTHEST = 1e8
+
+
+def read(request: Request) -> Recording:
+    contents = _contents(request)
+    found = _markers(contents)
+    takes = people.takes_by_person(found.point_names) or ["markers"] * bool(found.point_names)
+    frames, samples, channels = contents.analog.shape
+    if channels and (samples > 1 or not takes):
+        takes.append(ANALOG)
+    take = request.choose(takes) if takes else 0
+    names = _labels(contents.parameters, "ANALOG", channels)
+    if takes[take : take + 1] == [ANALOG]:
+        values = contents.analog.reshape(-1, channels)
+        found = Recording(channels=values, channel_names=names, notes=found.notes)
+    else:
+        if channels:
+            outputs = [] if found.channels is None else [found.channels]
+            found.channels = np.hstack([contents.analog.mean(axis=1), *outputs])
+            found.channel_names = [*names, *found.channel_names]
+        if takes:
+            people.keep_person(found, takes[take])
+        samples = 1
+    if 0 < contents.rate < 1e9:
+        found.fps = tidy_rate(contents.rate * samples, 1e-7)
+        events = _events(contents, takes[take] if takes else "")
+        found.events = [Event(n, at * samples) for n, at in events if 0 <= at <= frames - 1]
+    found.takes, found.take = takes, take
+    return found
+
+
+def _contents(request: Request) -> Contents:
+    with request.path.open("rb") as file:
+        block, magic = file.read(2).ljust(2, b"\0")
+        file.seek(max(block - 1, 0) * 512 + 3)
+        processor = file.read(1).ljust(1, b"\0")[0]
+        if magic != 80 or block < 2 or processor not in _PROCESSORS:
+            raise Unreadable("is not a C3D file, or is cut off before its parameters.")
+        try:
+            with np.errstate(all="ignore"):
+                outline = decode.C3dLayout(file)
+        except Exception:  # The package meets what it does not expect with any error at all.
+            return fallback.contents(request)
+        return decode.contents(outline, file, processor, request)
+
+
+def _markers(contents: Contents) -> Recording:
+    """Angles, forces and the like are stored as points, but are channels."""
+    parameters, points = contents.parameters, contents.points
+    labels = _labels(parameters, "POINT", points.shape[1])
+    outputs = {name for kind in _NO_PLACES for name in parameters.texts(f"POINT:{kind}")}
+    is_output = np.array([label in outputs for label in labels], dtype=bool)
+    seen = np.isfinite(points[..., 0]).sum(axis=0) > 0
+    places = points[:, ~is_output] if is_output.any() else points
+    _check_sense(places)
+    # Other programs' screen axes are often left at a default, so they only lean the estimate.
+    up = parameters.text("POINT:Y_SCREEN").lower().removeprefix("+")
+    ours = parameters.text("MANUFACTURER:SOFTWARE") == "Instep" and up in UP_AXES
+    found = Recording(
+        unit=metres_in(parameters.text("POINT:UNITS")),
+        up=up if ours else None,
+        usual_up=up if up in ("x", "y") else "z",
+        notes=contents.notes,
+    )
+    if seen[~is_output].any():
+        found.points = places
+        found.point_names = [label for label in labels if label not in outputs]
+    if (kept := np.flatnonzero(is_output & seen)).size:
+        found.channels = points[:, kept].reshape(len(points), -1)
+        found.channel_names = [f"{labels[index]} {axis}" for index in kept for axis in "XYZ"]
+    return found
+
+
+def _check_sense(points: Floats) -> None:
+    """Bytes that are read out of step give numbers of every size."""
+    sizes = np.abs(points[:: len(points) // 500 + 1])
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    if sizes.size and np.mean((sizes > _FARTHEST) | (sizes < 1e-30)) > 0.2:
+        raise Unreadable("is damaged: its points are no believable positions. Export it again.")
+
+
+def _labels(parameters: Parameters, group: str, count: int) -> list[str]:
+    labels: Sequence[str] = parameters.texts(f"{group}:LABELS") + [""] * count
+    kind = "point" if group == "POINT" else "channel"
+    return [labels[index] or f"{kind} {index}" for index in range(count)]
+
+
+def _events(contents: Contents, person: str) -> list[Event]:
+    parameters = contents.parameters
+    times = parameters.numbers("EVENT:TIMES")
+    seconds = 60 * times[0:-1:2] + times[1::2]
+    blank = [""] * len(seconds)
+    sides, subjects = (
+        parameters.texts(f"EVENT:{name}") + blank for name in ("CONTEXTS", "SUBJECTS")
+    )
+    others = set(people.takes_by_person(parameters.texts("POINT:LABELS"))[:-1])
+    others = others - {person} if person in others else set()
+    listed = zip(parameters.texts("EVENT:LABELS"), seconds.tolist(), sides, subjects, strict=False)
+    timed = [
+        (label if side.lower() in ("", "general") else f"{side} {label}", time)
+        for label, time, side, subject in list(listed)[: parameters.count("EVENT:USED", len(blank))]
+        if subject not in others
+    ]
+    return [
+        Event(
+            name.strip(" \0") or "event", round(time * contents.rate, 3) - contents.first_frame + 1
+        )
+        for name, time in timed or contents.header_events
+        if np.isfinite(time)
+    ]

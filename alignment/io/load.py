@@ -1,0 +1,81 @@
+"""The table that picks a reader, and `load`."""
+
+import math
+import os
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from alignment._util.progress import Progress
+from alignment.core.clip import Clip
+from alignment.errors import InstepError
+from alignment.io.hints import Interrupted, checked_request
+from alignment.io.limits import FILE_BYTES, Unreadable
+from alignment.io.recording import as_clip
+from alignment.io.text import check_file
+
+# A module of this package with `read(request) -> Recording`, imported when first needed.
+_ENDINGS = {
+    "bvh.read": ".bvh",
+    "acclaim.amc": ".amc",
+    "c3d.read": ".c3d",
+    "trc.read": ".trc",
+    "tables.read": ".csv .tsv .txt .mot .sto",
+    "arrays.npy": ".npy .npz",
+    "arrays.mat": ".mat",
+    "gltf.read": ".glb .gltf",
+    "fbx": ".fbx",
+    "video": ".mp4 .mov .m4v .avi .mkv .webm .mpg .mpeg .mts .wmv",
+}
+_READERS = {ending: module for module, endings in _ENDINGS.items() for ending in endings.split()}
+READABLE = tuple(_READERS)
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    fps: float | None = None,
+    up: str | None = None,
+    unit: str | float | None = None,
+    take: str | int | None = None,
+    skeleton: str | os.PathLike[str] | None = None,
+    columns: Sequence[str | int] | None = None,
+    progress: Progress | None = None,
+) -> Clip:
+    """Read a recording. The hints supply what the file omits, and overrule what it says.
+
+    `fps` is the rate of the frames; `up` the file's axis that points up ("z", "-y"); `unit` "m",
+    "cm", "mm", "in" or the metres in one unit; `take` the name or number of one of several
+    recordings; `skeleton` the ASF of an AMC; `columns` the points and channels to keep.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InstepError(f"Give load() the path of a file, not {path!r:.60}.")
+    file = Path(path)
+    reader = _READERS.get(file.suffix.lower())
+    check_file(file, math.inf if reader == "video" else FILE_BYTES)
+    try:
+        if reader is None:
+            raise Unreadable(_why_not(file.suffix.lower()))
+        request = checked_request(
+            file, progress, fps=fps, up=up, unit=unit, take=take, skeleton=skeleton, columns=columns
+        )
+        request.report(0.0)
+        clip = as_clip(import_module(f"alignment.io.{reader}").read(request), request)
+        request.report(1.0)
+    except Interrupted as carrier:
+        raise carrier.args[0] from None
+    except OSError as error:
+        raise InstepError(f"{path}: cannot be read ({error.strerror or error}).") from None
+    except Unreadable as error:
+        raise InstepError(f"{path}: {error}") from None
+    except MemoryError:
+        raise InstepError(f"{path}: does not fit in memory. Export a shorter part.") from None
+    return clip
+
+
+def _why_not(ending: str) -> str:
+    if ending == ".asf":
+        return "is a skeleton with no motion. Open an AMC take that goes with it."
+    if ending in (".xls", ".xlsx", ".ods"):
+        return "is a workbook. Save the sheet as CSV and open that."
+    return f"is not of a kind that Instep reads. The endings are {' '.join(READABLE)}."

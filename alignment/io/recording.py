@@ -1,0 +1,171 @@
+"""What a reader found, and its one way to become a clip."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from alignment._util.arrays import Floats
+from alignment.core.clip import Clip, Event
+from alignment.core.source import Source, Video
+from alignment.io import infer_axes
+from alignment.io.hints import Request, index_of, listed, unit_name
+from alignment.io.limits import Unreadable, check_size
+from alignment.skeleton.rig import Rig
+
+ANALOG = "analog"
+"""The take that holds a marker file's channels alone, at their own rate."""
+
+
+@dataclass(kw_only=True)
+class Recording:
+    """In the file's own axes and units. None stands for what the file does not say."""
+
+    points: Floats | None = None
+    rig: Rig | None = None
+    point_names: Sequence[str] = ()
+    channels: Floats | None = None
+    channel_names: Sequence[str] = ()
+    video: Video | None = None
+    events: Sequence[Event] = ()
+    fps: float | None = None
+    up: str | None = None
+    unit: float | None = None
+    usual_fps: float = 100.0
+    usual_up: str = "y"
+    takes: Sequence[str] = ()
+    take: int = 0
+    notes: list[str] = field(default_factory=list)
+    companions: tuple[Path, ...] = ()
+
+
+def as_clip(found: Recording, request: Request) -> Clip:
+    points = found.rig.in_world()[0] if found.rig else found.points
+    point_names, channels, channel_names = distinct(found.point_names), None, None
+    if found.channels is not None and found.channels.shape[1]:
+        channels, channel_names = _gaps_marked(found.channels), distinct(found.channel_names)
+    if points is not None:
+        points = _gaps_marked(points) if points.shape[1] else None
+    if request.columns and not found.rig:
+        points, point_names, channels, channel_names = _chosen(
+            request.columns, points, point_names, channels, channel_names or ()
+        )
+    elif request.columns:
+        raise Unreadable("is a skeleton, which is read whole. Leave out `columns`.")
+    _check_content(points, channels, found.video)
+    source = _source(found, request, points, point_names)
+    lead_in = 0 if points is None else infer_axes.lead_in(points)
+    return Clip(
+        fps=request.fps or found.fps or found.usual_fps,
+        name=request.path.stem,
+        positions=None if points is None else np.ascontiguousarray(source.to_world(points)),
+        point_names=None if points is None else point_names,
+        channels=channels,
+        channel_names=None if channels is None else channel_names,
+        rig=found.rig,
+        video=found.video,
+        events=tuple(sorted(found.events, key=lambda event: event.frame)),
+        source=source,
+        lead_in=lead_in,
+    )
+
+
+def distinct(names: Iterable[str]) -> tuple[str, ...]:
+    """The names, with a number after each that came before."""
+    taken: dict[str, int] = {}
+    for name in names:
+        unique = name
+        while unique in taken:
+            taken[name] += 1
+            unique = f"{name}_{taken[name]}"
+        taken[unique] = 1
+    return tuple(taken)
+
+
+def _gaps_marked(values: Floats) -> Floats:
+    """NaN for the infinities and the huge numbers that some programs put in a gap."""
+    with np.errstate(invalid="ignore"):
+        values = np.asarray(values, dtype=float)
+    gaps = ~(np.abs(values) < (1e30 if values.ndim == 3 else 1e150))
+    if not gaps.any():
+        return values
+    return np.where(gaps.any(axis=2, keepdims=True) if values.ndim == 3 else gaps, np.nan, values)
+
+
+def _chosen(
+    columns: Sequence[str | int],
+    points: Floats | None,
+    point_names: tuple[str, ...],
+    channels: Floats | None,
+    channel_names: tuple[str, ...],
+) -> tuple[Floats | None, tuple[str, ...], Floats | None, tuple[str, ...]]:
+    names = point_names + channel_names
+    chosen = list(dict.fromkeys(index_of(column, names, "point or channel") for column in columns))
+    of_points = [index for index in chosen if index < len(point_names)]
+    of_channels = [index - len(point_names) for index in chosen if index >= len(point_names)]
+    return (
+        points[:, of_points] if points is not None and of_points else None,
+        tuple(point_names[index] for index in of_points),
+        channels[:, of_channels] if channels is not None and of_channels else None,
+        tuple(channel_names[index] for index in of_channels),
+    )
+
+
+def _check_content(points: Floats | None, channels: Floats | None, video: Video | None) -> None:
+    held = [values for values in (points, channels) if values is not None]
+    if video is None and all(np.isnan(values).all() for values in held):
+        raise Unreadable("holds no measured values. Check the export.")
+    if held:
+        counts = (0 if values is None else values.shape[1] for values in (points, channels))
+        check_size(len(held[0]), *counts)
+
+
+def _source(
+    found: Recording, request: Request, points: Floats | None, names: Sequence[str]
+) -> Source:
+    notes, assumed = list(found.notes), {}
+    up, unit, clear = request.up or found.up, request.unit or found.unit, True
+    if not (request.fps or found.fps):
+        assumed["fps"] = f"{found.usual_fps:g} frames a second"
+    if not 1e-9 <= (rate := request.fps or found.fps or found.usual_fps) <= 1e9:
+        raise Unreadable(f"states a rate of {rate:g} Hz. Give the true one as fps.")
+    if points is not None and not up:
+        up, clear = infer_axes.estimate_up(points, names, found.usual_up)
+        assumed["up"] = f"{up} up" if clear else f"{up} up, which the points leave in doubt"
+    doubted = None if found.rig or request.unit else unit
+    if points is not None and doubted and infer_axes.is_misfit(points, names, doubted):
+        notes.append(f"It states a unit of {unit_name(doubted)}, which fits no body.")
+        unit = None
+    if points is not None and not unit:
+        unit = infer_axes.estimate_unit(
+            points, names, found.rig.skeleton.parents if found.rig else None
+        )
+        assumed["unit"] = f"a unit of {unit_name(unit)}"
+    if assumed:
+        notes.append(f"Assumed {'; '.join(assumed.values())}. To change, set {', '.join(assumed)}.")
+    takes, others = _takes(found, request)
+    if others:
+        notes.append(
+            f"Read {takes[found.take]}. It also holds {listed(others)}; set take to choose."
+        )
+    return Source(
+        path=request.path.absolute(),
+        up=up or "y",
+        unit=unit or 1.0,
+        takes=takes,
+        take=takes[found.take] if takes else None,
+        assumed=frozenset(assumed),
+        # AMC, the one rig that states no rate, has a customary one.
+        unclear=("fps" in assumed and not found.rig) or not clear or others not in ((), (ANALOG,)),
+        notes=tuple(notes),
+        companions=found.companions,
+    )
+
+
+def _takes(found: Recording, request: Request) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """All of them, if there are several; and those passed over without being asked."""
+    if not found.takes:
+        request.choose([request.path.stem])
+    takes = distinct(found.takes) if len(found.takes) > 1 else ()
+    return takes, takes[: found.take] + takes[found.take + 1 :] if request.take is None else ()

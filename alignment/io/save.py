@@ -1,0 +1,72 @@
+"""The table that picks a writer, and `save`."""
+
+import os
+from collections.abc import Iterable
+from importlib import import_module
+from pathlib import Path
+
+from alignment._util.atomic_write import replacing
+from alignment._util.progress import Progress, silent
+from alignment.core.alignment import Alignment
+from alignment.core.clip import Clip
+from alignment.errors import InstepError
+from alignment.io.writing import Unwritable
+
+WRITABLE = {
+    ".bvh": "Biovision skeleton",
+    ".glb": "glTF animation",
+    ".c3d": "C3D markers",
+    ".trc": "OpenSim markers",
+    ".csv": "Table",
+    ".npz": "NumPy arrays",
+}
+# Each has a module `write`, whose `chunks(clip)` yields the file's bytes.
+_PACKAGES = {
+    ".bvh": "bvh",
+    ".glb": "gltf",
+    ".c3d": "c3d",
+    ".trc": "trc",
+    ".csv": "tables",
+    ".npz": "arrays",
+}
+WARP_KINDS = {".csv": "Table of frames and seconds", ".json": "JSON"}
+
+
+def save(
+    thing: Clip | Alignment, path: str | os.PathLike[str], *, progress: Progress | None = None
+) -> None:
+    """Write a clip, or an alignment's warp, in the format that the ending of `path` names.
+
+    A clip goes to .bvh, .glb, .c3d, .trc, .csv or .npz, and a warp to .csv or .json.
+    The files that they were read from are never replaced.
+    """
+    if not (isinstance(thing, Clip | Alignment) and isinstance(path, str | os.PathLike)):
+        raise InstepError("Give save() a clip or an alignment, and then the path to write.")
+    ending = Path(path).suffix.lower()
+    what, kinds = ("clip", WRITABLE) if isinstance(thing, Clip) else ("warp", WARP_KINDS)
+    if ending not in kinds:
+        raise InstepError(f"{path}: a {what} is written as one of {' '.join(kinds)}.")
+    if isinstance(thing, Clip):
+        chunks = import_module(f"alignment.io.{_PACKAGES[ending]}.write").chunks(thing)
+        inputs = (thing.source.path, *thing.source.companions)
+    else:
+        from alignment.io import warp
+
+        chunks = warp.as_csv(thing) if ending == ".csv" else warp.as_json(thing)
+        inputs = thing.inputs
+    write_chunks(path, chunks, inputs, progress or silent)
+
+
+def write_chunks(
+    path: str | os.PathLike[str],
+    chunks: Iterable[tuple[float, bytes]],
+    inputs: Iterable[Path | None],
+    progress: Progress = silent,
+) -> None:
+    try:
+        with replacing(path, inputs) as scratch, scratch.open("wb") as file:
+            for done, chunk in chunks:
+                progress(done, f"Writing {Path(path).name}")
+                file.write(chunk)
+    except Unwritable as error:
+        raise InstepError(f"{path}: {error}") from None

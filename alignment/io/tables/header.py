@@ -1,0 +1,181 @@
+"""The names and units of a table's columns, from however many rows hold them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from alignment._util.atomic_write import cell_text
+from alignment.io.limits import Unreadable
+from alignment.io.tables.cells import SPACES, kind, split
+from alignment.io.tables.layout import COMMENT, Line, Section, spread
+
+_UNIT = re.compile(
+    r"[(\[]?(?:[mcdµμunk]?(?:m|s|v|n|g|t|w|hz)|in|ft|px|secs?|seconds|deg(?:rees)?|rad|°|%|a\.u\.|-)"
+    r"(?:[/.*·^ ]?(?:mm|m|s|kg|[-\d²³])){0,6}[)\]]?",
+    re.IGNORECASE,
+)
+_AXIS = re.compile(r"[xyzw]\d*", re.IGNORECASE)
+# Rows in the headers of Motive, DeepLabCut and Visual3D that say nothing of what a column is.
+_SKIPPED = re.compile("id|type|parent|scorer|original|processed|link_model_based|target")
+_KEYWORD = re.compile(r"endheader|(?:marker|channel|body)_names|trajectory_types", re.IGNORECASE)
+_MOST_ROWS = 7
+
+
+@dataclass
+class Header:
+    names: list[str]
+    """Empty where a column has none."""
+    units: list[str]
+    preamble: list[Line]
+
+
+def read_header(section: Section, delimiter: str, width: int) -> Header:
+    """Start at the row above the numbers, and go up until the names tell the columns apart."""
+    _claim_numbered_names(section, delimiter)
+    index = _index_name(section.above, delimiter, width)
+    above = _titles_first(section.above[: -1 if index else None], delimiter, width)
+    while above and re.fullmatch(r"[-=_+|\s]+", above[-1].text):
+        above.pop()
+    units: list[str] = []
+    upper, lower = ([_row(line, delimiter, width) for line in above[-2:]] + [[], []])[:2]
+    if lower and _is_units(lower) and _filled(upper) >= max(2, len(lower) / 2):
+        units = [cell.strip("()[]") for cell in lower]
+        above.pop()
+    names = _lowest_names(above, section, delimiter, width)
+    if not names:
+        return Header([""] * width, [""] * width, section.above)
+    above.pop()
+    names = _padded(names, max(width, len(names)))
+    for _ in range(_MOST_ROWS):
+        row = _row(above[-1], delimiter, width) if above else []
+        label = next(filter(None, row), "").lower()
+        if not _SKIPPED.fullmatch(label):
+            if not ((label == "name" or _incomplete(names)) and _spans(row, names)):
+                break
+            names = _joined(row, names)
+        above.pop()
+    names[0] = index or names[0]
+    return Header(names, _padded(units, len(names)), above)
+
+
+def _index_name(above: list[Line], delimiter: str, width: int) -> str:
+    """Under two or more full rows of names, pandas gives that of its index a row of its own."""
+    rows = [_row(line, delimiter, width) for line in above[-3:]]
+    full = len(rows) == 3 and all(len(row) == width > 1 and all(row[1:]) for row in rows[:2])
+    return rows[2][0] if full and len(rows[2]) == 1 and delimiter in above[-1].text else ""
+
+
+def _titles_first(above: list[Line], delimiter: str, width: int) -> list[Line]:
+    """A title or a setting that was typed in among the rows of a wide header is no part of it."""
+    rows = {line: _row(line, delimiter, width) for line in above[-2 * _MOST_ROWS :]}
+    titles = [line for line, row in rows.items() if row[0] and len(row) <= 2]
+    others = [line for line in rows if line not in titles]
+    if width < 6 or not others or len(rows[others[-1]]) < 0.8 * width:
+        return list(above)
+    return above[: -len(rows)] + titles + others
+
+
+def _claim_numbered_names(section: Section, delimiter: str) -> None:
+    """pandas names columns 0, 1, 2 where it was given no names."""
+    first = _row(section.rows[0], delimiter, 0)
+    numbered = first[1:] if not first[0] else first
+    if section.above or len(section.rows) < 3 or numbered != list(map(str, range(len(numbered)))):
+        return
+    fractions = all(
+        re.search(r"\d[.,]\d", text.replace(delimiter, " ")) for _, text in section.rows[1:9]
+    )
+    if not first[0] or (fractions and len(numbered) > 1):
+        section.above.append(section.rows.pop(0))
+
+
+def _row(line: Line, delimiter: str, width: int) -> list[str]:
+    text = line.text
+    if (comment := COMMENT.match(text)) and comment[0].strip() != delimiter:
+        text = text[comment.end() :]
+    row = split(text, delimiter)
+    if delimiter == SPACES and len(row) != width:
+        # Names may hold spaces, and be parted otherwise than the numbers.
+        splits = (
+            re.split(apart, text.strip()) for apart in (r"\t", r"\s\s+", ",", r"\s+(?![(\[])")
+        )
+        row = next((cells for cells in splits if len(cells) == width), row)
+    row = [cell_text(" ".join(cell.split())) for cell in row]
+    while len(row) > 1 and not row[-1]:
+        row.pop()
+    return row
+
+
+def _lowest_names(above: list[Line], section: Section, delimiter: str, width: int) -> list[str]:
+    """The names in the last line of `above`; none if that is a title or a setting."""
+    if not above:
+        return []
+    line, names = above[-1], _row(above[-1], delimiter, width)
+    if _KEYWORD.fullmatch(names[0]):
+        return []
+    if COMMENT.match(line.text) and line.text[0] != delimiter:
+        names = names[1:] if len(names) == width + 1 else names
+        names[0] = re.sub(r"^\w+: +", "", names[0])
+        return names if len(names) == width and kind(names[-1]) != "number" else []
+    if len(names) >= width:
+        return names
+    if _filled(names) < 2 and names[0]:
+        return []
+    # Captury names all but its last few columns, and ends the row with a delimiter.
+    if len(split(line.text, delimiter)) >= (0.8 if line.text.endswith(delimiter) else 1) * width:
+        return names
+    _refuse_split_decimals(line, names, section, delimiter, width)
+    firsts = [split(text, delimiter)[0].strip() for _, text in section.rows[:3]]
+    if len(names) == width - 1 and firsts in (["1", "2", "3"], ["0", "1", "2"]):
+        return ["", *names]
+    if delimiter == SPACES or any(kind(name) != "text" for name in names):
+        return []
+    raise Unreadable(
+        f"line {line.number} names {len(names)} columns, but the rows have {width} values. "
+        "Give each column a name, or delete that line."
+    )
+
+
+def _refuse_split_decimals(
+    line: Line, names: list[str], section: Section, delimiter: str, width: int
+) -> None:
+    if delimiter == "," and not any("." in text for _, text in spread(section.rows)):
+        raise Unreadable(
+            f"line {line.number} names {len(names)} columns, but the rows have {width} values: "
+            "commas seem to part both cells and decimals. Save it with semicolons."
+        )
+
+
+def _filled(row: Sequence[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _padded(row: list[str], width: int) -> list[str]:
+    return (row + [""] * width)[:width]
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    return sum(bool(_UNIT.fullmatch(cell)) for cell in row) >= 0.7 * _filled(row)
+
+
+def _incomplete(names: Sequence[str]) -> bool:
+    named = [name for name in names if name]
+    return len(set(named)) < len(named) or sum(bool(_AXIS.fullmatch(n)) for n in named) > 1
+
+
+def _spans(row: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether a row stands over the columns, as a title or a setting does not."""
+    if len(row) < 2 or len(row) > len(names) + 2 or (len(row) == 2 and row[0]):
+        return False
+    return not row[0] or len(row) >= len(names) - 3
+
+
+def _joined(upper: Sequence[str], names: Sequence[str]) -> list[str]:
+    """A name above stands for the columns up to the next, as a merged cell does."""
+    joined, over = [], ""
+    for index, (cell, name) in enumerate(zip(_padded(list(upper), len(names)), names, strict=True)):
+        labels_row = cell.lower() == "name" or (not index and name and not _AXIS.fullmatch(name))
+        over = "" if labels_row else cell or over
+        # TRC numbers its axes: X1, Y1, Z1.
+        name = name[0] if over and _AXIS.fullmatch(name) else name
+        joined.append(f"{over} {name}".strip() if name or cell else "")
+    return joined

@@ -1,0 +1,128 @@
+"""The one place that turns a file's bytes into text, and words into numbers."""
+
+import codecs
+import re
+import stat
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from alignment._util.arrays import Floats
+from alignment.errors import InstepError
+from alignment.io.limits import TEXT_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE = 4096
+_NAMES_WITHIN = 100_000
+_SCRIPTS = (
+    ("cp1251", "а-яё"),
+    ("euc_kr", "가-힣"),
+    ("gb2312", "一-鿿"),
+    ("cp932", "ぁ-ヿ一-鿿０-ｚ"),
+)
+
+
+def check_file(path: Path, limit: float) -> None:
+    """Refuse what is absent, empty, too large or no plain file (a pipe would block for ever)."""
+    try:
+        status = path.stat()
+        if stat.S_ISREG(status.st_mode):
+            path.open("rb").close()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InstepError(f"{path}: cannot be opened ({cause}). Check the path.") from None
+    if not stat.S_ISREG(status.st_mode):
+        kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device"
+        raise InstepError(f"{path}: is {kind}. Give a file.")
+    if not status.st_size:
+        raise InstepError(f"{path}: is empty. Export or copy it again.")
+    if status.st_size > limit:
+        raise InstepError(
+            f"{path}: is {status.st_size / 2**30:.1f} GiB; the limit is {limit / 2**30:g} GiB. "
+            "Export a shorter part of it."
+        )
+
+
+def read_text(path: str | Path) -> str:
+    """The file's text with "\\n" line ends, whatever its encoding, marks and line ends."""
+    path = Path(path)
+    check_file(path, TEXT_BYTES)
+    with path.open("rb") as file:
+        encoding = _wide_encoding(start := file.read(_SAMPLE))
+        if not encoding and b"\0" in start.rstrip(b"\0") + start[:1]:
+            raise InstepError(f"{path}: is not a text file. Check that its ending is right.")
+        data = start + file.read()
+    try:
+        text = data.decode(encoding) if encoding else decode(data)
+    except UnicodeDecodeError:
+        raise InstepError(f"{path}: is cut off or damaged: it is not valid {encoding}.") from None
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Old programs end a file with Ctrl-Z or pad it with zeros.
+    return text.replace("\ufeff", "").rstrip("\0\x1a")
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, or else the likeliest code page. Only names depend on it, never numbers."""
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode(_code_page(data[:_NAMES_WITHIN]), "replace")
+
+
+def _code_page(data: bytes) -> str:
+    high = bytes(byte for byte in data if byte > 127)
+    if data.decode("utf-8", "replace").count("\ufffd") < len(high) / 4:
+        return "utf-8"
+    for page, letters in _SCRIPTS:
+        text = data.decode(page, "replace")
+        foreign = re.findall(r"[^\0-\x7f]", text)
+        # Western text has its accents one or two at a time, among plain letters.
+        words = re.search(f"(?<![a-z])[{letters}]{{{3 if page == 'cp1251' else 2}}}", text)
+        if words and len(re.findall(f"[{letters}]", text)) > 0.75 * len(foreign):
+            return page
+    return "cp1252"
+
+
+def numbers(words: Sequence[str]) -> Floats:
+    """Finite numbers, with a decimal point or comma. Raises ValueError with the word at fault."""
+    try:
+        values = np.array(words, dtype=float)
+    except ValueError:
+        values = np.array([_number(word) for word in words])
+    if not (usable := np.abs(values) < 1e30).all():
+        raise ValueError(repr(words[int(usable.argmin())][:30]))
+    return values
+
+
+def plain_rows(rows: Sequence[str], delimiter: str | None, width: int) -> Floats | None:
+    """(rows, width) by NumPy's quick parser; None if anything in them needs a closer look."""
+    try:
+        values = np.loadtxt(rows, delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    return values if values.shape == (len(rows), width) else None
+
+
+def _number(word: str) -> float:
+    try:
+        return float(word.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        raise ValueError(repr(word[:30])) from None
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 of mostly Latin text has a zero in every other byte.
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > 0.4 * len(start) and min(even, odd) < 0.02 * len(start):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

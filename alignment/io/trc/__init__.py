@@ -1,0 +1,1 @@
+"""The marker files of OpenSim and Motion Analysis."""

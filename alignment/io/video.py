@@ -1,0 +1,161 @@
+"""Reading video through PyAV. Loading lists the pictures; each is decoded when it is asked for."""
+
+import threading
+import weakref
+from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import av
+import numpy as np
+
+from alignment._util.arrays import Ints, Pixels
+from alignment.core.source import Video
+from alignment.errors import InstepError
+from alignment.io.hints import Request
+from alignment.io.limits import PIXELS, Unreadable, blamed_on_file, check_size
+from alignment.io.recording import Recording
+from alignment.io.time_axis import tidy_rate
+
+# A playlist under a video's name could otherwise make FFmpeg open other files and addresses.
+_ONLY_THIS_FILE = {
+    "format_whitelist": "mov,mp4,avi,matroska,webm,mpeg,mpegts,mpegvideo,asf",
+    "protocol_whitelist": "none",
+}
+_KEPT_BYTES = 64 * 2**20
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    with (
+        path.open("rb") as file,
+        av.open(
+            file, "r", container_options=_ONLY_THIS_FILE, metadata_errors="replace"
+        ) as container,
+    ):
+        covers = av.stream.Disposition.attached_pic
+        if not (streams := [s for s in container.streams.video if not s.disposition & covers]):
+            raise Unreadable("holds no pictures. Open a video.")
+        if not streams[0].codec_context or streams[0].width * streams[0].height > PIXELS:
+            raise Unreadable(f"has an unknown codec, or pictures of more than {PIXELS:,} pixels.")
+        yield streams[0]
+
+
+def read(request: Request) -> Recording:
+    with blamed_on_file("a video"), _opened(request.path) as stream:
+        stamps, keys = _list_pictures(stream, request)
+        tick, stated = (
+            float(stream.time_base),
+            float(stream.average_rate or stream.guessed_rate or 0),
+        )
+    notes = []
+    steps = np.diff(stamps)
+    indices, fps = np.arange(len(stamps)), stated or None
+    if len(steps):
+        step = steps.mean()
+        even = stamps[0] + step * indices
+        fps = 1 / (step * tick)
+        if np.abs(stamps - even).max() > 0.75 * step:
+            indices = np.rint(np.interp(even, stamps, indices)).astype(int)
+            notes.append("Its rate varies, so each even frame shows the picture nearest in time.")
+        fps = stated if abs(stated / fps - 1) < 1e-9 else tidy_rate(fps, 1 / np.ptp(stamps))
+    decoder = FileDecoder(request.path.absolute(), stamps, keys)
+    return Recording(video=Video(decoder, indices), fps=fps, usual_fps=30.0, notes=notes)
+
+
+def _list_pictures(stream: Any, request: Request) -> tuple[Ints, Ints]:
+    """The time stamps of all pictures, and of those at which decoding can start."""
+    stamps, keys, size = [], [], request.path.stat().st_size
+    for count, packet in enumerate(stream.container.demux(stream)):
+        if not count % 50:
+            request.report((packet.pos or 0) / size)
+            check_size(count)
+        stamp = packet.dts if packet.pts is None else packet.pts
+        if packet.size and stamp is not None:
+            stamps += [] if packet.is_discard else [stamp]
+            keys += [stamp] if packet.is_keyframe else []
+    # After a seek, an MPEG program stream stamps its pictures wrongly.
+    keys = [] if stream.container.format.name == "mpeg" else keys
+    if not stamps:
+        raise Unreadable("holds no pictures. It may be cut off.")
+    return np.unique(stamps), np.unique(keys or [min(stamps)])
+
+
+class FileDecoder:
+    def __init__(self, path: Path, stamps: Ints, keys: Ints) -> None:
+        self._path, self._stamps, self._keys = path, stamps, keys
+        self._lock = threading.Lock()
+        self._open = ExitStack()
+        weakref.finalize(self, self._open.close)
+        self._frames: Iterator[Any] = iter(())
+        self._kept: OrderedDict[int, Any] = OrderedDict()
+        self._next = len(stamps)
+        with blamed_on_file("a video"):
+            first = self._frame(0)
+        # The file stays closed until it is watched, as a folder may hold thousands.
+        self._open.close()
+        self._next = len(stamps)
+        self._turns = round(first.rotation / 90) % 4
+        self._stored = max(1, round(first.width * self._aspect)), first.height
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FileDecoder, (self._path, self._stamps, self._keys)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self._stored[::-1] if self._turns % 2 else self._stored
+
+    def picture(self, index: int, longest_side: int | None = None) -> Pixels:
+        shrink = min(1.0, (longest_side or np.inf) / max(self._stored))
+        width, height = (max(1, round(side * shrink)) for side in self._stored)
+        try:
+            with self._lock, blamed_on_file("a video"):
+                frame = self._frame(index).reformat(width, height, "rgb24", interpolation="AREA")
+                return np.array(np.rot90(frame.to_ndarray(), self._turns), order="C")
+        except Unreadable as error:
+            raise InstepError(f"{self._path}: {error}") from None
+
+    def _frame(self, index: int) -> Any:
+        if index in self._kept:
+            return self._kept[index]
+        key = max(int(np.searchsorted(self._keys, self._stamps[index], "right")) - 1, 0)
+        if index < self._next or self._keys[key] > self._stamps[min(self._next + 8, index)]:
+            # Some containers land late, so fall back on an earlier key and then on the start.
+            for start in (key, key - 2, 0):
+                self._seek(start)
+                if (frame := self._advance(index, exact=start > 0)) is not None:
+                    return frame
+        elif (frame := self._advance(index, exact=False)) is not None:
+            return frame
+        raise Unreadable(f"cannot be decoded at picture {index}. It is damaged or cut off.")
+
+    def _seek(self, key: int) -> None:
+        if key <= 0 or self._next == len(self._stamps):
+            self._open.close()
+            self._stream = self._open.enter_context(_opened(self._path))
+            self._aspect = float(np.clip(float(self._stream.sample_aspect_ratio or 1), 0.25, 4))
+            # AVI stamps these codecs' pictures in the order of storing, not of showing.
+            in_avi = self._stream.container.format.name == "avi"
+            self._shuffled = in_avi and self._stream.codec_context.name in ("h264", "hevc")
+        if key > 0:
+            self._stream.container.seek(int(self._keys[key]), stream=self._stream)
+        self._frames = self._stream.container.decode(self._stream)
+        self._next = 0
+
+    def _advance(self, index: int, exact: bool) -> Any:
+        """Decode up to a picture, and keep those on the way for stepping back."""
+        frame, last = None, len(self._stamps) - 1
+        for frame in self._frames:
+            stamp = frame.dts if frame.pts is None else frame.pts
+            counted = stamp is None or (self._shuffled and not frame.key_frame)
+            at = self._next if counted else int(np.searchsorted(self._stamps, stamp))
+            at = min(at, last)
+            self._kept[at], self._next = frame, at + 1
+            while len(self._kept) > max(2, _KEPT_BYTES // (3 * frame.width * frame.height)):
+                self._kept.popitem(last=False)
+            if at >= index:
+                return None if exact and at > index else frame
+        self._next = last + 1
+        return None if exact else frame

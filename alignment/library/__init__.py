@@ -1,1 +1,0 @@
-"""Work on many takes: search, clustering and motion models."""

@@ -1,0 +1,164 @@
+"""The table of methods, and align()."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from importlib import import_module
+from typing import Any, Literal
+
+import numpy as np
+
+from alignment._util.progress import Progress, silent
+from alignment.core.alignment import Alignment
+from alignment.core.clip import Clip, ClipLike, as_clips
+from alignment.core.keys import Key, check_keys
+from alignment.core.options import Options, Spec, specs_of
+from alignment.core.problem import Problem, Solution
+from alignment.core.solving import Solver, solve_clips
+from alignment.errors import InstepError
+from alignment.methods.options import (
+    AutoOptions,
+    CtwOptions,
+    CurveOptions,
+    DdtwOptions,
+    DtwOptions,
+    GramOptions,
+    GtwOptions,
+    ImwOptions,
+    MultiscaleOptions,
+    ProcrustesOptions,
+    RctwOptions,
+    VddtwOptions,
+)
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    title: str
+    summary: str
+    function: str
+    """"module:function" in this package, imported on first use, as kernels are slow to load."""
+    options: type[Options]
+    accepts: Literal["anything", "alike", "points"] = "alike"
+    """Clips of any kinds, clips with joints or channels in common, or clips with points."""
+    pairwise: bool = True
+    """Whether it takes more clips by aligning each to the reference."""
+
+    @cached_property
+    def specs(self) -> dict[str, Spec]:
+        return specs_of(self.options)
+
+    @cached_property
+    def _solve(self) -> Any:
+        module, function = self.function.split(":")
+        return getattr(import_module(f"{__name__}.{module}"), function)
+
+    def with_options(self, values: Mapping[str, Any]) -> Options:
+        if unknown := [name for name in values if name not in self.specs]:
+            raise InstepError(
+                f"Method {self.name} has no option {unknown[0]}. It has: {', '.join(self.specs)}."
+            )
+        return self.options(**values)
+
+    def solver(self, values: Mapping[str, Any]) -> Solver:
+        options = self.with_options(values)
+
+        def solve(problem: Problem) -> Solution:
+            from alignment._util.parallel import one_blas_thread
+
+            function = self._solve
+            with one_blas_thread():
+                return function(_despiked(problem, options.despike), options)
+
+        return Solver(self.name, solve, self.pairwise)
+
+    def check_input(self, clips: Iterable[Clip]) -> None:
+        for clip in clips:
+            if self.accepts == "points" and clip.positions is None:
+                raise InstepError(
+                    f"{clip.name}: has no points, which method {self.name} needs. Use auto or dtw."
+                )
+            if _only_gaps(clip):
+                raise InstepError(f"{clip.name}: has nothing but gaps (NaN). Use another take.")
+
+
+# fmt: off
+_ROWS = (
+    Method("auto", "Automatic", "A smooth warp that is right on real takes, with nothing to set.",
+           "auto.method:solve", AutoOptions, "anything"),
+    Method("linear", "Straight through keys", "Stretches time evenly from key to key.",
+           "linear:solve", Options, "anything"),
+    Method("dtw", "DTW", "Textbook dynamic time warping, exact; anchored when there are keys.",
+           "dtw:solve_dtw", DtwOptions),
+    Method("ddtw", "Derivative DTW", "DTW on slopes, for signals with different offsets.",
+           "dtw:solve_ddtw", DdtwOptions),
+    Method("vddtw", "Value-derivative DTW", "A warp for each degree of freedom, and their median.",
+           "vddtw:solve", VddtwOptions),
+    Method("multiscale", "Multiscale DTW", "DTW from coarse to fine, for very long takes.",
+           "dtw:solve_multiscale", MultiscaleOptions),
+    Method("srvt", "Square-root velocity", "Elastic matching of each joint's trajectory.",
+           "elastic.srvt:solve", CurveOptions, "points"),
+    Method("gram", "Gram matrices", "Compares the shape of whole poses, whichever way they turn.",
+           "elastic.gram:solve", GramOptions, "points"),
+    Method("frames", "Moving frames", "Matches the curvature and torsion of joint trajectories.",
+           "elastic.frenet:solve", CurveOptions, "points"),
+    Method("sphere", "Curves on the sphere", "Matches each joint's direction from the centre.",
+           "elastic.sphere:solve", CurveOptions, "points"),
+    Method("ctw", "Canonical time warping", "Learns a shared space for two unlike recordings.",
+           "canonical.ctw:solve", CtwOptions, "anything", pairwise=False),
+    Method("gtw", "Generalized time warping", "Smooth warps and a shared space for many clips.",
+           "canonical.gtw.method:solve", GtwOptions, "anything", pairwise=False),
+    Method("rctw", "Robust CTW", "CTW that finds and removes gross errors such as occlusions.",
+           "canonical.robust.method:solve", RctwOptions, "anything"),
+    Method("pdtw", "Procrustes DTW", "Aligns every clip to their common mean.",
+           "canonical.procrustes:solve_pdtw", ProcrustesOptions, pairwise=False),
+    Method("pddtw", "Procrustes derivative DTW", "Aligns every clip's slopes to their mean.",
+           "canonical.procrustes:solve_pddtw", ProcrustesOptions, pairwise=False),
+    Method("pimw", "Procrustes motion warping", "Also fits a slowly changing scale and offset.",
+           "canonical.procrustes:solve_pimw", ImwOptions, pairwise=False),
+)
+# fmt: on
+METHODS = {row.name: row for row in _ROWS}
+
+
+def method_named(name: str) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        raise InstepError(f"There is no method {name!r}. Choose from: {', '.join(METHODS)}.")
+    return METHODS[name]
+
+
+def align(
+    clips: Iterable[ClipLike],
+    method: str = "auto",
+    keys: Iterable[Key | Sequence[float | None]] | None = None,
+    *,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Alignment:
+    """Put clips, or plain (frames,) or (frames, d) arrays, in step with the first.
+
+    A key is a `Key` or a frame for each clip. `options` are the method's own. `progress` is
+    called with the share done and the stage, and cancels by raising.
+    """
+    row = method_named(method)
+    solver = row.solver(options)
+    takes = as_clips(clips)
+    if len(takes) < 2:
+        raise InstepError(f"Aligning needs at least two clips, not {len(takes)}.")
+    row.check_input(takes)
+    ordered = check_keys(() if keys is None else keys, takes)
+    return solve_clips(solver, takes, ordered, progress or silent)
+
+
+def _only_gaps(clip: Clip) -> bool:
+    parts = [values for values in (clip.positions, clip.channels) if values is not None]
+    return not clip.video and all(np.isnan(p.flat[0]) and np.isnan(p).all() for p in parts)
+
+
+def _despiked(problem: Problem, longest: int) -> Problem:
+    if not longest:
+        return problem
+    from alignment.editing.despike import despike
+
+    return replace(problem, clips=tuple(despike(clip, longest) for clip in problem.clips))

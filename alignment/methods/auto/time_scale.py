@@ -1,0 +1,51 @@
+"""How fast and how noisy a signal is. These set every scale of `auto`, so none is in seconds."""
+
+import numpy as np
+
+from alignment._util.arrays import Floats
+
+_SAMPLES = 300
+_LAGS_PER_OCTAVE = 3
+_GROWTH = 1.3
+"""A steady glide's squared change grows as lag², and a random walk's as lag."""
+
+
+def beat_of(values: Floats) -> float:
+    """The lag, in frames, at which the squared change stops growing faster than lag ** _GROWTH.
+
+    That is about a quarter of a cycle. Rest adds no change at any lag, and noise the same at all.
+    """
+    if len(values) < 8:
+        return 1.0
+    lags = np.unique(np.rint(2 ** np.arange(0, np.log2(len(values) / 2), 1 / _LAGS_PER_OCTAVE)))
+    changes = np.array([_change(values, int(lag)) for lag in lags])
+    merits = np.maximum(changes - changes[0], 0) / lags**_GROWTH
+    if not merits.any():
+        return 1.0
+    # A soft maximum, so that the beat does not jump between two nearly equal lags.
+    return float(np.exp(np.average(np.log(lags), weights=(merits / merits.max()) ** 12)))
+
+
+def noise_of(values: Floats) -> Floats:
+    """(d,): the deviation of each column's white noise."""
+    return np.median(np.abs(_jitter(values, _SAMPLES)), axis=0) / 0.6745
+
+
+def roughness_of(values: Floats) -> Floats:
+    """(d,): the same, but spikes and jumps count too."""
+    return np.sqrt(np.mean(_jitter(values, 100 * _SAMPLES) ** 2, axis=0))
+
+
+def _jitter(values: Floats, most: int) -> Floats:
+    """Fourth differences, which smooth movement lacks, scaled to the size of white noise."""
+    if len(values) < 8:
+        return np.zeros_like(values)
+    at = np.arange(0, len(values) - 4, len(values) // most + 1)
+    terms = [factor * values[at + lag] for lag, factor in enumerate((1, -4, 6, -4, 1))]
+    return np.sum(terms, axis=0) / 70**0.5
+
+
+def _change(values: Floats, lag: int) -> float:
+    every = max(lag // 8, len(values) * values.shape[1] // 2_000_000, 1)
+    steps = (values[lag::every] - values[:-lag:every]).ravel()
+    return float(steps @ steps) * (len(values) - lag) / (len(steps) / values.shape[1])

@@ -1,0 +1,114 @@
+"""The readings of two signals that `auto` weighs against each other."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from alignment._util.arrays import Bools, Floats
+from alignment.methods.auto.features import Signal, Signals
+from alignment.methods.auto.kernels import local_fit, single
+
+_FINEST = 64
+"""Samples a beat. More would add only time, and make the smoothing ill-conditioned."""
+_SPEED_WINDOW = 0.08
+"""In beats."""
+_NOISE_WINDOW = 1.5
+_SLOW = 0.3
+"""The share of its usual speed above which mainly the direction of a movement counts."""
+_OTHER_PACE = 1.8
+"""Beats further apart than this suggest slow motion, or a wrong frame rate."""
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One clip, ready to compare. Both its arrays are (samples, d) and of about unit length."""
+
+    pose: Floats
+    motion: Floats
+    """Velocity, with its length levelled off, as a warp changes speed but not direction."""
+    effort: Floats
+    """(samples,): 0 at rest, and near 1 while moving."""
+    gaps: Bools | None
+    stride: float
+    """Frames a sample."""
+    beat: float
+    """Samples a beat."""
+
+    @property
+    def last(self) -> int:
+        return len(self.pose) - 1
+
+
+Tracks: TypeAlias = tuple[Track, Track]
+
+
+class _Smoothed(NamedTuple):
+    track: Track
+    """Before it is centred and scaled."""
+    centre: Floats
+    spread: float
+    speed: float
+
+
+def readings(signals: Signals, rates: tuple[float, float]) -> Iterator[Tracks]:
+    """Clips may share their zero, their unit and their clock, or not: each case is a reading."""
+    first, second = signals.pair
+    for beats in _likely_beats(np.array([first.beat, second.beat]), np.array(rates)):
+        blur = max(
+            _noise_window(each) * each.beat / beat
+            for each, beat in zip(signals.pair, beats, strict=True)
+        )
+        a, b = _smoothed(first, beats[0], blur), _smoothed(second, beats[1], blur)
+        measured = b
+        if signals.units:
+            gains, offsets = signals.units
+            measured = _smoothed(
+                second._replace(values=second.values * gains + offsets), beats[1], blur
+            )
+        shared = a.centre, max(a.spread, measured.spread), max(a.speed, measured.speed)
+        yield _scaled(a, *shared), _scaled(measured, *shared)
+        yield _scaled(a, *a[1:]), _scaled(b, *b[1:])
+
+
+def _likely_beats(own: Floats, rates: Floats) -> list[Floats]:
+    by_the_clock = rates * np.sqrt(np.prod(own / rates))
+    apart = np.exp(np.ptp(np.log(own / rates)))
+    return [by_the_clock] if apart < _OTHER_PACE else [own] if apart > 50 else [by_the_clock, own]
+
+
+def _noise_window(signal: Signal) -> float:
+    """In beats: wide enough that the jitter's velocity is small beside the movement's."""
+    values = signal.values[:: max(int(signal.beat), 1)]
+    strokes = np.linalg.norm(np.diff(values, axis=0), axis=1)
+    stroke = float(strokes @ strokes / strokes.sum()) if strokes.any() else np.inf
+    window = _NOISE_WINDOW * ((signal.noise / stroke) ** 2 / signal.beat) ** (1 / 3)
+    # With only a few frames a beat, what looks like noise is as likely the movement.
+    return min(window, 0.3, signal.beat / 50)
+
+
+def _smoothed(signal: Signal, beat: float, blur: float) -> _Smoothed:
+    last = len(signal.values) - 1
+    at, stride = np.linspace(0, last, 2 + int((last - 1) * min(_FINEST / beat, 1)), retstep=True)
+    pose = local_fit(signal.values, at, max(blur * beat, (stride - 1) / 2))
+    velocity = local_fit(signal.values, at, max(blur, _SPEED_WINDOW) * beat, slope=True) * beat
+    speeds = _lengths(velocity)
+    shares = single(speeds / speeds.sum() if speeds.any() else np.full(len(at), 1 / len(at)))
+    centre = shares @ pose
+    gaps = None if signal.gaps is None else signal.gaps[np.rint(at).astype(int)]
+    speed = float(np.sqrt(shares @ speeds**2)) or 1.0
+    effort = speeds / np.hypot(speeds, _SLOW * speed)
+    track = Track(pose, single(velocity), effort, gaps, float(stride), beat / stride)
+    spread = float(np.sqrt(shares @ _lengths(pose - centre) ** 2)) or 1.0
+    return _Smoothed(track, centre, spread, speed)
+
+
+def _scaled(smoothed: _Smoothed, centre: Floats, spread: float, speed: float) -> Track:
+    track = smoothed.track
+    levelled = track.motion / np.hypot(_lengths(track.motion), _SLOW * speed)[:, None]
+    return replace(track, pose=(track.pose - centre) / spread, motion=levelled)
+
+
+def _lengths(vectors: Floats) -> Floats:
+    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))

@@ -1,0 +1,1 @@
+"""CTW, GTW, RCTW and the Procrustes baselines."""

@@ -1,0 +1,1 @@
+"""Robust canonical time warping."""

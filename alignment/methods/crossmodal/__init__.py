@@ -1,0 +1,1 @@
+"""What `auto` does with clips that share no joints or channels."""

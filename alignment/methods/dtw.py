@@ -1,0 +1,244 @@
+"""The methods `dtw`, `ddtw` and `multiscale`."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from alignment._util.arrays import LARGEST, Floats
+from alignment._util.progress import Progress
+from alignment.core.clip import Clip
+from alignment.core.cost_model import CLASSIC, CostModel, Ends, Region
+from alignment.core.keys import Key
+from alignment.core.problem import Problem, Solution
+from alignment.dtw._kernels.backtrack import between
+from alignment.dtw._kernels.distances import is_finite_and_small
+from alignment.dtw.anchors import anchor_boxes, open_cells
+from alignment.dtw.infeasible import touches
+from alignment.dtw.matrices import local_cost_matrix
+from alignment.dtw.multiscale import multiscale_path
+from alignment.dtw.regions import band, cell_count, intersection, parallelogram
+from alignment.dtw.solve import EXACT_CELLS, best_path
+from alignment.dtw.steps import PATTERNS, weight_steps
+from alignment.errors import InstepError
+from alignment.features.common import common_features
+from alignment.io.cost_matrix import given_costs
+from alignment.methods.options import RADIUS, DdtwOptions, DtwOptions, MultiscaleOptions
+
+
+def solve_dtw(problem: Problem, options: DtwOptions) -> Solution:
+    if options.costs is None:
+        return _solve(problem, options, *features_of(problem.clips, options))
+    n, m = (clip.n_frames for clip in problem.clips)
+    costs = given_costs(options.costs, (n, m))
+    return _solve(problem, options, np.zeros((n, 1)), np.zeros((m, 1)), matrix=costs)
+
+
+def solve_ddtw(problem: Problem, options: DdtwOptions) -> Solution:
+    (x, y), (first, second) = features_of(problem.clips, options), problem.clips
+    return _solve(problem, options, slopes_of(x), slopes_of(y) * (second.fps / first.fps))
+
+
+def solve_multiscale(problem: Problem, options: MultiscaleOptions) -> Solution:
+    x, y = features_of(problem.clips, options)
+    return _solve(problem, options, x, y, radius=options.radius)
+
+
+def _solve(
+    problem: Problem,
+    options: DdtwOptions,
+    x: Floats,
+    y: Floats,
+    matrix: Floats | None = None,
+    radius: int | None = None,
+) -> Solution:
+    keys, progress = problem.keys, problem.progress
+    steps = PATTERNS[options.steps]
+    if options.step_weights is not None:
+        steps = weight_steps(steps, *options.step_weights)
+    cost_model = CostModel(x=x, y=y, metric=options.metric, matrix=matrix, steps=steps)
+    notes = list(_gap_notes(problem.clips, (x, y)))
+    try:
+        ends, price = ends_of(cost_model, options, between(progress, 0.0, 0.0))
+        cost_model = replace(cost_model, region=region_of(cost_model, keys, options), ends=ends)
+        if radius is None and _over_budget(cost_model, keys):
+            radius = RADIUS
+            notes.append(
+                f"There are more than {EXACT_CELLS:,} pairs of frames, so this is multiscale DTW, "
+                "which may miss the cheapest path. A band or keys bring exact DTW back in reach."
+            )
+        if radius is None:
+            path, cost = best_path(cost_model, keys, progress)
+        else:
+            path, cost = multiscale_path(cost_model, keys, radius, progress)
+    except InstepError as error:
+        names = " and ".join(clip.name for clip in problem.clips)
+        raise InstepError(f"{names}: {error}") from None
+    if price:
+        notes.append(f"Both clips have free ends, so each frame left out costs {price:.3g}.")
+    return Solution(path, cost, tuple(notes), cost_model)
+
+
+def _over_budget(cost_model: CostModel, keys: Sequence[Key]) -> bool:
+    n, m = cost_model.shape
+    if n * m <= EXACT_CELLS:
+        return False
+    return cell_count(open_cells(cost_model, anchor_boxes(cost_model, keys))) > EXACT_CELLS
+
+
+def _gap_notes(clips: Sequence[Clip], features: Sequence[Floats]) -> Iterator[str]:
+    for clip, values in zip(clips, features, strict=True):
+        if is_finite_and_small(values):
+            continue
+        gaps = np.isnan(values)
+        lost = int(gaps.all(axis=1).sum())
+        if partial := int(gaps.any(axis=1).sum()) - lost:
+            yield f"{clip.name}: gaps in {partial} of its frames are left out of the distances."
+        if lost:
+            yield f"{clip.name}: {lost} of its frames had no values and were interpolated."
+
+
+def features_of(clips: Sequence[Clip], options: DdtwOptions) -> tuple[Floats, Floats]:
+    """Two (frames, d) arrays. A weight multiplies its channel's term in the metric's sum."""
+    # Features come times the root of their weight, which suits a sum of squares.
+    x, y = _chosen(clips, options, power=2 if options.metric == "manhattan" else 1)
+    if not options.standardize:
+        return x, y
+    plain_x, plain_y = _chosen(clips, options, power=0)
+    return _standardized(x, plain_x), _standardized(y, plain_y)
+
+
+def slopes_of(values: Floats) -> Floats:
+    """The estimate of Keogh and Pazzani, Derivative Dynamic Time Warping. The ends repeat."""
+    if len(values) < 3:
+        return np.broadcast_to(values[-1] - values[0], values.shape)
+    inner = (values[1:-1] - values[:-2] + (values[2:] - values[:-2]) / 2) / 2
+    return np.concatenate([inner[:1], inner, inner[-1:]])
+
+
+def _chosen(clips: Sequence[Clip], options: DdtwOptions, power: int) -> Sequence[Floats]:
+    """The features, with every weight above 0 raised to `power`."""
+    if isinstance(weights := options.weights, Mapping):
+        options = replace(options, weights={name: w and w**power for name, w in weights.items()})
+    elif weights is not None:
+        options = replace(options, weights=tuple(w and w**power for w in weights))
+    features = [clip.channels for clip in clips if clip.bare and clip.channels is not None]
+    alike = len(features) == 2 and features[0].shape[1] == features[1].shape[1]
+    if not alike or options.joints or weights:
+        features = list(common_features(clips, options).values)
+    for clip, values in zip(clips, features, strict=True):
+        if not is_finite_and_small(values):
+            _refuse_unusable(clip, values)
+    return features
+
+
+def _refuse_unusable(clip: Clip, values: Floats) -> None:
+    if (huge := np.abs(values) >= LARGEST).any():
+        raise InstepError(
+            f"{clip.name}: frame {huge.any(axis=1).argmax()} is infinite or too large to compare. "
+            "Mark a gap with NaN."
+        )
+    if np.isnan(values).all():
+        raise InstepError(f"{clip.name}: has nothing but gaps (NaN) in all that counts.")
+
+
+def _standardized(weighted: Floats, plain: Floats) -> Floats:
+    """`weight_steps` about its mean, in spreads of `plain`. A constant column becomes 0."""
+    ours, unit = np.ma.masked_invalid(weighted), np.ma.masked_invalid(plain)
+    varies = np.ma.filled(unit.max(axis=0) > unit.min(axis=0), False)
+    spreads = np.where(varies, np.ma.filled(unit.std(axis=0), 0.0), np.inf)
+    return (weighted - np.ma.filled(ours.mean(axis=0), 0.0)) / np.maximum(spreads, 1 / LARGEST)
+
+
+_TENTHS = 10
+_SAMPLES = 32
+
+
+def region_of(cost_model: CostModel, keys: Sequence[Key], options: DdtwOptions) -> Region | None:
+    """A limit that rules out a key, or every path, is refused with a value that does not."""
+    shape, region = cost_model.shape, None
+    if options.band is not None:
+        region = band(shape, options.band)
+        if key := _outside(region, cost_model, keys):
+            enough = _least(lambda width: band(shape, width), max(shape), cost_model, keys)
+            raise InstepError(
+                f"Key {key.label} lies outside the band of {options.band} frames. "
+                f"Widen the band to {enough}, or move the key."
+            )
+    if options.slope is not None:
+        _check_lengths(shape, options.slope)
+        inside = parallelogram(shape, options.slope)
+        if key := _outside(inside, cost_model, keys):
+            most = 2 * _TENTHS * max(shape)
+            tenths = _least(
+                lambda at: parallelogram(shape, 1 + at / _TENTHS), most, cost_model, keys
+            )
+            raise InstepError(
+                f"Key {key.label} lies outside the parallelogram of slope {options.slope:g}. "
+                f"Raise slope to {1 + tenths / _TENTHS:g}, or move the key."
+            )
+        region = intersection(inside, region)
+    return region
+
+
+def ends_of(cost_model: CostModel, options: DdtwOptions, progress: Progress) -> tuple[Ends, float]:
+    """The free ends, and the price of each frame that is left out.
+
+    Frames of one clip alone are free, as in subsequence DTW. Were those of both free, the best
+    path would be one cell in a corner, so then they have a price.
+    """
+    sides = (options.free_start, options.free_end)
+    free = [side in (clip, "either") for side in sides for clip in ("reference", "other")]
+    price = 0.0
+    if any(free[::2]) and any(free[1::2]):
+        price = _frame_price(cost_model, free, progress) * max(options.step_weights or (1,))
+    return _priced(cost_model, free, price) if any(free) else Ends(), price
+
+
+def _priced(cost_model: CostModel, free: Sequence[bool], price: float) -> Ends:
+    rows, columns = (price * np.arange(count) for count in cost_model.shape)
+    prices = zip((rows, columns, rows[::-1], columns[::-1]), free, strict=True)
+    return Ends(*(each if allowed else None for each, allowed in prices))
+
+
+def _frame_price(cost_model: CostModel, free: Sequence[bool], progress: Progress) -> float:
+    """Half as much again as a matched frame costs: first with pinned ends, then with free ones.
+
+    It is at least a tenth of what any two frames cost, or near copies would lose sound frames.
+    """
+    rows, columns = (np.linspace(0, count - 1, _SAMPLES).astype(int) for count in cost_model.shape)
+    sample = local_cost_matrix(cost_model, rows, columns)
+    least = float(np.abs(sample[sample < np.inf]).sum()) / sample.size / 10
+    price, ends = 0.0, Ends()
+    for _ in range(2):
+        trial = replace(cost_model, steps=CLASSIC, ends=ends)
+        path, cost = multiscale_path(trial, (), RADIUS, progress)
+        matched = float((path[-1] - path[0] + 1).sum())
+        price = max(1.5 * (cost - price * (sum(cost_model.shape) - matched)) / matched, least)
+        ends = _priced(cost_model, free, price)
+    return price
+
+
+def _check_lengths(shape: tuple[int, int], slope: float) -> None:
+    short, long = sorted(count - 1 for count in shape)
+    if long > short * slope * (1 + 1e-12):
+        enough = f"Raise slope to {np.ceil(100 * long / short) / 100:g}" if short else "Drop slope"
+        raise InstepError(
+            f"Lengths of {shape[0]} and {shape[1]} frames are more than {slope:g}:1 apart, so the "
+            f"parallelogram is empty. {enough}, or trim the longer clip."
+        )
+
+
+def _outside(region: Region, cost_model: CostModel, keys: Sequence[Key]) -> Key | None:
+    boxed = zip(keys, anchor_boxes(cost_model, keys), strict=True)
+    return next((key for key, box in boxed if not touches(region, box)), None)
+
+
+def _least(
+    region_at: Callable[[int], Region], most: int, cost_model: CostModel, keys: Sequence[Key]
+) -> int:
+    """The first of a series of growing regions that holds every key."""
+    return bisect_left(
+        range(most), True, key=lambda at: not _outside(region_at(at), cost_model, keys)
+    )

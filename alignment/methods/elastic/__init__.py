@@ -1,0 +1,1 @@
+"""The geometric procedures of Tumpach and Kán: SRVT, sphere, Frenet frames and Gram."""

@@ -1,0 +1,1 @@
+"""What the methods that learn a shared space have in common."""

@@ -1,1 +1,0 @@
-"""Clips, skeletons and what can be done to one recording."""

@@ -1,1 +1,0 @@
-"""Methods that learn a shared space: mCCA, CTW, GTW, RCTW and the Procrustes family."""

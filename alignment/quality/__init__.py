@@ -1,1 +1,0 @@
-"""How far an alignment can be trusted: consistency, error measures, ambiguity."""

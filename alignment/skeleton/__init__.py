@@ -1,0 +1,1 @@
+"""Rigs, rotations, body roles and headings."""

@@ -1,0 +1,62 @@
+"""Joint hierarchies and their kinematics, in the axes and units of the file they came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from alignment._util.arrays import Floats
+from alignment.skeleton import quaternions
+
+
+@dataclass(frozen=True, eq=False)
+class Skeleton:
+    """One entry a point of the clip, parents before their children."""
+
+    parents: tuple[int, ...]
+    """-1 for a root."""
+    offsets: Floats
+    """(joints, 3): where each joint rests in its parent's frame."""
+    channels: tuple[tuple[str, ...], ...]
+    """What each joint is written with in BVH, in order: "Xposition", "Zrotation" and so on."""
+    tips: frozenset[int] = frozenset()
+    """Points that only end a bone, such as BVH End Sites. They are named `<parent>_end`."""
+    rest: Floats | None = None
+    """(joints, 4): each joint's rotation at rest, in formats where joints have their own axes."""
+
+    def at_rest(self) -> "Rig":
+        """One frame in the pose that the skeleton was built in."""
+        unturned = np.tile(quaternions.IDENTITY, (len(self.parents), 1))
+        return Rig(self, (unturned if self.rest is None else self.rest)[None], self.offsets[None])
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    """A skeleton in motion."""
+
+    skeleton: Skeleton
+    rotations: Floats
+    """(frames, joints, 4) quaternions, each relative to the joint's parent."""
+    translations: Floats
+    """(frames, joints, 3) in the parent's frame, the offset included."""
+
+    def in_world(self) -> tuple[Floats, Floats]:
+        """Positions (frames, joints, 3) and rotations (frames, joints, 4) of every joint."""
+        positions = np.array(self.translations.swapaxes(0, 1), order="C")
+        rotations = np.array(self.rotations.swapaxes(0, 1), order="C")
+        for joint, parent in enumerate(self.skeleton.parents):
+            if parent >= 0:
+                bone = quaternions.rotate(rotations[parent], positions[joint])
+                positions[joint] = positions[parent] + bone
+                rotations[joint] = quaternions.multiply(rotations[parent], rotations[joint])
+        return positions.swapaxes(0, 1), rotations.swapaxes(0, 1)
+
+
+def relative_to_parents(
+    parents: Sequence[int], positions: Floats, rotations: Floats
+) -> tuple[Floats, Floats]:
+    """The rotations and translations of the rig whose `in_world` gives these."""
+    above, roots = list(parents), np.less(parents, 0)[:, None]
+    back = np.where(roots, quaternions.IDENTITY, quaternions.inverse(rotations[:, above]))
+    bones = np.where(roots, positions, positions - positions[:, above])
+    return quaternions.multiply(back, rotations), quaternions.rotate(back, bones)

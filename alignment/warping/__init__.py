@@ -1,1 +1,0 @@
-"""Alignments, keys and retiming."""

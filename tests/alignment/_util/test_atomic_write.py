@@ -1,0 +1,57 @@
+import errno
+import os
+
+import pytest
+
+import alignment as al
+from alignment._util.atomic_write import cell_text, inert_cell, replacing, write_text
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
+
+
+@pytest.fixture
+def old(tmp_path):
+    (tmp_path / "out.txt").write_text("old")
+    return tmp_path / "out.txt"
+
+
+@pytest.mark.parametrize(
+    ("fault", "raised"),
+    [(OSError(errno.ENOSPC, "No space"), al.InstepError), (KeyboardInterrupt(), KeyboardInterrupt)],
+)
+def test_a_write_that_fails_leaves_the_old_file_and_nothing_else(fault, raised, old):
+    with pytest.raises(raised), replacing(old) as scratch:
+        scratch.write_text("ne")
+        raise fault
+    assert old.read_text() == "old" and list(old.parent.iterdir()) == [old]
+
+
+@pytest.mark.parametrize("name", ["absent/out.txt", "out.txt/below.txt", ".", "x" * 300])
+def test_a_place_that_cannot_be_written_is_named(name, old):
+    with pytest.raises(al.InstepError, match="cannot be written"):
+        write_text(old.parent / name, "new")
+    assert list(old.parent.iterdir()) == [old]
+
+
+@posix_only
+def test_links_and_modes_are_kept(old):
+    old.chmod(0o640)
+    (link := old.with_name("link.txt")).symlink_to(old)
+    write_text(link, "né\n")
+    assert link.is_symlink() and old.read_bytes() == "né\n".encode()
+    assert old.stat().st_mode & 0o777 == 0o640
+
+
+@posix_only
+@pytest.mark.parametrize("linking", ["symlink_to", "hardlink_to"])
+def test_an_input_is_kept_by_whatever_name(linking, old):
+    getattr(link := old.with_name("link.txt"), linking)(old)
+    with pytest.raises(al.InstepError, match=r"link\.txt: is an input"):
+        write_text(link, "new", inputs=[None, old.with_name("gone"), old])
+    assert old.read_text() == "old"
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+a", "-", "@x", "\t=1", "'=1", "''-", "it's", "'", ""])
+def test_cells_are_no_formulas_and_read_back(text):
+    assert not inert_cell(text).startswith(tuple("=+-@\t"))
+    assert cell_text(inert_cell(text)) == text

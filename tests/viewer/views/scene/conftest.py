@@ -1,0 +1,20 @@
+import pytest
+
+from tests.driving import wait_until
+
+
+@pytest.fixture
+def scene(application):
+    from viewer.views.scene.widget import SceneView
+
+    view, failures = SceneView(), []
+    view.failed.connect(failures.append)
+    view.resize(750, 480)
+    view.show()
+    wait_until(view.isValid)
+    yield view
+    view.hide()
+    wait_until(lambda: True)
+    view.deleteLater()
+    wait_until(lambda: True)
+    assert not failures

@@ -1,0 +1,58 @@
+import threading
+
+import numpy as np
+import pytest
+
+import alignment as al
+from alignment.core.source import Video
+from tests.scene_pixels import coloured, pixels_of, serve, show
+from viewer.theme import DARK
+
+
+class Flags:
+    """Pictures with a white top, and below it red for frame 0 and green for frame 1."""
+
+    size = (64, 48)
+
+    def __init__(self):
+        self.threads = set()
+
+    def picture(self, index, longest_side=None):
+        self.threads.add(threading.current_thread())
+        if index == 2:
+            raise al.InstepError("damaged")
+        pixels = np.full((48, 64, 3), 255, np.uint8)
+        pixels[24:] *= np.eye(3, dtype=np.uint8)[index]
+        return pixels
+
+
+def rows_of(scene, colour):
+    return np.nonzero((pixels_of(scene) == colour).all(axis=2))[0]
+
+
+@pytest.fixture
+def video():
+    return al.Clip(fps=25, video=Video(Flags(), np.arange(3)))
+
+
+def test_video_follows_its_frame_upright_and_is_decoded_elsewhere(scene, video):
+    for frame, colour in enumerate([(1, 0, 0), (0, 1, 0)]):
+        show(scene, [serve(1), video], [0, frame])
+        assert len(rows_of(scene, colour)) > 10_000
+        assert np.median(rows_of(scene, (1, 1, 1))) < rows_of(scene, colour).min()
+    assert threading.main_thread() not in video.video.decoder.threads
+
+
+def test_a_damaged_picture_is_said_to_be_so(scene, video):
+    show(scene, [video], [2])
+    assert coloured(pixels_of(scene), DARK.warning).sum() > 100
+
+
+@pytest.mark.parametrize(("frames", "peak"), [(200, 60), (50_000, 31_300)])
+def test_the_cursor_of_a_trace_stands_on_the_frame(scene, frames, peak):
+    values = np.sin(np.arange(frames) / 9) + 20 * (np.arange(frames) == peak)
+    values[5:20] = np.nan
+    pixels = show(scene, [al.Clip.from_channels(values)], [peak])
+    rows, columns = np.nonzero(pixels[..., 2] - pixels[..., 0] > 0.2)
+    cursor = (pixels.min(axis=2) > 0.8).sum(axis=0).argmax()
+    assert abs(columns[rows.argmin()] - cursor) <= 4

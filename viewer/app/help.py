@@ -1,0 +1,56 @@
+"""The list of shortcuts and gestures that F1 shows."""
+
+from html import escape
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QWidget
+
+from viewer.app.actions import MENUS, Action
+from viewer.app.menus import shortcuts_of
+from viewer.widgets.controls import column
+
+_GESTURES = (
+    ("Drag a key", "Move it, on the matrix or on a lane"),
+    ("Double-click", "Add a key, on the matrix or on a lane"),
+    ("Ctrl+click a key", "Add it to the selection"),
+    ("Shift+drag", "Select keys on the matrix, or a movement on a lane"),
+    ("Left drag", "Scrub a plot; orbit the scene"),
+    ("Right or middle drag", "Pan"),
+    ("Wheel", "Zoom"),
+    ("Alt+left, middle, right", "Orbit, pan and zoom the scene"),
+    ("Tab", "Go to the next control, which then takes Space and the arrows"),
+)
+
+
+class HelpSheet(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Shortcuts")
+        self.page = QTextBrowser()
+        self.page.setHtml(_page())
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        self.setLayout(column(self.page, buttons, margin=8))
+        self.resize(680, min(600, parent.height() - 40))
+
+
+def _page() -> str:
+    sections = {"Mouse": list(_GESTURES)}
+    for title, actions in MENUS.items():
+        sections[title.replace("&", "")] = [
+            (_keys_of(action), action.tip) for action in actions if action and action.shortcuts
+        ]
+    rows = (
+        f"<tr><td colspan=2><h3>{title}</h3></td></tr>"
+        + "".join(
+            f"<tr><td><b>{escape(how)}</b></td><td>{escape(what)}</td></tr>" for how, what in lines
+        )
+        for title, lines in sections.items()
+    )
+    return f"<table cellpadding=3>{''.join(rows)}</table>"
+
+
+def _keys_of(action: Action) -> str:
+    """Of the platform's own bindings, the first is the one that keyboards have."""
+    shown = shortcuts_of(action)[: None if isinstance(action.shortcuts, str) else 1]
+    return " or ".join(keys.toString(QKeySequence.SequenceFormat.NativeText) for keys in shown)

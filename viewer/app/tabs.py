@@ -1,0 +1,82 @@
+"""The signals, and the tabs beside them."""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from viewer.model.document import Document
+from viewer.model.signals_model import SignalsModel
+from viewer.views.signals import SignalsPlot
+from viewer.widgets.controls import as_markup, column, combo_box, holding
+
+
+class Tabs(QTabWidget):
+    def __init__(self, document: Document, comparison: SignalsModel, signals: SignalsPlot) -> None:
+        super().__init__()
+        self._document, self._comparison = document, comparison
+        self._names = ("", *TABS)
+        self._panels: dict[str, QWidget] = {"": signals}
+        self._listed: tuple[str, ...] = ()
+        self.setDocumentMode(True)
+        self.tabBar().setDrawBase(False)
+        self.addTab(signals, "Signals")
+        self.setTabToolTip(0, as_markup("One signal of each clip, before and after alignment"))
+        for tab in TABS.values():
+            self.setTabToolTip(self.addTab(holding(column()), tab.title), as_markup(tab.tip))
+        self.signal = combo_box("The signal that is plotted here and along the matrix")
+        self.signal.setMinimumContentsLength(18)
+        self.signal.textActivated.connect(lambda name: document.set_view(signal=name))
+        self.setCornerWidget(self.signal)
+        self.currentChanged.connect(lambda index: self.open(self._names[index]))
+        comparison.changed.connect(self._list_signals)
+        self._list_signals()
+
+    def open(self, name: str) -> QWidget:
+        """Bring a tab of TABS to the front, or the signals for "", and give its panel."""
+        index = self._names.index(name)
+        page = self.widget(index)
+        if name not in self._panels and page and (layout := page.layout()):
+            self._panels[name] = TABS[name].build(self._document)
+            layout.addWidget(self._panels[name])
+        self.setCurrentIndex(index)
+        # The panels need more room than the signals. The divider goes back afterwards.
+        self.setMinimumHeight(self.window().height() // 3 if name else 0)
+        self.signal.setVisible(not name and bool(self._listed))
+        return self._panels[name]
+
+    def _list_signals(self) -> None:
+        found = self._comparison.found
+        if (names := found.shown.names if found.shown else ()) != self._listed:
+            self._listed = names
+            self.signal.clear()
+            self.signal.addItems(names)
+        self.signal.setCurrentText(found.signal)
+        self.signal.setVisible(self.currentIndex() == 0 and bool(names))
+
+
+class Tab(NamedTuple):
+    title: str
+    tip: str
+    panel: str
+    """"module:class" below viewer.views. The class takes the document."""
+
+    def build(self, document: Document) -> QWidget:
+        module, name = self.panel.split(":")
+        return getattr(import_module(f"viewer.views.{module}"), name)(document)
+
+
+TABS = {
+    "space": Tab(
+        "Shared space",
+        "What GTW and its kin have learnt: warps, embedding, objective and weights",
+        "shared_space.panel:SharedSpacePanel",
+    ),
+    "check": Tab(
+        "Check", "How well each method recovers known warps of a clip", "check.panel:CheckPanel"
+    ),
+    "search": Tab("Search", "Where else the selected movement occurs", "search.panel:SearchPanel"),
+    "library": Tab(
+        "Library", "A folder of takes, sorted into groups", "library.panel:LibraryPanel"
+    ),
+}

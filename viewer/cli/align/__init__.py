@@ -1,0 +1,92 @@
+"""`instep align`: recordings, a project or a folder in step, and the exports."""
+
+import argparse
+import json
+import math
+import os
+
+from alignment.core.alignment import Alignment
+from alignment.errors import InstepError
+from viewer.cli import common
+from viewer.cli.align import folder, inputs
+from viewer.cli.align.outputs import add_output_flags, checked_outputs
+from viewer.model.state import State
+from viewer.project.file.schema import Project
+
+_FOR_FILES = ("key", "mirror", "retimed", "curves", "blend", "shares")
+_FOR_FOLDERS = ("format", "scheduler")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s (REF OTHER... | REF FOLDER | PROJECT.instep) [-o OUT]... [options]"
+    parser.add_argument("--json", action="store_true", help="print method, cost and path as JSON")
+    add_output_flags(parser)
+    inputs.add_input_flags(parser)
+    folder.add_folder_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if any(map(os.path.isdir, arguments.files[1:])):
+        _refuse(arguments, _FOR_FILES, "needs the recordings named one by one, not a folder")
+        folder.run(arguments)
+    else:
+        _refuse(arguments, _FOR_FOLDERS, "is for a folder of takes")
+        _align_files(arguments)
+
+
+def solved(arguments: argparse.Namespace) -> tuple[State, Alignment]:
+    """What the flags of `inputs.add_input_flags` ask for."""
+    project = inputs.project_of(arguments)
+    return project.state, _solve(project)
+
+
+def _refuse(arguments: argparse.Namespace, flags: tuple[str, ...], reason: str) -> None:
+    for flag in flags:
+        if getattr(arguments, flag):
+            raise InstepError(f"--{flag} {reason}.")
+
+
+def _align_files(arguments: argparse.Namespace) -> None:
+    project = inputs.project_of(arguments)
+    outputs = checked_outputs(arguments, project)
+    alignment = _solve(project)
+    for path, write in outputs:
+        with common.progress_bar() as progress:
+            write(project.state, alignment, path, progress)
+    if arguments.json:
+        print(_as_json(alignment))
+    else:
+        lines = [*_summary(project.state, alignment), *(f"Wrote {path}" for path, _ in outputs)]
+        print(common.printable("\n".join(lines)))
+
+
+def _solve(project: Project) -> Alignment:
+    """Notes come once it has worked, so that a refusal stands alone."""
+    with common.progress_bar() as progress:
+        alignment = project.state.solve(progress)
+    takes = project.state.takes
+    common.tell(f"{take.path.name}: {note}" for take in takes for note in take.clip.source.notes)
+    common.tell(alignment.notes)
+    if project.result and not project.result.agrees_with(alignment):
+        common.tell(["The path differs from the one saved in the project. The window shows both."])
+    return alignment
+
+
+def _as_json(alignment: Alignment) -> str:
+    record = {
+        "method": alignment.method,
+        "cost": alignment.cost if math.isfinite(alignment.cost) else None,
+        "clips": alignment.names,
+        "notes": alignment.notes,
+        "path": alignment.path.tolist(),
+    }
+    return json.dumps(record)
+
+
+def _summary(state: State, alignment: Alignment) -> list[str]:
+    keys = f", keys: {len(alignment.keys)}" if alignment.keys else ""
+    lines = [f"Aligned by {alignment.method}{keys}, cost {alignment.cost:.6g}"]
+    width = max(map(len, alignment.names))
+    for clip, first, last in zip(state.clips, alignment.path[0], alignment.path[-1], strict=True):
+        lines.append(f"  {clip.name:{width}}  frames {first:.0f} to {last:.0f} of {clip.n_frames}")
+    return lines

@@ -1,0 +1,125 @@
+"""instep align with a folder: every take on its own to one reference, and a summary table."""
+
+import argparse
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import alignment as al
+from alignment._util.atomic_write import refuse_overwrite
+from alignment._util.progress import Progress
+from alignment.analysis.batch.folders import Reference, each_file, ending_for, files_in
+from alignment.analysis.batch.journal import Journal
+from alignment.core.clip import Clip
+from alignment.errors import InstepError
+from alignment.io.save import WRITABLE
+from alignment.methods import method_named
+from viewer.cli import batches
+from viewer.cli.common import hints_of, load_and_tell, options_of, progress_bar
+
+
+def add_folder_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--format",
+        choices=[ending[1:] for ending in WRITABLE],
+        help="with a folder of takes and -o FOLDER, what they are written as; default: as they are",
+    )
+    batches.add_scheduler_flag(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    first, *places = map(Path, arguments.files)
+    method, options, hints = arguments.method or "auto", options_of(arguments), hints_of(arguments)
+    method_named(method).with_options(options)
+    clip = load_and_tell(first, arguments)
+    files = [path for path in files_in(places) if path.resolve() != first.resolve()]
+    if not files:
+        raise InstepError(f"{places[0]}: holds no take but the reference.")
+    tables, folder = _outputs(arguments.output or (), [first, *files])
+    settings = Reference.of(clip, first, hints), method, options, folder, arguments.format
+    journal = Journal.of_run("align", places, settings)
+    job = partial(_align_one, *settings, _stems(files))
+    with batches.workers_for(arguments) as workers, progress_bar() as progress:
+        batch = each_file(job, files, hints, workers, journal, progress, "Aligning")
+    batches.report(batch, journal)
+    batches.tell_notes({path: notes for path, (_, notes) in batch.results.items()})
+    rows = [{"file": str(path), **row} for path, (row, _) in batch.results.items()]
+    for table in tables:
+        batches.write_rows(table, rows)
+    if arguments.json:
+        print(json.dumps({"method": method, "takes": rows, "skipped": batches.skipped(batch)}))
+    else:
+        batches.print_rows(rows)
+
+
+def _outputs(given: Sequence[str | Path], inputs: list[Path]) -> tuple[list[Path], Path | None]:
+    """The summary tables, and the folder for the retimed takes."""
+    outputs = [Path(each) for each in given]
+    folders = [path for path in outputs if path.is_dir() or not path.suffix]
+    tables = [path for path in outputs if path not in folders]
+    if len(folders) > 1 or any(path.suffix.lower() != ".csv" for path in tables):
+        raise InstepError(
+            "With a folder of takes, -o names one folder for the retimed takes and their warps, "
+            "or a .csv file for the summary."
+        )
+    for folder in folders:
+        batches.prepare_folder(folder, inputs)
+    for table in tables:
+        refuse_overwrite(table, inputs)
+        if not table.parent.is_dir():
+            raise InstepError(f"{table}: cannot be written, as its folder does not exist.")
+    return tables, folders[0].absolute() if folders else None
+
+
+def _stems(files: Sequence[Path]) -> dict[Path, str]:
+    """Names for the outputs of takes that share a stem, such as walk.amc and walk.c3d."""
+    counts = Counter(path.stem.casefold() for path in files)
+    stems: dict[Path, str] = {}
+    for path in files:
+        if counts[path.stem.casefold()] > 1:
+            stem = f"{path.stem}_{path.suffix[1:]}"
+            counts[stem.casefold()] += 1
+            repeat = counts[stem.casefold()]
+            stems[path.absolute()] = stem if repeat == 1 else f"{stem}_{repeat}"
+    return stems
+
+
+def _align_one(
+    reference: Reference,
+    method: str,
+    options: Mapping[str, Any],
+    folder: Path | None,
+    kind: str | None,
+    stems: Mapping[Path, str],
+    path: Path,
+    take: Clip,
+    progress: Progress,
+) -> tuple[tuple[dict[str, Any], Sequence[str]], list[Path]]:
+    pair = reference.read(), take
+    alignment = al.align(pair, method, progress=progress, **options)
+    written = []
+    if folder:
+        stem = stems.get(path, path.stem)
+        written = [folder / f"{stem}{_ending(path, take, kind)}", folder / f"{stem}.warp.csv"]
+        al.save(al.retime(pair, alignment)[1], written[0])
+        al.save(alignment, written[1])
+    frames = np.ptp(alignment.path, axis=0) + 1
+    seconds = frames / [clip.fps for clip in pair]
+    row = {
+        "frames": take.n_frames,
+        "cost": alignment.cost,
+        "duration_ratio": seconds[1] / seconds[0],
+        "covered": frames[1] / np.ptp(take.span),
+    }
+    return (row, (*take.source.notes, *alignment.notes)), written
+
+
+def _ending(path: Path, take: Clip, kind: str | None) -> str:
+    if kind:
+        return f".{kind}"
+    return path.suffix.lower() if path.suffix.lower() in WRITABLE else ending_for(take)

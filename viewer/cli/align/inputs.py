@@ -1,0 +1,121 @@
+"""From the command line's files or project, keys and method to the state that is solved."""
+
+import argparse
+import re
+from pathlib import Path
+
+from alignment.core.keys import check_keys
+from alignment.errors import InstepError
+from alignment.io.hints import index_of
+from viewer.cli import common
+from viewer.model import edits, key_edits
+from viewer.model.state import Keyframe, State
+from viewer.model.takes import read_take
+from viewer.project.file.schema import Project, is_project
+from viewer.project.load import open_project
+
+_KEY = re.compile(r"(?:(?P<name>.*)=)?(?P<frames>[0-9 :]+)(?:~(?P<tolerance>[0-9]{1,7}))?")
+
+
+def add_input_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="the reference and the others, or one project"
+    )
+    parser.add_argument(
+        "--key",
+        action="append",
+        default=[],
+        metavar="120:140",
+        help="frames that belong together, one a clip, blank where a clip lacks the moment; "
+        "impact=120:140~5 adds a name and a tolerance; may be repeated",
+    )
+    parser.add_argument(
+        "--mirror",
+        action="append",
+        default=[],
+        metavar="CLIP",
+        help="swap left and right in this clip: its name, or its number from 0; may be repeated",
+    )
+    common.add_method_flags(parser, default=None)
+    common.add_hint_flags(parser)
+
+
+def project_of(arguments: argparse.Namespace) -> Project:
+    """With its saved result only if the flags leave the problem as it was."""
+    keys = [_parsed_key(text) for text in arguments.key]
+    files = [Path(file) for file in arguments.files]
+    if any(map(is_project, files)):
+        project = _opened(files, arguments)
+        state = _with_method(project.state, arguments)
+    else:
+        state = _with_takes(_with_method(State(), arguments), files, arguments)
+        project = Project(state)
+    state = _with_keys(_with_mirrors(state, arguments.mirror), keys)
+    result = project.result if state.same_problem(project.state) else None
+    return Project(state, project.view, project.frame, result)
+
+
+def _opened(files: list[Path], arguments: argparse.Namespace) -> Project:
+    if len(files) > 1:
+        raise InstepError("Give either one project or several recordings, not both.")
+    if hints := common.hints_of(arguments):
+        raise InstepError(f"A project holds its clips' hints. Leave out --{next(iter(hints))}.")
+    with common.progress_bar() as progress:
+        opened = open_project(files[0], progress)
+    for trouble in opened.troubles:
+        cure = f"Relink it in the window: instep {files[0]}"
+        if trouble.changed:
+            cure = (
+                f"To use it as it is, accept it in the window or remove its sha256 in {files[0]}."
+            )
+        raise InstepError(f"{trouble.message} {cure}")
+    common.tell(opened.notes)
+    return opened.project
+
+
+def _with_method(state: State, arguments: argparse.Namespace) -> State:
+    if arguments.method is not None:
+        state = edits.set_method(state, arguments.method)
+    return edits.set_options(state, common.options_of(arguments))
+
+
+def _with_takes(state: State, files: list[Path], arguments: argparse.Namespace) -> State:
+    if len(files) < 2:
+        raise InstepError(f"{files[0]}: needs another recording to align with. Give two or more.")
+    with common.progress_bar() as progress:
+        takes = [read_take(file, common.hints_of(arguments), progress) for file in files]
+    return edits.add_takes(state, takes)
+
+
+def _with_mirrors(state: State, wanted: list[str]) -> State:
+    for clip in wanted:
+        try:
+            index = index_of(clip, [take.name for take in state.takes], "clip")
+        except InstepError as error:
+            raise InstepError(f"--mirror: the alignment {error}") from None
+        state = edits.put_take(state, index, state.takes[index].with_mirror(True))
+    return state
+
+
+def _parsed_key(text: str) -> Keyframe:
+    parts = _KEY.fullmatch(text.strip())
+    cells = [cell.strip() for cell in parts["frames"].split(":")] if parts else []
+    given = [cell for cell in cells if cell]
+    if not parts or len(given) < 2 or not all(c.isdecimal() and len(c) < 10 for c in given):
+        raise InstepError(
+            f"--key {text}: give whole frames from 0 in at least two clips, such as 120:140, "
+            "or 120::90 where the second clip lacks the moment."
+        )
+    frames = tuple(int(cell) if cell else None for cell in cells)
+    return Keyframe(frames, parts["name"] or "", int(parts["tolerance"] or 0))
+
+
+def _with_keys(state: State, keys: list[Keyframe]) -> State:
+    for key in keys:
+        if len(key.frames) != len(state.takes):
+            raise InstepError(
+                f"Key {key.key.label} has {len(key.frames)} frames for {len(state.takes)} clips. "
+                "Give one for each clip, or a blank, as in 120::90."
+            )
+    check_keys([key.key for key in keys], state.clips)  # the editor lets a trim hide a key
+    return key_edits.add_keys(state, keys)

@@ -1,0 +1,181 @@
+"""New, open, save and recover, with the questions that keep work from being lost."""
+
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from alignment._util.progress import Progress
+from alignment.errors import InstepError
+from viewer.commands import keys as project_keys
+from viewer.commands import relink as project_links
+from viewer.dialogs.questions import ask
+from viewer.model.document import Document
+from viewer.model.state import State
+from viewer.project import recovery, settings
+from viewer.project.file.read import read_project
+from viewer.project.file.schema import ENDING, Project, beside
+from viewer.project.load import Opened, open_project
+from viewer.project.store import ProjectStore, Stamp, stamp_of
+from viewer.widgets.controls import ask_where_to_save
+
+
+class ProjectCommands(QObject):
+    changed = Signal()
+    """`title`, `path`, `unsaved` or `recent()` may be another."""
+
+    def __init__(self, document: Document, parent_widget: QWidget) -> None:
+        super().__init__(parent_widget)
+        self._document, self._widget = document, parent_widget
+        self._store = ProjectStore(document, self)
+        self._store.changed.connect(self.changed)
+        self._given_up = False
+        """The user said to discard this very state, so nobody need ask again."""
+        document.changed.connect(self._want_again)
+
+    @property
+    def path(self) -> Path | None:
+        return self._store.path
+
+    @property
+    def title(self) -> str:
+        return self.path.stem if self.path else "Untitled"
+
+    @property
+    def unsaved(self) -> bool:
+        return self._store.unsaved
+
+    def new(self) -> None:
+        if self.may_discard():
+            self._document.reset(State())
+            self.start_untitled()
+
+    def start_untitled(self) -> None:
+        """What the document now holds is no project, and nothing to ask about."""
+        self._store.adopt(Project(self._document.state), None)
+
+    def open_project(self, path: str | Path) -> None:
+        """Asks about unsaved work once the project is read. If it is refused, nothing changes."""
+        file = Path(path).absolute()
+
+        def adopt(project: Project, stamp: Stamp) -> None:
+            self._store.adopt(project, file, stamp)
+            self.remember([file])
+
+        self._open(file, adopt)
+
+    def save(self) -> None:
+        self._store.wait()
+        answer = "Replace" if self.path else "Save as…"
+        if self._store.changed_elsewhere:
+            question = f"{self.title} has been changed by another window or program."
+            detail = "Replacing it loses those changes."
+            answer = ask(self._widget, question, detail, ("Save as…", "Replace", "Cancel"))
+        if answer == "Save as…":
+            self.save_as()
+        elif answer == "Replace" and self.path:
+            self._store.save(self.path)
+
+    def save_as(self) -> None:
+        suggested = self.path or self._beside_clips(ENDING)
+        kinds = {ENDING: "Instep project"}
+        if path := ask_where_to_save(self._widget, "Save project", suggested, kinds):
+            self._store.save(path)
+            self.remember([path])
+
+    def may_discard(self) -> bool:
+        """Whether other work may take the document's place. Asks, and saves if told to."""
+        self._store.wait()
+        if not self.unsaved or self._given_up:
+            return True
+        question, detail = f"Save the changes to {self.title}?", "Otherwise they are lost."
+        answer = ask(self._widget, question, detail, ("Save", "Discard", "Cancel"))
+        if answer == "Discard":
+            self._given_up = True
+            return True
+        if answer == "Save":
+            self.save()
+            self._store.wait()
+        return not self.unsaved
+
+    def offer_recovery(self) -> bool:
+        """Ask about work that a crash left behind. True if some is being opened."""
+        for shelter, written in recovery.abandoned():
+            question = "Instep ended before this work was saved. Recover it?"
+            detail = _described(shelter.file, written)
+            answer = ask(self._widget, question, detail, ("Recover", "Discard", "Later"))
+            if answer == "Recover":
+                self._recover(shelter, written)
+                return True
+            if answer == "Discard":
+                shelter.clear()
+            shelter.release()
+        return False
+
+    def relink(self, index: int) -> None:
+        project_links.relink(self._document, self._widget, self._document.state.takes[index])
+
+    def import_keys(self) -> None:
+        project_keys.import_keys(self._document, self._widget, self._beside_clips(".csv").parent)
+
+    def export_keys(self) -> None:
+        project_keys.export_keys(self._document, self._widget, self._beside_clips("_keys.csv"))
+
+    def remember(self, paths: Iterable[str | Path]) -> None:
+        settings.remember_files(paths)
+        self.changed.emit()
+
+    def recent(self) -> list[Path]:
+        return settings.recent_files()
+
+    def close(self) -> None:
+        """Call it before the document's jobs are closed."""
+        self._store.close(self._given_up)
+
+    def _want_again(self) -> None:
+        self._given_up = False
+
+    def _recover(self, shelter: recovery.AutosaveSlot, written: float) -> None:
+        store = self._store
+        self._open(
+            shelter.file, lambda copy, _: store.adopt_recovered(shelter, copy.origin, written)
+        )
+
+    def _open(self, path: Path, adopt: Callable[[Project, Stamp], None]) -> None:
+        def work(progress: Progress) -> tuple[Stamp, Opened]:
+            return stamp_of(path), open_project(path, progress)
+
+        def show(outcome: tuple[Stamp, Opened]) -> None:
+            stamp, opened = outcome
+            if not self.may_discard():
+                return
+            if stamp != stamp_of(path):  # the answer was to save over it
+                self._open(path, adopt)
+                return
+            project = opened.project
+            self._document.reset(project.state, project.view, project.frame)
+            adopt(project, stamp)
+            if opened.notes:
+                self._document.told.emit(" ".join(opened.notes))
+            project_links.offer_relinking(self._document, self._widget, opened.troubles)
+
+        self._document.jobs.start("read project", "Opening", work, show)
+
+    def _beside_clips(self, ending: str) -> Path:
+        if self.path:
+            return self.path.with_name(self.path.stem + ending)
+        takes = self._document.state.takes
+        return beside(takes[0], ending) if takes else Path.home() / f"Untitled{ending}"
+
+
+def _described(copy: Path, written: float) -> str:
+    when = time.strftime("%Y-%m-%d %H:%M", time.localtime(written))
+    try:
+        project, _ = read_project(copy)
+    except InstepError as error:
+        return f"{when}\n{error}"
+    name = project.origin.name if project.origin else "Untitled"
+    clips = ", ".join(take.name for take in project.state.takes[:6])
+    return f"{name}, {when}\nClips: {clips}\nKeys: {len(project.state.keys)}"

@@ -1,0 +1,138 @@
+"""The dialog that exports a film or a contact sheet."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QProgressBar, QSpinBox, QWidget
+
+from alignment._util.progress import Progress
+from alignment.errors import InstepError
+from viewer.film.offscreen import offscreen_surface
+from viewer.film.settings import KINDS, POSES, RATES, SIDES, SPEEDS, Settings
+from viewer.model.document import Document
+from viewer.resources import ASSETS
+from viewer.views.scene.camera import Camera
+from viewer.widgets import controls
+
+_CHANNEL = "film"
+_USUAL_SIZES = {".mp4": (1280, 720), ".gif": (800, 450), ".png": (1920, 1080)}
+_REFRESH_MS = 100
+
+
+class FilmDialog(QDialog):
+    """Films what the scene shows, from `camera`'s side. Closing it cancels the export."""
+
+    def __init__(
+        self, document: Document, parent: QWidget | None = None, camera: Camera | None = None
+    ) -> None:
+        super().__init__(parent)
+        self._document, self._camera = document, camera
+        self.setWindowTitle("Export a film")
+        self.setMinimumWidth(380)
+        self._add_fields()
+        self.bar = QProgressBar(textVisible=False, maximum=1000)
+        self.bar.setFixedHeight(6)
+        self.message = controls.label(role="warning", wrap=True)
+        self.export_button = controls.button("Export…", "Choose the file and write it", self._ask)
+        self.export_button.setDefault(True)
+        self.cancel_button = controls.button("Cancel", "Stop and write nothing", self.reject)
+        note = "The clips that are shown, with the scene's theme, overlay, onion skins and trails."
+        parts = self._fields, controls.label(note, "quiet", wrap=True), self.bar, self.message
+        buttons = controls.row(None, self.cancel_button, self.export_button)
+        self.setLayout(controls.column(*parts, None, buttons, margin=14, spacing=10))
+        self._timer = QTimer(self, interval=_REFRESH_MS)
+        self._timer.timeout.connect(self._show_progress)
+        document.jobs.changed.connect(self._show_progress)
+        self._follow_kind()
+        self._show_progress()
+
+    def settings(self) -> Settings:
+        view = replace(
+            self._document.view, aligned=self.aligned.isChecked(), speed=self.speed.value()
+        )
+        size = self.width_field.value(), self.height_field.value()
+        return Settings(size, self.rate.value(), self.poses.value(), view, self._document.theme)
+
+    def export(self, path: Path) -> None:
+        document, settings, camera = self._document, self.settings(), self._camera
+        state, current, surface = document.state, document.current, offscreen_surface()
+
+        def work(progress: Progress) -> None:
+            from viewer.film.write import write_film
+
+            needs_solving = settings.view.aligned and not current and len(state.takes) > 1
+            alignment = state.solve(progress) if needs_solving else current
+            write_film(path, state, alignment, settings, surface, camera, progress)
+
+        def finish(_: None) -> None:
+            document.told.emit(f"Wrote {path.name}.")
+            self.accept()
+
+        self.message.clear()
+        document.playhead.set_playing(False)  # Two readers of one video would seek at each frame.
+        document.jobs.start(_CHANNEL, "Filming", work, finish, self.message.setText)
+
+    def done(self, result: int) -> None:
+        self._document.jobs.cancel(_CHANNEL)
+        super().done(result)
+
+    def _add_fields(self) -> None:
+        usual, view = Settings(), self._document.view
+        kinds = [(name, ending) for ending, name in KINDS.items()]
+        self.kind = controls.combo_box("A film, or one picture of matched poses", kinds)
+        self.kind.currentIndexChanged.connect(self._follow_kind)
+        self.width_field = _whole("The width in pixels", SIDES, usual.size[0], step=2)
+        self.height_field = _whole("The height in pixels", SIDES, usual.size[1], step=2)
+        self.rate = _whole("The film's frames a second", RATES, usual.rate)
+        self.poses = _whole("How many moments the sheet shows", POSES, usual.poses)
+        self.speed = QDoubleSpinBox(minimum=SPEEDS[0], maximum=SPEEDS[1], singleStep=0.25)
+        controls.with_tip(self.speed, "Below 1 is slow motion").setValue(view.speed)
+        self.aligned = controls.check_box("In step", "Off, clips play as recorded", view.aligned)
+        self._fields = QWidget()
+        self._form = form = QFormLayout(self._fields)
+        form.setContentsMargins(0, 0, 0, 0)
+        form.addRow("Kind", self.kind)
+        form.addRow("Width", self.width_field)
+        form.addRow("Height", self.height_field)
+        form.addRow("Frames a second", self.rate)
+        form.addRow("Speed", self.speed)
+        form.addRow("Poses", self.poses)
+        form.addRow("", self.aligned)
+
+    def _follow_kind(self) -> None:
+        ending = self.kind.currentData()
+        self.width_field.setValue(_USUAL_SIZES[ending][0])
+        self.height_field.setValue(_USUAL_SIZES[ending][1])
+        for field in (self.rate, self.speed):
+            self._form.setRowVisible(field, ending != ".png")
+        self._form.setRowVisible(self.poses, ending == ".png")
+
+    def _ask(self) -> None:
+        ending, takes = self.kind.currentData(), self._document.state.takes
+        is_own = takes and not takes[0].path.is_relative_to(ASSETS)
+        suggested = (takes[0].path.parent if is_own else Path.home()) / f"in step{ending}"
+        try:
+            self.settings().check(Path(suggested.name))
+        except InstepError as error:
+            self.message.setText(str(error))
+            return
+        if path := controls.ask_where_to_save(self, "Export", suggested, {ending: KINDS[ending]}):
+            self.export(path)
+
+    def _show_progress(self) -> None:
+        job = next((job for job in self._document.jobs.active() if job.channel == _CHANNEL), None)
+        self._fields.setEnabled(job is None)
+        self.export_button.setEnabled(job is None)
+        self.bar.setVisible(job is not None)
+        if job:
+            self.bar.setValue(round(job.share * self.bar.maximum()))
+            self._timer.start()
+        else:
+            self._timer.stop()
+
+
+def _whole(tip: str, limits: tuple[int, int], value: int, step: int = 1) -> QSpinBox:
+    field = QSpinBox(minimum=limits[0], maximum=limits[1], singleStep=step)
+    field.setValue(value)
+    return controls.with_tip(field, tip)

@@ -1,0 +1,275 @@
+"""The one model of the window. Views read it and send it edits."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from alignment._util.progress import Progress, sub_progress
+from alignment.core.alignment import Alignment
+from alignment.core.clip import Clip
+from alignment.errors import InstepError
+from viewer.model import edits
+from viewer.model.jobs import Jobs
+from viewer.model.playhead import Playhead
+from viewer.model.state import Keyframe, State
+from viewer.model.takes import Take, read_take
+from viewer.model.view_state import Pin, Preview, Stretch, View
+from viewer.theme import DARK, Theme
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    state: State
+    alignment: Alignment
+
+
+class Document(QObject):
+    """Every edit is one undo step, and solves again if it changes the problem."""
+
+    changed = Signal()
+    """`state` is another."""
+    clips_changed = Signal()
+    """`state.takes` are others. Comes before `changed`."""
+    solved = Signal()
+    """`alignment`, `current` or `failure` is another."""
+    view_changed = Signal()
+    selection_changed = Signal()
+    """`selected`, `stretch` or the playhead's `active_clip` is another."""
+    exhibit_changed = Signal()
+    theme_changed = Signal()
+    told = Signal(str)
+    """Emit it with a passing remark, such as that a file was written."""
+    refused = Signal(str)
+    """Emit it with the message for bad input."""
+    takes_added = Signal(object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.state = State()
+        self.result: Result | None = None
+        self.failure = ""
+        """Why the state has no alignment, if it was tried."""
+        self.view = View()
+        self.theme: Theme = DARK
+        self.selected: frozenset[int] = frozenset()
+        """The uids of the selected keys."""
+        self.stretch: Stretch | None = None
+        """The range selected on the timeline."""
+        self.exhibit: Preview | None = None
+        self.pinned: Pin | None = None
+        self.undo_steps: list[tuple[str, State]] = []
+        self.redo_steps: list[tuple[str, State]] = []
+        self.jobs = Jobs(self)
+        self.playhead = Playhead(self)
+        self._on_trial: State | None = None
+        self._reads = 0
+        self.jobs.refused.connect(self.refused)
+
+    @property
+    def clips(self) -> tuple[Clip, ...]:
+        return self.state.clips
+
+    @property
+    def alignment(self) -> Alignment | None:
+        """The latest alignment of these recordings, which may be an edit behind."""
+        if self.result and self.result.state.same_recordings(self.state):
+            return self.result.alignment
+        return None
+
+    @property
+    def current(self) -> Alignment | None:
+        """The alignment of exactly this state: the only one fit to export."""
+        if self.result and self.result.state.same_problem(self.state):
+            return self.result.alignment
+        return None
+
+    @property
+    def in_step(self) -> Alignment | None:
+        """The alignment that playback follows."""
+        return self.alignment if self.view.aligned else None
+
+    @property
+    def selected_keys(self) -> list[Keyframe]:
+        return [key for key in self.state.keys if key.uid in self.selected]
+
+    def colour(self, clip: int) -> str:
+        return self.theme.clip_colour(self.state.takes[clip].colour)
+
+    def edit(self, label: str, change: Callable[[State], State]) -> bool:
+        """Apply a function of `edits` or `key_edits`. A refusal is reported and changes nothing."""
+        try:
+            state = change(self.state)
+        except InstepError as error:
+            self.refused.emit(str(error))
+            return False
+        if state != self.state:
+            self.undo_steps.append((label, self.state))
+            self.redo_steps.clear()
+            self._become(state)
+        return True
+
+    def undo(self) -> None:
+        self._travel(self.undo_steps, self.redo_steps)
+
+    def redo(self) -> None:
+        self._travel(self.redo_steps, self.undo_steps)
+
+    def reset(self, state: State, view: View | None = None, frame: float = 0) -> None:
+        """Start on other work, with no history."""
+        self.jobs.cancel(*(job.channel for job in self.jobs.active() if job.channel[:4] == "read"))
+        self.undo_steps.clear()
+        self.redo_steps.clear()
+        self.result, self.pinned, self.view = None, None, view or View()
+        self._become(state)
+        self.view_changed.emit()
+        if state.takes:
+            self.playhead.seek(max(frame, state.clips[0].span[0]))
+
+    def open_files(
+        self,
+        paths: Sequence[str | Path],
+        hints: Mapping[str, Any] | None = None,
+        instead: bool = False,
+        then: Callable[[], None] | None = None,
+    ) -> None:
+        """Read recordings in the background and add them, as one undo step.
+
+        With `instead` they replace the clips and keys that are there. A file that cannot be
+        read is reported and the others are opened.
+        """
+
+        def add(outcome: tuple[list[Take], list[str]]) -> None:
+            takes, problems = outcome
+            if takes:
+                self.add_takes(takes, instead)
+            if problems:
+                self.refused.emit("\n".join(problems))
+            if takes and then:
+                then()
+
+        self._reads += 1
+        self.jobs.start(f"read {self._reads}", "Opening", lambda p: _read(paths, hints, p), add)
+
+    def add_takes(self, takes: Sequence[Take], instead: bool = False) -> None:
+        had_alignment = self.current is not None
+        self.edit("Open", lambda state: edits.add_takes(State() if instead else state, takes))
+        self._on_trial = self.state if had_alignment else None
+        self.takes_added.emit(self.state.takes[-len(takes) :])
+
+    def rework_take(self, label: str, index: int, work: Callable[[Take], Take]) -> None:
+        """Edit a take by a function too slow for the GUI thread, such as mirroring."""
+        take = self.state.takes[index]
+
+        def put(reworked: Take) -> None:
+            if take in self.state.takes:
+                place = self.state.takes.index(take)
+                self.edit(label, lambda state: edits.put_take(state, place, reworked))
+
+        self.jobs.start(f"read {take.name}", label, lambda progress: work(take), put)
+
+    def set_view(self, **changes: Any) -> None:
+        before, self.view = self.view, replace(self.view, **changes)
+        if self.view != before:
+            if not self.view.linked:
+                self.playhead.set_playing(False)
+            self.view_changed.emit()
+            if (before.aligned, before.linked) != (self.view.aligned, self.view.linked):
+                self.playhead.refresh()
+
+    def select(self, uids: Iterable[int]) -> None:
+        if (selected := frozenset(uids)) != self.selected:
+            self.selected = selected
+            self.selection_changed.emit()
+
+    def select_clip(self, clip: int) -> None:
+        if clip != self.playhead.active_clip:
+            self.playhead.active_clip = clip
+            self.selection_changed.emit()
+
+    def select_stretch(self, stretch: Stretch | None) -> None:
+        self.stretch = stretch
+        self.selection_changed.emit()
+
+    def set_exhibit(self, exhibit: Preview | None) -> None:
+        """Put clips on stage until the next seek or edit. `playhead.set_playing` plays them."""
+        if exhibit is not self.exhibit:
+            self.exhibit, self.playhead.exhibit_frame = exhibit, 0.0
+            self.exhibit_changed.emit()
+
+    def set_pinned(self, pinned: Pin | None) -> None:
+        self.pinned = pinned
+        self.view_changed.emit()
+
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = theme
+        self.theme_changed.emit()
+
+    def solve(self) -> None:
+        state, self.failure = self.state, ""
+        if self.current or len(state.takes) < 2:
+            self.jobs.cancel("solve")
+        else:
+            self.jobs.start("solve", "Aligning", lambda p: _solve(state, p), self._take, self._fail)
+
+    def _travel(self, source: list[tuple[str, State]], back: list[tuple[str, State]]) -> None:
+        if source:
+            label, state = source.pop()
+            back.append((label, self.state))
+            self._become(state)
+
+    def _become(self, state: State) -> None:
+        before, self.state = self.state, state
+        self.selected &= {key.uid for key in state.keys}
+        if not state.same_recordings(before):
+            self.stretch = self.pinned = None
+        if not 0 <= self.view.pair[0] < self.view.pair[1] < len(state.takes):
+            self.view = replace(self.view, pair=(0, 1))
+        self.solve()
+        if state.takes != before.takes:
+            self.playhead.blockSignals(True)  # views must learn of the clips before their frames
+            self.playhead.refresh()
+            self.playhead.blockSignals(False)
+            self.clips_changed.emit()
+            self.playhead.moved.emit()
+        self.set_exhibit(None)
+        self.changed.emit()
+        self.selection_changed.emit()
+        self.solved.emit()
+
+    def _take(self, result: Result) -> None:
+        self.result, self._on_trial = result, None
+        self.solved.emit()
+        self.playhead.refresh()
+
+    def _fail(self, message: str) -> None:
+        if self.state is self._on_trial:
+            # A newly opened clip that cannot be aligned must not cost the alignment on screen.
+            self._on_trial = None
+            self.undo()
+            self.refused.emit(f"{message} The window keeps what it had; Redo opens it anyway.")
+        else:
+            self.failure = message
+            self.solved.emit()
+
+
+def _solve(state: State, progress: Progress) -> Result:
+    alignment = state.solve(progress)
+    for clip in range(1, len(state.takes)):
+        alignment.knots(0, clip)  # cached now, off the GUI thread
+    return Result(state, alignment)
+
+
+def _read(
+    paths: Sequence[str | Path], hints: Mapping[str, Any] | None, progress: Progress
+) -> tuple[list[Take], list[str]]:
+    takes, problems = [], []
+    for index, path in enumerate(paths):
+        progress(index / len(paths), Path(path).name)
+        try:
+            takes.append(read_take(path, hints, sub_progress(progress, index, len(paths))))
+        except InstepError as error:
+            problems.append(str(error))
+    return takes, problems

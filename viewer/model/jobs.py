@@ -1,0 +1,154 @@
+"""Work off the GUI thread, in which a stale result never replaces a newer one."""
+
+import os
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from alignment._util.progress import Progress
+from alignment.errors import Cancelled, InstepError
+
+Outcome = TypeVar("Outcome")
+_NICENESS = 5
+
+
+@dataclass(eq=False)
+class Job:
+    channel: str
+    title: str
+    work: Callable[[Progress], Any]
+    done: Callable[[Any], None]
+    failed: Callable[[str], None] | None
+    share: float = 0.0
+    stage: str = ""
+    cancelled: bool = False
+    thread: threading.Thread | None = None
+
+    def report(self, share: float, stage: str) -> None:
+        if self.cancelled:
+            raise Cancelled
+        self.share, self.stage = share, stage
+
+
+class Jobs(QObject):
+    """A channel runs one job at a time. A new job cancels the one before it and takes its place."""
+
+    changed = Signal()
+    """A job started, ended or was cancelled: ask `busy(channel)`."""
+    refused = Signal(str)
+    """Bad input, from a job that has no `failed` of its own."""
+    crashed = Signal(str)
+    """The traceback of an error that input should not be able to cause."""
+    _ended = Signal(object, object, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._running: dict[str, Job] = {}
+        self._waiting: dict[str, Job] = {}
+        self._closed = False
+        # Threads start once the edit that asked for them is on screen, not while it is painted.
+        self._launcher = QTimer(self, singleShot=True, interval=1)
+        self._launcher.timeout.connect(self._launch_waiting)
+        self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def start(
+        self,
+        channel: str,
+        title: str,
+        work: Callable[[Progress], Outcome],
+        done: Callable[[Outcome], None],
+        failed: Callable[[str], None] | None = None,
+    ) -> None:
+        """Run `work(progress)` on a thread, then `done` or `failed(message)` on the GUI thread.
+
+        Neither is called once the job is cancelled. A job with a title shows in the status bar,
+        with progress and a cancel button.
+        """
+        if self._closed:
+            return
+        self._waiting[channel] = Job(channel, title, work, done, failed)
+        if channel in self._running:
+            self._running[channel].cancelled = True
+        self._launch_soon()
+        self.changed.emit()
+
+    def cancel(self, *channels: str) -> None:
+        for channel in channels:
+            self._waiting.pop(channel, None)
+            if channel in self._running:
+                self._running[channel].cancelled = True
+        self.changed.emit()
+
+    def active(self) -> list[Job]:
+        jobs = (*self._running.values(), *self._waiting.values())
+        return [job for job in jobs if not job.cancelled]
+
+    def busy(self, channel: str) -> bool:
+        return any(job.channel == channel for job in self.active())
+
+    @property
+    def idle(self) -> bool:
+        return not (self._running or self._waiting)
+
+    def close(self, patience: float) -> bool:
+        """Cancel everything. False if a thread, such as one that compiles, outlasts `patience`."""
+        self._closed = True
+        self.cancel(*self._running, *self._waiting)
+        deadline = time.monotonic() + patience
+        threads = [job.thread for job in self._running.values() if job.thread]
+        for thread in threads:
+            thread.join(max(deadline - time.monotonic(), 0))
+        return not any(thread.is_alive() for thread in threads)
+
+    def _launch_soon(self) -> None:
+        if self._waiting and not self._launcher.isActive():
+            self._launcher.start()
+
+    def _launch_waiting(self) -> None:
+        for channel in [each for each in self._waiting if each not in self._running]:
+            job = self._running[channel] = self._waiting.pop(channel)
+            job.thread = threading.Thread(target=self._run, args=(job,), name=channel, daemon=True)
+            job.thread.start()
+
+    def _run(self, job: Job) -> None:
+        _give_way()
+        try:
+            outcome, error = job.work(job.report), None
+        except Exception as caught:
+            outcome, error = None, caught
+        if not self._closed:
+            self._ended.emit(job, outcome, error)
+
+    def _deliver(self, job: Job, outcome: Any, error: Exception | None) -> None:
+        del self._running[job.channel]
+        self._launch_soon()
+        try:
+            if not job.cancelled:
+                self._conclude(job, outcome, error)
+        finally:
+            self.changed.emit()
+
+    def _conclude(self, job: Job, outcome: Any, error: Exception | None) -> None:
+        fail = job.failed or self.refused.emit
+        if error is None:
+            job.done(outcome)
+        elif isinstance(error, InstepError):
+            fail(str(error))
+        elif isinstance(error, MemoryError):
+            fail("There is not enough memory for this. Trim the clips or close other programs.")
+        else:
+            self.crashed.emit("".join(traceback.format_exception(error)))
+
+
+def _give_way() -> None:
+    """Where cores are few, the window's painting comes before this thread."""
+    if sys.platform == "linux":  # Here niceness belongs to the thread, and Qt cannot set it.
+        with suppress(OSError):
+            os.nice(_NICENESS)

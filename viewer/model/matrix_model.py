@@ -1,0 +1,129 @@
+"""What the matrix shows of one pair of clips, worked out in the background."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from alignment._util.arrays import Floats
+from alignment._util.progress import Progress
+from alignment.core.alignment import Alignment
+from alignment.core.cost_model import CostModel, Region
+from alignment.core.keys import Key
+from alignment.core.options import FeatureOptions
+from alignment.errors import InstepError
+from viewer.model.document import Document
+from viewer.model.state import State
+
+if TYPE_CHECKING:
+    from alignment.analysis.ambiguity import Ambiguity
+
+
+@dataclass(frozen=True, eq=False)
+class PairCosts:
+    """A pair's costs, in the clips' own frame numbers."""
+
+    state: State
+    pair: tuple[int, int]
+    cost_model: CostModel
+    keys: tuple[Key, ...]
+    solved_on: bool
+    """Whether the method found its path on this cost model, rather than by other means."""
+    allowed: Region | None = None
+    joint_warps: tuple[Floats, ...] = ()
+
+
+class MatrixModel(QObject):
+    """`ground` may be an edit behind the document, but is never that of other recordings."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+        self.ground: PairCosts | None = None
+        self.doubt: Ambiguity | None = None
+        self._asked: tuple[object, ...] = ()
+        document.solved.connect(self._follow)
+        document.view_changed.connect(self._follow)
+
+    @property
+    def current(self) -> PairCosts | None:
+        """The ground of exactly the document's state."""
+        if self.ground and self.ground.state.same_problem(self._document.state):
+            return self.ground
+        return None
+
+    def _follow(self) -> None:
+        document, ground = self._document, self.ground
+        state, pair, alignment = document.state, document.view.pair, document.current
+        if ground and not (ground.pair == pair and ground.state.same_recordings(state)):
+            self._take(None)
+        asked = (pair, alignment or (document.failure and state))
+        if asked != self._asked:
+            self._asked = asked
+            document.jobs.cancel("ground", "doubt")
+            if alignment or document.failure:
+                work = partial(_ground, state, pair, alignment)
+                document.jobs.start("ground", "", work, self._take, lambda _: self._take(None))
+
+    def _take(self, ground: PairCosts | None) -> None:
+        self.ground, self.doubt = ground, None
+        if ground:
+            self._document.jobs.start("doubt", "", lambda p: _doubt(ground, p), self._take_doubt)
+        else:
+            self._asked = ()
+        self.changed.emit()
+
+    def _take_doubt(self, doubt: "Ambiguity | None") -> None:
+        self.doubt = doubt
+        self.changed.emit()
+
+
+def _ground(
+    state: State, pair: tuple[int, int], alignment: Alignment | None, progress: Progress
+) -> PairCosts:
+    from alignment.dtw.matrices import allowed_region
+
+    starts = [state.clips[clip].span[0] for clip in pair]
+    solution = alignment.solutions.get(pair) if alignment else None
+    own = solution.cost_model if solution else None
+    cost_model = (own or _stand_in(state, pair, alignment)).shifted(*starts)
+    ground = PairCosts(state, pair, cost_model, state.keys_of_pair(pair), solved_on=own is not None)
+    joint_warps = (
+        tuple(joint_warp.path + starts for joint_warp in solution.joint_warps) if solution else ()
+    )
+    return replace(ground, allowed=allowed_region(cost_model, ground.keys), joint_warps=joint_warps)
+
+
+def embeddings_of(alignment: Alignment | None, clips: tuple[int, ...]) -> list[Floats] | None:
+    """The clips' frames, from their spans' starts, in a space that the method put them all in."""
+    for group, solution in alignment.solutions.items() if alignment else ():
+        if solution.space and set(clips) <= set(group):
+            return [solution.space.embeddings[group.index(clip)] for clip in clips]
+    return None
+
+
+def _stand_in(state: State, pair: tuple[int, int], alignment: Alignment | None) -> CostModel:
+    """Costs to look at where the method kept none for this pair."""
+    from alignment.features.common import common_features, have_common_features
+
+    clips = [state.clips[clip].performance() for clip in pair]
+    if embeddings := embeddings_of(alignment, pair):
+        (x, y), (first, second) = embeddings, clips
+        stride = [(clip.n_frames - 1) / max(len(z) - 1, 1) for clip, z in ((first, x), (second, y))]
+        return CostModel(x=x, y=y, stride=(stride[0] or 1.0, stride[1] or 1.0))
+    if have_common_features(clips):
+        x, y = common_features(clips, FeatureOptions()).values
+        return CostModel(x=x, y=y)
+    raise InstepError(f"{clips[0].name} and {clips[1].name} have no costs to show.")
+
+
+def _doubt(ground: PairCosts, progress: Progress) -> "Ambiguity | None":
+    from alignment.analysis.ambiguity import measure_ambiguity
+
+    try:
+        return measure_ambiguity(ground.cost_model, ground.keys, progress)
+    except InstepError:
+        return None  # No path fits, which the failed solve has said already.

@@ -1,0 +1,132 @@
+"""The frame that each clip shows, and playback by the wall clock."""
+
+import time
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+if TYPE_CHECKING:
+    from viewer.model.document import Document
+
+_TICK_MS = 16
+
+
+class Playhead(QObject):
+    moved = Signal()
+    playing_changed = Signal()
+
+    def __init__(self, document: "Document") -> None:
+        super().__init__(document)
+        self._document = document
+        self.frames: tuple[float, ...] = ()
+        """One a clip."""
+        self.exhibit_frame = 0.0
+        self.active_clip = 0
+        """The selected clip, which steps apply to while the clips are unlinked."""
+        self._time = 0.0  # in frames of the reference; past its end while a longer clip plays on
+        self._last_tick = 0.0
+        self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+
+    @property
+    def playing(self) -> bool:
+        return self._timer.isActive()
+
+    def set_playing(self, playing: bool) -> None:
+        if playing and (self._document.clips or self._document.exhibit):
+            if not self._document.exhibit and self._time >= self._range()[1]:
+                self._time = self._range()[0]
+            self._document.set_view(linked=True)
+            self._last_tick = time.perf_counter()
+            self._timer.start()
+        else:
+            self._timer.stop()
+        self.playing_changed.emit()
+
+    def seek(self, frame: float, clip: int = 0) -> None:
+        """Show this frame of one clip and, while they are linked, what goes with it in others."""
+        if clip >= len(self.frames):
+            return
+        frames: list[float | None] = [None] * len(self.frames)
+        if not self._document.view.linked:
+            frames = list(self.frames)
+        frames[clip] = min(max(frame, 0), self._document.clips[clip].n_frames - 1)
+        self.show(frames)
+
+    def show(self, frames: Sequence[float | None]) -> None:
+        """Show exactly these frames. A clip with None follows the first that has one."""
+        self._document.set_exhibit(None)
+        clip, frame = next((i, at) for i, at in enumerate(frames) if at is not None)
+        followed = self._follow(frame, clip) if None in frames else frames
+        self.frames = tuple(
+            float(own if own is not None else other or 0)
+            for own, other in zip(frames, followed, strict=True)
+        )
+        self._time = self.frames[0]
+        self.moved.emit()
+
+    def step(self, frames: int) -> None:
+        self.set_playing(False)
+        clip = 0 if self._document.view.linked else self.active_clip
+        if self.frames:
+            self.seek(round(self.frames[clip]) + frames, clip)
+
+    def go_to_end(self, last: bool) -> None:
+        clip = 0 if self._document.view.linked else self.active_clip
+        if self.frames:
+            start, stop = self._document.clips[clip].span
+            self.seek(stop - 1 if last else start, clip)
+
+    def refresh(self) -> None:
+        """Follow the reference anew, after the clips or their alignment changed."""
+        clips = self._document.clips
+        self.active_clip = min(self.active_clip, max(len(clips) - 1, 0))
+        if not clips:
+            self.frames = ()
+        elif self._document.view.linked or len(clips) != len(self.frames):
+            start, end = self._range()
+            self._time = min(max(self._time, start), end)
+            self.frames = self._follow(self._time, 0)
+        else:
+            both = zip(self.frames, clips, strict=True)
+            self.frames = tuple(min(frame, clip.n_frames - 1.0) for frame, clip in both)
+        self.moved.emit()
+
+    def advance(self, seconds: float) -> None:
+        document = self._document
+        seconds *= document.view.speed
+        if document.exhibit:
+            first = document.exhibit.clips[0]
+            self.exhibit_frame = (self.exhibit_frame + seconds * first.fps) % first.n_frames
+        elif document.clips:
+            start, end = self._range()
+            self._time += seconds * document.clips[0].fps
+            if self._time > end and document.view.loop:
+                self._time = start + (self._time - start) % max(end - start, 1)
+            elif self._time > end:
+                self._time = end
+                self.set_playing(False)
+            self.frames = self._follow(self._time, 0)
+        self.moved.emit()
+
+    def _tick(self) -> None:
+        before, self._last_tick = self._last_tick, time.perf_counter()
+        self.advance(self._last_tick - before)
+
+    def _range(self) -> tuple[float, float]:
+        """In step, playback lasts as long as the reference; otherwise as the longest clip."""
+        document = self._document
+        clips = document.clips[:1] if document.in_step else document.clips
+        seconds = max((clip.span[1] - 1 - clip.span[0]) / clip.fps for clip in clips)
+        start = clips[0].span[0]
+        return start, start + round(seconds * clips[0].fps, 6)
+
+    def _follow(self, frame: float, source: int) -> tuple[float, ...]:
+        clips, alignment = self._document.clips, self._document.in_step
+        if alignment:
+            return tuple(float(alignment.map(frame, source, i)) for i in range(len(clips)))
+        seconds = (frame - clips[source].span[0]) / clips[source].fps
+        return tuple(
+            min(clip.span[0] + max(seconds, 0) * clip.fps, clip.span[1] - 1.0) for clip in clips
+        )

@@ -1,0 +1,107 @@
+"""The clips' signals, and how far apart they remain once in step."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from alignment._util.arrays import Floats
+from alignment._util.progress import Progress
+from alignment.core.alignment import Alignment
+from alignment.core.clip import Clip
+from alignment.signal.resample import interpolate
+from viewer.model.common_signals import Comparable, comparable_of, in_shared_space
+from viewer.model.document import Document
+from viewer.model.flaws import Flaws, flaws_of
+from viewer.model.view_state import View
+
+_LANE_SAMPLES = 1200
+
+
+class Remainder(NamedTuple):
+    """What is left between one clip and the reference, over the part that they share."""
+
+    clip: int
+    frames: Floats
+    """Of the reference."""
+    difference: Floats
+    speed: Floats
+    """The clip's seconds for each second of the reference."""
+
+
+@dataclass(frozen=True, eq=False)
+class Compared:
+    clips: tuple[Clip, ...] = ()
+    own: Comparable | None = None
+    """What the clips offer by themselves, kept because it outlasts every edit of a key."""
+    shown: Comparable | None = None
+    signal: str = ""
+    traces: tuple[Floats, ...] = ()
+    """The plotted signal, (frames,) a clip."""
+    remainders: tuple[Remainder, ...] = ()
+    flaws: tuple[Flaws, ...] = ()
+
+
+class SignalsModel(QObject):
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+        self.found = Compared()
+        self._asked: tuple[object, ...] = ()
+        self._state = document.state
+        document.clips_changed.connect(self._follow)
+        document.solved.connect(self._follow)
+        document.view_changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        document, before = self._document, self.found
+        if not document.state.same_recordings(self._state):
+            self._take(Compared())
+        self._state = document.state
+        clips, alignment, view = document.clips, document.alignment, document.view
+        if (asked := (clips, alignment, view.signal, view.pair)) == self._asked:
+            return
+        self._asked = asked
+        if clips:
+            work = partial(_compare, clips, alignment, view, before)
+            document.jobs.start("compare", "", work, self._take, lambda _: self._take(Compared()))
+        else:
+            document.jobs.cancel("compare")
+
+    def _take(self, found: Compared) -> None:
+        self.found = found
+        self.changed.emit()
+
+
+def _compare(
+    clips: tuple[Clip, ...],
+    alignment: Alignment | None,
+    view: View,
+    before: Compared,
+    progress: Progress,
+) -> Compared:
+    own = before.own if before.own and before.clips == clips else comparable_of(clips)
+    progress(0.5, "Comparing")
+    shown = own if own.alike else in_shared_space(alignment, view.pair, own)
+    signal = view.signal if view.signal in shown.names else shown.usual
+    traces = tuple(values[:, shown.names.index(signal)] for values in shown.values)
+    others = range(1, len(clips))
+    remainders = tuple(_remainder(clip, alignment, shown) for clip in others) if alignment else ()
+    return Compared(clips, own, shown, signal, traces, remainders, flaws_of(clips, alignment))
+
+
+def _remainder(clip: int, alignment: Alignment, shown: Comparable) -> Remainder:
+    knots, _ = alignment.knots(0, clip)
+    count = int(np.clip(knots[-1] - knots[0] + 1, 2, _LANE_SAMPLES))
+    ours = np.linspace(knots[0], max(knots[-1], knots[0] + 1), count)
+    theirs = alignment.map(ours, 0, clip)
+    apart = interpolate(shown.values[0], ours) - interpolate(shown.values[clip], theirs)
+    squares = apart[:, : shown.compared] ** 2
+    seen = np.isfinite(squares).sum(axis=1)
+    mean = np.where(seen, np.nansum(squares, axis=1) / np.maximum(seen, 1), np.nan)
+    rates = alignment.timebases[0].fps / alignment.timebases[clip].fps
+    return Remainder(clip, ours, np.sqrt(mean), np.gradient(theirs, ours) * rates)

@@ -1,0 +1,103 @@
+"""Everything that a person can edit and undo, as one immutable value."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import alignment as al
+from alignment._util.progress import Progress, silent
+from alignment.core.alignment import Alignment
+from alignment.core.clip import Clip
+from alignment.core.keys import Key
+from alignment.errors import InstepError
+from viewer.model.takes import Take
+
+_identities = count(1)
+
+
+@dataclass(frozen=True)
+class Keyframe:
+    """A key as the editor holds it."""
+
+    frames: tuple[int | None, ...]
+    name: str = ""
+    tolerance: int = 0
+    straight: bool = False
+    locked: bool = False
+    enabled: bool = True
+    uid: int = field(default_factory=_identities.__next__, compare=False)
+    """Follows the key through edits, so that it stays selected."""
+
+    @property
+    def key(self) -> Key:
+        return Key(self.frames, self.name, self.tolerance, straight=self.straight)
+
+    @classmethod
+    def of(cls, key: Key) -> "Keyframe":
+        frames = tuple(None if frame is None else round(frame) for frame in key.frames)
+        return cls(frames, key.name, round(key.tolerance), key.straight)
+
+
+@dataclass(frozen=True)
+class State:
+    takes: tuple[Take, ...] = ()
+    """The first is the reference."""
+    keys: tuple[Keyframe, ...] = ()
+    method: str = "auto"
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Those of the method's options that differ from their defaults."""
+
+    @cached_property
+    def clips(self) -> tuple[Clip, ...]:
+        return tuple(take.clip for take in self.takes)
+
+    def keyframe(self, uid: int) -> Keyframe:
+        return next(key for key in self.keys if key.uid == uid)
+
+    def in_force(self, keyframe: Keyframe) -> Key:
+        """What the solver gets: no frame of a disabled key, and none that is trimmed away."""
+        frames = [
+            frame if keyframe.enabled and frame is not None and _within(frame, clip) else None
+            for frame, clip in zip(keyframe.frames, self.clips, strict=True)
+        ]
+        return Key(tuple(frames), keyframe.name, keyframe.tolerance, straight=keyframe.straight)
+
+    def active_keys(self) -> tuple[Key, ...]:
+        return self._active_keys
+
+    @cached_property
+    def _active_keys(self) -> tuple[Key, ...]:
+        keys = (self.in_force(keyframe) for keyframe in self.keys)
+        return tuple(key for key in keys if len(key.frames) - key.frames.count(None) > 1)
+
+    def keys_of_pair(self, pair: tuple[int, int]) -> tuple[Key, ...]:
+        keys = (key.of_clips(pair) for key in self.active_keys())
+        return tuple(sorted((key for key in keys if None not in key.frames), key=_frames))
+
+    def same_problem(self, other: "State") -> bool:
+        ours = self.clips, self.method, self.options, self.active_keys()
+        return ours == (other.clips, other.method, other.options, other.active_keys())
+
+    def same_recordings(self, other: "State") -> bool:
+        """Whether frame numbers mean the same in both."""
+        return [take.loaded for take in self.takes] == [take.loaded for take in other.takes]
+
+    def solve(self, progress: Progress = silent) -> Alignment:
+        for take in self.takes:
+            if take.missing:
+                raise InstepError(
+                    f"{take.path}: is missing or has changed. Relink or remove {take.name}."
+                )
+        keys = self.active_keys()
+        return al.align(self.clips, self.method, keys, progress=progress, **self.options)
+
+
+def _frames(key: Key) -> tuple[float | None, ...]:
+    return key.frames
+
+
+def _within(frame: int, clip: Clip) -> bool:
+    start, stop = clip.trim or (0, clip.n_frames)
+    return start <= frame < stop

@@ -1,1 +1,0 @@
-"""The cost matrix, the signals and the timeline."""

@@ -1,0 +1,183 @@
+"""Reading a project file. The recordings that it names are read by `opening`."""
+
+import json
+import re
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from alignment.core.clip import Clip
+from alignment.errors import InstepError
+from alignment.io.hints import checked_request, listed
+from alignment.io.text import read_text
+from alignment.methods import method_named
+from viewer.model import edits, key_edits
+from viewer.model.state import Keyframe, State
+from viewer.model.takes import Take
+from viewer.model.view_state import View
+from viewer.project.file import fields as kinds
+from viewer.project.file.fields import FLAG, NUMBER, OBJECT, PATH, TEXT, WHOLE, Fields, Kind
+from viewer.project.file.schema import (
+    FORMAT,
+    HINTS,
+    VERSION,
+    Project,
+    SavedResult,
+    folder_of,
+    found_path,
+)
+
+_CHECKSUM = Kind(
+    "64 hexadecimal digits",
+    lambda value: TEXT.fits(value) and bool(re.fullmatch("[0-9a-fA-F]{64}", value)),
+)
+_ROLES = Kind(
+    "an object of point names or nulls",
+    lambda roles: OBJECT.fits(roles) and all(v is None or TEXT.fits(v) for v in roles.values()),
+)
+_HINT = Kind("a hint", lambda value: True)
+_SPEED = Kind("a speed", lambda value: NUMBER.fits(value) and 0.01 <= value <= 100)
+
+
+def read_project(path: Path) -> tuple[Project, list[str]]:
+    """The project, with a placeholder for each recording, and what the user should be told."""
+    top, folder = _top_level(path), folder_of(path)
+    try:
+        clips = enumerate(top.parts("clips"))
+        state = State(tuple(_placeholder(clip, index, folder) for index, clip in clips))
+        keys = [_key(key, len(state.takes)) for key in top.parts("keys", [])]
+        state = _with_method(key_edits.with_keys(state, keys), top.part("method"), folder)
+        view, frame = _view(top.get("view", OBJECT, {}), len(state.takes))
+        result = _result(top.part("result"), len(state.takes))
+        origin = top.get("origin", PATH, None)
+    except InstepError as error:
+        raise _damaged(path, str(error)) from None
+    project = Project(state, view, frame, result, origin and found_path(origin, folder))
+    unread = top.unread()
+    return project, [f"{path.name}: ignored the unknown {listed(unread)}."] if unread else []
+
+
+def _top_level(path: Path) -> Fields:
+    text = read_text(path)
+    try:
+        values = json.loads(text, parse_float=_number)
+    except (ValueError, RecursionError) as error:
+        if text.lstrip().startswith("{"):
+            raise _damaged(path, f"it is not valid JSON ({error}).") from None
+        values = None
+    if not OBJECT.fits(values) or values.get("format") != FORMAT:
+        raise InstepError(f"{path}: is not an Instep project. Check that its ending is right.")
+    version = values.get("version")
+    if type(version) is not int or version < 1:
+        raise _damaged(path, "version must be a whole number from 1 up.")
+    if version > VERSION:
+        raise InstepError(
+            f"{path}: is a version {version} project from a newer Instep, and this one reads "
+            f"version {VERSION}. Update Instep to open it. The file is untouched."
+        )
+    return Fields({name: values[name] for name in values if name not in ("format", "version")})
+
+
+def _number(digits: str) -> float:
+    """JSON has one kind of number, and some programs write 120 as 120.0."""
+    number = float(digits)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def _damaged(path: Path, cause: str) -> InstepError:
+    return InstepError(
+        f"{path}: is damaged: {cause} The file is untouched: mend it in a text editor, or "
+        "restore a copy."
+    )
+
+
+def _placeholder(stored: Fields, index: int, folder: Path) -> Take:
+    path = found_path(stored.get("path", PATH), folder)
+    frames = stored.get("frames", kinds.COUNT)
+    within = Kind(
+        f"a start and a later stop from 0 to {frames}",
+        lambda trim: kinds.RISING_PAIR.fits(trim) and trim[1] <= frames,
+    )
+    trim = stored.get("trim", within, None)
+    empty = Clip(
+        fps=stored.get("fps", kinds.RATE),
+        name=stored.get("name", TEXT, path.stem),
+        channels=np.broadcast_to(0.0, (frames, 1)),
+        channel_names=("no file",),
+    )
+    return Take(
+        path,
+        empty,
+        replace(empty, trim=trim and tuple(trim), roles=stored.get("roles", _ROLES, {})),
+        stored.get("sha256", _CHECKSUM, "").lower(),
+        _hints(stored.part("hints"), path, folder),
+        colour=stored.get("colour", WHOLE, index),
+        mirrored=stored.get("mirrored", FLAG, False),
+        hidden=stored.get("hidden", FLAG, False),
+        missing=True,
+    )
+
+
+def _hints(stored: Fields, path: Path, folder: Path) -> dict[str, Any]:
+    given = {name: stored.get(name, PATH if name == "skeleton" else _HINT, None) for name in HINTS}
+    checked_request(path, None, **given)
+    if given["skeleton"]:
+        given["skeleton"] = str(found_path(given["skeleton"], folder))
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _key(stored: Fields, clips: int) -> Keyframe:
+    """A frame may lie beyond its clip: a key outlives relinking to a shorter recording."""
+
+    def one_a_clip(frames: Any) -> bool:
+        if not kinds.LIST.fits(frames) or len(frames) != clips:
+            return False
+        present = [frame for frame in frames if frame is not None]
+        return bool(present) and all(map(WHOLE.fits, present))
+
+    return Keyframe(
+        tuple(stored.get("frames", Kind(f"{clips} whole frames or nulls", one_a_clip))),
+        stored.get("name", TEXT, ""),
+        stored.get("tolerance", WHOLE, 0),
+        straight=stored.get("straight", FLAG, False),
+        locked=stored.get("locked", FLAG, False),
+        enabled=stored.get("enabled", FLAG, True),
+    )
+
+
+def _with_method(state: State, stored: Fields, folder: Path) -> State:
+    method = method_named(stored.get("name", TEXT, "auto"))
+    options = dict(stored.get("options", OBJECT, {}))
+    for name, spec in method.specs.items():
+        if spec.kind == "matrix" and options.get(name) is not None:
+            file = Fields(options, "method.options").get(name, PATH)
+            options[name] = str(found_path(file, folder))
+    return edits.set_options(replace(state, method=method.name), options)
+
+
+def _view(stored: dict[str, Any], clips: int) -> tuple[View, float]:
+    """A view is nobody's work, so what is wrong in it is passed over."""
+    usable: dict[str, Any] = {
+        each.name: stored[each.name]
+        for each in fields(View)
+        if type(each.default) in (bool, str) and type(stored.get(each.name)) is type(each.default)
+    }
+    if _SPEED.fits(stored.get("speed")):
+        usable["speed"] = float(stored["speed"])
+    if kinds.RISING_PAIR.fits(stored.get("pair")) and stored["pair"][1] < clips:
+        usable["pair"] = tuple(stored["pair"])
+    return View(**usable), float(stored["frame"]) if NUMBER.fits(stored.get("frame")) else 0.0
+
+
+def _result(stored: Fields, clips: int) -> SavedResult | None:
+    def is_path(steps: Any) -> bool:
+        return kinds.LIST.fits(steps) and all(
+            kinds.LIST.fits(step) and len(step) == clips and all(map(NUMBER.fits, step))
+            for step in steps
+        )
+
+    cost = stored.get("cost", NUMBER, np.nan)
+    steps = stored.get("path", Kind(f"a list of steps of {clips} frames", is_path), None)
+    return SavedResult(float(cost), np.array(steps, dtype=float)) if steps else None

@@ -1,0 +1,169 @@
+"""Keeps the document and its project file together. It asks nothing."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QObject, QTimer, Signal
+
+from alignment._util.progress import Progress
+from viewer.model.document import Document
+from viewer.model.state import State
+from viewer.model.view_state import Pin
+from viewer.project.file.schema import Project, SavedResult, same_work
+from viewer.project.file.write import write_project
+from viewer.project.recovery import AutosaveSlot
+
+_AUTOSAVE_MS = 1000
+
+Stamp = tuple[int, int] | None
+
+
+class ProjectStore(QObject):
+    changed = Signal()
+    """`path` or `unsaved` may be another."""
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document = document
+        self.path: Path | None = None
+        self._saved: Project | None = Project(document.state)
+        """What the file holds; None for recovered work."""
+        self._stamp: Stamp = None
+        self._to_compare: Project | None = None
+        self._awaits_result = False
+        self._shelter = AutosaveSlot()
+        self._sheltered = self._warned = False
+        self._timer = QTimer(self, interval=_AUTOSAVE_MS, singleShot=True)
+        self._timer.timeout.connect(self._autosave)
+        document.changed.connect(self._on_change)
+        document.solved.connect(self._on_solved)
+
+    @property
+    def unsaved(self) -> bool:
+        state = self._document.state
+        differs = self._saved is None or state != self._saved.state
+        return differs and bool(state.takes or self.path)
+
+    @property
+    def changed_elsewhere(self) -> bool:
+        return self.path is not None and stamp_of(self.path) not in (self._stamp, None)
+
+    def adopt(self, project: Project, path: Path | None, stamp: Stamp = None) -> None:
+        """Take it that the file holds `project`. With no path there is nothing worth saving."""
+        self.path, self._saved, self._stamp = path, project, stamp
+        self._to_compare, self._awaits_result = project, False
+        self._on_change()
+
+    def adopt_recovered(self, shelter: AutosaveSlot, origin: Path | None, written: float) -> None:
+        """The copy stays in its shelter, now ours, until the work is saved or given up."""
+        self.wait()
+        self._shelter.clear()
+        self._shelter, self._sheltered = shelter, True
+        stamp = stamp_of(origin) if origin else None
+        saved_since = stamp is not None and stamp[0] > written * 1e9
+        self.path, self._saved, self._stamp = origin, None, None if saved_since else stamp
+        self._on_change()
+
+    def save(self, path: Path) -> None:
+        """Returns at once. A result that is not there yet is added when it comes."""
+        self.wait()
+        self._write(self._snapshot(self._result_of(self._document.state)), path, f"Saved {path}.")
+
+    def wait(self) -> None:
+        """Until all is written. The window is drawn meanwhile, but takes no input."""
+        jobs, loop = self._document.jobs, QEventLoop()
+        jobs.changed.connect(loop.quit)
+        while jobs.busy("save") or jobs.busy("autosave"):
+            loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        jobs.changed.disconnect(loop.quit)
+
+    def close(self, given_up: bool) -> None:
+        """Unsaved work stays recoverable, unless the user gave it up."""
+        self.wait()
+        self._timer.stop()
+        if self.unsaved and not given_up:
+            self._autosave()
+            self.wait()
+            self._shelter.release()
+        else:
+            self._shelter.clear()
+
+    def _snapshot(self, result: SavedResult | None = None) -> Project:
+        document = self._document
+        frame = document.playhead.frames[0] if document.playhead.frames else 0.0
+        return Project(document.state, document.view, frame, result)
+
+    def _result_of(self, state: State) -> SavedResult | None:
+        """The saved one stands until there is a new one, as while a clip is missing."""
+        if alignment := self._document.current:
+            return SavedResult.of(alignment)
+        return self._saved.result if self._saved and self._saved.state.same_problem(state) else None
+
+    def _write(self, project: Project, path: Path, message: str = "") -> None:
+        before = self._saved
+
+        def work(progress: Progress) -> Stamp:
+            write_project(project, path)
+            return stamp_of(path)
+
+        def done(stamp: Stamp) -> None:
+            if self._saved is before:  # or else other work was opened meanwhile
+                self.path, self._saved, self._stamp = path, project, stamp
+                self._awaits_result = project.result is None
+                self._on_change()
+                self._add_result()
+            if message:
+                self._document.told.emit(message)
+
+        # No title, and so no cancel button: a save that has begun must be seen through.
+        self._document.jobs.start("save", "", work, done)
+
+    def _add_result(self) -> None:
+        saved, alignment = self._saved, self._document.current
+        if not (self.path and saved and alignment and self._awaits_result):
+            return
+        if saved.state.same_problem(self._document.state) and not self._document.jobs.busy("save"):
+            self._awaits_result = False
+            if stamp_of(self.path) == self._stamp:
+                self._write(replace(saved, result=SavedResult.of(alignment)), self.path)
+
+    def _on_solved(self) -> None:
+        self._add_result()
+        opened, alignment = self._to_compare, self._document.current
+        if opened and alignment and same_work(opened.state, self._document.state):
+            self._to_compare = None
+            if opened.result and not opened.result.agrees_with(alignment):
+                self._document.set_pinned(Pin("As saved", opened.result.path))
+                self._document.told.emit(
+                    "The path differs from the saved one, which is pinned for comparison."
+                )
+
+    def _on_change(self) -> None:
+        if not self.unsaved:
+            self._autosave()
+        elif not self._timer.isActive():
+            self._timer.start()
+        self.changed.emit()
+
+    def _autosave(self) -> None:
+        shelter, jobs = self._shelter, self._document.jobs
+        if self.unsaved:
+            copy = replace(self._snapshot(), origin=self.path)
+            jobs.start("autosave", "", lambda _: shelter.keep(copy), lambda _: None, self._warn)
+        elif self._sheltered:
+            jobs.start("autosave", "", lambda _: shelter.clear(), lambda _: None)
+        self._sheltered = self.unsaved
+
+    def _warn(self, cause: str) -> None:
+        if not self._warned:
+            self._warned = True
+            self._document.refused.emit(f"Unsaved work would not survive a crash. {cause}")
+
+
+def stamp_of(path: Path) -> Stamp:
+    """Tells whether another program has written the file since."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_size

@@ -1,0 +1,92 @@
+"""What the check is run on, and how hard it is made."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QWidget
+
+from alignment.analysis.consistency.check import Candidate
+from alignment.analysis.consistency.copies import Conditions
+from alignment.analysis.consistency.summary import PAPERS_METHODS, candidates
+from alignment.core.clip import Clip
+from alignment.core.options import specs_of
+from alignment.methods import METHODS
+from viewer.model.document import Document
+from viewer.widgets.controls import check_box, column, combo_box, label, row, with_tip
+
+# The suffix, what is shown for 1, the decimals and the step.
+_SHOWN = {
+    "noise": (" %", 100, 1, 0.1),
+    "gaps": (" %", 100, 0, 5),
+    "turn": ("°", 1, 0, 15),
+    "size": (" %", 100, 0, 10),
+}
+_WHOLE = ("", 1, 0, 1)
+_LARGEST_SHOWN = 999_999
+_ROWS = 4
+
+
+class CheckSettings(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.clips = combo_box("The clip to warp and align back")
+        self.methods = combo_box(
+            "The methods to check. The project's own method always comes first, with its options.",
+            [
+                ("Usual methods", PAPERS_METHODS),
+                ("All methods", tuple(METHODS)),
+                ("This method", ()),
+            ],
+        )
+        self.methods.setMinimumContentsLength(11)
+        self.properties = check_box(
+            "Properties",
+            "Also measure reflexivity, symmetry, equivariance and transitivity, without keys. "
+            "It takes several times as long.",
+        )
+        self.numbers = {name: _number_box(name) for name in specs_of(Conditions)}
+        grid = QGridLayout()
+        grid.setSpacing(3)
+        plain = [name for name in self.numbers if name not in _SHOWN]
+        for side, names in enumerate((plain, _SHOWN)):
+            for place, name in enumerate(names):
+                grid.addWidget(label(f"{'  ' * side}{name.capitalize()}", "quiet"), place, 2 * side)
+                grid.addWidget(self.numbers[name], place, 2 * side + 1)
+        grid.addWidget(self.properties, _ROWS - 1, 0, 1, 2)
+        self.setLayout(column(row(self.clips, self.methods, spacing=3), grid, spacing=3))
+        document.clips_changed.connect(self._list_clips)
+        self._list_clips()
+
+    @property
+    def clip(self) -> Clip:
+        return self._document.clips[self.clips.currentIndex()]
+
+    def conditions(self) -> Conditions:
+        values: dict[str, Any] = {
+            name: box.value() / _SHOWN.get(name, _WHOLE)[1] for name, box in self.numbers.items()
+        }
+        return Conditions(**values)
+
+    def candidates(self) -> list[Candidate]:
+        """The other methods watch the same joints as the project's."""
+        state = self._document.state
+        others = [name for name in self.methods.currentData() if name != state.method]
+        joints = {name: value for name, value in state.options.items() if name == "joints"}
+        return candidates([state.method], state.options) + candidates(others, joints)
+
+    def _list_clips(self) -> None:
+        names, chosen = [clip.name for clip in self._document.clips], self.clips.currentText()
+        self.clips.clear()
+        self.clips.addItems(names)
+        self.clips.setCurrentIndex(names.index(chosen) if chosen in names else 0)
+
+
+def _number_box(name: str) -> QDoubleSpinBox:
+    spec = specs_of(Conditions)[name]
+    suffix, scale, decimals, step = _SHOWN.get(name, _WHOLE)
+    box = with_tip(QDoubleSpinBox(suffix=suffix, decimals=decimals, singleStep=step), spec.help)
+    box.setAccessibleName(name)
+    box.setRange(spec.low * scale, min(spec.high * scale, _LARGEST_SHOWN))
+    box.setValue(spec.default * scale)
+    box.setFixedWidth(box.fontMetrics().horizontalAdvance("0" * 10))
+    return box

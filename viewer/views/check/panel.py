@@ -1,0 +1,198 @@
+"""The consistency check of Tumpach and Kán, on the user's own clip."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QSpinBox, QStackedWidget, QWidget
+
+from alignment._util.arrays import Floats
+from alignment._util.progress import Progress
+from alignment.analysis.consistency.experiment import TIMES, Experiment, inverse
+from alignment.analysis.consistency.summary import SummaryRow, save_table
+from alignment.core.clip import Clip
+from viewer.model.document import Document
+from viewer.model.view_state import Preview
+from viewer.views.check.form import CheckSettings
+from viewer.views.check.plot import Found, WarpPlot
+from viewer.views.check.run import Run
+from viewer.views.check.table import CheckTable
+from viewer.widgets import controls
+from viewer.widgets.controls import button, column, row, with_tip
+
+_CHANNEL, _EXHIBIT_CHANNEL = "check", "check exhibit"
+_INVITATION = (
+    "Run warps the clip in known ways, and measures how well each method undoes that.\n"
+    "To check a warp of your own, draw it on the plot."
+)
+
+
+class CheckPanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._clip: Clip | None = None
+        self._run: Run | None = None
+        self._drawn: Floats | None = None
+        self.settings, self.table, self.plot = CheckSettings(document), CheckTable(), WarpPlot()
+        self.run_button = button("Run", "Start the check, or cancel it", self._run_or_cancel)
+        self.export_button = button("Export CSV…", "Save the table", self._ask_and_export)
+        self.play_button = button(
+            "Play", "Play the original, the warped copy and what the method made of it", self.play
+        )
+        self.random_button = button(
+            "Random warps", "Put the drawn warp away", lambda: self._use_warp(None)
+        )
+        self.trial = with_tip(QSpinBox(prefix="Trial ", minimum=1), "The warp that is shown")
+        self.message, self.remark = controls.placeholder(""), controls.one_line()
+        self._lay_out()
+        self.table.currentCellChanged.connect(self._show_choice)
+        self.trial.valueChanged.connect(self._show_choice)
+        self.plot.drawn.connect(self._use_warp)
+        document.jobs.changed.connect(self._enable)
+        document.clips_changed.connect(self._follow_clips)
+        document.theme_changed.connect(self._show)
+        self._follow_clips()
+
+    @property
+    def rows(self) -> list[SummaryRow]:
+        return self._run.rows if self._run else []
+
+    def run(self) -> None:
+        """Start the check with the present settings."""
+        if not self._document.clips:
+            return
+        settings, warp = self.settings, None if self._drawn is None else inverse(self._drawn)
+        clip, conditions = settings.clip, settings.conditions()
+        candidates, properties = settings.candidates(), settings.properties.isChecked()
+
+        def prepare(progress: Progress) -> Run:
+            return Run(Experiment.on(clip, conditions, warp), candidates, properties)
+
+        self._clip = clip
+        self._document.jobs.start(_CHANNEL, "Checking", prepare, self._begin, self._clear)
+
+    def play(self) -> None:
+        """Put the chosen method's trial on the stage."""
+        if (run := self._run) and (chosen := self._chosen()) and chosen.check:
+            trial = self.trial.value() - 1
+            self._document.jobs.start(
+                _EXHIBIT_CHANNEL, "", lambda _: run.exhibit(chosen, trial), self._stage
+            )
+
+    def export(self, path: Path) -> None:
+        if self._run:
+            experiment, rows = self._run.experiment, list(self.rows)
+            inputs = [take.path for take in self._document.state.takes]
+            self._document.jobs.start(
+                f"export {path}",
+                "Exporting",
+                lambda _: save_table(experiment, rows, path, inputs),
+                lambda _: self._document.told.emit(f"Wrote {path.name}"),
+            )
+
+    def _lay_out(self) -> None:
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.message)
+        self._pages.addWidget(self.table)
+        left = column(
+            self.settings, row(self.run_button, self.export_button, spacing=3), None, spacing=3
+        )
+        under_plot = row(self.trial, self.play_button, None, self.random_button)
+        self._columns = row(
+            left,
+            column(self._pages, self.remark, spacing=2),
+            column(self.plot, under_plot, spacing=3),
+            margin=6,
+            spacing=10,
+        )
+        self._columns.setStretch(1, 1)
+        self._columns.setStretch(2, 1)
+        self.setLayout(self._columns)
+
+    def _run_or_cancel(self) -> None:
+        if self._document.jobs.busy(_CHANNEL):
+            self._document.jobs.cancel(_CHANNEL)
+        else:
+            self.run()
+
+    def _use_warp(self, truth: Floats | None) -> None:
+        self._drawn = truth
+        self._clear(_INVITATION)
+        self.run()
+
+    def _begin(self, run: Run) -> None:
+        self._run = None
+        self.table.begin(run.methods, run.properties)
+        self.trial.setMaximum(run.experiment.conditions.trials)
+        self._columns.setStretch(1, 2 if run.properties else 1)
+        self._run = run
+        self._go_on(run)
+
+    def _go_on(self, run: Run) -> None:
+        """Each candidate is a job of its own, so that the table fills as the check goes."""
+
+        def take(found: SummaryRow) -> None:
+            run.rows.append(found)
+            self._go_on(run)
+
+        if not run.finished:
+            self._document.jobs.start(_CHANNEL, "Checking", run.next_row, take)
+        self._show()
+
+    def _follow_clips(self) -> None:
+        if self._clip not in self._document.clips:
+            self._clip = None
+            self._document.jobs.cancel(_CHANNEL, _EXHIBIT_CHANNEL)
+            self._clear(_INVITATION if self._document.clips else "Open a clip to check it.")
+
+    def _clear(self, message: str) -> None:
+        self._run = None
+        self.message.setText(message)
+        self._show()
+
+    def _chosen(self) -> SummaryRow | None:
+        if not self._run:
+            return None
+        method, keys = self.table.chosen
+        return self._run.by_method(keys).get(method)
+
+    def _show(self) -> None:
+        self._pages.setCurrentWidget(self.table if self._run else self.message)
+        if self._run:
+            self.table.fill(self.rows, self._run.unaligned_error, self._document.theme)
+        self._show_choice()
+
+    def _show_choice(self) -> None:
+        theme, trial, chosen = self._document.theme, self.trial.value() - 1, self._chosen()
+        rows = self._run.by_method(self.table.chosen[1]) if self._run else {}
+        found = [
+            Found(each.check.found[trial], self.table.colour(method, theme), each is chosen)
+            for method, each in rows.items()
+            if each.check
+        ]
+        truth = self._run.experiment.truth(trial) if self._run else self._drawn
+        self.plot.show_warps(TIMES if truth is None else truth, found, theme)
+        self.remark.setText(remark := self._run.remark(chosen) if self._run else "")
+        with_tip(self.remark, remark)
+        self._enable()
+
+    def _enable(self) -> None:
+        busy, chosen = self._document.jobs.busy(_CHANNEL), self._chosen()
+        self.run_button.setText("Cancel" if busy else "Run")
+        for part in (self.run_button, self.settings, self.plot):
+            part.setEnabled(bool(self._document.clips))
+        self.export_button.setEnabled(bool(self.rows) and not busy)
+        self.play_button.setEnabled(bool(chosen and chosen.check))
+        self.trial.setEnabled(self._run is not None)
+        self.random_button.setEnabled(self._drawn is not None)
+
+    def _stage(self, exhibit: Preview) -> None:
+        self._document.set_exhibit(exhibit)
+        self._document.playhead.set_playing(True)
+
+    def _ask_and_export(self) -> None:
+        if self._clip:
+            source = self._clip.source.path or Path("clip")
+            suggested = source.with_name(f"{source.stem}_check.csv")
+            kinds = {".csv": "Table"}
+            if path := controls.ask_where_to_save(self, "Export the check", suggested, kinds):
+                self.export(path)

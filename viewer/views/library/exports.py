@@ -1,0 +1,85 @@
+"""The library panel's commands that ask for a file."""
+
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+import alignment as al
+from alignment._util.atomic_write import refuse_overwrite
+from alignment._util.progress import Progress
+from alignment.analysis.batch.folders import ending_for
+from alignment.analysis.clustering.grouping import Grouping
+from alignment.core.clip import Clip
+from alignment.io.load import READABLE
+from alignment.io.save import WRITABLE
+from viewer.model.document import Document
+from viewer.views.library.worker import LoadedFolder, OpenGroup
+from viewer.widgets.controls import ask_where_to_save
+
+
+class LibraryActions(QObject):
+    classified = Signal(int)
+    """The group that a take was sorted into."""
+
+    def __init__(self, document: Document, panel: QWidget) -> None:
+        super().__init__(panel)
+        self._document, self._panel = document, panel
+        self.follow(None, None)
+
+    def follow(self, shelf: LoadedFolder | None, group: OpenGroup | None) -> None:
+        self._shelf, self._group, self._samples = shelf, group, count()
+
+    def ask_to_classify(self, grouping: Grouping, folder: Path) -> None:
+        kinds = f"Recordings (*{' *'.join(READABLE)})"
+        path, _ = QFileDialog.getOpenFileName(self._panel, "Take to classify", str(folder), kinds)
+        if not path:
+            return
+
+        def classify(progress: Progress) -> int:
+            clip = al.load(path, progress=progress)
+            return int(np.argmax(grouping.likelihoods(clip, None, progress)))
+
+        def tell(group: int) -> None:
+            self._document.told.emit(f"{Path(path).name} belongs to group {group}.")
+            self.classified.emit(group)
+
+        self._document.jobs.start("classify", "Classifying", classify, tell)
+
+    def save_mean(self) -> None:
+        self._save("mean", lambda group: group.mean)
+
+    def save_sample(self) -> None:
+        """The samples come in the order in which the command line writes them with seed 0."""
+        if self._group and len(self._group.ensemble.clips) == 1:
+            self._document.refused.emit(
+                "One take has no variance to draw from. Open a larger group."
+            )
+            return
+        number = next(self._samples)
+        self._save(
+            f"sample_{number}", lambda group: group.ensemble.sample((0, group.number, number))
+        )
+
+    def _save(self, name: str, make: Callable[[OpenGroup], Clip]) -> None:
+        shelf, group = self._shelf, self._group
+        assert shelf and group
+        usual = ending_for(group.mean)
+        suggested = shelf.folder.parent / f"group_{group.number}_{name}{usual}"
+        path = ask_where_to_save(
+            self._panel, "Save", suggested, {usual: WRITABLE[usual]} | WRITABLE
+        )
+        if path is None:
+            return
+
+        def write(progress: Progress) -> None:
+            refuse_overwrite(path, shelf.files)
+            al.save(make(group), path)
+
+        told = self._document.told
+        self._document.jobs.start(
+            f"save {path}", "Saving", write, lambda _: told.emit(f"Wrote {path}")
+        )

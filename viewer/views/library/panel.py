@@ -1,0 +1,205 @@
+"""A folder of takes, sorted into groups."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QFileDialog, QSpinBox, QSplitter, QStackedWidget, QWidget
+
+from alignment.analysis.clustering.grouping import Grouping
+from viewer.model.document import Document
+from viewer.model.view_state import Preview
+from viewer.views.library import worker
+from viewer.views.library.curves import CurvesView
+from viewer.views.library.dendrogram import TreeView
+from viewer.views.library.exports import LibraryActions
+from viewer.views.library.worker import LoadedFolder, OpenGroup
+from viewer.widgets.controls import (
+    button,
+    column,
+    combo_box,
+    label,
+    one_line,
+    placeholder,
+    row,
+    with_tip,
+)
+from viewer.widgets.result_table import ResultTable
+
+_ON_STAGE = 6
+"""Takes beside the mean. The mean is of them all."""
+_METHODS = ("Poses", "auto"), ("VDDTW", "vddtw")
+
+
+class LibraryPanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.shelf: LoadedFolder | None = None
+        self.grouping: Grouping | None = None
+        self.opened: OpenGroup | None = None
+        self._exhibit: Preview | None = None
+        self.commands = LibraryActions(document, self)
+        self.method = combo_box("What takes are compared by", _METHODS)
+        self.count = with_tip(QSpinBox(minimum=1), "How many groups the tree is cut into")
+        self.signal = combo_box("The signal whose mean and spread are drawn")
+        self.signal.setMinimumContentsLength(13)
+        self.status = one_line()
+        self.tree, self.curves = TreeView(), CurvesView()
+        self.table = ResultTable(["Group", "Takes", "Prototype"], 2, "Click a group to open it")
+        self._pages, self._group_pages = QStackedWidget(), QStackedWidget()
+        self._lay_out()
+        self._connect()
+        self._enable()
+
+    def open_folder(self, path: str | Path) -> None:
+        folder, method = Path(path).absolute(), self.method.currentData()
+        self._document.jobs.start(
+            "library",
+            "Grouping",
+            lambda progress: worker.read_folder(folder, method, progress),
+            self._take_shelf,
+        )
+
+    def open_group(self, number: int) -> None:
+        """Play its takes in step, beside their mean."""
+        grouping = self.grouping
+        assert grouping
+        self.table.select(number)
+        self._document.jobs.start(
+            "group",
+            "Averaging",
+            lambda progress: worker.open_group(grouping, number, progress),
+            self._take_group,
+        )
+
+    def _lay_out(self) -> None:
+        results = QSplitter()
+        for part in (self.tree, self.table, self._group_pages):
+            results.addWidget(part)
+        results.setSizes([440, 250, 390])
+        self._pages.addWidget(placeholder("Open a folder to sort its takes into groups."))
+        self._pages.addWidget(results)
+        self._group_pages.addWidget(placeholder("Click a group to see its takes and their mean."))
+        self._group_pages.addWidget(self.curves)
+        folder = button("Open folder…", "Sort a folder's takes into groups", self._choose_folder)
+        self._classify = button(
+            "Classify…", "Find the group of another take", self._ask_to_classify
+        )
+        self._exports = [
+            button("Save mean…", "Write the group's mean motion", self.commands.save_mean),
+            button("Save sample…", "Write a new take of this group", self.commands.save_sample),
+        ]
+        top = row(folder, self.method, label("Groups"), self.count, self._classify)
+        top.addWidget(self.status, 1)
+        top.addLayout(row(self.signal, *self._exports))
+        self.setLayout(column(top, self._pages, margin=6))
+
+    def _connect(self) -> None:
+        self.method.activated.connect(self._compare_again)
+        self.count.valueChanged.connect(self._cut)
+        self.signal.currentIndexChanged.connect(self._draw_curves)
+        self.tree.cut_moved.connect(self.count.setValue)
+        self.tree.pointed.connect(self._say)
+        for source in (self.tree.picked, self.table.picked, self.commands.classified):
+            source.connect(self.open_group)
+        self._document.theme_changed.connect(self._draw)
+        self._document.playhead.moved.connect(self._show_time)
+        self._document.exhibit_changed.connect(self._show_time)
+
+    def _choose_folder(self) -> None:
+        if chosen := QFileDialog.getExistingDirectory(self, "Folder of takes"):
+            self.open_folder(chosen)
+
+    def _ask_to_classify(self) -> None:
+        assert self.shelf and self.grouping
+        self.commands.ask_to_classify(self.grouping, self.shelf.folder)
+
+    def _compare_again(self) -> None:
+        if self.shelf:
+            self.open_folder(self.shelf.folder)
+
+    def _take_shelf(self, shelf: LoadedFolder) -> None:
+        self.shelf = shelf
+        with QSignalBlocker(self.count):
+            self.count.setMaximum(len(shelf.files))
+            self.count.setValue(len(shelf.library.cut().prototypes))
+        with_tip(self.status, "\n".join(shelf.problems[:20]) or "Every file was read")
+        self._pages.setCurrentIndex(1)
+        self._say()
+        self._cut(self.count.value())
+
+    def _cut(self, count: int) -> None:
+        assert self.shelf
+        self._document.jobs.cancel("group", "classify")
+        if self._on_stage():
+            self._document.set_exhibit(None)
+        self.grouping, self.opened = self.shelf.library.cut(count), None
+        self.table.clear()
+        self._enable()
+        self._draw()
+
+    def _take_group(self, group: OpenGroup) -> None:
+        assert self.shelf
+        self.opened, document, members = group, self._document, group.ensemble.members
+        with QSignalBlocker(self.signal):
+            self.signal.clear()
+            self.signal.addItems([name.replace("_", " ") for name in group.signals])
+            self.signal.setCurrentIndex(int(np.argmax(group.middle.std(axis=0))))
+        self._enable()
+        self._draw_curves()
+        files = [self.shelf.files[member] for member in members[:_ON_STAGE]]
+        shown = zip(group.ensemble.clips, files, strict=False)
+        clips = group.mean, *(replace(clip, name=file.stem) for clip, file in shown)
+        colours = document.theme.text, *[document.theme.clip_colour(group.number)] * len(files)
+        edit = "Open these takes", lambda: document.open_files(files, instead=True)
+        self._exhibit = Preview(clips, _caption(group), colours, (edit,))
+        document.set_exhibit(self._exhibit)
+        document.playhead.set_playing(True)
+
+    def _enable(self) -> None:
+        self.count.setEnabled(self.grouping is not None)
+        self._classify.setEnabled(self.grouping is not None)
+        for control in (self.signal, *self._exports):
+            control.setEnabled(self.opened is not None)
+        self._group_pages.setCurrentIndex(self.opened is not None)
+        self.commands.follow(self.shelf, self.opened)
+
+    def _say(self, pointed_at: str = "") -> None:
+        if self.shelf:
+            folder, files, _, problems = self.shelf
+            skipped = f", {len(problems)} skipped" if problems else ""
+            self.status.setText(pointed_at or f"{folder.name}: {len(files)} takes{skipped}")
+
+    def _draw(self) -> None:
+        if not self.grouping:
+            return
+        theme, clips, chosen = self._document.theme, self.grouping.library.clips, self.table.row
+        self.tree.draw(self.grouping, theme)
+        self.table.clear()
+        for number in range(len(self.grouping.prototypes)):
+            names = [clips[member].name for member in self.grouping.members(number)]
+            cells = number, len(names), names[0]
+            self.table.add_row(cells, theme.clip_colour(number), "\n".join(names[:30]))
+        self.table.select(chosen)
+        self._draw_curves()
+
+    def _draw_curves(self) -> None:
+        if self.opened:
+            self.curves.draw(self.opened, self.signal.currentIndex(), self._document.theme)
+
+    def _on_stage(self) -> bool:
+        return self._exhibit is not None and self._document.exhibit is self._exhibit
+
+    def _show_time(self) -> None:
+        if self.opened:
+            seconds = self._document.playhead.exhibit_frame / self.opened.mean.fps
+            self.curves.show_time(seconds if self._on_stage() else None)
+
+
+def _caption(group: OpenGroup) -> str:
+    used, left_out = len(group.ensemble.members), len(group.ensemble.left_out)
+    of = f"{used} of its {used + left_out}" if left_out else f"its {used}"
+    shown = f", and the {_ON_STAGE} most typical" if used > _ON_STAGE else ""
+    return f"Group {group.number}: the mean of {of} take{'s' * (used + left_out > 1)}{shown}"

@@ -1,0 +1,1 @@
+"""The cost matrix with its path and keys."""

@@ -1,0 +1,161 @@
+"""What is drawn on and around the cost matrix."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QColor, QLinearGradient, QPainter
+
+from alignment._util.arrays import Bools, Floats
+from viewer.model.matrix_model import PairCosts
+from viewer.theme import Theme
+from viewer.views.matrix.image import MatrixImage, colour_table
+from viewer.widgets.graphs import faded
+from viewer.widgets.plot.strokes import (
+    CENTRE,
+    RIGHT,
+    area,
+    curve,
+    inside,
+    outline,
+    pen,
+    runs,
+    warp,
+    write,
+)
+from viewer.widgets.plot.transform import ViewTransform, limits
+
+if TYPE_CHECKING:
+    from alignment.analysis.ambiguity import Ambiguity
+
+# The colour map is dark in both themes, so what lies on it has colours of its own.
+INK, SHADOW, PINNED = "#ffffff", "#0b0d10", "#ff8fd0"
+STRIP = 26
+"""Pixels for each clip's signal, along its axis."""
+_MOST_STRANDS = 24
+
+
+def shade_ruled_out(painter: QPainter, lens: ViewTransform, ground: PairCosts) -> None:
+    """Dims the cells that the band, the slope and the keys keep the path from."""
+    if ground.allowed is None:
+        return
+    cost_model, (starts, stops) = ground.cost_model, ground.allowed
+    edges = cost_model.cells_of(np.array([lens.across, lens.up]).T)[:, 0]
+    first, last = np.clip([np.floor(edges[0]), np.ceil(edges[1])], 0, len(starts) - 1)
+    rows = np.unique(np.linspace(first, last, int(lens.rect.width())).round().astype(int))
+    sides = np.append(rows, rows[-1] + 1) - 0.5
+    xs = lens.xs(cost_model.origin[0] + np.repeat(sides, 2) * cost_model.stride[0])
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    for bound, rim in ((starts, 0), (stops, cost_model.shape[1])):
+        cells = np.concatenate([[rim], np.repeat(bound[rows], 2), [rim]]) - 0.5
+        ys = lens.ys(cost_model.origin[1] + cells * cost_model.stride[1])
+        area(painter, xs, ys, faded(SHADOW, 0.5))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+def shade_unshared(painter: QPainter, lens: ViewTransform, path: Floats) -> None:
+    """Hatches the frames of either clip that the path does not cover."""
+    (left, bottom), (right, top) = path[0] - 0.5, path[-1] + 0.5
+    shared, whole = QRectF(lens.point(left, top), lens.point(right, bottom)), lens.rect
+    shared = shared.intersected(whole)
+    beside = (
+        QRectF(whole.topLeft(), QPointF(shared.left(), whole.bottom())),
+        QRectF(QPointF(shared.right(), whole.top()), whole.bottomRight()),
+        QRectF(QPointF(shared.left(), whole.top()), shared.topRight()),
+        QRectF(shared.bottomLeft(), QPointF(shared.right(), whole.bottom())),
+    )
+    for part in (whole,) if shared.isEmpty() else beside:
+        painter.fillRect(part, faded("#30343c", 0.6))
+
+
+def paint_corridor(painter: QPainter, lens: ViewTransform, doubt: "Ambiguity") -> None:
+    start, stop = np.searchsorted(doubt.frames, lens.across)
+    seen = slice(max(start - 1, 0), stop + 1, max((stop - start) // 200, 1))
+    xs = lens.xs(doubt.frames[seen])
+    ys = lens.ys(np.append(doubt.low[seen] - 0.5, doubt.high[seen][::-1] + 0.5))
+    area(painter, np.append(xs, xs[::-1]), ys, faded(INK, 0.24))
+
+
+def paint_joint_warps(painter: QPainter, lens: ViewTransform, ground: PairCosts) -> None:
+    for joint_warp in ground.joint_warps[:: len(ground.joint_warps) // _MOST_STRANDS + 1]:
+        warp(painter, lens, joint_warp, pen(faded(INK, 0.22)))
+
+
+def strips(lens: ViewTransform) -> tuple[QRectF, QRectF]:
+    """Below the matrix, and to its left."""
+    rect = lens.rect
+    return (
+        QRectF(rect.left(), rect.bottom() + 2, rect.width(), STRIP - 3),
+        QRectF(rect.left() - STRIP + 1, rect.top(), STRIP - 3, rect.height()),
+    )
+
+
+def paint_axis_signals(
+    painter: QPainter, lens: ViewTransform, signals: list[Floats], colours: list[str]
+) -> None:
+    (below, beside), (first, second) = strips(lens), signals
+    frames = outline(first, *lens.across, below.width())
+    ys = ViewTransform(below, lens.across, limits(first[frames])).ys(first[frames])
+    with inside(painter, below):
+        curve(painter, lens.xs(frames), ys, pen(colours[0]))
+    frames = outline(second, *lens.up, beside.height())
+    xs = ViewTransform(beside, limits(second[frames])[::-1], lens.up).xs(second[frames])
+    with inside(painter, beside):
+        curve(painter, xs, lens.ys(frames), pen(colours[1]))
+
+
+def mark_corrupted(painter: QPainter, lens: ViewTransform, flags: list[Bools], colour: str) -> None:
+    """The pair's corrupted frames, behind their signals."""
+    if not any(map(np.any, flags)):
+        return
+    (below, beside), wash = strips(lens), faded(colour, 0.35)
+    for left, right in np.unique(lens.xs(runs(flags[0]) - 0.5).round(), axis=0).tolist():
+        painter.fillRect(below & QRectF(left, below.top(), max(right - left, 1), STRIP), wash)
+    for bottom, top in np.unique(lens.ys(runs(flags[1]) - 0.5).round(), axis=0).tolist():
+        painter.fillRect(beside & QRectF(beside.left(), top, STRIP, max(bottom - top, 1)), wash)
+
+
+def name_key(painter: QPainter, rect: QRectF, at: QPointF, name: str) -> None:
+    """Below right of the key, or else above left: the two corners that the path never enters."""
+    line, needed = painter.fontMetrics().height(), painter.fontMetrics().horizontalAdvance(name)
+    right = QRectF(at.x() + 9, at.y() + 2, rect.right() - at.x() - 9, line)
+    left = QRectF(rect.left(), max(at.y() - line, rect.top()), at.x() - 9 - rect.left(), line)
+    right.moveBottom(min(right.bottom(), rect.bottom()))
+    if right.width() >= min(needed, left.width()):
+        write(painter, right, name, INK)
+    else:
+        write(painter, left, name, INK, RIGHT)
+
+
+def name_axes(painter: QPainter, rect: QRectF, bottom: float, names: list[tuple[str, str]]) -> None:
+    """`names` are each clip's name and colour."""
+    line = painter.fontMetrics().height() + 6
+    level = QLineF(rect.left(), bottom - line, rect.right(), bottom - line)
+    upright = QLineF(0, rect.bottom(), 0, rect.top())
+    for (name, colour), edge in zip(names, (level, upright), strict=True):
+        painter.save()
+        painter.translate(edge.p1())
+        painter.rotate(-edge.angle())
+        write(painter, QRectF(0, 0, edge.length(), line), f"{name} (frames)", colour, CENTRE)
+        painter.restore()
+
+
+def paint_scale(painter: QPainter, rect: QRectF, picture: MatrixImage, theme: Theme) -> None:
+    """The colour bar, in a margin `rect` beside the matrix."""
+    line = painter.fontMetrics().height()
+    bar = QRectF(rect.center().x() - 4, rect.top() + 2 * line + 2, 8, rect.height() - 3 * line - 4)
+    shades = QLinearGradient(bar.bottomLeft(), bar.topLeft())
+    for index in range(0, 256, 15):
+        shades.setColorAt(index / 255, QColor(*colour_table()[index].tolist()))
+    painter.fillRect(bar, shades)
+    low, high = picture.levels
+    for top, text in (
+        (rect.top(), "total" if picture.accumulated else "cost"),
+        (rect.top() + line, _brief(high)),
+        (rect.bottom() - line, _brief(low)),
+    ):
+        write(painter, QRectF(rect.left(), top, rect.width(), line), text, theme.quiet, CENTRE)
+
+
+def _brief(number: float) -> str:
+    return f"{number:.0f}" if 100 <= abs(number) < 1e5 else f"{number:.2g}".replace("e-0", "e-")

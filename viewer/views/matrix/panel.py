@@ -1,0 +1,53 @@
+"""The cost matrix under its buttons and the choice of its pair."""
+
+from collections.abc import Mapping
+from itertools import combinations
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+
+from viewer.model.document import Document
+from viewer.views.matrix.plot import MatrixPlot
+from viewer.widgets.controls import column, combo_box, holding, label, row, tool_button
+
+_MOST_CLIPS_IN_ANY_PAIR = 12
+"""With more, the list holds only pairs with the reference."""
+
+
+class MatrixPanel(QWidget):
+    def __init__(
+        self, document: Document, plot: MatrixPlot, actions: Mapping[str, QAction]
+    ) -> None:
+        super().__init__()
+        self._document = document
+        self._pairs: list[tuple[int, int]] = []
+        self._title = label(" Cost matrix", "heading")
+        self.pair = combo_box("The two clips that the matrix shows")
+        self.pair.setMinimumContentsLength(14)
+        self.pair.activated.connect(lambda index: document.set_view(pair=self._pairs[index]))
+        names = ("accumulated", "corridor", "pin", "snap", "fit")
+        buttons = [tool_button(actions[name]) for name in names]
+        suggest = tool_button(actions["suggest"], with_text=True)
+        layout = row(self._title, self.pair, None, suggest, *buttons, margin=2, spacing=1)
+        layout.setStretchFactor(self.pair, 8)
+        self.header = holding(layout)
+        self.setLayout(column(self.header, plot, spacing=0))
+        document.clips_changed.connect(self._list_pairs)
+        document.view_changed.connect(self._show_pair)
+        self._list_pairs()
+
+    def _list_pairs(self) -> None:
+        clips = self._document.clips
+        pairs = combinations(range(len(clips)), 2)
+        self._pairs = [
+            pair for pair in pairs if len(clips) <= _MOST_CLIPS_IN_ANY_PAIR or not pair[0]
+        ]
+        self.pair.clear()
+        self.pair.addItems([f"{clips[a].name} × {clips[b].name}" for a, b in self._pairs])
+        self.pair.setVisible(len(clips) > 2)
+        self._title.setVisible(len(clips) <= 2)
+        self._show_pair()
+
+    def _show_pair(self) -> None:
+        pair = self._document.view.pair
+        self.pair.setCurrentIndex(self._pairs.index(pair) if pair in self._pairs else -1)

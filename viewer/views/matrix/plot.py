@@ -1,0 +1,256 @@
+"""The cost matrix, with the path and the keys that can be dragged on it."""
+
+import math
+from functools import partial
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from viewer.model import key_edits
+from viewer.model.document import Document
+from viewer.model.key_drag import KeyDrag
+from viewer.model.matrix_model import MatrixModel
+from viewer.model.signals_model import SignalsModel
+from viewer.model.state import Keyframe
+from viewer.views.key_handles import ADDING, grab_key, nearest_key, paint_key
+from viewer.views.matrix import overlays
+from viewer.views.matrix.image import MatrixImage, picture_of
+from viewer.widgets.graphs import faded
+from viewer.widgets.plot.base import Gesture, LivePlot
+from viewer.widgets.plot.strokes import CENTRE, RIGHT, inside, pen, warp, write
+from viewer.widgets.plot.transform import ViewTransform
+
+_FEWEST_FRAMES = 6
+_MOST_NAMED_KEYS = 12
+
+
+class MatrixPlot(LivePlot):
+    def __init__(
+        self, document: Document, study: MatrixModel, comparison: SignalsModel, drag: KeyDrag
+    ) -> None:
+        super().__init__(document)
+        self._study, self._comparison, self._drag = study, comparison, drag
+        self.picture: MatrixImage | None = None
+        self.readout = ""
+        self._asked: tuple[object, ...] = ()
+        self._extent: tuple[int, ...] = ()
+        self._band: QRectF | None = None
+        self._image = pg.ImageItem(levels=None)
+        self.plot = self.add_plot(0, zooms_up=True)
+        self.plot.addItem(self._image)
+        self.setAccessibleName("Cost matrix")
+        self.setMinimumSize(240, 150)
+        for signal in (document.clips_changed, document.view_changed, study.changed):
+            signal.connect(self._follow)
+        for signal in (document.selection_changed, comparison.changed, drag.changed):
+            signal.connect(self.redraw_still)
+        document.exhibit_changed.connect(self.redraw_still)
+        self.restyle()
+
+    def point_of(self, first: float, second: float) -> QPointF:
+        """Where a frame of each clip of the pair is on the widget."""
+        return self.lens(self.plot).point(first, second)
+
+    def empty_text(self) -> str:
+        few = len(self._document.clips) < 2
+        return "The cost matrix appears here\nonce two recordings are open." if few else ""
+
+    def restyle(self) -> None:
+        size = self.type.pixelSize()
+        digits = len(str(self._extent[1])) if self._extent else 3
+        self.grid.layout.setContentsMargins(size + 8, size + 10, 3.6 * size + 6, size + 8)
+        self.plot.getAxis("left").setWidth(overlays.STRIP + 0.65 * size * digits + 8)
+        self.plot.getAxis("bottom").setHeight(overlays.STRIP + size + 6)
+        for axis in map(self.plot.getAxis, ("left", "bottom")):
+            axis.setStyle(tickTextOffset=overlays.STRIP + 2, tickLength=0, maxTickLevel=0)
+            axis.setStyle(hideOverlappingLabels=False)
+        super().restyle()
+
+    def on_range(self, *_: object) -> None:
+        self.redraw()
+        if self.isVisible():
+            self._ask_for_picture()
+
+    def paint_still(self, painter: QPainter) -> None:
+        document, lens, traces = self._document, self.lens(self.plot), self._comparison.found.traces
+        pair = document.view.pair
+        with inside(painter, lens.rect):
+            self._paint_paths(painter, lens)
+        with inside(painter, lens.rect.adjusted(-8, -8, 8, 8)):
+            self._paint_keys(painter, lens)
+        if traces:
+            corrupted = [self._comparison.found.flaws[clip].corrupted for clip in pair]
+            overlays.mark_corrupted(painter, lens, corrupted, document.theme.warning)
+            colours = [document.colour(clip) for clip in pair]
+            overlays.paint_axis_signals(painter, lens, [traces[clip] for clip in pair], colours)
+        if self.picture:
+            margin = QRectF(lens.rect.topRight(), QPointF(self.width(), lens.rect.bottom()))
+            overlays.paint_scale(painter, margin, self.picture, document.theme)
+        elif self._drag.path is None and not document.failure:
+            write(painter, lens.rect, "Not aligned yet", document.theme.quiet, CENTRE)
+        names = [(document.clips[clip].name, document.colour(clip)) for clip in pair]
+        overlays.name_axes(painter, lens.rect, self.height(), names)
+
+    def paint_live(self, painter: QPainter) -> None:
+        document, lens = self._document, self.lens(self.plot)
+        rect, pair = lens.rect, document.view.pair
+        at = lens.point(*(document.playhead.frames[clip] for clip in pair))
+        with inside(painter, rect.adjusted(-overlays.STRIP, 0, 0, overlays.STRIP)):
+            painter.setPen(pen(faded(document.colour(pair[0]), 0.8)))
+            painter.drawLine(at, QPointF(at.x(), rect.bottom() + overlays.STRIP))
+            painter.setPen(pen(faded(document.colour(pair[1]), 0.8)))
+            painter.drawLine(at, QPointF(rect.left() - overlays.STRIP, at.y()))
+            painter.setPen(pen(overlays.INK, 1.5))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawEllipse(at, 4.5, 4.5)
+        if self._band:
+            painter.fillRect(self._band, faded(document.theme.accent, 0.3))
+        above = QRectF(4, 0, self.width() - 8, rect.top())
+        write(painter, above, self.readout, document.theme.text, CENTRE)
+
+    def press(self, at: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
+        if key := nearest_key(self._handles(), at):
+            return grab_key(self._document, self._drag, key, at, modifiers, self._frames_at)
+        if modifiers & ADDING:
+            return Gesture(lambda to: self._select_in(QRectF(at, to)), *[self._end_band] * 2)
+        self._document.select(())
+        along_second = overlays.strips(self.lens(self.plot))[1].right() > at.x()
+        self._scrub(at, along_second)
+        return Gesture(lambda to: self._scrub(to, along_second))
+
+    def double_click(self, at: QPointF) -> None:
+        document = self._document
+        if nearest_key(self._handles(), at) or not self.lens(self.plot).rect.contains(at):
+            return
+        picked = self._whole_frames_at(at)
+        frames = tuple(picked.get(clip) for clip in range(len(document.clips)))
+        key = Keyframe(frames)
+        if document.edit("Add key", lambda state: key_edits.add_keys(state, [key])):
+            document.select({key.uid} & {each.uid for each in document.state.keys})
+            document.playhead.show(frames)
+
+    def hover(self, at: QPointF | None) -> None:
+        key = None if at is None else nearest_key(self._handles(), at)
+        shape = Qt.CursorShape.SizeAllCursor if key else Qt.CursorShape.CrossCursor
+        self.viewport().setCursor(shape)
+        self.readout = "" if at is None else self._described(at, key)
+        self.redraw_live()
+
+    def _described(self, at: QPointF, key: Keyframe | None) -> str:
+        document, lens = self._document, self.lens(self.plot)
+        place = [key.frames[clip] or 0 for clip in document.view.pair] if key else lens.data(at)
+        if not (key or lens.rect.contains(at)):
+            return ""
+        cell = self.picture.cell_at(*place) if self.picture else None
+        frames = cell[:2] if cell and not key else place
+        rates = [document.clips[clip].fps for clip in document.view.pair]
+        parts = [key.name] if key else []
+        parts.append(" : ".join(f"{frame:.0f}" for frame in frames))
+        seconds = [f"{frame / fps:.3f}" for frame, fps in zip(frames, rates, strict=True)]
+        parts.append(" : ".join(seconds) + " s")
+        if cell and not key:
+            parts.append(f"cost {cell[2]:.4g}" if math.isfinite(cell[2]) else "out of reach")
+        return "   ·   ".join(parts)
+
+    def _frames_at(self, at: QPointF) -> dict[int, float]:
+        return dict(zip(self._document.view.pair, self.lens(self.plot).data(at), strict=True))
+
+    def _whole_frames_at(self, at: QPointF) -> dict[int, int]:
+        return {
+            clip: min(max(round(frame), 0), self._document.clips[clip].n_frames - 1)
+            for clip, frame in self._frames_at(at).items()
+        }
+
+    def _scrub(self, at: QPointF, along_second: bool) -> None:
+        document, frames = self._document, self._whole_frames_at(at)
+        document.playhead.set_playing(False)
+        chosen = [document.view.pair[along_second]] if document.view.linked else frames
+        for clip in chosen:
+            document.playhead.seek(frames[clip], clip)
+
+    def _select_in(self, band: QRectF) -> None:
+        self._band = band.normalized()
+        self._document.select(key.uid for key, at in self._handles() if band.contains(at))
+        self.redraw_live()
+
+    def _end_band(self) -> None:
+        self._band = None
+        self.redraw_live()
+
+    def _handles(self) -> list[tuple[Keyframe, QPointF]]:
+        lens, (first, second) = self.lens(self.plot), self._document.view.pair
+        placed = ((key, key.frames[first], key.frames[second]) for key in self._drag.keys)
+        return [(key, lens.point(x, y)) for key, x, y in placed if x is not None and y is not None]
+
+    def _paint_paths(self, painter: QPainter, lens: ViewTransform) -> None:
+        document, ground, path = self._document, self._study.ground, self._drag.path
+        if path is not None:
+            overlays.shade_unshared(painter, lens, path)
+        if ground and self._study.current and not self._drag.previewing:
+            overlays.shade_ruled_out(painter, lens, ground)
+            if self._study.doubt and ground.solved_on and document.view.corridor:
+                overlays.paint_corridor(painter, lens, self._study.doubt)
+            overlays.paint_joint_warps(painter, lens, ground)
+        if pinned := document.pinned:
+            warp(painter, lens, pinned.path[:, list(document.view.pair)], pen(overlays.PINNED, 1.5))
+            corner = lens.rect.adjusted(6, lens.rect.height() - 2 * self.type.pixelSize(), -6, 0)
+            write(painter, corner, f"Pinned: {pinned.label}", overlays.PINNED, RIGHT)
+        if path is not None:
+            outdated = not (document.current or self._drag.previewing)
+            warp(painter, lens, path, pen(faded(overlays.INK, 0.45 if outdated else 1), 1.8))
+        if exhibit := document.exhibit:
+            painter.setPen(pen(overlays.SHADOW))
+            for cell, colour in zip(exhibit.cells, exhibit.colours[1:], strict=False):
+                painter.setBrush(QColor(colour))
+                painter.drawEllipse(lens.point(*cell), 6, 6)
+
+    def _paint_keys(self, painter: QPainter, lens: ViewTransform) -> None:
+        document = self._document
+        seen = lens.rect.adjusted(-1, -1, 1, 1)
+        handles = [(key, at) for key, at in self._handles() if seen.contains(at)]
+        for key, at in handles:
+            if key.tolerance and key.enabled:
+                wide, tall = (key.tolerance / scale for scale in lens.per_pixel)
+                box = QRectF(at.x() - wide, at.y() - tall, 2 * wide, 2 * tall)
+                painter.fillRect(box, faded(document.theme.key, 0.25))
+            paint_key(painter, document, key, at, 6.5)
+            if len(handles) <= _MOST_NAMED_KEYS or key.uid in document.selected:
+                overlays.name_key(painter, lens.rect, at, key.name)
+
+    def _follow(self) -> None:
+        document = self._document
+        if self.empty_text():
+            self._extent = ()
+        else:
+            extent = tuple(document.clips[clip].n_frames for clip in document.view.pair)
+            if extent != self._extent:
+                self._extent = wide, tall = extent
+                self.plot.setLimits(xMin=-0.5, xMax=wide - 0.5, minXRange=min(_FEWEST_FRAMES, wide))
+                self.plot.setLimits(yMin=-0.5, yMax=tall - 0.5, minYRange=min(_FEWEST_FRAMES, tall))
+                self.restyle()
+                self.fit()
+        self._ask_for_picture()
+        self.redraw_still()
+
+    def _ask_for_picture(self) -> None:
+        ground, lens, jobs = self._study.ground, self.lens(self.plot), self._document.jobs
+        ratio, accumulated = self.devicePixelRatioF(), self._document.view.accumulated
+        if (asked := (ground, lens, ratio, accumulated)) == self._asked:
+            return
+        self._asked = asked
+        if ground is None:
+            jobs.cancel("picture")
+            self._show(None)
+        else:
+            work = partial(picture_of, ground, lens, ratio, accumulated)
+            title = "Accumulating costs" if accumulated else ""
+            jobs.start("picture", title, work, self._show, lambda _: self._show(None))
+
+    def _show(self, picture: MatrixImage | None) -> None:
+        self.picture = picture
+        if picture:
+            self._image.setImage(picture.pixels, autoLevels=False, rect=picture.rect)
+        else:
+            self._image.clear()
+        self.redraw()

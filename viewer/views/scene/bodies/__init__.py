@@ -1,0 +1,1 @@
+"""Solid bodies on the points of a clip."""

@@ -1,0 +1,181 @@
+"""A clip with points as a body that stands on a spot of the floor and faces +Z."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from alignment._util.arrays import Floats
+from alignment.core.clip import Clip
+from alignment.features.body import heading, movement_shares
+from alignment.signal.gaps import fill_gaps
+from alignment.signal.resample import interpolate
+from alignment.skeleton.rig import Rig
+from alignment.skeleton.roles import both_sides
+from viewer.views.scene.bodies.anatomy import Anatomy
+from viewer.views.scene.bodies.axes import Axes
+from viewer.views.scene.bodies.creature import add_creature
+from viewer.views.scene.bodies.mannequin import add_mannequin
+from viewer.views.scene.bodies.markers import add_markers
+from viewer.views.scene.bodies.parts import Builder, Parts, Solids
+from viewer.views.scene.bodies.racket import add_racket
+from viewer.views.scene.camera import DEFAULT_YAW, turn_about_y
+
+_POSES_SEEN = 64
+_ROOM_TO_MOVE = 0.6
+"""A performer who strays further, in body heights, is followed while the floor slides by."""
+_FOLLOW_SECONDS = 0.5
+_FOLLOW_STEPS = np.linspace(-1, 1, 13)
+_FOLLOW_WEIGHTS = np.cos(_FOLLOW_STEPS * 1.4) ** 2
+
+
+class Placement(NamedTuple):
+    """From a clip's world to the stage: `(points - origin) @ matrix`."""
+
+    origin: Floats
+    turn: Floats
+    scale: float
+
+    def points(self, points: Floats) -> Floats:
+        return (points - self.origin) @ (self.turn * self.scale)
+
+    def solids(self, solids: Solids) -> Solids:
+        ends, radii, flattening = solids
+        return Solids(self.points(ends), radii * self.scale, flattening @ self.turn)
+
+
+class BodyModel:
+    """Made from a few of the clip's poses, so that a take of any length is shown at once."""
+
+    def __init__(self, clip: Clip) -> None:
+        assert clip.positions is not None
+        self._clip, self._positions = clip, clip.positions
+        sample = _sample(clip)
+        anatomy = Anatomy(sample)
+        self.size, self.roles = anatomy.size, anatomy.roles
+        self.parts = _parts(anatomy)
+        in_body = np.concatenate([self.parts.owners.ravel(), *self.roles.values()])
+        self.drawn = np.isin(np.arange(len(anatomy.names)), in_body)
+        """False for a rig's helpers, which are no part of the body."""
+        self._axes = Axes(anatomy, sample)
+        self._core = _core(anatomy)
+        self.extremities = _extremities(anatomy)
+        rotations = sample.rig.rotations if sample.rig else None
+        solids = self.parts.posed(anatomy.poses, self._axes.of(anatomy.poses, rotations))
+        centres = _mean_seen(anatomy.poses[:, self._core], axis=1)
+        self._home = _home(centres, solids)
+        strays = np.abs(np.nan_to_num(centres - self._home))[:, ::2]
+        self._travels = bool(2 * strays.max() > _ROOM_TO_MOVE * self.size)
+        self.is_flat = not np.nan_to_num(anatomy.poses[:, :, 2]).any()
+        facing = DEFAULT_YAW if self.is_flat else -_usual_heading(sample, centres)
+        self._turn = turn_about_y(facing)
+        origins = np.where([self._travels, False, self._travels], centres, self._home)
+        self.outline = _outline(solids, origins)
+        """(n, 2): how far from the spot's axis, and how high, the body reaches."""
+
+    def points(self, frames: Floats | float) -> Floats:
+        return interpolate(self._positions, self._whole_t_pose(frames))
+
+    def solids(self, frame: float) -> tuple[Floats, Solids]:
+        """The points at a frame, and the body on them."""
+        last = self._clip.n_frames - 1
+        before, share = divmod(min(max(float(self._whole_t_pose(frame)), 0), last), 1)
+        pair = slice(int(before), int(before) + (2 if share else 1))
+        rig, poses = self._clip.rig, self._positions[pair]
+        axes = self._axes.of(poses, rig.rotations[pair] if rig else None)
+        points = poses[0] + share * (poses[-1] - poses[0])
+        return points, self.parts.posed(points, axes[0] + share * (axes[-1] - axes[0]))
+
+    def placement(self, frame: float, scale: float) -> Placement:
+        origin = self._followed(frame) if self._travels else self._home
+        return Placement(origin, self._turn, scale)
+
+    def _followed(self, frame: float) -> Floats:
+        """Where the body is, without its sway. The window narrows towards the take's ends."""
+        room = min(frame - self._clip.lead_in, self._clip.n_frames - 1 - frame)
+        reach = max(min(_FOLLOW_SECONDS * self._clip.fps, room), 0)
+        centres = _mean_seen(self.points(frame + reach * _FOLLOW_STEPS)[:, self._core], axis=1)
+        seen = np.isfinite(centres[:, 0])
+        if not seen.any():
+            return self._home
+        x, _, z = _FOLLOW_WEIGHTS[seen] @ centres[seen] / _FOLLOW_WEIGHTS[seen].sum()
+        return np.array([x, self._home[1], z])
+
+    def _whole_t_pose(self, frames: Floats | float) -> Floats:
+        return np.where(frames < self._clip.lead_in, np.floor(frames), frames)
+
+
+def _sample(clip: Clip) -> Clip:
+    """Poses from the whole performance, whatever its trim: dragging a handle moves nobody."""
+    assert clip.positions is not None
+    first, rig = min(clip.lead_in, clip.n_frames - 1), clip.rig
+    frames = np.unique(np.linspace(first, clip.n_frames - 1, _POSES_SEEN).round().astype(int))
+    return replace(
+        clip,
+        positions=clip.positions[frames],
+        rig=rig and Rig(rig.skeleton, rig.rotations[frames], rig.translations[frames]),
+        channels=None,
+        video=None,
+        lead_in=0,
+        trim=None,
+    )
+
+
+def _parts(anatomy: Anatomy) -> Parts:
+    builder = Builder(len(anatomy.names))
+    if anatomy.is_person:
+        add_mannequin(builder, anatomy)
+    elif anatomy.rig:
+        add_creature(builder, anatomy)
+    else:
+        add_markers(builder, anatomy)
+    if anatomy.racket:
+        add_racket(builder, anatomy, *anatomy.racket)
+    return builder.build()
+
+
+def _core(anatomy: Anatomy) -> list[int]:
+    """The points whose mean says where the body is."""
+    girdles = both_sides("hip", "shoulder")
+    found = [point for role in girdles for point in anatomy.roles.get(role, ())]
+    return found or list(range(len(anatomy.names)))
+
+
+def _extremities(anatomy: Anatomy) -> list[int]:
+    """The points that leave trails: hands, feet and a racket, or else those that move most."""
+    named = [anatomy.roles[role][0] for role in both_sides("hand", "foot") if anatomy.has(role)]
+    if named:
+        return named + list(anatomy.racket or ())[1:]
+    travel = np.nansum(np.linalg.norm(np.diff(anatomy.poses, axis=0), axis=2), axis=0)
+    return np.argsort(-travel)[:3].tolist()
+
+
+def _home(centres: Floats, solids: Solids) -> Floats:
+    """The middle of the ground that the body covers, at the height where its soles rest."""
+    middle = (np.fmin.reduce(centres) + np.fmax.reduce(centres)) / 2
+    soles = np.fmin.reduce(solids.ends[..., 1] - solids.radii, axis=(1, 2))
+    soles = np.sort(soles[np.isfinite(soles)])
+    middle[1] = soles[len(soles) // 5] if len(soles) else 0
+    return np.nan_to_num(middle)
+
+
+def _usual_heading(sample: Clip, centres: Floats) -> float:
+    """Weighted by movement, so that takes which differ in timing and rests face alike."""
+    assert sample.positions is not None
+    shares = movement_shares(np.nan_to_num(fill_gaps(sample.positions - centres[:, None])))
+    return float(np.angle(shares @ np.exp(1j * np.nan_to_num(heading(sample)))))
+
+
+def _outline(solids: Solids, origins: Floats) -> Floats:
+    x, y, z = np.moveaxis(solids.ends - origins[:, None, None], -1, 0)
+    reach = np.stack([np.hypot(x, z) + solids.radii, y + solids.radii], axis=-1)
+    reach = reach.reshape(len(reach), -1, 2)
+    poses = np.arange(len(reach))[:, None]
+    farthest = reach[poses, np.nan_to_num(reach, nan=-np.inf).argmax(axis=1)].reshape(-1, 2)
+    return farthest[np.isfinite(farthest).all(axis=1)]
+
+
+def _mean_seen(values: Floats, axis: int) -> Floats:
+    """`nanmean` without its warning."""
+    count = np.isfinite(values).sum(axis=axis)
+    return np.nansum(values, axis=axis) / np.where(count, count, np.nan)

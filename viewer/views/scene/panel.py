@@ -1,0 +1,184 @@
+"""The 3D scene, showing the document's clips or an exhibit."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QStackedLayout, QWidget
+
+from alignment._util.progress import Progress
+from alignment.core.clip import Clip
+from alignment.core.options import FeatureOptions
+from viewer.model import edits
+from viewer.model.document import Document
+from viewer.model.signals_model import SignalsModel
+from viewer.views.scene.item import SceneItem
+from viewer.views.scene.widget import SceneView
+from viewer.widgets.controls import column, holding, label, placeholder, row, tool_button
+from viewer.widgets.notice import Choices, Notice
+
+_EMPTY = (
+    "Drop two or more recordings of one movement here,\n"
+    "or choose File › Open.\n\nThe Gallery menu has examples."
+)
+
+
+class ScenePanel(QWidget):
+    def __init__(
+        self, document: Document, comparison: SignalsModel, actions: Mapping[str, QAction]
+    ) -> None:
+        super().__init__()
+        self._document, self._comparison = document, comparison
+        self._shown: list[int] = []
+        self._counted: tuple[object, ...] = ()
+        self._relink = actions["relink"]
+        self.picking = False
+        self.scene = SceneView()
+        self.problem, self.failure = Notice("problem"), Notice("problem", closable=False)
+        self.advice, self._exhibit = Notice("notice"), Notice("notice", closable=False)
+        looks = ("overlaid", "onion_skins", "trails", "tinted", "frame_all")
+        buttons = [tool_button(actions[name]) for name in looks]
+        self.header = holding(row(label(" Scene", "heading"), None, *buttons, margin=2, spacing=1))
+        self._pages = QStackedLayout()
+        self._pages.addWidget(self.scene)
+        self._pages.addWidget(placeholder(_EMPTY))
+        notices = self.problem, self.failure, self.advice
+        layout = column(self.header, *notices, self._pages, self._exhibit, spacing=0)
+        layout.setStretchFactor(self._pages, 1)
+        self.setLayout(layout)
+        for signal in (document.clips_changed, document.exhibit_changed, document.theme_changed):
+            signal.connect(self._cast)
+        for signal in (document.playhead.moved, document.view_changed, comparison.changed):
+            signal.connect(self._pose)
+        document.changed.connect(self._on_edit)
+        document.solved.connect(self._on_solved)
+        document.refused.connect(self.problem.say)
+        self.scene.failed.connect(self.problem.say)
+        self.scene.point_picked.connect(self._pick)
+        self._cast()
+
+    def set_picking(self, picking: bool) -> None:
+        self.picking = picking
+        if picking:
+            self._document.told.emit("Click joints in the scene to count them or leave them out.")
+
+    def frame_selected(self) -> None:
+        clip = self._document.playhead.active_clip
+        if clip in self._shown:
+            self.scene.frame_figure(self._shown.index(clip))
+
+    def dismiss(self) -> bool:
+        """Close one thing that is in the way. False if nothing is."""
+        if self._document.exhibit:
+            self._document.set_exhibit(None)
+            return True
+        for notice in (self.problem, self.advice):
+            if notice.text:
+                notice.clear()
+                return True
+        return False
+
+    def _cast(self) -> None:
+        document, exhibit = self._document, self._document.exhibit
+        if exhibit:
+            colours = exhibit.colours or map(document.theme.clip_colour, range(len(exhibit.clips)))
+            self._shown = []
+            figures = list(map(SceneItem, exhibit.clips, colours, (c.name for c in exhibit.clips)))
+            back = ("Close", lambda: document.set_exhibit(None))
+            self._exhibit.say(exhibit.caption, (*exhibit.choices, back))
+        else:
+            takes = document.state.takes
+            self._shown = [i for i, take in enumerate(takes) if not (take.hidden or take.missing)]
+            figures = [
+                SceneItem(takes[i].clip, document.colour(i), takes[i].name) for i in self._shown
+            ]
+            self._exhibit.clear()
+        self.scene.set_theme(document.theme)
+        self.scene.set_figures(figures)
+        self.scene.set_picked(())
+        self._pages.setCurrentIndex(0 if exhibit or document.clips else 1)
+        self._counted = ()
+        self._mark_joints()
+        self._pose()
+
+    def _pose(self) -> None:
+        document, scene, view = self._document, self.scene, self._document.view
+        frames, found = document.playhead.frames, self._comparison.found
+        if any(clip >= len(frames) for clip in self._shown):
+            return  # `_cast` is about to learn of the new clips
+        if document.exhibit:
+            scene.set_frames([document.playhead.exhibit_frame] * len(document.exhibit.clips))
+        else:
+            scene.set_frames([frames[clip] for clip in self._shown])
+        tints = found.own.tints(frames) if view.tinted and found.own else None
+        scene.set_tints([tints[clip] for clip in self._shown] if tints else None)
+        scene.set_overlaid(view.overlaid)
+        scene.set_onion_skins(view.onion_skins)
+        scene.set_trails(view.trails)
+
+    def _on_edit(self) -> None:
+        self.problem.clear()
+        self._mark_joints()
+
+    def _on_solved(self) -> None:
+        if self.failure.text != self._document.failure:
+            self.failure.say(self._document.failure, self._cures())
+
+    def _cures(self) -> Choices:
+        document = self._document
+
+        def relink(index: int) -> None:
+            document.select_clip(index)
+            self._relink.trigger()
+
+        for index, take in enumerate(document.state.takes):
+            if take.missing:
+                return [("Relink…", partial(relink, index))]
+        return [("Undo", document.undo)] if document.undo_steps else []
+
+    def _mark_joints(self) -> None:
+        document, shown = self._document, self._shown
+        counted = clips, joints = document.clips, document.state.options.get("joints")
+        if counted == self._counted:
+            return
+        self._counted = counted
+
+        def mark(points: list[frozenset[int]]) -> None:
+            self.scene.set_picked([points[clip] for clip in shown] if points else ())
+
+        if joints and shown:
+            work = partial(_points_counted, clips, joints)
+            document.jobs.start("joints", "", work, mark, lambda _: mark([]))
+        else:
+            document.jobs.cancel("joints")
+            mark([])
+
+    def _pick(self, figure: int, point: int) -> None:
+        document = self._document
+        if figure >= len(self._shown):
+            return
+        document.select_clip(self._shown[figure])
+        if self.picking:
+            name = _joint_name(document.clips[self._shown[figure]], point)
+            joints = tuple(document.state.options.get("joints") or ())
+            joints = tuple(j for j in joints if j != name) if name in joints else (*joints, name)
+            document.edit("Pick joint", lambda s: edits.set_options(s, {"joints": joints or None}))
+
+
+def _joint_name(clip: Clip, point: int) -> str:
+    """Its body role where it has one, which other skeletons know too."""
+    from alignment.skeleton.roles import match_roles
+
+    roles = (role for role, points in match_roles(clip).items() if points == (point,))
+    return next(roles, (clip.point_names or ())[point])
+
+
+def _points_counted(
+    clips: tuple[Clip, ...], joints: tuple[str, ...], progress: Progress
+) -> list[frozenset[int]]:
+    from alignment.features.common import have_common_points, match_points
+
+    if not have_common_points(clips):
+        return []
+    indices = match_points(clips, FeatureOptions(joints=joints)).indices
+    return [frozenset(point for group in groups for point in group) for groups in indices]

@@ -1,0 +1,1 @@
+"""The clips, the method and the keys."""

@@ -1,0 +1,179 @@
+"""One signal of every clip: before alignment, with links between matched frames, and after."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from alignment._util.arrays import Floats
+from alignment.core.paths import as_function, extrapolate
+from alignment.core.solving import timebase_of
+from alignment.signal.resample import interpolate
+from viewer.model.document import Document
+from viewer.model.key_drag import KeyDrag
+from viewer.model.signals_model import SignalsModel
+from viewer.widgets.graphs import faded
+from viewer.widgets.plot.base import Gesture, LivePlot
+from viewer.widgets.plot.strokes import RIGHT, curve, inside, outline, pen, write
+from viewer.widgets.plot.transform import ViewTransform, limits
+
+_PIXELS_PER_LINK = 14
+_MOST_THICK_CURVES = 4
+
+
+class SignalsPlot(LivePlot):
+    """Time is in seconds from the start of each clip's span: its own, and then the reference's."""
+
+    def __init__(self, document: Document, comparison: SignalsModel, drag: KeyDrag) -> None:
+        super().__init__(document)
+        self._comparison, self._drag = comparison, drag
+        self._lengths: tuple[float, ...] = ()
+        self.before, self.after = self.add_plot(0), self.add_plot(1)
+        self.grid.layout.setContentsMargins(0, 20, 10, 0)
+        for plot in (self.before, self.after):
+            plot.getAxis("left").setWidth(46)
+            plot.getAxis("bottom").setHeight(20)
+            for side in ("left", "bottom"):
+                plot.getAxis(side).setStyle(maxTickLevel=0, tickLength=3)
+        self.setAccessibleName("Signals before and after")
+        self.setMinimumSize(240, 72)
+        comparison.changed.connect(self._follow)
+        document.clips_changed.connect(self._follow)
+        drag.changed.connect(self.redraw_still)
+        self.restyle()
+
+    def empty_text(self) -> str:
+        if self._comparison.found.traces:
+            return ""
+        return "A signal of each recording is plotted here, before and after alignment."
+
+    def paint_still(self, painter: QPainter) -> None:
+        document, found = self._document, self._comparison.found
+        before, after = self.lens(self.before), self.lens(self.after)
+        unit = found.shown.unit_of(found.signal) if found.shown else ""
+        signal = f"{found.signal} ({unit})" if unit else found.signal
+        for lens, title, time in (
+            (before, f"Before: {signal}", "seconds"),
+            (after, "After", f"seconds of {document.clips[0].name}"),
+        ):
+            above = QRectF(lens.rect.left(), 0, lens.rect.width(), lens.rect.top())
+            room = painter.fontMetrics().horizontalAdvance(title) + 12
+            write(painter, above, title, document.theme.text)
+            write(painter, above.adjusted(room, 0, 0, 0), time, document.theme.quiet, RIGHT)
+        with inside(painter, before.rect):
+            self._paint_links(painter, before)
+            for clip in self._shown():
+                self._paint_curve(painter, before, clip, clip)
+        with inside(painter, after.rect):
+            for clip in self._shown() if document.alignment else ():
+                self._paint_curve(painter, after, clip, 0)
+
+    def paint_live(self, painter: QPainter) -> None:
+        document, frames = self._document, self._document.playhead.frames
+        before, after = self.lens(self.before), self.lens(self.after)
+        with inside(painter, before.rect):
+            painter.setPen(pen(document.theme.canvas))
+            for clip in self._shown():
+                at = self._point(before, clip, frames[clip])
+                painter.setBrush(QColor(document.colour(clip)))
+                if np.isfinite(at.y()):
+                    painter.drawEllipse(at, 4.5, 4.5)
+        with inside(painter, after.rect):
+            x = after.x(float(self._seconds(frames[0], 0)))
+            painter.setPen(pen(document.theme.text))
+            painter.drawLine(QLineF(x, after.rect.top(), x, after.rect.bottom()))
+
+    def press(self, at: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture:
+        document, plot = self._document, self.plot_at(at)
+        lens = self.lens(plot)
+        clip = self._nearest_curve(lens, at) if plot is self.before else 0
+
+        def scrub(to: QPointF) -> None:
+            document.playhead.set_playing(False)
+            document.playhead.seek(round(float(self._frames(lens.data(to)[0], clip))), clip)
+
+        scrub(at)
+        return Gesture(scrub)
+
+    def _shown(self) -> list[int]:
+        return [clip for clip, take in enumerate(self._document.state.takes) if not take.hidden]
+
+    def _seconds(self, frames: Floats | float, clip: int) -> Floats:
+        own = self._document.clips[clip]
+        return np.subtract(frames, own.span[0]) / own.fps
+
+    def _frames(self, seconds: tuple[float, float] | float, clip: int) -> Floats:
+        own = self._document.clips[clip]
+        return np.multiply(seconds, own.fps) + own.span[0]
+
+    def _point(self, lens: ViewTransform, clip: int, frame: float) -> QPointF:
+        value = interpolate(self._comparison.found.traces[clip], frame)
+        return lens.point(float(self._seconds(frame, clip)), float(value))
+
+    def _nearest_curve(self, lens: ViewTransform, at: QPointF) -> int:
+        def distance(clip: int) -> float:
+            frame = float(self._frames(lens.data(at)[0], clip))
+            ended = frame > self._document.clips[clip].span[1]
+            gap = abs(self._point(lens, clip, frame).y() - at.y())
+            return np.inf if ended or np.isnan(gap) else gap
+
+        return min(self._shown(), key=distance, default=0)
+
+    def _mapped(self, frames: Floats, source: int, target: int) -> Floats:
+        """By the alignment, or by the path that a dragged key previews."""
+        document, path = self._document, self._drag.path
+        if self._drag.previewing and path is not None and {source, target} == {*document.view.pair}:
+            knots = as_function(*(path.T if source < target else path.T[::-1]))
+            return extrapolate(
+                frames, *knots, *(timebase_of(document.clips[i]) for i in (source, target))
+            )
+        return document.alignment.map(frames, source, target) if document.alignment else frames
+
+    def _paint_curve(self, painter: QPainter, lens: ViewTransform, clip: int, clock: int) -> None:
+        """`clock` is the clip in whose time the curve is drawn."""
+        values, (first, stop) = self._comparison.found.traces[clip], self._document.clips[clip].span
+        start, end = self._mapped(self._frames(lens.across, clock), clock, clip)
+        frames = outline(values, start, end, lens.rect.width())
+        frames = frames[(frames >= first) & (frames < stop)]
+        times = self._seconds(self._mapped(frames.astype(float), clip, clock), clock)
+        width = 1.6 if len(self._document.clips) <= _MOST_THICK_CURVES else 1.0
+        curve(
+            painter,
+            lens.xs(times),
+            lens.ys(values[frames]),
+            pen(self._document.colour(clip), width),
+        )
+
+    def _paint_links(self, painter: QPainter, lens: ViewTransform) -> None:
+        path, pair = self._drag.path, self._document.view.pair
+        if path is None or not set(pair) <= set(self._shown()):
+            return
+        frames = self._frames(lens.across, pair[0])
+        start, stop = np.searchsorted(path[:, 0], frames)
+        steps = np.linspace(
+            start, min(stop, len(path) - 1), int(lens.rect.width() / _PIXELS_PER_LINK)
+        )
+        ends = [
+            (lens.xs(self._seconds(at, clip)), lens.ys(interpolate(traces, at)))
+            for clip, at in zip(pair, interpolate(path, steps).T, strict=True)
+            for traces in [self._comparison.found.traces[clip]]
+        ]
+        lines = np.column_stack([*ends[0], *ends[1]])
+        painter.setPen(pen(faded(self._document.theme.quiet, 0.4)))
+        painter.drawLines(
+            [QLineF(*line) for line in lines[np.isfinite(lines).all(axis=1)].tolist()]
+        )
+
+    def _follow(self) -> None:
+        clips, traces = self._document.clips, self._comparison.found.traces
+        if traces and len(traces) == len(clips):
+            lengths = [max(clip.span[1] - 1 - clip.span[0], 1) / clip.fps for clip in clips]
+            seen = limits(
+                *(trace[slice(*clip.span)] for trace, clip in zip(traces, clips, strict=True))
+            )
+            for plot, length in ((self.before, max(lengths)), (self.after, lengths[0])):
+                plot.setLimits(xMin=0, xMax=length, minXRange=min(4 / clips[0].fps, length))
+                plot.setYRange(*seen, padding=0)
+            if self._lengths != tuple(lengths):
+                self._lengths = tuple(lengths)
+                self.fit()
+        self.redraw()

@@ -1,0 +1,75 @@
+"""The status bar: what was found, what is running, and a way to stop it."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QStatusBar
+
+from alignment._util.progress import compiling
+from viewer.model.document import Document
+from viewer.model.jobs import Job
+from viewer.views.sidebar.method import title_of
+from viewer.widgets.controls import button, label, one_line, with_tip
+
+_POLL_MS, _REMARK_MS = 150, 9000
+_COMPILING = "Compiling for this machine, which happens only once"
+
+
+class Status(QStatusBar):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.setSizeGripEnabled(False)
+        self.summary, self.activity = one_line(), label(role="quiet")
+        self._bar = with_tip(QProgressBar(textVisible=False, maximum=100), "How far the work is")
+        self._bar.setFixedSize(120, 6)
+        self.cancel = button("Cancel", "Stop this work", self._cancel)
+        self.resume = button("Align", "Finish the alignment that was cancelled", document.solve)
+        self.addWidget(self.summary, 1)
+        for widget in (self.activity, self._bar, self.cancel, self.resume):
+            widget.setMaximumHeight(self.fontMetrics().height() + 4)
+            self.addPermanentWidget(widget)
+            widget.hide()
+        self._bar.setFixedHeight(6)
+        self.setFixedHeight(self.fontMetrics().height() + 10)
+        # Polling keeps quick jobs from flashing by, and jobs' threads away from widgets.
+        self._poll = QTimer(self, interval=_POLL_MS)
+        self._poll.timeout.connect(self._show_work)
+        document.jobs.changed.connect(self._watch)
+        document.solved.connect(self._sum_up)
+        document.told.connect(lambda remark: self.showMessage(remark, _REMARK_MS))
+
+    def _watch(self) -> None:
+        if not self._poll.isActive():
+            self._poll.start()
+
+    def _titled(self) -> list[Job]:
+        return [job for job in self._document.jobs.active() if job.title]
+
+    def _show_work(self) -> None:
+        document, jobs = self._document, self._titled()
+        text = _COMPILING if compiling.is_set() else jobs[-1].title if jobs else ""
+        self.activity.setText(f"{text}…")
+        self.activity.setVisible(bool(text))
+        self._bar.setUpdatesEnabled(False)  # or it paints the whole window there and then
+        self._bar.setValue(round(100 * jobs[-1].share) if jobs else 0)
+        self._bar.setUpdatesEnabled(True)
+        for widget in (self._bar, self.cancel):
+            widget.setVisible(bool(jobs))
+        waiting = len(document.clips) > 1 and not (document.current or document.failure)
+        self.resume.setVisible(waiting and not document.jobs.busy("solve"))
+        if document.jobs.idle:
+            self._poll.stop()
+
+    def _cancel(self) -> None:
+        self._document.jobs.cancel(*(job.channel for job in self._titled()[-1:]))
+
+    def _sum_up(self) -> None:
+        document, result = self._document, self._document.result
+        if document.current and result:
+            found = (
+                f"{title_of(result.state, result.state.method)}: cost {result.alignment.cost:.5g}"
+            )
+            text = "   ·   ".join([found, *result.alignment.notes])
+        else:
+            text = "Add a second recording to align." if len(document.clips) == 1 else ""
+        self.summary.setText(text)
+        with_tip(self.summary, text)

@@ -1,0 +1,110 @@
+"""What the timeline's lanes show."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from alignment._util.arrays import Floats, Ints
+from alignment.core.clip import Clip
+from viewer.model.document import Document
+from viewer.model.signals_model import Remainder
+from viewer.theme import Theme
+from viewer.widgets.graphs import faded
+from viewer.widgets.plot.strokes import curve, inside, pen, write
+from viewer.widgets.plot.transform import ViewTransform, limits
+
+GRIP = 5
+"""Pixels: the width of a trim handle."""
+_FASTEST = 4.0
+"""The speed lane runs from 1/4 to 4 times the reference's."""
+
+
+class Lane(NamedTuple):
+    """One clip's row. All lanes share a scale in seconds."""
+
+    clip: Clip
+    rect: QRectF
+    lens: ViewTransform
+
+    def x(self, frame: float) -> float:
+        return self.lens.x(frame / self.clip.fps)
+
+    def point(self, frame: float) -> QPointF:
+        return QPointF(self.x(frame), self.rect.center().y())
+
+    def frame(self, at: QPointF) -> float:
+        return self.lens.data(at)[0] * self.clip.fps
+
+    def whole_frame(self, at: QPointF) -> int:
+        return min(max(round(self.frame(at)), 0), self.clip.n_frames - 1)
+
+    def bar(self, first: float, last: float) -> QRectF:
+        rect = self.rect
+        left, right = max(self.x(first), rect.left() - 20), min(self.x(last), rect.right() + 20)
+        return QRectF(left, rect.top() + 2, max(right - left, 1), rect.height() - 4)
+
+    def grips(self, span: tuple[int, int]) -> tuple[QRectF, QRectF]:
+        """Just outside the span, so that a key on its first or last frame leaves them free."""
+        bar = self.bar(span[0], span[1] - 1)
+        left = QRectF(bar.left() - GRIP - 1, bar.top(), GRIP, bar.height())
+        return left, left.translated(bar.width() + GRIP + 2, 0)
+
+
+def paint_clip(
+    painter: QPainter, lane: Lane, span: tuple[int, int], shared: Floats | None, colour: str
+) -> None:
+    """Faint where trimmed away, stronger within the span, strongest over the shared part."""
+    painter.fillRect(lane.bar(0, lane.clip.n_frames - 1), faded(colour, 0.1))
+    painter.fillRect(lane.bar(span[0], span[1] - 1), faded(colour, 0.14))
+    if shared is not None:
+        painter.fillRect(lane.bar(*np.clip(shared, span[0], span[1] - 1)), faded(colour, 0.24))
+    for grip in lane.grips(span):
+        painter.fillRect(grip, QColor(colour))
+
+
+def paint_flaws(painter: QPainter, lane: Lane, stretches: Ints, colour: str, top: bool) -> None:
+    """(runs, 2) starts and stops, as a ribbon along the lane's top or bottom."""
+    if not len(stretches):
+        return
+    edges = np.clip(lane.lens.xs((stretches - 0.5) / lane.clip.fps), -1, lane.rect.right() + 1)
+    y = lane.rect.top() + 2 if top else lane.rect.bottom() - 6
+    for left, right in np.unique(edges.round(), axis=0).tolist():
+        painter.fillRect(QRectF(left, y, max(right - left, 1), 4), QColor(colour))
+
+
+def paint_events(painter: QPainter, lane: Lane, theme: Theme) -> None:
+    places = sorted((lane.x(frame), name) for name, frame in lane.clip.events)
+    places = [(x, name) for x, name in places if lane.rect.left() <= x <= lane.rect.right()]
+    for (x, name), (following, _) in zip(
+        places, [*places[1:], (lane.rect.right(), "")], strict=False
+    ):
+        painter.setPen(pen(theme.text))
+        painter.drawLine(QLineF(x, lane.rect.top() + 2, x, lane.rect.bottom() - 2))
+        if following - x > 30:
+            room = QRectF(x + 8, lane.rect.top(), following - x - 14, lane.rect.height())
+            write(painter, room, name, theme.text)
+
+
+def paint_remainders(
+    painter: QPainter,
+    document: Document,
+    remainders: Sequence[Remainder],
+    difference: ViewTransform,
+    speed: ViewTransform,
+) -> None:
+    """The two lanes under the clips, in the reference's time."""
+    shown = [each for each in remainders if not document.state.takes[each.clip].hidden]
+    difference = difference._replace(up=(0.0, limits(*(each.difference for each in shown))[1]))
+    speed = speed._replace(up=(-1.05, 1.05))
+    painter.setPen(pen(document.theme.line))
+    painter.drawLine(difference.rect.bottomLeft(), difference.rect.bottomRight())
+    painter.drawLine(speed.point(speed.across[0], 0), speed.point(speed.across[1], 0))
+    for each in shown:
+        xs = difference.xs(each.frames / document.clips[0].fps)
+        octaves = np.log(np.clip(each.speed, 1 / _FASTEST, _FASTEST)) / np.log(_FASTEST)
+        for lens, values in ((difference, each.difference), (speed, octaves)):
+            with inside(painter, lens.rect):
+                curve(painter, xs, lens.ys(values), pen(document.colour(each.clip)))

@@ -1,0 +1,244 @@
+"""The timeline: a lane a clip with its keys and trim handles, then difference and speed."""
+
+from itertools import pairwise
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from viewer.model import edits
+from viewer.model.add_key import add_key
+from viewer.model.document import Document
+from viewer.model.key_drag import KeyDrag
+from viewer.model.signals_model import Remainder, SignalsModel
+from viewer.model.state import Keyframe
+from viewer.model.view_state import Stretch
+from viewer.views.key_handles import ADDING, grab_key, nearest_key, paint_key
+from viewer.views.timeline import lanes
+from viewer.views.timeline.lanes import Lane
+from viewer.widgets.controls import as_markup
+from viewer.widgets.graphs import faded
+from viewer.widgets.plot.base import Gesture, LivePlot
+from viewer.widgets.plot.strokes import RIGHT, inside, pen, runs, write
+from viewer.widgets.plot.transform import ViewTransform
+
+_GUTTER, _READING, _RULER, _CURVE_LANE, _MARGIN = 164, 50, 20, 21, 12
+_LANE_HEIGHTS = 13, 24
+_SHARE_OF_SCREEN = 0.11
+_HELP = (
+    "Drag to scrub; double-click adds a key; Shift+drag selects a movement; "
+    "the handles at each end trim."
+)
+
+
+class Timeline(LivePlot):
+    def __init__(self, document: Document, comparison: SignalsModel, drag: KeyDrag) -> None:
+        super().__init__(document)
+        self._comparison, self._drag = comparison, drag
+        self._length = 0.0
+        self._trimming: dict[int, tuple[int, int]] = {}
+        self.plot = self.add_plot(0)
+        self.plot.showAxes((False, True, False, False), showValues=(False, True, False, False))
+        self.plot.getAxis("top").setHeight(_RULER)
+        self.plot.getAxis("top").setStyle(tickLength=4, maxTextLevel=0, maxTickLevel=1)
+        self.grid.layout.setContentsMargins(_GUTTER + _MARGIN, 0, _MARGIN, 2)
+        self.setAccessibleName("Timeline")
+        document.clips_changed.connect(self._follow)
+        for signal in (document.selection_changed, comparison.changed, drag.changed):
+            signal.connect(self.redraw_still)
+        self._follow()
+        self.restyle()
+
+    def lanes(self) -> list[Lane]:
+        lens, clips = self.lens(self.plot), self._document.clips
+        height = (lens.rect.height() - 2 * _CURVE_LANE) / max(len(clips), 1)
+        first = lens.rect.adjusted(-_MARGIN, 0, _MARGIN, height - lens.rect.height())
+        return [Lane(clip, first.translated(0, i * height), lens) for i, clip in enumerate(clips)]
+
+    def empty_text(self) -> str:
+        return "" if self._document.clips else "Each recording gets a lane here."
+
+    def paint_still(self, painter: QPainter) -> None:
+        document, theme, rows = self._document, self._document.theme, self.lanes()
+        write(painter, QRectF(8, 0, _GUTTER, _RULER), "seconds", theme.quiet)
+        for index, lane in enumerate(rows):
+            if index == document.playhead.active_clip:
+                row = QRectF(0, lane.rect.top(), _GUTTER - 2, lane.rect.height())
+                painter.fillRect(row, faded(theme.accent, 0.14))
+            write(painter, self._name_cell(lane.rect), lane.clip.name, document.colour(index))
+            with inside(painter, lane.rect):
+                self._paint_lane(painter, lane, index)
+        for lens, name in zip(
+            self._curve_lenses(), ("pose difference", "relative speed"), strict=True
+        ):
+            write(painter, self._name_cell(lens.rect), name, theme.quiet)
+        lanes.paint_remainders(painter, document, self._remainders(), *self._curve_lenses())
+        with inside(painter, rows[0].rect.united(rows[-1].rect)):
+            for key in self._drag.keys:
+                self._paint_key(painter, key, rows)
+
+    def paint_live(self, painter: QPainter) -> None:
+        theme, frames, rows = self._document.theme, self._document.playhead.frames, self.lanes()
+        heads = [
+            (lane.rect, lane.x(at), f"{at:.0f}") for lane, at in zip(rows, frames, strict=True)
+        ]
+        for lens, reading in zip(self._curve_lenses(), self._readings(), strict=True):
+            heads.append((lens.rect, heads[0][1], reading))
+        for rect, x, reading in heads:
+            cell = QRectF(_GUTTER - _READING - 8, rect.top(), _READING, rect.height())
+            write(painter, cell, reading, theme.text, RIGHT)
+            if rect.left() <= x <= rect.right():
+                painter.fillRect(QRectF(x - 0.75, rect.top(), 1.5, rect.height()), theme.text)
+
+    def press(self, at: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
+        document, (clip, lane) = self._document, self._lane_at(at)
+        document.select_clip(clip)
+        if at.x() < _GUTTER:
+            return None
+        if key := self._key_at(at):
+            if clip not in document.view.pair:
+                document.set_view(pair=(0, clip))
+            return grab_key(
+                document, self._drag, key, at, modifiers, lambda to: {clip: lane.frame(to)}
+            )
+        if (end := self._grip_at(at)) is not None:
+            return self._trim(clip, lane, end, at)
+        if modifiers & ADDING:
+            return self._select_stretch(clip, lane, lane.whole_frame(at))
+        document.select(())
+        self._scrub(clip, lane.whole_frame(at))
+        return Gesture(lambda to: self._scrub(clip, lane.whole_frame(to)))
+
+    def double_click(self, at: QPointF) -> None:
+        document, (clip, lane) = self._document, self._lane_at(at)
+        if at.x() >= _GUTTER and not self._key_at(at):
+            self._scrub(clip, lane.whole_frame(at))
+            add_key(document)
+
+    def hover(self, at: QPointF | None) -> None:
+        key = None if at is None else self._key_at(at)
+        movable = key or (at is not None and self._grip_at(at) is not None)
+        shape = Qt.CursorShape.SizeHorCursor if movable else Qt.CursorShape.ArrowCursor
+        self.viewport().setCursor(shape)
+        self.setToolTip(as_markup(f"Key {key.key.label}" if key else _HELP))
+
+    def _lane_at(self, at: QPointF) -> tuple[int, Lane]:
+        """The ruler and the curves run in the reference's time."""
+        rows = list(enumerate(self.lanes()))
+        return next(((i, r) for i, r in rows if r.rect.top() <= at.y() < r.rect.bottom()), rows[0])
+
+    def _key_at(self, at: QPointF) -> Keyframe | None:
+        clip, lane = self._lane_at(at)
+        if self._grip_at(at, slack=0) is not None:
+            return None
+        placed = ((key, key.frames[clip]) for key in self._drag.keys)
+        return nearest_key(((key, lane.point(on)) for key, on in placed if on is not None), at)
+
+    def _grip_at(self, at: QPointF, slack: int = 3) -> int | None:
+        _, lane = self._lane_at(at)
+        grips = (grip.adjusted(-slack, 0, slack, 0) for grip in lane.grips(lane.clip.span))
+        return next((end for end, grip in enumerate(grips) if grip.contains(at)), None)
+
+    def _scrub(self, clip: int, frame: int) -> None:
+        self._document.playhead.set_playing(False)
+        self._document.playhead.seek(frame, clip)
+
+    def _trim(self, clip: int, lane: Lane, end: int, taken: QPointF) -> Gesture:
+        start, stop = lane.clip.span
+
+        def move(to: QPointF) -> None:
+            shift = round(lane.frame(to) - lane.frame(taken))
+            if end:
+                span = start, min(max(stop + shift, start + 2), lane.clip.n_frames)
+            else:
+                span = max(min(start + shift, stop - 2), 0), stop
+            self._trimming = {clip: span}
+            self._scrub(clip, span[end] - end)
+            self.redraw_still()
+
+        def cancel() -> None:
+            self._trimming = {}
+            self.redraw_still()
+
+        def finish() -> None:
+            if span := self._trimming.get(clip):
+                self._document.edit("Trim", lambda state: edits.set_trim(state, clip, *span))
+            cancel()
+
+        return Gesture(move, finish, cancel)
+
+    def _select_stretch(self, clip: int, lane: Lane, anchor: int) -> Gesture:
+        def move(to: QPointF) -> None:
+            first, last = sorted((anchor, lane.whole_frame(to)))
+            self._document.select_stretch(Stretch(clip, first, last + 1) if last > first else None)
+            self._scrub(clip, lane.whole_frame(to))
+
+        self._document.select_stretch(None)
+        return Gesture(move, cancel=lambda: self._document.select_stretch(None))
+
+    def _name_cell(self, row: QRectF) -> QRectF:
+        return QRectF(8, row.top(), _GUTTER - _READING - 8, row.height())
+
+    def _curve_lenses(self) -> tuple[ViewTransform, ViewTransform]:
+        lens = self.lens(self.plot)
+        last = lens.rect.adjusted(0, lens.rect.height() - _CURVE_LANE + 2, 0, 0)
+        return lens._replace(rect=last.translated(0, -_CURVE_LANE)), lens._replace(rect=last)
+
+    def _remainders(self) -> tuple[Remainder, ...]:
+        return self._comparison.found.remainders
+
+    def _readings(self) -> tuple[str, str]:
+        """Of the matrix's second clip, at the playhead."""
+        frame = self._document.playhead.frames[0]
+        for clip, frames, difference, speed in self._remainders():
+            if clip == self._document.view.pair[1] and frames[0] <= frame <= frames[-1]:
+                apart = np.interp(frame, frames, difference)
+                pace = f"{np.interp(frame, frames, speed):.2f}×"
+                return (f"{apart:.2g}" if np.isfinite(apart) else ""), pace
+        return "", ""
+
+    def _paint_lane(self, painter: QPainter, lane: Lane, index: int) -> None:
+        document, theme, alignment = self._document, self._document.theme, self._document.alignment
+        span = self._trimming.get(index, lane.clip.span)
+        shared = alignment.path[[0, -1], index] if alignment else None
+        colour = theme.quiet if document.state.takes[index].hidden else document.colour(index)
+        lanes.paint_clip(painter, lane, span, shared, colour)
+        for gaps, corrupted in self._comparison.found.flaws[index : index + 1]:
+            lanes.paint_flaws(painter, lane, runs(gaps), theme.text, top=False)
+            lanes.paint_flaws(painter, lane, runs(corrupted), theme.warning, top=True)
+        lanes.paint_events(painter, lane, theme)
+        if (stretch := document.stretch) and stretch.clip == index:
+            painter.setPen(pen(theme.text))
+            painter.setBrush(faded(theme.text, 0.25))
+            painter.drawRect(lane.bar(stretch.start, stretch.stop - 1))
+
+    def _paint_key(self, painter: QPainter, key: Keyframe, rows: list[Lane]) -> None:
+        theme = self._document.theme
+        placed = [(lane, at) for lane, at in zip(rows, key.frames, strict=True) if at is not None]
+        points = [lane.point(at) for lane, at in placed]
+        if all(not -_MARGIN < point.x() < self.width() + _MARGIN for point in points):
+            return
+        painter.setPen(pen(faded(theme.key, 0.5 if key.enabled else 0.2)))
+        painter.drawLines([QLineF(*ends) for ends in pairwise(points)])
+        for (lane, at), point in zip(placed, points, strict=True):
+            if key.tolerance:
+                reach = lane.bar(at - key.tolerance, at + key.tolerance)
+                painter.fillRect(reach, faded(theme.key, 0.25))
+            if key.straight:
+                painter.setPen(pen(theme.key, 1.5))
+                painter.drawLine(point, point + QPointF(16, 0))
+            paint_key(painter, self._document, key, point, min(6, lane.rect.height() / 2 - 1))
+
+    def _follow(self) -> None:
+        clips = self._document.clips
+        count = max(len(clips), 2)
+        room = self.screen().availableSize().height() * _SHARE_OF_SCREEN
+        height = min(count * np.clip(room / count, *_LANE_HEIGHTS), 2 * room)
+        self.setMinimumHeight(_RULER + 2 * _CURVE_LANE + int(height) + 4)
+        length = max((max(clip.n_frames - 1, 1) / clip.fps for clip in clips), default=1.0)
+        if length != self._length:
+            self._length = length
+            shortest = min((8 / clip.fps for clip in clips), default=length)
+            self.plot.setLimits(xMin=0, xMax=length, minXRange=min(shortest, length))
+            self.fit()
+        self.redraw()
