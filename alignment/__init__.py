@@ -20,6 +20,8 @@ if _TYPE_CHECKING:
     from alignment.io.save import save
     from alignment.methods import align
 
+__version__ = "0.2.0"
+
 __all__ = [
     "Alignment",
     "Clip",

@@ -94,3 +94,6 @@ class _CompileWatch(event.Listener):
 
 
 event.register("numba:compile", _CompileWatch())
+
+
+SUMS_IN_ANY_ORDER = {"reassoc", "contract"}

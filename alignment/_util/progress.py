@@ -15,6 +15,11 @@ def silent(done: float, stage: str) -> None:
     """The hook of a caller who is not watching."""
 
 
-def sub_progress(progress: Progress, index: int, count: int) -> Progress:
-    """A hook for step `index` of `count` equal steps, which reports on the whole."""
-    return lambda done, stage: progress((index + done) / count, stage)
+def progress_range(progress: Progress, begin: float, end: float, stage: str = "") -> Progress:
+    """A hook for the part of the work from `begin` to `end`. `stage` replaces the part's own."""
+    return lambda done, own: progress(begin + (end - begin) * done, stage or own)
+
+
+def sub_progress(progress: Progress, index: int, count: int, stage: str = "") -> Progress:
+    """A hook for step `index` of `count` equal steps."""
+    return lambda done, own: progress((index + done) / count, stage or own)

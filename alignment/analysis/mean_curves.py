@@ -9,70 +9,80 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
-from alignment.editing.blend import own_names
 from alignment.errors import InstepError
+from alignment.features.common import have_common_points, match_body_frames
+from alignment.features.matching import (
+    Columns,
+    channels_by_name,
+    points_by_name,
+    points_by_role,
+)
 from alignment.io.save import write_chunks
 from alignment.io.writing import table
 from alignment.signal.resample import interpolate
-from alignment.skeleton.roles import role_positions
 
 
 class Curves(NamedTuple):
-    percent: Floats
-    """(101,) of the reference's time, over the part that the clips share."""
     names: tuple[str, ...]
     mean: Floats
-    """(101, signals), of the clips that have no gap there."""
+    """(moments, signals), of the clips that have no gap there."""
     spread: Floats
     """The sample standard deviation; NaN where fewer than two clips have a value."""
 
 
+PERCENT = np.arange(101.0)
+"""Of the reference's time, over the part that the clips share."""
+
+
 def mean_curves(clips: Sequence[Clip], alignment: Alignment) -> Curves:
-    """Of the channels and point coordinates (Y-up, in metres) that all the clips have."""
-    signals = _shared([_signals(clip) for clip in clips])
-    signals = signals or _shared([_coordinates(role_positions(clip)) for clip in clips])
-    if not signals:
+    """The curves at each `PERCENT` of the movement."""
+    frames = np.interp(PERCENT, (0, 100), alignment.path[[0, -1], 0])
+    return curves_at(clips, [alignment.map(frames, 0, index) for index in range(len(clips))])
+
+
+def curves_at(clips: Sequence[Clip], frames: Sequence[Floats]) -> Curves:
+    """The mean and spread of the points and channels that all clips have, at each one's `frames`.
+
+    Points are in metres in the body's frame, so that takes agree wherever they were performed: from
+    the floor below the hips, X is to the left, Y up and Z forward.
+    """
+    parts = [part for part in (_coordinates(clips), channels_by_name(clips)) if part.names]
+    if not parts:
         raise InstepError(
-            f"{' and '.join(alignment.names)} share no channel, point or part of the body, "
-            "so there is nothing to average. Choose recordings of one kind."
+            f"{' and '.join(clip.name for clip in clips)} share no channel, point or part of the "
+            "body, so there is nothing to average. Choose recordings of one kind."
         )
-    percent = np.arange(101.0)
-    frames = np.interp(percent, (0, 100), alignment.path[[0, -1], 0])
-    moments = [alignment.map(frames, 0, index) for index in range(len(clips))]
-    values = np.array([list(map(interpolate, own, moments)) for own in signals.values()]).T
-    count = np.isfinite(values).sum(axis=1)
-    mean = np.nansum(values, axis=1) / np.where(count, count, np.nan)
-    squares = np.nansum((values - mean[:, None]) ** 2, axis=1)
+    tables = (np.hstack(own) for own in zip(*(part.values for part in parts), strict=True))
+    values = np.array(list(map(interpolate, tables, frames)))
+    count = np.isfinite(values).sum(axis=0)
+    mean = np.nansum(values, axis=0) / np.where(count, count, np.nan)
+    squares = np.nansum((values - mean) ** 2, axis=0)
     spread = np.sqrt(squares / np.where(count > 1, count - 1, np.nan))
-    return Curves(percent, tuple(signals), mean, spread)
+    return Curves(tuple(name for part in parts for name in part.names), mean, spread)
 
 
-def _signals(clip: Clip) -> dict[str, Floats]:
-    signals = {}
-    if clip.positions is not None:
-        signals = _coordinates(
-            dict(zip(own_names(clip), clip.positions.swapaxes(0, 1), strict=True))
-        )
-    if clip.channels is not None:
-        signals |= zip(clip.channel_names or (), clip.channels.T, strict=True)
-    return signals
-
-
-def _coordinates(points: dict[str, Floats]) -> dict[str, Floats]:
-    return {
-        f"{name} {axis}": at[:, i] for name, at in points.items() for i, axis in enumerate("XYZ")
+def _coordinates(clips: Sequence[Clip]) -> Columns:
+    """The points of the same name, and the parts of the body where those are more."""
+    if not have_common_points(clips):
+        return Columns((), ())
+    named, roles = points_by_name(clips), points_by_role(clips)
+    parts = [named, roles] if len(roles.names) > len(named.names) else [named]
+    points = {
+        name: [own[:, place] for own in part.values]
+        for part in parts
+        for place, name in enumerate(part.names)
     }
-
-
-def _shared(signals: Sequence[dict[str, Floats]]) -> dict[str, list[Floats]]:
-    names = (name for name in signals[0] if all(name in own for own in signals))
-    return {name: [own[name] for own in signals] for name in names}
+    values = []
+    for index, frame in enumerate(match_body_frames(clips)):
+        local = frame.local(np.stack([each[index] for each in points.values()], axis=1))
+        values.append(local.reshape(len(local), -1) * frame.size)
+    return Columns(tuple(f"{name} {axis}" for name in points for axis in "XYZ"), tuple(values))
 
 
 def save_curves(clips: Sequence[Clip], alignment: Alignment, path: str | os.PathLike[str]) -> None:
     """As CSV: the percent of the movement, then each signal's mean and standard deviation."""
     curves = mean_curves(clips, alignment)
     names = [f"{name} {part}" for name in curves.names for part in ("mean", "sd")]
-    pairs = np.stack([curves.mean, curves.spread], axis=2).reshape(len(curves.percent), -1)
-    values = np.column_stack([curves.percent, pairs])
+    pairs = np.stack([curves.mean, curves.spread], axis=2).reshape(len(PERCENT), -1)
+    values = np.column_stack([PERCENT, pairs])
     write_chunks(path, table(["percent", *names], values), alignment.inputs)

@@ -9,6 +9,7 @@ import numpy as np
 from alignment._util.progress import Progress, silent
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
+from alignment.core.validation import refuse_only_gaps
 from alignment.errors import InstepError
 from alignment.features.common import (
     counts_points,
@@ -56,8 +57,8 @@ def extract_series(
     series: list[Series] = []
     for clip, part, values in zip(clips, parts, freedoms.values, strict=True):
         progress(len(series) / len(clips), "Reading the movement")
-        if not bodies and not np.isfinite(np.asarray(part.channels)).any():
-            raise InstepError(f"{clip.name}: holds nothing but gaps.")
+        if not bodies:
+            refuse_only_gaps(clip, np.asarray(part.channels))
         series.append(series_of(clip, values * scale, part.fps, part.fps if bare else rate))
     return SeriesSet(tuple(series), freedoms.names, freedoms.weights)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alignment._util.arrays import Floats, Ints
-from alignment._util.progress import Progress, silent, sub_progress
+from alignment._util.progress import Progress, progress_range, silent, sub_progress
 from alignment.analysis.measures import extract_series, measure_for
 from alignment.core.clip import Clip, ClipLike, as_clip, as_clips
 from alignment.core.cost_model import CostModel, Step
@@ -100,7 +100,7 @@ def _distances(
     slower = Step(1, 2, ((0, 1, 0.5), (0, 0, 0.5)), penalty)
     steps = Step(1, 1), faster, slower
     cost_model = CostModel(x=query.values, y=take.values, metric="sqeuclidean", steps=steps)
-    costs, starts = distance_function(cost_model, lambda done, _: progress(done, "Searching"))
+    costs, starts = distance_function(cost_model, progress_range(progress, 0, 1, "Searching"))
     return np.maximum(costs, 0) / len(query.values), starts
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from alignment._util.arrays import Floats
 from alignment.core.clip import as_numbers
 from alignment.core.keys import Key
+from alignment.core.options import Options
 from alignment.core.paths import Timebase, as_function, extrapolate
 from alignment.core.problem import Solution
 from alignment.errors import InstepError
@@ -33,8 +34,9 @@ class Alignment:
     names: tuple[str, ...]
     timebases: tuple[Timebase, ...]
     keys: tuple[Key, ...] = ()
+    options: Options = field(default_factory=Options)
     inputs: tuple[Path, ...] = ()
-    """The files behind the clips, which no export may replace."""
+    """The files behind the clips and the options, which no export may replace."""
     solutions: Mapping[tuple[int, ...], Solution] = field(default_factory=dict)
     """What the method found, by the clips that it was given, in frames from each span's start."""
     _knots: dict[tuple[int, int], tuple[Floats, Floats]] = field(default_factory=dict, init=False)

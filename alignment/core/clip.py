@@ -20,6 +20,13 @@ from alignment.skeleton.rig import Rig
 from alignment.skeleton.roles.by_name import opposite
 
 
+class _Unstated(int):
+    """A default that can be told from the same number given on purpose."""
+
+
+_DEFAULT_RATE = _Unstated(100)
+
+
 class Event(NamedTuple):
     """A named moment, such as a foot strike."""
 
@@ -71,23 +78,23 @@ class Clip:
 
     @classmethod
     def from_positions(
-        cls, xyz: ArrayLike, fps: float = 100, names: Sequence[str] | None = None
+        cls, xyz: ArrayLike, fps: float = _DEFAULT_RATE, names: Sequence[str] | None = None
     ) -> Clip:
         """A clip of points from a copy of `xyz`: (frames, points, 3), Y-up, in metres."""
         positions = _finite_copy(as_numbers(xyz, "Positions"), "Positions")
         if positions.ndim != 3 or positions.shape[2] != 3 or not positions.size:
             raise InstepError(f"Positions must be (frames, points, 3), not {positions.shape}.")
         named = _names(names, positions.shape[1], "point")
-        return cls(fps=fps, positions=positions, point_names=named)
+        return cls(fps=fps, positions=positions, point_names=named, source=_made_at(fps))
 
     @classmethod
     def from_channels(
-        cls, values: ArrayLike, fps: float = 100, names: Sequence[str] | None = None
+        cls, values: ArrayLike, fps: float = _DEFAULT_RATE, names: Sequence[str] | None = None
     ) -> Clip:
         """A clip of signals from a copy of `values`: (frames,) or (frames, channels)."""
         channels = _finite_copy(as_columns(values, "Channels"), "Channels")
         named = _names(names, channels.shape[1], "channel")
-        return cls(fps=fps, channels=channels, channel_names=named)
+        return cls(fps=fps, channels=channels, channel_names=named, source=_made_at(fps))
 
     @classmethod
     def from_rig(cls, rig: Rig, source: Source, **fields: Any) -> Clip:
@@ -99,6 +106,14 @@ class Clip:
             if values is not None:
                 return len(values)
         return 0
+
+    @property
+    def rate_known(self) -> bool:
+        """Whether `fps` tells how long the movement lasts.
+
+        A table or an array without a rate may be ten times off. A skeleton's file hardly is.
+        """
+        return not self.bare and (bool(self.rig) or "fps" not in self.source.assumed)
 
     @property
     def span(self) -> tuple[int, int]:
@@ -171,6 +186,17 @@ class Clip:
             f"<Clip {self.name!r}: {self.n_frames} frames at {self.fps:g} Hz, "
             f"{len(self.point_names or ())} points, {len(self.channel_names or ())} channels>"
         )
+
+
+def relative_rates(clips: Sequence[Clip]) -> list[float]:
+    """Each clip's frames in one frame of the first. A plain array has no rate: all are 1."""
+    if any(clip.bare for clip in clips):
+        return [1.0] * len(clips)
+    return [clip.fps / clips[0].fps for clip in clips]
+
+
+def _made_at(fps: float) -> Source:
+    return Source(assumed=frozenset({"fps"} if fps is _DEFAULT_RATE else ()))
 
 
 def as_numbers(values: ArrayLike, what: str) -> Floats:

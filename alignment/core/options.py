@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -134,6 +135,13 @@ class Options:
             value = getattr(self, name)
             if value is not spec.default:
                 object.__setattr__(self, name, spec.accept(name, value))
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The files that the options name, which are inputs as the recordings are."""
+        specs = specs_of(type(self))
+        values = (getattr(self, name) for name, spec in specs.items() if spec.kind == "matrix")
+        return tuple(Path(value).absolute() for value in values if isinstance(value, str))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -64,6 +64,9 @@ class Solution:
     """(frames, d) a clip: its features without their gross errors."""
     gross_errors: tuple[Floats, ...] = ()
     """(frames, d) a clip: zero wherever the data is sound."""
+    cost_of: Callable[[Floats], float] | None = None
+    """The `cost` of another path with the same ends, such as one with a straight stretch. None
+    where the cost does not depend on the path."""
     refine: Callable[[Clip, Clip, int], Clip] | None = None
     """Retimes the second clip by more than one path. It is given that clip's performance, its copy
     retimed along `path`, and the first frame of the reference's span."""

@@ -1,7 +1,8 @@
 """What all methods share: trims, keys that skip clips, straight stretches, many clips."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from alignment._util.progress import Progress, sub_progress
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.core.keys import Key, sort_keys
+from alignment.core.options import Options
 from alignment.core.paths import Timebase, join_on_reference, straighten
 from alignment.core.problem import Problem, Solution
 
@@ -19,6 +21,7 @@ class Solver(NamedTuple):
     """A method with its options set."""
 
     name: str
+    options: Options
     solve: Callable[[Problem], Solution]
     pairwise: bool
 
@@ -41,7 +44,6 @@ def solve_clips(
         solutions = {tuple(range(len(clips))): _solved(solver, whole)}
     paths = [found.path + [starts[i] for i in group] for group, found in solutions.items()]
     notes = (note for found in solutions.values() for note in found.notes)
-    sources = [clip.source for clip in clips]
     return Alignment(
         path=join_on_reference(paths, timebases),
         cost=float(sum(found.cost for found in solutions.values())),
@@ -50,9 +52,16 @@ def solve_clips(
         names=tuple(clip.name for clip in clips),
         timebases=timebases,
         keys=tuple(keys),
-        inputs=tuple(path for each in sources for path in (each.path, *each.companions) if path),
+        options=solver.options,
+        inputs=input_files(clips, solver.options),
         solutions=solutions,
     )
+
+
+def input_files(clips: Iterable[Clip], options: Options | None = None) -> tuple[Path, ...]:
+    """The files behind these clips and options, which no export may replace."""
+    recordings = (file for clip in clips for file in clip.source.files)
+    return (*recordings, *(options.files if options else ()))
 
 
 def timebase_of(clip: Clip) -> Timebase:
@@ -80,8 +89,10 @@ def _pair_of(whole: Problem, keys: Sequence[Key], other: int) -> Problem:
 
 def _solved(solver: Solver, problem: Problem) -> Solution:
     found = solver.solve(problem)
-    path = straighten(np.asarray(found.path, dtype=float), problem.keys)
-    return found if path is found.path else replace(found, path=path)
+    solved = np.asarray(found.path, dtype=float)
+    path = straighten(solved, problem.keys)
+    cost = found.cost_of(path) if found.cost_of and path is not solved else found.cost
+    return replace(found, path=path, cost=cost, cost_of=None)
 
 
 def _place_in_reference(keys: list[Key], clip: int, path: Floats) -> bool:

@@ -40,6 +40,11 @@ class Source:
     """Other files that were read, such as the ASF of an AMC."""
 
     @property
+    def files(self) -> tuple[Path, ...]:
+        """Every file that was read. No export may replace one."""
+        return tuple(file for file in (self.path, *self.companions) if file)
+
+    @property
     def turn(self) -> Floats:
         """The rotation matrix from the file's axes to Y-up."""
         return np.array(_TURN_TO_Y_UP[self.up], dtype=float)

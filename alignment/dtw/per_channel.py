@@ -12,6 +12,7 @@ from alignment._util.jit import kernel
 from alignment._util.progress import Progress, silent, sub_progress
 from alignment.core.cost_model import Region
 from alignment.errors import InstepError
+from alignment.signal.derivatives import backward_difference
 
 _BYTES_A_BATCH = 200_000_000
 _MOST_CELLS = 1_000_000_000
@@ -74,16 +75,13 @@ def _warp_channel(signal: Floats, path: Ints) -> Floats:
     return np.bincount(frames, curve) / np.bincount(frames)
 
 
-def _slopes(values: Floats) -> Floats:
-    """Equation 3: from the left neighbour; the first frame borrows the second's."""
-    steps = np.diff(values, axis=0)
-    return np.concatenate([steps[:1], steps]) if len(steps) else np.zeros_like(values)
-
-
 def _accumulate(
     x: Floats, y: Floats, rates: float, region: Region | None, moves: Ints, progress: Progress
 ) -> Floats:
-    ours, theirs = np.stack([x, _slopes(x)], axis=1), np.stack([y, _slopes(y) * rates], axis=1)
+    ours, theirs = (
+        np.stack([x, backward_difference(x)], axis=1),
+        np.stack([y, backward_difference(y) * rates], axis=1),
+    )
     ours, theirs = np.ascontiguousarray(ours), np.ascontiguousarray(theirs)
     bounds = np.empty((len(x), 2), dtype=np.int64)
     bounds[:] = (0, len(y)) if region is None else np.column_stack(region)

@@ -2,16 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
+from alignment.core.solving import input_files
 from alignment.errors import InstepError
+from alignment.features.matching import (
+    Columns,
+    channels_by_name,
+    normalise_name,
+    points_by_name,
+    points_by_role,
+)
 from alignment.skeleton import quaternions
+from alignment.skeleton.heading import fit_over_floor
 from alignment.skeleton.rig import Rig
-from alignment.skeleton.roles import match_roles, mean_points
 
 
 def blend(clips_in_step: Sequence[Clip], weights: Sequence[float]) -> Clip:
@@ -23,7 +30,7 @@ def blend(clips_in_step: Sequence[Clip], weights: Sequence[float]) -> Clip:
     clips, first = list(clips_in_step), clips_in_step[0]
     shares = _shares(clips, weights)
     names, points = _common_points(clips)
-    channel_names = _in_all([clip.channel_names or () for clip in clips])
+    channel_names, tables = channels_by_name(clips)
     if not (names or channel_names):
         raise InstepError(
             f"{' and '.join(clip.name for clip in clips)} share no joint, point or channel, "
@@ -40,8 +47,7 @@ def blend(clips_in_step: Sequence[Clip], weights: Sequence[float]) -> Clip:
             moved = zip(moves, points, strict=True)
             positions = _mean([quaternions.rotate(q, own) + by for (q, by), own in moved], shares)
     if channel_names:
-        held = ((clip.channels, clip.channel_names or ()) for clip in clips)
-        channels = _mean([_picked(values, own, channel_names) for values, own in held], shares)
+        channels = _mean(tables, shares)
     return replace(
         first,
         name="blend",
@@ -54,15 +60,8 @@ def blend(clips_in_step: Sequence[Clip], weights: Sequence[float]) -> Clip:
         roles={},
         lead_in=start,
         trim=None,
-        source=replace(first.source, companions=_files(clips)),
+        source=replace(first.source, companions=input_files(clips)),
     )
-
-
-def own_names(clip: Clip) -> tuple[str, ...]:
-    """The names of the points without the performer's prefix, if that leaves them distinct."""
-    names = clip.point_names or ()
-    short = tuple(name.rpartition(":")[2] for name in names)
-    return short if len(set(short)) == len(short) else names
 
 
 def _shares(clips: Sequence[Clip], weights: Sequence[float]) -> Floats:
@@ -74,41 +73,22 @@ def _shares(clips: Sequence[Clip], weights: Sequence[float]) -> Floats:
     return shares / shares.sum()
 
 
-def _files(clips: Sequence[Clip]) -> tuple[Path, ...]:
-    """So that saving the blend replaces none of them."""
-    return tuple(file for c in clips for file in (c.source.path, *c.source.companions) if file)
-
-
-def _in_all(names: Sequence[Sequence[str]]) -> tuple[str, ...]:
-    common = set(names[0]).intersection(*names)
-    return tuple(name for name in names[0] if name in common)
-
-
-def _picked(values: Floats | None, names: Sequence[str], wanted: Sequence[str]) -> Floats:
-    return np.asarray(values)[:, [names.index(name) for name in wanted]]
-
-
-def _common_points(clips: Sequence[Clip]) -> tuple[tuple[str, ...], list[Floats]]:
+def _common_points(clips: Sequence[Clip]) -> Columns:
     """By name, or by the parts of the body where that finds more."""
-    names = _in_all([own_names(clip) for clip in clips])
-    if len(names) < 0.8 * len(own_names(clips[0])):
-        matches = [match_roles(clip) for clip in clips]
-        if len(roles := _in_all([list(match) for match in matches])) > len(names):
-            groups = ([match[role] for role in roles] for match in matches)
-            return roles, list(map(mean_points, (np.asarray(c.positions) for c in clips), groups))
-    return names, [_picked(c.positions, own_names(c), names) for c in clips] if names else []
+    named = points_by_name(clips)
+    if len(named.names) >= 0.8 * len(clips[0].point_names or ()):
+        return named
+    return max(named, points_by_role(clips), key=lambda columns: len(columns.names))
 
 
 def _placing(points: Floats, onto: Floats) -> tuple[Floats, Floats]:
-    """The turn about the vertical and then the shift over the floor that fit best."""
-    ours, theirs = (values[..., 2] + 1j * values[..., 0] for values in (points, onto))
-    seen = np.isfinite(ours + theirs)
-    if not seen.any():
-        return quaternions.IDENTITY, np.zeros(3)
-    ours, theirs = ours[seen], theirs[seen]
-    angle = np.angle(np.vdot(ours - ours.mean(), theirs - theirs.mean()))
-    shift = theirs.mean() - ours.mean() * np.exp(1j * angle)
-    return quaternions.from_euler("Y", np.array([angle])), np.array([shift.imag, 0, shift.real])
+    """`fit_over_floor`, with the turn as a quaternion."""
+    angle, shift = fit_over_floor(points, onto)
+    return quaternions.from_euler("Y", np.array([angle])), shift
+
+
+def _joint_names(clip: Clip) -> list[str]:
+    return [normalise_name(name) for name in clip.point_names or ()]
 
 
 def _mean(values: Sequence[Floats], shares: Floats) -> Floats:
@@ -118,7 +98,7 @@ def _mean(values: Sequence[Floats], shares: Floats) -> Floats:
 
 def _same_rig(first: Clip, other: Clip) -> bool:
     """Rotations mean the same only if the bones point the same way before they are turned."""
-    if not (first.rig and other.rig and own_names(first) == own_names(other)):
+    if not (first.rig and other.rig and _joint_names(first) == _joint_names(other)):
         return False
     ours, theirs = first.rig.skeleton, other.rig.skeleton
     if ours.parents != theirs.parents:

@@ -2,28 +2,21 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
+from alignment.signal.filters import running_median
+from alignment.skeleton.quaternions import make_continuous, normalise
+from alignment.skeleton.rig import Rig
 
 
 def despike(clip: Clip, longest: int) -> Clip:
     """The clip under a running median that removes spikes of up to `longest` frames."""
+    if rig := clip.rig:
+        rotations = normalise(running_median(make_continuous(rig.rotations), longest))
+        rig = Rig(rig.skeleton, rotations, running_median(rig.translations, longest))
+    # The positions are filtered as they are: a spike in them need not come from the rig.
     return replace(
         clip,
-        positions=None if clip.positions is None else _running_median(clip.positions, longest),
-        channels=None if clip.channels is None else _running_median(clip.channels, longest),
+        rig=rig,
+        positions=None if clip.positions is None else running_median(clip.positions, longest),
+        channels=None if clip.channels is None else running_median(clip.channels, longest),
     )
-
-
-def _running_median(values: Floats, reach: int) -> Floats:
-    from scipy.ndimage import median_filter
-
-    columns = values.reshape(len(values), -1)
-    cleaned = np.array(columns)
-    for column, out in zip(columns.T, cleaned.T, strict=True):
-        seen = ~np.isnan(column)
-        if seen.any():
-            out[seen] = median_filter(column[seen], size=2 * reach + 1, mode="mirror")
-    return cleaned.reshape(values.shape)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from alignment._util.arrays import Floats
+from alignment._util.arrays import Floats, unit_vectors
 from alignment.core.clip import Clip
-from alignment.features.body import Joints, body_size, floor_under
-from alignment.signal.gaps import fill_gaps
+from alignment.features.body import body_size, filled_role_positions, floor_under
 from alignment.skeleton import quaternions
+from alignment.skeleton.heading import Joints
 from alignment.skeleton.rig import Rig
 from alignment.skeleton.roles import both_sides, match_roles, mean_points, role_positions
 
@@ -26,7 +26,7 @@ def retarget(puppet: Clip, take: Clip) -> Clip | None:
     What points cannot tell (twists, spine, hands, feet) stays the puppet's. None unless the puppet
     has a rig and both have a trunk.
     """
-    theirs = {role: fill_gaps(at) for role, at in role_positions(take).items()}
+    theirs = filled_role_positions(take)
     roles, rig, source = match_roles(puppet), puppet.rig, puppet.source
     if rig is None or not set(_TRUNK) <= roles.keys() & theirs.keys():
         return None
@@ -66,9 +66,11 @@ def _low(joints: Joints) -> float:
 def _trunk_axes(joints: Joints) -> Floats:
     """(frames, 3, 3), the axes in columns."""
     left_hip, left_shoulder, right_hip, right_shoulder = (joints[role] for role in _TRUNK)
-    up = _unit(left_shoulder + right_shoulder - left_hip - right_hip)
-    forward = _unit(
-        np.cross(_unit(left_hip - right_hip) + _unit(left_shoulder - right_shoulder), up)
+    up = unit_vectors(left_shoulder + right_shoulder - left_hip - right_hip)
+    forward = unit_vectors(
+        np.cross(
+            unit_vectors(left_hip - right_hip) + unit_vectors(left_shoulder - right_shoulder), up
+        )
     )
     return np.stack([np.cross(up, forward), up, forward], axis=-1)
 
@@ -82,10 +84,6 @@ def _rotate_joint(rig: Rig, joint: int, by: Floats) -> None:
 
 def _arc(start: Floats, end: Floats) -> Floats:
     """The shortest rotation from one direction to the other."""
-    start, end = _unit(start), _unit(end)
+    start, end = unit_vectors(start), unit_vectors(end)
     cosine = np.sum(start * end, axis=1, keepdims=True)
     return quaternions.normalise(np.hstack([np.cross(start, end), cosine + 1 + 1e-9]))
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from alignment._util.arrays import Floats
-from alignment.core.clip import Clip
+from alignment.core.clip import Clip, relative_rates
 from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
 from alignment.features.matching import shared_channels, shared_points, shared_roles
 from alignment.features.pose import BodyFrame, body_frames
 from alignment.features.selection import NOISY, select_features
+from alignment.signal.derivatives import keogh_derivative
 from alignment.skeleton.roles import PointGroups, mean_points
 
 _ROLES_OF_A_BODY = 12
@@ -79,6 +80,12 @@ def common_features(clips: Sequence[Clip], options: FeatureOptions) -> Features:
         tuple((body_frame.local(at) * scale).reshape(len(at), -1) for body_frame, at in poses),
         tuple(f"{name} {axis}" for name in points.names for axis in "xyz"),
     )
+
+
+def derivatives_on_one_clock(clips: Sequence[Clip], values: Sequence[Floats]) -> list[Floats]:
+    """The derivative of each clip's values, all in the change over one frame of the first clip."""
+    rates = relative_rates(clips)
+    return [keogh_derivative(each) * rate for each, rate in zip(values, rates, strict=True)]
 
 
 def counts_points(clips: Sequence[Clip], options: FeatureOptions) -> bool:

@@ -9,20 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignment._util.arrays import Floats
+from alignment._util.arrays import Floats, vector_lengths
 from alignment._util.progress import Progress, silent
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.features.common import match_points
-from alignment.features.modality import (
-    FeatureTable,
-    extract_own_features,
-    modality_of,
-    standardised,
-)
-from alignment.signal.filters import blurred
+from alignment.features.modality import FeatureTable, extract_own_features, modality_of
+from alignment.features.pose import fill_joint_gaps
+from alignment.signal.filters import gaussian_smooth
 from alignment.signal.gaps import fill_gaps
-from alignment.signal.resample import sampled
+from alignment.signal.resample import sample_evenly
+from alignment.signal.scaling import standardize
 
 _GRAVITY = np.array([0, 9.81, 0])
 _MOST_POINTS = 24
@@ -65,21 +62,28 @@ def extract_cues(
 
 def _of_points(clip: Clip, options: FeatureOptions, frames: Floats) -> Cues:
     matched = match_points([clip], options)
-    points = sampled(blurred(fill_gaps(matched.positions[0]), _JITTER * clip.fps), frames)
+    points = sample_evenly(
+        gaussian_smooth(fill_joint_gaps(matched.names, matched.positions[0]), _JITTER * clip.fps),
+        frames,
+    )
     kept = _spread_out(points)
     points, names = points[:, kept], [matched.names[index] for index in kept]
     step = max(frames[1] - frames[0], 1e-3) / clip.fps
     velocity = _rate(points) / step
     felt = _rate(velocity) / step + _GRAVITY
     limb = points[:, _partners(points)] - points
-    limb /= np.maximum(_length(limb), 1e-12)[..., None]
+    limb /= np.maximum(vector_lengths(limb), 1e-12)[..., None]
     spin = np.cross(limb, _rate(limb))
     along = np.einsum("tpc,tpc->tp", felt, limb)
-    efforts = {"speed": _length(velocity), "force": _length(felt), "turning": _length(spin)}
+    efforts = {
+        "speed": vector_lengths(velocity),
+        "force": vector_lengths(felt),
+        "turning": vector_lengths(spin),
+    }
     shapes = {
         "height": points[..., 1],
         "climb": velocity[..., 1],
-        "reach": _length(points - points.mean(axis=1, keepdims=True)),
+        "reach": vector_lengths(points - points.mean(axis=1, keepdims=True)),
         "tilt": limb[..., 1],
         "swing": _rate(limb[..., 1]),
         "yaw": spin[..., 1],
@@ -88,7 +92,7 @@ def _of_points(clip: Clip, options: FeatureOptions, frames: Floats) -> Cues:
     }
     weights = matched.weights[kept]
     x, y, z = points.var(axis=1).T
-    tall, wide = standardised(np.sqrt(np.column_stack([y, x + z]))).T
+    tall, wide = standardize(np.sqrt(np.column_stack([y, x + z]))).T
     return Cues(
         _table(efforts, names, weights, soften=True),
         _table(shapes, names, weights),
@@ -100,19 +104,19 @@ def _of_channels(own: FeatureTable, frames: Floats) -> Cues:
     assert own.weights is not None
     values = fill_gaps(own.values)
     values = values / np.maximum(np.abs(values).max(), 1e-300)
-    level = sampled(values, frames)
+    level = sample_evenly(values, frames)
     some = slice(_MOST_CHANNELS)
     efforts = {
-        "size": sampled(np.abs(values[:, some] - np.median(values[:, some], axis=0)), frames),
+        "size": sample_evenly(np.abs(values[:, some] - np.median(values[:, some], axis=0)), frames),
         "rate": np.abs(_rate(level[:, some])),
     }
     tables = [_table(efforts, own.names[some], own.weights[some], soften=True)]
     if triples := list(_triples(len(own.names[some]))):
         vectors = level[:, triples]
         lengths = {
-            "length": _length(vectors),
-            "swing": _length(vectors - np.median(vectors, axis=0)),
-            "speed": _length(_rate(vectors)),
+            "length": vector_lengths(vectors),
+            "swing": vector_lengths(vectors - np.median(vectors, axis=0)),
+            "speed": vector_lengths(_rate(vectors)),
         }
         names = [" + ".join(own.names[column] for column in triple) for triple in triples]
         tables.append(_table(lengths, names, own.weights[triples].mean(axis=1), soften=True))
@@ -122,17 +126,17 @@ def _of_channels(own: FeatureTable, frames: Floats) -> Cues:
 
 
 def _of_video(own: FeatureTable, extents: Floats, centres: Floats, frames: Floats) -> Cues:
-    level = sampled(own.comparable(), frames)
+    level = sample_evenly(own.comparable(), frames)
     slope = _rate(level)
-    build, centre = (sampled(fill_gaps(each), frames) for each in (extents, centres))
+    build, centre = (sample_evenly(fill_gaps(each), frames) for each in (extents, centres))
     travel = _rate(centre)
-    speeds = np.column_stack([_length(slope), _length(travel), np.abs(_rate(build))])
+    speeds = np.column_stack([vector_lengths(slope), vector_lengths(travel), np.abs(_rate(build))])
     efforts = _table({"speed": speeds}, ("outline", "centre", "height", "width"), np.ones(4), True)
     whole = _table({"": build, "slope": _rate(build)}, ("height", "width"), np.ones(2))
     place = _table({"": centre, "slope": travel}, ("down", "across"), np.ones(2))
     shapes = np.hstack([2 * each / (each.std(axis=0).max() or 1) for each in (level, slope)])
     names = (*own.names, *(f"{name} slope" for name in own.names))
-    tall, wide = standardised(build).T
+    tall, wide = standardize(build).T
     return Cues(
         efforts,
         join_tables([FeatureTable(shapes, names), whole, place]),
@@ -153,7 +157,7 @@ def _table(
     if soften:
         values = np.log1p(values / np.maximum(values.mean(axis=0), 1e-300))
     return FeatureTable(
-        standardised(values) * np.sqrt(np.tile(weights, len(kinds))),
+        standardize(values) * np.sqrt(np.tile(weights, len(kinds))),
         tuple(f"{name} {kind}".strip() for kind in kinds for name in names),
     )
 
@@ -174,7 +178,7 @@ def _spread_out(points: Floats) -> list[int]:
     poses = points[:: max(len(points) // 20, 1)]
     kept, gaps = [0], np.full(points.shape[1], np.inf)
     while len(kept) < _MOST_POINTS:
-        gaps = np.minimum(gaps, _length(poses - poses[:, kept[-1:]]).mean(axis=0))
+        gaps = np.minimum(gaps, vector_lengths(poses - poses[:, kept[-1:]]).mean(axis=0))
         kept.append(int(gaps.argmax()))
     return sorted(set(kept))
 
@@ -182,7 +186,7 @@ def _spread_out(points: Floats) -> list[int]:
 def _partners(points: Floats) -> list[int]:
     """For each point, the other end of the limb that it is on: its distance varies least."""
     poses = points[:: max(len(points) // 100, 1)]
-    apart = _length(poses[:, :, None] - poses[:, None])
+    apart = vector_lengths(poses[:, :, None] - poses[:, None])
     mean = apart.mean(axis=0)
     looseness = apart.std(axis=0) / np.maximum(mean, 1e-12)
     return np.where(mean > 1e-3 * mean.max(), looseness, np.inf).argmin(axis=1).tolist()
@@ -190,7 +194,3 @@ def _partners(points: Floats) -> list[int]:
 
 def _rate(values: Floats) -> Floats:
     return np.gradient(values, axis=0)
-
-
-def _length(vectors: Floats) -> Floats:
-    return np.sqrt(np.einsum("...c,...c->...", vectors, vectors))

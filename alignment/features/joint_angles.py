@@ -9,7 +9,6 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
-from alignment.features.body import rotate_about_y
 from alignment.features.common import (
     MatchedPoints,
     channel_features,
@@ -20,6 +19,7 @@ from alignment.features.common import (
 from alignment.features.matching import shared_channels
 from alignment.features.selection import select_features
 from alignment.signal.gaps import fill_gaps
+from alignment.skeleton.heading import rotate_about_y
 from alignment.skeleton.quaternions import make_continuous
 
 

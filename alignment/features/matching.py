@@ -2,14 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from alignment._util.arrays import Bools, Floats
 from alignment.core.clip import Clip
-from alignment.skeleton.roles import ROLES, PointGroups, match_roles
+from alignment.skeleton.roles import ROLES, PointGroups, match_roles, mean_points
 
 _NUMBERED = re.compile(r"(point|channel|column|unlabeled)?[ _]?\d+", re.IGNORECASE)
+
+
+class Columns(NamedTuple):
+    """What several clips have in common, in the same order in each."""
+
+    names: tuple[str, ...]
+    values: tuple[Floats, ...]
+    """(frames, names, 3) points or (frames, names) channels, a clip. Empty without names."""
 
 
 def shared_roles(clips: Sequence[Clip]) -> list[PointGroups]:
@@ -38,6 +47,43 @@ def shared_points(clips: Sequence[Clip]) -> list[PointGroups]:
 
 def shared_channels(clips: Sequence[Clip]) -> list[PointGroups]:
     return _by_name([clip.channel_names or () for clip in clips])
+
+
+def points_by_name(clips: Sequence[Clip]) -> Columns:
+    """The points that all the clips have, under the first clip's names without its prefix."""
+    matches = _by_name([clip.point_names or () for clip in clips])
+    own = unprefixed_names(clips[0])
+    titles = [name if is_unnamed(own) else own[at] for name, (at,) in matches[0].items()]
+    return _pick([clip.positions for clip in clips], matches, titles)
+
+
+def points_by_role(clips: Sequence[Clip]) -> Columns:
+    """The parts of the body that all the clips have."""
+    matches = shared_roles(clips)
+    return _pick([clip.positions for clip in clips], matches, list(matches[0]))
+
+
+def channels_by_name(clips: Sequence[Clip]) -> Columns:
+    matches = shared_channels(clips)
+    return _pick([clip.channels for clip in clips], matches, list(matches[0]))
+
+
+def find_name(names: Sequence[str], wanted: Sequence[str]) -> int | None:
+    """The place of the first `wanted` name that is there, exactly or else as `normalise_name`."""
+    for name in wanted:
+        if name in names:
+            return names.index(name)
+        if normalise_name(name) in (normal := [normalise_name(each) for each in names]):
+            return normal.index(normalise_name(name))
+    return None
+
+
+def _pick(
+    tables: Sequence[Floats | None], matches: Sequence[PointGroups], titles: Sequence[str]
+) -> Columns:
+    groups = ([*match.values()] for match in matches)
+    values = map(mean_points, map(np.asarray, tables), groups) if titles else ()
+    return Columns(tuple(titles), tuple(values))
 
 
 def is_unnamed(names: Sequence[str]) -> bool:
@@ -90,3 +136,10 @@ def _distinct(names: Sequence[str]) -> Sequence[str]:
         counts[name] = counts.get(name, 0) + 1
         titles.append(name if counts[name] == 1 else f"{name} ({counts[name]})")
     return titles
+
+
+def unprefixed_names(clip: Clip) -> tuple[str, ...]:
+    """The names of the points without the performer's prefix, if that leaves them distinct."""
+    names = clip.point_names or ()
+    short = tuple(name.rpartition(":")[2] for name in names)
+    return short if len(set(short)) == len(short) else names

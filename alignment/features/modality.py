@@ -15,8 +15,7 @@ from alignment.features.common import (
     counts_points,
 )
 from alignment.signal.gaps import fill_gaps
-
-_ROUNDING = 1e-12
+from alignment.signal.scaling import centre, standardize
 
 
 class FeatureTable(NamedTuple):
@@ -30,21 +29,8 @@ class FeatureTable(NamedTuple):
         """Centred and without gaps, with every column in one unit."""
         values = fill_gaps(self.values)
         if self.weights is None:
-            return centred(values)
-        return standardised(values) * np.sqrt(self.weights)
-
-
-def centred(values: Floats) -> Floats:
-    """A column that varies only by rounding becomes exactly 0."""
-    varies = np.ptp(values, axis=0) > _ROUNDING * np.abs(values).max(axis=0)
-    return (values - values.mean(axis=0)) * varies
-
-
-def standardised(values: Floats) -> Floats:
-    """Each column with mean 0 and variance 1, or all 0 if it is constant."""
-    about_zero = centred(values)
-    about_zero /= np.where(about_zero.any(axis=0), np.abs(about_zero).max(axis=0), 1)
-    return about_zero / np.where(about_zero.any(axis=0), about_zero.std(axis=0), 1)
+            return centre(values)
+        return standardize(values) * np.sqrt(self.weights)
 
 
 def extract_features(

@@ -12,11 +12,12 @@ from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, silent
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
-from alignment.features.body import rotate_about_y
 from alignment.features.common import match_body_frames, match_points
 from alignment.features.pose import BodyFrame
 from alignment.features.series import RATE, SeriesSet, decimate, series_of
-from alignment.signal.gaps import fill_gaps
+from alignment.signal.derivatives import central_velocity
+from alignment.signal.gaps import fill_point_gaps
+from alignment.skeleton.heading import rotate_about_y
 
 _LIMB_SPEED = 0.35
 _TRAVEL_SPEED = 0.15
@@ -39,7 +40,10 @@ def movement_features(
     series = []
     for index, body_frame in enumerate(match_body_frames(thin)):
         progress(index / len(clips), "Reading the movement")
-        rate, joints = thin[index].fps, fill_gaps(points.positions[index])
+        rate, joints = (
+            thin[index].fps,
+            fill_point_gaps(points.positions[index], body_frame.origin[:, None]),
+        )
         values, speeds = _movement(body_frame, joints, rate, weights, travel)
         series.append(series_of(clips[index], values, rate, RATE, speeds + _REST))
     poses = [f"{name} {axis}" for name in points.names for axis in "xyz"]
@@ -52,7 +56,7 @@ def _movement(
     body_frame: BodyFrame, points: Floats, rate: float, weights: Floats, travel: float
 ) -> tuple[Floats, Floats]:
     """(frames, d) features and (frames,) speeds."""
-    steps = _velocities(body_frame.origin, rate)[:, None] / body_frame.size
+    steps = central_velocity(body_frame.origin, rate)[:, None] / body_frame.size
     steps = rotate_about_y(steps, -body_frame.heading)[:, :, ::2] * travel
     values, speeds = np.empty((len(points), 6 * len(weights) + 2)), np.empty(len(points))
     scale = np.sqrt(weights)[:, None]
@@ -64,7 +68,7 @@ def _movement(
             origin=body_frame.origin[around], heading=body_frame.heading[around]
         )
         poses = there.local(points[around])
-        limbs = _velocities(poses, rate)[inside]
+        limbs = central_velocity(poses, rate)[inside]
         parts = (
             scale * poses[inside],
             _LIMB_SPEED * scale * _compress_speed(limbs),
@@ -73,15 +77,6 @@ def _movement(
         values[rows] = np.hstack([part.reshape(len(part), -1) for part in parts])
         speeds[rows] = np.sqrt(_squares(limbs) @ weights + _squares(steps[rows])[:, 0])
     return values, speeds
-
-
-def _velocities(values: Floats, rate: float) -> Floats:
-    """Central differences, lightly smoothed against marker noise."""
-    if len(values) < 2:
-        return np.zeros_like(values)
-    slopes = np.gradient(values, 1 / rate, axis=0)
-    slopes[1:-1] = (slopes[:-2] + 2 * slopes[1:-1] + slopes[2:]) / 4
-    return slopes
 
 
 def _compress_speed(velocities: Floats) -> Floats:

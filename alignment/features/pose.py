@@ -7,7 +7,15 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.features import body
-from alignment.signal.gaps import fill_gaps
+from alignment.signal.derivatives import movement_shares
+from alignment.signal.gaps import fill_point_gaps
+from alignment.skeleton.heading import (
+    Joints,
+    heading_of_cloud,
+    heading_of_trunk,
+    plan_view,
+    rotate_about_y,
+)
 from alignment.skeleton.roles import both_sides
 
 _TRUNK = ("hips", "spine", "chest", "neck", *both_sides("hip", "shoulder"))
@@ -25,43 +33,37 @@ class BodyFrame(NamedTuple):
 
     def local(self, points: Floats) -> Floats:
         """(frames, points, 3) from the world into this frame, in body sizes."""
-        return body.rotate_about_y((points - self.origin[:, None]) / self.size, -self.heading)
+        return rotate_about_y((points - self.origin[:, None]) / self.size, -self.heading)
 
 
 def body_frames(names: Sequence[str], clouds: Sequence[Floats]) -> list[BodyFrame]:
     """One for each clip, from the (frames, joints, 3) joints that the clips share."""
-    filled = [_carried_over_gaps(names, cloud) for cloud in clouds]
+    filled = [fill_joint_gaps(names, cloud) for cloud in clouds]
     found, has_front = [], False
     for seen, cloud in zip(clouds, filled, strict=True):
         joints = dict(zip(names, cloud.swapaxes(0, 1), strict=True))
-        facing = body.heading_of_trunk(joints)
+        facing = heading_of_trunk(joints)
         has_front = facing is not None
         found.append(
             BodyFrame(
                 _origin(joints, cloud, body.floor_under(seen)),
-                body.heading_of_cloud(cloud) if facing is None else facing,
+                heading_of_cloud(cloud) if facing is None else facing,
                 body.size_from_bones(joints) or body.size_of_cloud(seen),
             )
         )
     return found if has_front else _facing_alike(found, filled)
 
 
-def _carried_over_gaps(names: Sequence[str], cloud: Floats) -> Floats:
-    """A lost joint travels with the trunk, or with what else is seen."""
-    if np.isfinite(cloud).all():
-        return cloud
-    steps = np.diff(cloud, axis=0, prepend=cloud[:1])
-    weights = np.isfinite(steps) * np.where(np.isin(names, _TRUNK), 1, 1e-3)[:, None]
-    mean_steps = (np.nan_to_num(steps) * weights).sum(axis=1) / (weights.sum(axis=1) + 1e-12)
-    travel = np.cumsum(mean_steps, axis=0)[:, None]
-    return fill_gaps(cloud - travel) + travel
+def fill_joint_gaps(names: Sequence[str], joints: Floats) -> Floats:
+    """`fill_point_gaps`, with the trunk as the carrier for as long as it is seen."""
+    return fill_point_gaps(joints, weights=np.where(np.isin(names, _TRUNK), 1, 1e-3))
 
 
-def _origin(joints: body.Joints, cloud: Floats, floor: float) -> Floats:
+def _origin(joints: Joints, cloud: Floats, floor: float) -> Floats:
     left, right = both_sides("hip")
     origin = (joints[left] + joints[right]) / 2 if {left, right} <= set(joints) else cloud.mean(1)
     if cloud.shape[1] < _FEWEST_TO_FOLLOW:
-        origin[:] = body.movement_shares(cloud) @ origin
+        origin[:] = movement_shares(cloud) @ origin
     origin[:, 1] = floor
     return origin
 
@@ -80,7 +82,7 @@ def _facing_alike(found: list[BodyFrame], clouds: Sequence[Floats]) -> list[Body
 def _outline(body_frame: BodyFrame, cloud: Floats) -> Floats:
     """The mean plan view of each third of the movement, as complex numbers."""
     poses = body_frame.local(cloud)
-    shares = body.movement_shares(poses)
+    shares = movement_shares(poses)
     done = np.cumsum(shares) - shares / 2
     thirds = shares * np.stack([(1 - done) ** 2, 2 * done * (1 - done), done**2])
-    return thirds @ (poses[:, :, 2] + 1j * poses[:, :, 0])
+    return thirds @ plan_view(poses)

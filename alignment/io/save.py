@@ -48,7 +48,7 @@ def save(
         raise InstepError(f"{path}: a {what} is written as one of {' '.join(kinds)}.")
     if isinstance(thing, Clip):
         chunks = import_module(f"alignment.io.{_PACKAGES[ending]}.write").chunks(thing)
-        inputs = (thing.source.path, *thing.source.companions)
+        inputs = thing.source.files
     else:
         from alignment.io import warp
 

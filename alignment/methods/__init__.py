@@ -6,8 +6,6 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, Literal
 
-import numpy as np
-
 from alignment._util.progress import Progress, silent
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip, ClipLike, as_clips
@@ -15,6 +13,7 @@ from alignment.core.keys import Key, check_keys
 from alignment.core.options import Options, Spec, specs_of
 from alignment.core.problem import Problem, Solution
 from alignment.core.solving import Solver, solve_clips
+from alignment.core.validation import refuse_only_gaps
 from alignment.errors import InstepError
 from alignment.methods.options import (
     AutoOptions,
@@ -71,7 +70,7 @@ class Method:
             with one_blas_thread():
                 return function(_despiked(problem, options.despike), options)
 
-        return Solver(self.name, solve, self.pairwise)
+        return Solver(self.name, options, solve, self.pairwise)
 
     def check_input(self, clips: Iterable[Clip]) -> None:
         for clip in clips:
@@ -79,8 +78,10 @@ class Method:
                 raise InstepError(
                     f"{clip.name}: has no points, which method {self.name} needs. Use auto or dtw."
                 )
-            if _only_gaps(clip):
-                raise InstepError(f"{clip.name}: has nothing but gaps (NaN). Use another take.")
+            if not clip.video:
+                refuse_only_gaps(
+                    clip, *(v for v in (clip.positions, clip.channels) if v is not None)
+                )
 
 
 # fmt: off
@@ -149,11 +150,6 @@ def align(
     row.check_input(takes)
     ordered = check_keys(() if keys is None else keys, takes)
     return solve_clips(solver, takes, ordered, progress or silent)
-
-
-def _only_gaps(clip: Clip) -> bool:
-    parts = [values for values in (clip.positions, clip.channels) if values is not None]
-    return not clip.video and all(np.isnan(p.flat[0]) and np.isnan(p).all() for p in parts)
 
 
 def _despiked(problem: Problem, longest: int) -> Problem:

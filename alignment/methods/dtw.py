@@ -7,24 +7,25 @@ from dataclasses import replace
 import numpy as np
 
 from alignment._util.arrays import LARGEST, Floats
-from alignment._util.progress import Progress
+from alignment._util.progress import Progress, progress_range
 from alignment.core.clip import Clip
 from alignment.core.cost_model import CLASSIC, CostModel, Ends, Region
 from alignment.core.keys import Key
 from alignment.core.problem import Problem, Solution
-from alignment.dtw._kernels.backtrack import between
+from alignment.core.validation import refuse_only_gaps
 from alignment.dtw._kernels.distances import is_finite_and_small
 from alignment.dtw.anchors import anchor_boxes, open_cells
 from alignment.dtw.infeasible import touches
-from alignment.dtw.matrices import local_cost_matrix
+from alignment.dtw.matrices import cost_along, local_cost_matrix
 from alignment.dtw.multiscale import multiscale_path
 from alignment.dtw.regions import band, cell_count, intersection, parallelogram
 from alignment.dtw.solve import EXACT_CELLS, best_path
 from alignment.dtw.steps import PATTERNS, weight_steps
 from alignment.errors import InstepError
-from alignment.features.common import common_features
+from alignment.features.common import common_features, derivatives_on_one_clock
 from alignment.io.cost_matrix import given_costs
 from alignment.methods.options import RADIUS, DdtwOptions, DtwOptions, MultiscaleOptions
+from alignment.signal.scaling import centre, standard_deviation
 
 
 def solve_dtw(problem: Problem, options: DtwOptions) -> Solution:
@@ -36,8 +37,8 @@ def solve_dtw(problem: Problem, options: DtwOptions) -> Solution:
 
 
 def solve_ddtw(problem: Problem, options: DdtwOptions) -> Solution:
-    (x, y), (first, second) = features_of(problem.clips, options), problem.clips
-    return _solve(problem, options, slopes_of(x), slopes_of(y) * (second.fps / first.fps))
+    x, y = derivatives_on_one_clock(problem.clips, features_of(problem.clips, options))
+    return _solve(problem, options, x, y)
 
 
 def solve_multiscale(problem: Problem, options: MultiscaleOptions) -> Solution:
@@ -60,7 +61,7 @@ def _solve(
     cost_model = CostModel(x=x, y=y, metric=options.metric, matrix=matrix, steps=steps)
     notes = list(_gap_notes(problem.clips, (x, y)))
     try:
-        ends, price = ends_of(cost_model, options, between(progress, 0.0, 0.0))
+        ends, price = ends_of(cost_model, options, progress_range(progress, 0.0, 0.0))
         cost_model = replace(cost_model, region=region_of(cost_model, keys, options), ends=ends)
         if radius is None and _over_budget(cost_model, keys):
             radius = RADIUS
@@ -77,7 +78,12 @@ def _solve(
         raise InstepError(f"{names}: {error}") from None
     if price:
         notes.append(f"Both clips have free ends, so each frame left out costs {price:.3g}.")
-    return Solution(path, cost, tuple(notes), cost_model)
+
+    def cost_of(other: Floats) -> float:
+        # The difference keeps the price of the free ends, which both paths share.
+        return cost + cost_along(cost_model, other) - cost_along(cost_model, path)
+
+    return Solution(path, cost, tuple(notes), cost_model, cost_of=cost_of)
 
 
 def _over_budget(cost_model: CostModel, keys: Sequence[Key]) -> bool:
@@ -102,22 +108,14 @@ def _gap_notes(clips: Sequence[Clip], features: Sequence[Floats]) -> Iterator[st
 def features_of(clips: Sequence[Clip], options: DdtwOptions) -> tuple[Floats, Floats]:
     """Two (frames, d) arrays. A weight multiplies its channel's term in the metric's sum."""
     # Features come times the root of their weight, which suits a sum of squares.
-    x, y = _chosen(clips, options, power=2 if options.metric == "manhattan" else 1)
+    x, y = _weighted_features(clips, options, power=2 if options.metric == "manhattan" else 1)
     if not options.standardize:
         return x, y
-    plain_x, plain_y = _chosen(clips, options, power=0)
-    return _standardized(x, plain_x), _standardized(y, plain_y)
+    plain_x, plain_y = _weighted_features(clips, options, power=0)
+    return _standardize(x, plain_x), _standardize(y, plain_y)
 
 
-def slopes_of(values: Floats) -> Floats:
-    """The estimate of Keogh and Pazzani, Derivative Dynamic Time Warping. The ends repeat."""
-    if len(values) < 3:
-        return np.broadcast_to(values[-1] - values[0], values.shape)
-    inner = (values[1:-1] - values[:-2] + (values[2:] - values[:-2]) / 2) / 2
-    return np.concatenate([inner[:1], inner, inner[-1:]])
-
-
-def _chosen(clips: Sequence[Clip], options: DdtwOptions, power: int) -> Sequence[Floats]:
+def _weighted_features(clips: Sequence[Clip], options: DdtwOptions, power: int) -> Sequence[Floats]:
     """The features, with every weight above 0 raised to `power`."""
     if isinstance(weights := options.weights, Mapping):
         options = replace(options, weights={name: w and w**power for name, w in weights.items()})
@@ -139,16 +137,13 @@ def _refuse_unusable(clip: Clip, values: Floats) -> None:
             f"{clip.name}: frame {huge.any(axis=1).argmax()} is infinite or too large to compare. "
             "Mark a gap with NaN."
         )
-    if np.isnan(values).all():
-        raise InstepError(f"{clip.name}: has nothing but gaps (NaN) in all that counts.")
+    refuse_only_gaps(clip, values)
 
 
-def _standardized(weighted: Floats, plain: Floats) -> Floats:
+def _standardize(weighted: Floats, plain: Floats) -> Floats:
     """`weight_steps` about its mean, in spreads of `plain`. A constant column becomes 0."""
-    ours, unit = np.ma.masked_invalid(weighted), np.ma.masked_invalid(plain)
-    varies = np.ma.filled(unit.max(axis=0) > unit.min(axis=0), False)
-    spreads = np.where(varies, np.ma.filled(unit.std(axis=0), 0.0), np.inf)
-    return (weighted - np.ma.filled(ours.mean(axis=0), 0.0)) / np.maximum(spreads, 1 / LARGEST)
+    spreads = standard_deviation(plain)
+    return centre(weighted) / np.where(spreads > 0, spreads, np.inf)
 
 
 _TENTHS = 10

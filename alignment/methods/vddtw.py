@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from alignment._util.arrays import Floats, Ints
-from alignment.core.clip import Clip
+from alignment.core.clip import Clip, relative_rates
 from alignment.core.cost_model import CostModel
 from alignment.core.paths import combine_paths
 from alignment.core.problem import JointWarp, Problem, Solution
@@ -18,12 +18,11 @@ from alignment.signal.resample import interpolate
 
 def solve(problem: Problem, options: VddtwOptions) -> Solution:
     """The cost is the paper's: the sum of every degree of freedom's least discrepancy."""
-    reference, other = problem.clips
     freedoms = degrees_of_freedom(problem.clips, options)
     x, y = freedoms.values
     grid = CostModel(x=x, y=y)
     region = open_cells(grid, anchor_boxes(grid, problem.keys))
-    rates = 1.0 if reference.bare or other.bare else other.fps / reference.fps
+    rates = relative_rates(problem.clips)[1]
     paths, costs = zip(*channel_paths(x, y, rates, region, problem.progress), strict=True)
     votes = _votes(x, y, freedoms.weights)
     voters = np.flatnonzero(votes)

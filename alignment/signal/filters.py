@@ -1,29 +1,56 @@
-"""Smoothing and resampling in time linear in the length."""
+"""Smoothing, in time linear in the length."""
 
 import numpy as np
 
 from alignment._util.arrays import Floats
 
+_NARROWEST = 0.2
+"""A Gaussian of fewer frames leaves less than a millionth to the neighbours."""
+_WIDEST_EXACT = 8
+"""Beyond this many frames, three moving averages stand in for the Gaussian."""
 
-def blurred(values: Floats, width: float) -> Floats:
-    """Smoothed over about `width` frames, a standard deviation."""
+
+def gaussian_smooth(values: Floats, sigma: float, *, pin_ends: bool = False) -> Floats:
+    """Gapless `values` (time first) under a Gaussian with a deviation of `sigma` frames.
+
+    Beyond each end the signal is reflected through a point, which keeps its slope: repeating the
+    last value would make every movement slow down there. The point is the end of a local line, so
+    that the ends are smoothed too. With `pin_ends` it is the end value, which then stays as it is.
+    """
     from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
-    if width < 4:
-        return gaussian_filter1d(values, width, axis=0, mode="nearest") if width > 0.2 else values
-    size = 2 * round(min(width, len(values)) - 0.5) + 1
-    for _ in range(3):
-        values = uniform_filter1d(values, size, axis=0, mode="nearest")
-    return values
-
-
-def smoothed(values: Floats, frames: float) -> Floats:
-    """Gapless `values` (time first) under a Gaussian, which keeps the slope at the ends."""
-    from scipy.ndimage import gaussian_filter1d
-
-    reach = min(int(4 * frames + 0.5), len(values) - 1)
-    if reach < 1:
+    reach = min(int(4 * sigma + 0.5), len(values) - 1)
+    if sigma < _NARROWEST or reach < 1:
         return values
-    margins = [(reach, reach)] + [(0, 0)] * (values.ndim - 1)
-    padded = np.pad(values, margins, mode="reflect", reflect_type="odd")
-    return gaussian_filter1d(padded, frames, axis=0, radius=reach)[reach:-reach]
+    head, tail = values[: reach + 1], values[::-1][: reach + 1]
+    first, last = (part[0] if pin_ends else _start_of_line(part, sigma) for part in (head, tail))
+    padded = np.concatenate([2 * first - head[:0:-1], values, 2 * last - tail[1:]], dtype=float)
+    if sigma <= _WIDEST_EXACT:
+        return gaussian_filter1d(padded, sigma, axis=0, radius=reach)[reach:-reach]
+    size = 2 * min(round(sigma - 0.5), reach // 3) + 1
+    for _ in range(3):
+        padded = uniform_filter1d(padded, size, axis=0)
+    return padded[reach:-reach]
+
+
+def _start_of_line(values: Floats, sigma: float) -> Floats:
+    """At frame 0, the value of a line that is fitted under a Gaussian window."""
+    frames = np.arange(len(values))
+    window = np.exp(-0.5 * (frames / sigma) ** 2)
+    window /= window.sum()
+    mean = window @ frames
+    shares = window * (1 - mean * (frames - mean) / (window @ (frames - mean) ** 2))
+    return values[0] + np.tensordot(shares, values - values[0], axes=1)
+
+
+def running_median(values: Floats, reach: int) -> Floats:
+    """The median of the values within `reach` frames. Gaps are passed over, and stay gaps."""
+    from scipy.ndimage import median_filter
+
+    columns = values.reshape(len(values), -1)
+    cleaned = np.array(columns)
+    for column, out in zip(columns.T, cleaned.T, strict=True):
+        seen = ~np.isnan(column)
+        if seen.any():
+            out[seen] = median_filter(column[seen], size=2 * reach + 1, mode="mirror")
+    return cleaned.reshape(values.shape)

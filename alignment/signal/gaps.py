@@ -18,3 +18,21 @@ def fill_gaps(values: Floats) -> Floats:
         gaps, signal = missing[:, column], filled[:, column]
         signal[gaps] = 0 if gaps.all() else np.interp(frames[gaps], frames[~gaps], signal[~gaps])
     return filled.reshape(values.shape)
+
+
+def fill_point_gaps(
+    points: Floats, carriers: Floats | None = None, weights: Floats | None = None
+) -> Floats:
+    """(frames, points, 3) without gaps. A lost point travels on with the body.
+
+    The body's travel is the mean step of the `carriers` that are seen, by their `weights`. They are
+    the points themselves, unless others are given.
+    """
+    if np.isfinite(points).all():
+        return points
+    carriers = points if carriers is None else carriers
+    steps = np.diff(carriers, axis=0, prepend=carriers[:1])
+    counts = np.isfinite(steps) * (1.0 if weights is None else weights[:, None])
+    mean_steps = (np.nan_to_num(steps) * counts).sum(axis=1) / (counts.sum(axis=1) + 1e-12)
+    travel = np.cumsum(mean_steps, axis=0)[:, None]
+    return fill_gaps(points - travel) + travel

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alignment._util.arrays import Floats, Ints
-from alignment.signal.filters import blurred
+from alignment.signal.filters import gaussian_smooth
 
 
 def interpolate(values: Floats, frames: ArrayLike) -> Floats:
@@ -21,11 +21,11 @@ def neighbouring_frames(frames: ArrayLike, count: int) -> tuple[Ints, Ints, Floa
     return before, np.ceil(at).astype(int), np.asarray(at - before)
 
 
-def resampled(values: Floats, count: int) -> Floats:
+def resample(values: Floats, count: int) -> Floats:
     """At `count` even steps from the first frame to the last, without aliasing."""
-    return sampled(values, np.linspace(0, len(values) - 1, count))
+    return sample_evenly(values, np.linspace(0, len(values) - 1, count))
 
 
-def sampled(values: Floats, frames: Floats) -> Floats:
+def sample_evenly(values: Floats, frames: Floats) -> Floats:
     """At two or more evenly spaced frames, without aliasing."""
-    return interpolate(blurred(values, (frames[1] - frames[0]) / 2), frames)
+    return interpolate(gaussian_smooth(values, (frames[1] - frames[0]) / 2), frames)

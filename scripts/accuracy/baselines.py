@@ -7,7 +7,8 @@ import numpy as np
 
 import alignment as al
 from alignment._util.arrays import Floats
-from alignment.features.body import heading, rotate_about_y
+from alignment.features.body import heading
+from alignment.skeleton.heading import rotate_about_y
 
 
 def joint_angles(clip: al.Clip) -> Floats:

@@ -10,7 +10,7 @@ import alignment as al
 from alignment._util.arrays import Floats
 from alignment.core.clip import Event
 from alignment.editing.retime import resample_clip
-from alignment.features.body import rotate_about_y
+from alignment.skeleton.heading import rotate_about_y
 
 
 class Take(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
-from alignment.features.body import movement_shares
+from alignment.signal.derivatives import movement_shares
 from alignment.signal.gaps import fill_gaps
 
 _FRAMES_WEIGHED = 2000

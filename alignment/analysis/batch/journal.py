@@ -6,11 +6,12 @@ import os
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+from alignment import __version__
 
 FORMAT = 1
 _KEPT_SECONDS = 30 * 24 * 3600
@@ -56,7 +57,7 @@ class Journal:
             self._give_up(error)
 
     def _open(self, path: Path) -> None:
-        header = {"journal": FORMAT, "instep": _release()}
+        header = {"journal": FORMAT, "instep": __version__}
         lines = path.read_bytes().splitlines() if path.exists() else []
         if lines and _parsed(lines[0]) == header:
             self.records = [record for line in lines[1:] if (record := _parsed(line))]
@@ -105,10 +106,3 @@ def _parsed(line: bytes) -> dict[str, Any] | None:
     except (ValueError, RecursionError):
         return None
     return record if isinstance(record, dict) else None
-
-
-def _release() -> str:
-    try:
-        return version("instep")
-    except PackageNotFoundError:
-        return "checkout"

@@ -23,7 +23,7 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from alignment._util.parallel import one_blas_thread
+from alignment._util.parallel import core_count, one_blas_thread
 from alignment._util.progress import Progress, silent
 from alignment.errors import Cancelled, InstepError
 
@@ -63,12 +63,6 @@ class Workers:
             ) from None
 
 
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 @contextmanager
 def threads() -> Iterator[Workers]:
     """For jobs that spend their time in kernels, and for callers that may not start processes."""
@@ -80,9 +74,9 @@ def threads() -> Iterator[Workers]:
 
     import_module("scipy.linalg")  # Kernels use its BLAS, which must be loaded to be limited.
     # Every core has a job, so BLAS threads would only fight over them.
-    with one_blas_thread(), ThreadPoolExecutor(cores()) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(core_count()) as pool:
         try:
-            yield Workers(pool, cores(), stop_if_called_off)
+            yield Workers(pool, core_count(), stop_if_called_off)
         finally:
             called_off.set()
             pool.shutdown(cancel_futures=True)
@@ -93,10 +87,10 @@ def processes() -> Iterator[Workers]:
     """For jobs that read and write text files, which holds the GIL."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
-    pool = ProcessPoolExecutor(cores(), context, _prepare_process, (theirs,))
+    pool = ProcessPoolExecutor(core_count(), context, _prepare_process, (theirs,))
     with ours, theirs, pool:
         try:
-            yield Workers(pool, cores())
+            yield Workers(pool, core_count())
         except BaseException:
             ours.close()
             raise

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from alignment._util.arrays import Floats, Ints
 from alignment._util.progress import Progress, silent, sub_progress
@@ -15,6 +14,7 @@ from alignment.editing.blend import blend
 from alignment.editing.retarget import retarget
 from alignment.editing.retime import retime
 from alignment.methods import align
+from alignment.signal.filters import gaussian_smooth
 from alignment.skeleton.quaternions import make_continuous, normalise, slerp
 from alignment.skeleton.rig import Rig
 
@@ -96,7 +96,7 @@ def _smooth_rotations(clip: Clip) -> Clip:
     if not clip.rig:
         return clip
     steady = make_continuous(clip.rig.rotations)
-    rotations = gaussian_filter1d(steady, _CALMING * clip.fps, axis=0, mode="nearest")
+    rotations = gaussian_smooth(steady, _CALMING * clip.fps)
     rig = replace(clip.rig, rotations=normalise(rotations))
     return clip.with_rig(rig)
 

@@ -8,7 +8,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from alignment._util.arrays import Floats, Ints
-from alignment._util.progress import Progress, silent
+from alignment._util.progress import Progress, progress_range, silent
 from alignment.analysis.batch.journal import Journal
 from alignment.analysis.batch.workers import Workers, threads
 from alignment.analysis.clustering.agglomeration import Tree, agglomerate, most_typical
@@ -131,10 +131,10 @@ def compare_takes(
     progress: Progress,
 ) -> ComparedTakes:
     measure = measure_for(clips, method, options)
-    described = extract_series(clips, measure, options, lambda _, stage: progress(0.0, stage))
+    described = extract_series(clips, measure, options, progress_range(progress, 0, 0))
     distances = all_pairs(described.series, measure, workers, journal, progress)
     distances.flags.writeable = False
-    tree = agglomerate(distances, lambda _, stage: progress(1.0, stage))
+    tree = agglomerate(distances, progress_range(progress, 1, 1))
     return ComparedTakes(tuple(clips), measure, options, distances, tree)
 
 

@@ -8,11 +8,13 @@ from alignment._util.arrays import Floats, Pixels
 from alignment.core.clip import Clip
 from alignment.core.options import option, specs_of
 from alignment.core.source import Video
+from alignment.core.validation import refuse_single_frame
 from alignment.editing.retime import resample_clip
 from alignment.errors import InstepError
-from alignment.features.body import body_size, rotate_about_y
+from alignment.features.body import body_size
 from alignment.signal.gaps import fill_gaps
 from alignment.skeleton import quaternions
+from alignment.skeleton.heading import rotate_about_y
 from alignment.skeleton.rig import Rig
 
 _GAP_LENGTH = 0.08
@@ -60,8 +62,7 @@ class _Reel:
 def original_of(clip: Clip, frames: int) -> Clip:
     """The performance in `frames` frames, without the events, which would give a warp away."""
     take = replace(_recorded(clip.performance()), events=())
-    if take.n_frames < 2:
-        raise InstepError(f"{clip.name}: has one frame, so it cannot be warped. Use a longer take.")
+    refuse_single_frame(take)
     fps = take.fps * (frames - 1) / (take.n_frames - 1)
     original = resample_clip(take, np.linspace(0, take.n_frames - 1, frames), fps)
     if not (original.video or _moves(original.positions) or _moves(original.channels)):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from alignment._util.atomic_write import inert_cell, write_text
-from alignment._util.progress import Progress
+from alignment._util.progress import Progress, progress_range
 from alignment.analysis.consistency.check import PROPERTIES, Candidate, Check, run
 from alignment.analysis.consistency.experiment import Experiment
 from alignment.errors import InstepError
@@ -42,7 +42,7 @@ def row_of(
     """A method that cannot take the clip costs the table its own row only."""
     stage = f"Checking {candidate.label}"
     try:
-        found = run(experiment, candidate, properties, lambda done, _: progress(done, stage))
+        found = run(experiment, candidate, properties, progress_range(progress, 0, 1, stage))
     except InstepError as error:
         return SummaryRow(candidate, None, str(error))
     return SummaryRow(candidate, found)
@@ -100,7 +100,7 @@ def save_table(
                 inert_cell(" ".join(record["notes"])),
             ]
         )
-    write_text(path, text.getvalue(), (clip.source.path, *clip.source.companions, *inputs))
+    write_text(path, text.getvalue(), (*clip.source.files, *inputs))
 
 
 def as_percent(fraction: float) -> str:

@@ -6,7 +6,7 @@ from alignment._util.arrays import Bools, Floats
 from alignment.analysis.keyframes.extrema import Mark
 from alignment.core.clip import Clip
 from alignment.features.body import body_size
-from alignment.signal.filters import smoothed
+from alignment.signal.filters import gaussian_smooth
 from alignment.signal.gaps import fill_gaps
 from alignment.skeleton.roles import match_roles, mean_points
 
@@ -42,7 +42,7 @@ def _ankle_and_toe(clip: Clip, side: str) -> list[tuple[int, ...]]:
 
 
 def _changes(side: str, foot: Floats, fps: float) -> list[Mark]:
-    planted = _planted(smoothed(fill_gaps(foot), _SMOOTHING * fps), fps)
+    planted = _planted(gaussian_smooth(fill_gaps(foot), _SMOOTHING * fps), fps)
     seen = np.isfinite(foot[:, :, 0]).sum(axis=1) > 0
     changes = np.flatnonzero((planted[1:] != planted[:-1]) & seen[1:] & seen[:-1]) + 1
     return [

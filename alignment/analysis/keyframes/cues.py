@@ -8,9 +8,9 @@ from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
 from alignment.features.body import body_size
-from alignment.features.matching import normalise_name
-from alignment.signal.filters import smoothed
-from alignment.signal.gaps import fill_gaps
+from alignment.features.matching import find_name
+from alignment.signal.filters import gaussian_smooth
+from alignment.signal.gaps import fill_gaps, fill_point_gaps
 from alignment.skeleton.roles import both_sides, match_roles, mean_points
 
 _TELLING_ROLES = (*both_sides("hand", "foot"), "hips")
@@ -24,7 +24,7 @@ _LEAST_SURGE = 0.4
 
 def elevation(clip: Clip, joint: Sequence[str]) -> Floats:
     """The height of the joint that goes by one of these names."""
-    height = smoothed(fill_gaps(_place(clip, joint)[:, 0, 1]), _SMOOTHING * clip.fps)
+    height = gaussian_smooth(fill_gaps(_place(clip, joint)[:, 0, 1]), _SMOOTHING * clip.fps)
     return height if np.ptp(height) > _LEAST_RISE * body_size(clip) else np.zeros(len(height))
 
 
@@ -34,9 +34,12 @@ def speed(clip: Clip, joint: Sequence[str]) -> Floats:
         values = channel(clip, joint)[:, None, None] if joint else clip.channels[:, None]
     else:
         values = _place(clip, joint) if joint else _all_points(clip)
+        values = fill_point_gaps(values, _all_points(clip))
     if len(values) < 2:
         return np.zeros(1)
-    velocity = np.gradient(smoothed(fill_gaps(values), _SMOOTHING_OF_SPEED * clip.fps), axis=0)
+    velocity = np.gradient(
+        gaussian_smooth(fill_gaps(values), _SMOOTHING_OF_SPEED * clip.fps), axis=0
+    )
     mean = np.linalg.norm(velocity, axis=2).mean(axis=1)
     return mean if np.ptp(mean) > _LEAST_SURGE * mean.max() else np.zeros(len(mean))
 
@@ -45,7 +48,7 @@ def channel(clip: Clip, name: Sequence[str]) -> Floats:
     """A channel, or a joint's coordinate such as "right_hand y"."""
     if not name:
         raise InstepError(f"{clip.name}: has no channels. Try another cue.")
-    index = _index(clip.channel_names or (), name)
+    index = find_name(clip.channel_names or (), name)
     joint, _, axis = name[0].lower().rpartition(" ")
     if clip.channels is not None and index is not None:
         values = clip.channels[:, index]
@@ -53,13 +56,13 @@ def channel(clip: Clip, name: Sequence[str]) -> Floats:
         values = _place(clip, (joint,))[:, 0, "xyz".index(axis)]
     else:
         raise InstepError(f"{clip.name}: has no channel {name[0]!r}. Choose another.")
-    return smoothed(fill_gaps(values), _SMOOTHING * clip.fps)
+    return gaussian_smooth(fill_gaps(values), _SMOOTHING * clip.fps)
 
 
 def aliases(clips: Sequence[Clip], joint: str) -> tuple[str, ...]:
     """A joint's name, and its role in the first clip that has it, for clips on other rigs."""
     for clip in clips:
-        point = _index(clip.point_names or (), (joint,))
+        point = find_name(clip.point_names or (), (joint,))
         if roles := [role for role, group in match_roles(clip).items() if group == (point,)]:
             return joint, roles[0]
     return (joint,)
@@ -88,10 +91,10 @@ def _most_varied(names: Sequence[str], values: Floats) -> list[str]:
 def _place(clip: Clip, joint: Sequence[str]) -> Floats:
     """(frames, 1, 3)."""
     points, roles = _all_points(clip), match_roles(clip)
-    if (role := _index(list(roles), joint[:1])) is None:
-        if (point := _index(clip.point_names or (), joint[:1])) is not None:
+    if (role := find_name(list(roles), joint[:1])) is None:
+        if (point := find_name(clip.point_names or (), joint[:1])) is not None:
             return points[:, point : point + 1]
-        role = _index(list(roles), joint[1:])
+        role = find_name(list(roles), joint[1:])
     if role is None:
         raise InstepError(
             f"{clip.name}: has no joint {joint[0]!r}. Choose another, or correct the joint match."
@@ -105,12 +108,3 @@ def _all_points(clip: Clip) -> Floats:
             f"{clip.name}: has no joints. Try another cue, or place its keys by hand."
         )
     return clip.positions
-
-
-def _index(names: Sequence[str], wanted: Sequence[str]) -> int | None:
-    for name in wanted:
-        if name in names:
-            return names.index(name)
-        if normalise_name(name) in (plains := [normalise_name(each) for each in names]):
-            return plains.index(normalise_name(name))
-    return None

@@ -6,7 +6,7 @@ import numpy as np
 
 from alignment._util.arrays import Ints
 from alignment._util.jit import kernel
-from alignment._util.progress import Progress
+from alignment._util.progress import Progress, progress_range
 from alignment.dtw._kernels.dp_problem import DpProblem
 from alignment.dtw._kernels.strips import ROWS, Choices, choice_place
 from alignment.dtw._kernels.sweep import Sweep
@@ -29,7 +29,7 @@ def solve_full(dp: DpProblem, progress: Progress) -> CellPath | None:
     *earlier, last = sweep.sections()
     saved = []
     if earlier:
-        sweep.progress = between(progress, 0.0, 0.7)
+        sweep.progress = progress_range(progress, 0.0, 0.7)
     for section in earlier:
         saved.append((section, sweep.rows.totals.copy()))
         sweep.run(*section)
@@ -46,15 +46,10 @@ def solve_full(dp: DpProblem, progress: Progress) -> CellPath | None:
             # No cell to the right of the path's earliest known cell can be part of it.
             left = left_of(dp.region, column + 1)
             done = 1 - 0.3 * stop / sweep.count
-            sweep.progress = between(progress, done, done)
+            sweep.progress = progress_range(progress, done, done)
             sweep.dp, sweep.rows.totals[:] = dp.within(left), totals
             count = _walk_back(dp.moves, sweep.run(first, row // ROWS + 1), trail, count)
     return CellPath(trail[count - 1 :: -1], cost)
-
-
-def between(progress: Progress, begin: float, end: float) -> Progress:
-    """A hook for the work from share `begin` to share `end` of the whole."""
-    return lambda done, stage: progress(begin + (end - begin) * done, stage)
 
 
 def path_to(dp: DpProblem, choices: Choices, cell: tuple[int, int]) -> Ints:

@@ -12,13 +12,13 @@ from typing import Any
 
 from numba import types
 
+from alignment._util.parallel import core_count
 from alignment.dtw._kernels.simd import intrinsic
 
 
 def available() -> bool:
     """False on one core, and where the environment has INSTEP_THREADS=1."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return (cores or 1) > 1 and os.environ.get("INSTEP_THREADS", "").strip() != "1"
+    return core_count() > 1
 
 
 def offer(work: Callable[..., None], *arguments: Any) -> Future[None] | None:

@@ -7,8 +7,8 @@ holds the best: the result is that of the whole programme to the last bit, ties 
 
 import math
 
-from alignment._util.progress import Progress
-from alignment.dtw._kernels.backtrack import CellPath, between, solve_full
+from alignment._util.progress import Progress, progress_range
+from alignment.dtw._kernels.backtrack import CellPath, solve_full
 from alignment.dtw._kernels.distances import COSINE, EUCLIDEAN, SQUARED
 from alignment.dtw._kernels.dp_problem import DpProblem
 from alignment.dtw._pruning.bounds import NearOptimalRegion
@@ -30,7 +30,9 @@ def solve_pruned(dp: DpProblem, progress: Progress) -> CellPath | None:
     if not _worth_pruning(dp) or not (whole := quantize(costs.x, costs.y)):
         return solve_full(dp, progress)
     squared = costs.metric != EUCLIDEAN
-    corridor = NearOptimalRegion(whole.x, whole.y, squared, dp.region, between(progress, 0.0, 0.6))
+    corridor = NearOptimalRegion(
+        whole.x, whole.y, squared, dp.region, progress_range(progress, 0.0, 0.6)
+    )
     route = None if corridor.least == math.inf else _proven(dp, whole, corridor, progress)
     corridor.close()
     return route or solve_full(dp, progress)
@@ -50,8 +52,8 @@ def _proven(
 
     def cheapest_under(ceiling: float) -> CellPath | None:
         limit = grown(ceiling, whole.error) * (1 + (steps + 8) * _SINGLE)
-        region = intersection(dp.region, corridor.within(limit, between(progress, 0.6, 0.9)))
-        return solve_full(dp.within(region), between(progress, 0.9, 1.0))
+        region = intersection(dp.region, corridor.within(limit, progress_range(progress, 0.6, 0.9)))
+        return solve_full(dp.within(region), progress_range(progress, 0.9, 1.0))
 
     # Errors of rounding mostly cancel, so a little above the rough cost is nearly always enough.
     ceiling = grown(corridor.least, whole.error / 8)

@@ -9,8 +9,8 @@ from alignment._util.arrays import Bools, Floats, Ints
 from alignment._util.progress import Progress
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
+from alignment.core.validation import refuse_only_gaps, stands_still
 from alignment.errors import InstepError
-from alignment.features.body import rotate_about_y
 from alignment.features.common import (
     counts_points,
     match_body_frames,
@@ -18,9 +18,12 @@ from alignment.features.common import (
     match_points,
 )
 from alignment.features.pose import BodyFrame
-from alignment.methods.auto.kernels import single
-from alignment.methods.auto.time_scale import beat_of, noise_of, roughness_of
+from alignment.methods.auto.time_scale import beat_of
 from alignment.signal.gaps import fill_gaps
+from alignment.signal.local_regression import as_single
+from alignment.signal.noise import noise_level, roughness
+from alignment.signal.scaling import varying_columns
+from alignment.skeleton.heading import rotate_about_y
 from alignment.skeleton.roles import ROLES, both_sides
 from alignment.skeleton.roles.by_name import opposite
 
@@ -61,7 +64,7 @@ class Signals(NamedTuple):
         assert self.twins is not None
         first, second = self.pair
         columns = (3 * self.twins[:, None] + np.arange(3)).ravel()
-        values = single(second.values[:, columns] * np.tile([-1, 1, 1], len(self.twins)))
+        values = as_single(second.values[:, columns] * np.tile([-1, 1, 1], len(self.twins)))
         gaps = None if second.gaps is None else second.gaps[:, columns]
         return self._replace(pair=(first, second._replace(values=values, gaps=gaps)))
 
@@ -118,8 +121,8 @@ def _of_channels(clips: Sequence[Clip], options: FeatureOptions) -> Signals:
     sizes = np.array([np.fmax.reduce(np.abs(each)) for each in columns])
     shrunk = [fill_gaps(each / size) for each, size in zip(columns, sizes, strict=True)]
     means, spreads = (np.array([f(each, axis=0) for each in shrunk]) for f in (np.mean, np.std))
-    roughness = np.max([roughness_of(each) for each in shrunk] / spreads, axis=0)
-    scale = np.sqrt(weights[kept] / weights.max()) / (1 + roughness / _ROUGH)
+    rough = np.max([roughness(each) for each in shrunk] / spreads, axis=0)
+    scale = np.sqrt(weights[kept] / weights.max()) / (1 + rough / _ROUGH)
     # A channel that is all but still in one clip differs in spread unlike the others.
     growth = np.diff(np.log(spreads) + np.log(sizes), axis=0)[0]
     oddness = np.minimum(np.abs(growth), np.abs(growth - np.quantile(growth, 0.5, method="lower")))
@@ -141,20 +144,15 @@ def _signals(columns: Sequence[Floats], scale: Floats) -> tuple[Signal, ...]:
 
 
 def _signal(filled: Floats, gaps: Bools | None) -> Signal:
-    values = single(filled)
-    return Signal(values, gaps, beat_of(values), float(np.linalg.norm(noise_of(values))))
+    values = as_single(filled)
+    return Signal(values, gaps, beat_of(values), float(np.linalg.norm(noise_level(values))))
 
 
 def _changes(clip: Clip, values: Floats, least: float = 0) -> Bools:
     """Which columns change by more than rounding. A clip in which none does is refused."""
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    if np.isnan(low).all():
-        raise InstepError(f"{clip.name}: has only gaps in the joints or channels that count.")
-    if not (changes := high / 2 - low / 2 > least + 1e-13 * np.maximum(-low, high)).any():
-        raise InstepError(
-            f"{clip.name}: stands still in the joints or channels that count, so nothing in it "
-            "can be put in step. Choose others or another take, or use the method linear."
-        )
+    refuse_only_gaps(clip, values)
+    if not (changes := varying_columns(values, least)).any():
+        raise stands_still(clip)
     return changes
 
 

@@ -1,62 +1,12 @@
 """The two inner loops of `auto`. Both read (frames, d) single-precision arrays."""
 
-import math
-
 import numpy as np
 
 from alignment._util.arrays import Floats
-from alignment._util.jit import kernel
-
-_SUMS_IN_ANY_ORDER = {"reassoc", "contract"}
-_NARROWEST = 0.3
-"""In frames. A fit this narrow all but interpolates."""
+from alignment._util.jit import SUMS_IN_ANY_ORDER, kernel
 
 
-def local_fit(values: Floats, at: Floats, width: float, slope: bool = False) -> Floats:
-    """The value, or the slope, at fractional frames of a line fitted under a Gaussian window.
-
-    Unlike a filter, it is unbiased at the ends of a clip.
-    """
-    width = max(float(width), _NARROWEST)
-    return _local_fit(single(values), np.array(at, dtype=float), width, slope)
-
-
-def single(values: Floats) -> Floats:
-    return np.require(values, np.float32, ["C", "W"])
-
-
-@kernel(fastmath=_SUMS_IN_ANY_ORDER)
-def _local_fit(values: Floats, at: Floats, width: float, slope: bool) -> Floats:
-    fitted = np.zeros((len(at), values.shape[1]), dtype=np.float32)
-    reach = max(3 * width, 1.2)
-    window = np.empty(int(2 * reach) + 2)
-    for place in range(len(at)):
-        first = max(math.ceil(at[place] - reach), 0)
-        count = min(math.floor(at[place] + reach) + 1, len(values)) - first
-        total = mean = square = 0.0
-        for step in range(count):
-            offset = first + step - at[place]
-            window[step] = math.exp(-0.5 * (offset / width) ** 2)
-            total += window[step]
-            mean += window[step] * offset
-            square += window[step] * offset * offset
-        mean /= total
-        variance = square / total - mean * mean + 1e-12
-        out, base = fitted[place], values[first]
-        for step in range(1, count):
-            tilt = (first + step - at[place] - mean) / variance
-            share = np.float32(window[step] / total * (tilt if slope else 1 - mean * tilt))
-            row = values[first + step]
-            # Summing differences leaves a constant exactly constant, and its slope exactly 0.
-            for column in range(len(out)):
-                out[column] += share * (row[column] - base[column])
-        if not slope:
-            for column in range(len(out)):
-                out[column] += base[column]
-    return fitted
-
-
-@kernel(fastmath=_SUMS_IN_ANY_ORDER)
+@kernel(fastmath=SUMS_IN_ANY_ORDER)
 def misfits(
     first: Floats, second: Floats, path: Floats, rates: Floats, gain: float, offsets: Floats
 ) -> Floats:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from alignment._util.progress import Progress, sub_progress
+from alignment._util.progress import Progress, progress_range, sub_progress
 from alignment.core.clip import Clip
 from alignment.core.keys import Key
 from alignment.core.problem import Problem, Solution
-from alignment.errors import InstepError
+from alignment.core.validation import refuse_single_frame
 from alignment.features.common import have_common_features
 from alignment.methods.auto.features import Signals, signals_of
 from alignment.methods.auto.refine import drafted, refined
@@ -36,14 +36,13 @@ def solve(problem: Problem, options: AutoOptions) -> Solution:
     """The cost is how far the matched poses differ, as a share of their spread."""
     clips, keys = problem.clips, problem.keys
     for clip in clips:
-        if clip.n_frames < 2:
-            raise InstepError(f"{clip.name}: has one frame, so no movement. Use a longer take.")
+        refuse_single_frame(clip)
     if not have_common_features(clips):
         from alignment.methods.crossmodal import method as crossmodal
 
         return crossmodal.solve(problem, options, options.smoothness)
     drafting, searching, refining = (sub_progress(problem.progress, i, 3) for i in range(3))
-    best, notes = _first_look(clips, options, keys, lambda _, stage: problem.progress(0, stage))
+    best, notes = _first_look(clips, options, keys, progress_range(problem.progress, 0, 0))
     first, second = best.tracks
     draft = drafted(best.tracks, best.path, keys, drafting)
     tracks = first, replace(second, pose=second.pose * draft.gain + draft.offset)

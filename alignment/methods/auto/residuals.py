@@ -6,9 +6,10 @@ followed exactly, and a performance in another style only as far as it can be tr
 
 import numpy as np
 
-from alignment._util.arrays import Bools, Floats, Ints
-from alignment.methods.auto.kernels import local_fit, misfits, single
+from alignment._util.arrays import Bools, Floats, Ints, weighted_median
+from alignment.methods.auto.kernels import misfits
 from alignment.methods.auto.tracks import Track, Tracks
+from alignment.signal.local_regression import as_single, local_fit
 
 _POSE = 0.5
 """How much pose counts beside motion, where they fit equally well."""
@@ -75,14 +76,14 @@ class Comparison:
         seen = np.isfinite(first + second)
         both = np.where(seen, [first, second], 0)
         trusted = self._trust[self._probes] * shared + 1e-9
-        shares = single(trusted / trusted.sum())
+        shares = as_single(trusted / trusted.sum())
         means = shares @ both / (shares @ seen + np.float32(1e-20))
         both = (both - means[:, None]) * seen
         energies = np.einsum("cpd,cpd->cp", both, both) @ shares + 1e-12
         self.gain = float(np.sqrt(energies[0] / energies[1]))
         self.offset = means[0] - self.gain * means[1]
         left = both[0] - self.gain * both[1]
-        self.misfit = _median(np.einsum("pd,pd->p", left, left), weights) ** 0.5
+        self.misfit = weighted_median(np.einsum("pd,pd->p", left, left), weights) ** 0.5
         inner = np.flatnonzero(shared)
         if len(inner) < 2:
             return np.tile(self.offset, (2, 1))
@@ -94,20 +95,15 @@ class Comparison:
 
 
 def _with_gaps(values: Floats, track: Track) -> Floats:
-    return single(values if track.gaps is None else np.where(track.gaps, np.nan, values))
+    return as_single(values if track.gaps is None else np.where(track.gaps, np.nan, values))
 
 
 def _trust(squares: Floats, probes: Ints, weights: Floats, tolerance: float) -> Floats:
     """High where a node fits well, unless that is chance in a pair that fits badly."""
-    usual = _median(squares[probes], weights)
+    usual = weighted_median(squares[probes], weights)
     return 2 / (squares + usual * _doubt(usual, _SAME_PERFORMANCE) + tolerance**2)
 
 
 def _doubt(square: float, scale: float) -> float:
     """From 0 to 1, as a squared difference passes a scale."""
     return square / (square + scale**2)
-
-
-def _median(values: Floats, weights: Floats) -> float:
-    order = np.argsort(values)
-    return float(values[order[np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]])

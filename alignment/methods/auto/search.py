@@ -13,8 +13,8 @@ from alignment.core.cost_model import CostModel, Ends, Step, Steps
 from alignment.core.keys import Key
 from alignment.dtw.regions import tube
 from alignment.dtw.solve import best_path
-from alignment.methods.auto.kernels import local_fit
 from alignment.methods.auto.tracks import Track, Tracks
+from alignment.signal.local_regression import local_fit
 
 _CELLS_PER_BEAT = 12
 _GLANCE_CELLS_PER_BEAT = 4

@@ -4,7 +4,6 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 
-_SAMPLES = 300
 _LAGS_PER_OCTAVE = 3
 _GROWTH = 1.3
 """A steady glide's squared change grows as lag², and a random walk's as lag."""
@@ -24,25 +23,6 @@ def beat_of(values: Floats) -> float:
         return 1.0
     # A soft maximum, so that the beat does not jump between two nearly equal lags.
     return float(np.exp(np.average(np.log(lags), weights=(merits / merits.max()) ** 12)))
-
-
-def noise_of(values: Floats) -> Floats:
-    """(d,): the deviation of each column's white noise."""
-    return np.median(np.abs(_jitter(values, _SAMPLES)), axis=0) / 0.6745
-
-
-def roughness_of(values: Floats) -> Floats:
-    """(d,): the same, but spikes and jumps count too."""
-    return np.sqrt(np.mean(_jitter(values, 100 * _SAMPLES) ** 2, axis=0))
-
-
-def _jitter(values: Floats, most: int) -> Floats:
-    """Fourth differences, which smooth movement lacks, scaled to the size of white noise."""
-    if len(values) < 8:
-        return np.zeros_like(values)
-    at = np.arange(0, len(values) - 4, len(values) // most + 1)
-    terms = [factor * values[at + lag] for lag, factor in enumerate((1, -4, 6, -4, 1))]
-    return np.sum(terms, axis=0) / 70**0.5
 
 
 def _change(values: Floats, lag: int) -> float:

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from alignment._util.arrays import Bools, Floats
+from alignment._util.arrays import Bools, Floats, vector_lengths
 from alignment.methods.auto.features import Signal, Signals
-from alignment.methods.auto.kernels import local_fit, single
+from alignment.signal.local_regression import as_single, local_fit
 
 _FINEST = 64
 """Samples a beat. More would add only time, and make the smoothing ill-conditioned."""
@@ -93,22 +93,18 @@ def _smoothed(signal: Signal, beat: float, blur: float) -> _Smoothed:
     at, stride = np.linspace(0, last, 2 + int((last - 1) * min(_FINEST / beat, 1)), retstep=True)
     pose = local_fit(signal.values, at, max(blur * beat, (stride - 1) / 2))
     velocity = local_fit(signal.values, at, max(blur, _SPEED_WINDOW) * beat, slope=True) * beat
-    speeds = _lengths(velocity)
-    shares = single(speeds / speeds.sum() if speeds.any() else np.full(len(at), 1 / len(at)))
+    speeds = vector_lengths(velocity)
+    shares = as_single(speeds / speeds.sum() if speeds.any() else np.full(len(at), 1 / len(at)))
     centre = shares @ pose
     gaps = None if signal.gaps is None else signal.gaps[np.rint(at).astype(int)]
     speed = float(np.sqrt(shares @ speeds**2)) or 1.0
     effort = speeds / np.hypot(speeds, _SLOW * speed)
-    track = Track(pose, single(velocity), effort, gaps, float(stride), beat / stride)
-    spread = float(np.sqrt(shares @ _lengths(pose - centre) ** 2)) or 1.0
+    track = Track(pose, as_single(velocity), effort, gaps, float(stride), beat / stride)
+    spread = float(np.sqrt(shares @ vector_lengths(pose - centre) ** 2)) or 1.0
     return _Smoothed(track, centre, spread, speed)
 
 
 def _scaled(smoothed: _Smoothed, centre: Floats, spread: float, speed: float) -> Track:
     track = smoothed.track
-    levelled = track.motion / np.hypot(_lengths(track.motion), _SLOW * speed)[:, None]
+    levelled = track.motion / np.hypot(vector_lengths(track.motion), _SLOW * speed)[:, None]
     return replace(track, pose=(track.pose - centre) / spread, motion=levelled)
-
-
-def _lengths(vectors: Floats) -> Floats:
-    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))

@@ -22,8 +22,8 @@ from alignment.methods.subspace.locate import (
     regression_score,
 )
 from alignment.methods.subspace.square_grid import SquareGrid, full_span
-from alignment.signal.filters import blurred
-from alignment.signal.resample import resampled
+from alignment.signal.filters import gaussian_smooth
+from alignment.signal.resample import resample
 
 _CELLS = 16, 600
 """A side of the grid. With an upper limit, a guess takes no longer for long clips."""
@@ -59,7 +59,7 @@ def find_initial_warp(
         return best_path(grid.cost_model(ours, theirs, penalty), pair.keys, pair.progress)[0]
 
     if x.shape[1] == y.shape[1]:
-        sampled = [_of_unit_spread(resampled(each, grid.count)) for each in (x, y)]
+        sampled = [_of_unit_spread(resample(each, grid.count)) for each in (x, y)]
         unshared = 1.0
         for _ in range(_PASSES):
             path = path_between(sampled[0], sampled[1], _PENALTY * min(unshared * 10, 1) + 1e-4)
@@ -114,8 +114,8 @@ def _affine_invariants(values: Floats, count: int) -> Floats:
     jitter = np.diff(components, 2, axis=0) if len(components) > 2 else 0 * components
     spread = components.T @ components / len(components) + 1e-4 * np.eye(components.shape[1])
     noise, axes = eigh(jitter.T @ jitter / (6 * len(jitter)), spread)
-    white = resampled(components @ axes * np.maximum(1 - 3 * noise, 0), count)
-    white = _of_unit_spread(blurred(white, count / 100))
+    white = resample(components @ axes * np.maximum(1 - 3 * noise, 0), count)
+    white = _of_unit_spread(gaussian_smooth(white, count / 100))
     distances = [np.linalg.norm(white - point, axis=1) for point in (0, white[0], white[-1])]
     way = np.cumsum(np.linalg.norm(np.diff(white, axis=0, prepend=white[:1]), axis=1))
     return np.column_stack([*distances, 4 * way / (way[-1] or 1)])

@@ -7,9 +7,8 @@ from scipy.linalg import solveh_banded
 
 from alignment._util.arrays import Floats, Ints
 from alignment.core.problem import Problem, SharedSpace, Solution
-from alignment.features.common import common_features
+from alignment.features.common import common_features, derivatives_on_one_clock
 from alignment.methods.canonical.timeline import ROOM, as_path, build_timeline, nearest, to_template
-from alignment.methods.dtw import slopes_of
 from alignment.methods.options import ImwOptions, ProcrustesOptions
 from alignment.methods.subspace.iterations import Iterations
 from alignment.signal.gaps import fill_gaps
@@ -23,7 +22,7 @@ def solve_pdtw(problem: Problem, options: ProcrustesOptions) -> Solution:
 
 
 def solve_pddtw(problem: Problem, options: ProcrustesOptions) -> Solution:
-    slopes = [np.array(slopes_of(each)) for each in _features(problem, options)]
+    slopes = derivatives_on_one_clock(problem.clips, _features(problem, options))
     return _to_mean(problem, slopes, options.rounds)
 
 

@@ -30,7 +30,6 @@ _MUCH_LONGER = 3
 _COMPONENTS_TO_LOCATE = 8
 _SAMPLES_OF_WINDOWS = 1500
 """As many parts of a far longer clip are tried in earnest as have this many samples together."""
-_DEFAULT_RATE = 100
 
 
 def solve(
@@ -39,7 +38,7 @@ def solve(
     """End to end, unless one clip is known to last far longer: then the other is found in it."""
     short, long = sorted(problem.clips, key=seconds_of)
     inside = seconds_of(long) > _MUCH_LONGER * seconds_of(short)
-    inside &= all(map(_has_rate, problem.clips))
+    inside &= all(clip.rate_known for clip in problem.clips)
     own = split_options(problem.clips, options or FeatureOptions())
     found = match_pair(problem, own, SILHOUETTES[0], inside, smoothness)
     notes: tuple[str, ...] = (
@@ -126,13 +125,6 @@ def features_of(
 
 def seconds_of(clip: Clip) -> float:
     return max(clip.n_frames - 1, 1) / clip.fps
-
-
-def _has_rate(clip: Clip) -> bool:
-    """A sensor's table without a rate may be ten times off. A skeleton's file hardly is."""
-    if clip.source.path is None:
-        return clip.fps != _DEFAULT_RATE
-    return bool(clip.rig) or "fps" not in clip.source.assumed
 
 
 def _windows(problem: Problem, pair: Sequence[Cues]) -> Iterator[Floats]:

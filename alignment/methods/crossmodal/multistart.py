@@ -18,11 +18,11 @@ from alignment.core.keys import Key
 from alignment.dtw.regions import tube
 from alignment.dtw.solve import best_path
 from alignment.features.crossmodal import Cues, join_tables
-from alignment.features.modality import standardised
 from alignment.methods.subspace.cca import Projection, fit_cca
 from alignment.methods.subspace.components import principal_components, resample_path, sample_along
 from alignment.methods.subspace.iterations import Iterations
 from alignment.methods.subspace.square_grid import SquareGrid
+from alignment.signal.scaling import standardize
 
 _COMPONENTS, _DIMENSIONS, _RIDGE = 20, 8, 0.015
 _SUREST = 0.95
@@ -85,7 +85,7 @@ class MultiStartSearch:
         counts = _KINDS if self.grid.count <= _LONG else (_KINDS[0] // 2, _KINDS[1] // 2)
         kinds = map(_kinds, self._efforts, list(counts)[self._fewer_first])
         still = np.zeros((self.grid.count, 1))
-        pairs = [(still, still), tuple(map(standardised, self._anchors)), *product(*kinds)]
+        pairs = [(still, still), tuple(map(standardize, self._anchors)), *product(*kinds)]
         found = [
             best_path(
                 self.grid.cost_model(x, y, _GUESS_PENALTY),
@@ -127,12 +127,12 @@ class MultiStartSearch:
     def _partners(self, cells: Floats) -> list[Floats]:
         """Each effort of the clip that has fewer, beside those of the other that are most alike."""
         few, many = self._efforts[self._fewer_first]
-        ours, theirs = map(standardised, sample_along(self._efforts, cells)[self._fewer_first])
+        ours, theirs = map(standardize, sample_along(self._efforts, cells)[self._fewer_first])
         alike = theirs.T @ ours / len(ours)
         mix = np.exp(_CHOOSINESS * alike)
         trust = np.exp(_CHOOSINESS / 2 * np.average(alike, axis=0, weights=mix))
         scale = np.sqrt(_PARTNERS * trust / trust.sum())
-        return [few * scale, standardised(many @ mix) * scale][self._fewer_first]
+        return [few * scale, standardize(many @ mix) * scale][self._fewer_first]
 
 
 def common_cues(pair: Sequence[Cues]) -> list[Floats]:
@@ -140,7 +140,7 @@ def common_cues(pair: Sequence[Cues]) -> list[Floats]:
     shared = [name for name in pair[0].build if name in pair[1].build]
     scale = np.sqrt([_ACTIVITY, *[_BUILD] * len(shared)])
     columns = [[c.efforts.values.mean(axis=1), *(c.build[name] for name in shared)] for c in pair]
-    return [standardised(np.array(own).T) * scale for own in columns]
+    return [standardize(np.array(own).T) * scale for own in columns]
 
 
 def _kinds(efforts: Floats, count: int) -> list[Floats]:
@@ -150,7 +150,7 @@ def _kinds(efforts: Floats, count: int) -> list[Floats]:
     for _ in range(min(count, len(alike))):
         typical = np.maximum(alike - covered, 0).sum(axis=1).argmax()
         covered = np.maximum(covered, alike[typical])
-        kinds.append(standardised(efforts @ alike[typical, :, None] ** 2))
+        kinds.append(standardize(efforts @ alike[typical, :, None] ** 2))
     return kinds
 
 

@@ -7,18 +7,18 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
-from alignment.errors import InstepError
-from alignment.features.body import rotate_about_y, size_from_bones, size_of_cloud
+from alignment.core.validation import refuse_single_frame
+from alignment.features.body import size_from_bones, size_of_cloud
 from alignment.features.common import match_points
-from alignment.signal.filters import smoothed
-from alignment.signal.gaps import fill_gaps
+from alignment.signal.filters import gaussian_smooth
+from alignment.signal.gaps import fill_point_gaps
+from alignment.signal.noise import jitter, robust_sigma
 from alignment.signal.resample import interpolate
+from alignment.skeleton.heading import fit_over_floor, rotate_about_y
 
 STILL = 1e-7
 """Body sizes. Less travel than this is rounding."""
 _POSES_COMPARED = 64
-_ROUGHNESS_OF_NOISE = 2.67
-"""The lower quartile of the size of fourth differences, in white noise of deviation 1."""
 _MOST_NOISE, _REACH = 0.01, 3
 _JITTER_SECONDS = 0.025
 
@@ -42,11 +42,7 @@ class JointPair(NamedTuple):
 def prepare_joints(clips: tuple[Clip, ...], options: FeatureOptions) -> JointPair:
     """Only a turn about the vertical is removed, as gravity tells movements apart."""
     for clip in clips:
-        if clip.n_frames < 2:
-            raise InstepError(
-                f"{clip.name}: has one frame, so there is no movement to align. "
-                "Widen its trim, or use method linear."
-            )
+        refuse_single_frame(clip)
     whole = match_points(clips, FeatureOptions())
     counted = match_points(clips, options) if options.joints or options.weights else whole
     clouds, pair = [], []
@@ -56,7 +52,7 @@ def prepare_joints(clips: tuple[Clip, ...], options: FeatureOptions) -> JointPai
         clouds.append(_denoise(cloud / size, cloud / size, clip.fps))
         own = clouds[-1] if joints is cloud else _denoise(joints / size, cloud / size, clip.fps)
         pair.append(ScaledJoints(own, clouds[-1].mean(axis=1, keepdims=True)))
-    turn = _turn_between(*clouds)
+    turn, _ = fit_over_floor(_evenly_travelled(clouds[1]), _evenly_travelled(clouds[0]))
     seen = np.min([np.isfinite(at).all(axis=2).mean(axis=0) for at in counted.positions], axis=0)
     second = ScaledJoints(
         rotate_about_y(pair[1].joints, turn), rotate_about_y(pair[1].centre, turn)
@@ -64,42 +60,20 @@ def prepare_joints(clips: tuple[Clip, ...], options: FeatureOptions) -> JointPai
     return JointPair(counted.names, counted.weights * seen, (pair[0], second))
 
 
-def standing_still(clip: Clip, what: str) -> InstepError:
-    return InstepError(
-        f"{clip.name}: stands still: {what}, so there is nothing to align. "
-        "Choose other joints or another part of the take, or use method linear."
-    )
-
-
 def _denoise(joints: Floats, cloud: Floats, fps: float) -> Floats:
     """Jitter at rest would count as a way travelled. No joint is moved by much more than it."""
-    whole = _bridged(joints, cloud)
-    roughness = np.abs(np.diff(joints, 4, axis=0))
-    if not (roughness := roughness[np.isfinite(roughness)]).size:
+    whole = fill_point_gaps(joints, cloud)
+    noise = jitter(joints)
+    if not (noise := noise[np.isfinite(noise)]).size:
         return whole
-    limit = _REACH * min(np.quantile(roughness, 0.25) / _ROUGHNESS_OF_NOISE, _MOST_NOISE)
-    return whole + np.clip(smoothed(whole, _JITTER_SECONDS * fps) - whole, -limit, limit)
+    # The lower quartile, as the joints that move fast have jitter of their own.
+    limit = _REACH * min(float(robust_sigma(noise, 0.25)), _MOST_NOISE)
+    return whole + np.clip(gaussian_smooth(whole, _JITTER_SECONDS * fps) - whole, -limit, limit)
 
 
-def _bridged(joints: Floats, cloud: Floats) -> Floats:
-    """A hidden joint travels with the joints that are best seen, instead of staying behind."""
-    if np.isfinite(joints).all():
-        return joints
-    seen = np.isfinite(cloud).all(axis=2).mean(axis=0)
-    carrier = fill_gaps(cloud[:, seen >= 0.98 * seen.max()]).mean(axis=1, keepdims=True)
-    return fill_gaps(joints - carrier) + carrier
-
-
-def _turn_between(first: Floats, second: Floats) -> float:
-    """The turn that best lays the second's plan view on the first's, whatever their timing."""
-    return float(np.angle(np.vdot(_plan(second), _plan(first))))
-
-
-def _plan(cloud: Floats) -> Floats:
-    """Poses at even steps along the way travelled, about their mean, as complex numbers."""
+def _evenly_travelled(cloud: Floats) -> Floats:
+    """Poses at even steps along the way travelled, which no warp changes."""
     steps = np.linalg.norm(np.diff(cloud, axis=0), axis=2).sum(axis=1)
     way = np.append(0, np.cumsum(steps))
     frames = np.interp(np.linspace(0, way[-1], _POSES_COMPARED), way, np.arange(len(way)))
-    poses = interpolate(cloud, frames)
-    plan = poses[:, :, 2] + 1j * poses[:, :, 0]
-    return plan - plan.mean()
+    return interpolate(cloud, frames)

@@ -14,7 +14,7 @@ from alignment.core.problem import Problem, Solution
 from alignment.methods.elastic.bodies import STILL, ScaledJoints
 from alignment.methods.elastic.srvt import solve_curves
 from alignment.methods.options import CurveOptions
-from alignment.signal.filters import smoothed
+from alignment.signal.filters import gaussian_smooth
 from alignment.signal.resample import interpolate
 
 # In body sizes.
@@ -57,7 +57,7 @@ def _turning(trajectory: Floats) -> Floats:
     wanted = _SAMPLES_PER_SMOOTHING * arc[-1] / _SMOOTHING
     even = np.linspace(0, arc[-1], int(np.clip(wanted, _FEWEST_SAMPLES, 50 * len(arc) + 1000)))
     points = interpolate(trajectory, np.interp(even, arc, np.arange(len(arc))))
-    points = smoothed(points, _SAMPLES_PER_SMOOTHING)
+    points = gaussian_smooth(points, _SAMPLES_PER_SMOOTHING, pin_ends=True)
     curvature, torsion = curvature_and_torsion(points, _STRAIGHT)
     steps = np.linalg.norm(np.gradient(points, axis=0), axis=1)
     rates = np.stack([np.full(len(even), _STRAIGHT), curvature, torsion]) * steps

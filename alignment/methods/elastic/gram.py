@@ -13,11 +13,12 @@ from alignment._util.progress import Progress, silent
 from alignment.core.cost_model import CostModel, Step
 from alignment.core.paths import combine_paths
 from alignment.core.problem import Problem, Solution
+from alignment.core.validation import stands_still
 from alignment.errors import InstepError
-from alignment.features.body import movement_shares
-from alignment.methods.elastic.bodies import STILL, prepare_joints, standing_still
+from alignment.methods.elastic.bodies import STILL, prepare_joints
 from alignment.methods.elastic.grid import SLOPES, best_warp, whole_cost_model
 from alignment.methods.options import GramOptions
+from alignment.signal.derivatives import movement_shares
 from alignment.signal.resample import interpolate
 
 _CELLS_AT_ONCE = 8000
@@ -33,7 +34,7 @@ def solve(problem: Problem, options: GramOptions) -> Solution:
     poses = [_centred(body.joints, bodies.weights) for body in bodies.pair]
     for clip, pose in zip(problem.clips, poses, strict=True):
         if distances(pose, pose[:1]).max() < np.sqrt(STILL):
-            raise standing_still(clip, "the shape of the chosen joints never changes")
+            raise stands_still(clip, "the shape of the chosen joints never changes")
     lengths = [clip.n_frames for clip in problem.clips]
     whole = whole_cost_model(partial(_survey, poses, progress=problem.progress), lengths)
     path = best_warp(partial(_survey, poses), whole, problem.keys, problem.progress)

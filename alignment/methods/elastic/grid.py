@@ -9,12 +9,12 @@ from typing import TypeAlias
 import numpy as np
 
 from alignment._util.arrays import Floats
-from alignment._util.progress import Progress, sub_progress
+from alignment._util.progress import Progress, silent, sub_progress
 from alignment.core.cost_model import CostModel
 from alignment.core.keys import Key
 from alignment.core.paths import combine_paths
 from alignment.dtw.solve import best_path
-from alignment.signal.filters import smoothed
+from alignment.signal.filters import gaussian_smooth
 
 CostModelFactory: TypeAlias = Callable[[Floats, Floats], CostModel]
 """Makes the programme whose rows and columns lie at these evenly spaced, fractional frames."""
@@ -66,7 +66,7 @@ def _smooth_path(path: Floats, cell: float) -> Floats:
     sums = path.sum(axis=1)
     even, spacing = np.linspace(0, sums[-1], int(np.ceil(sums[-1] / cell)) + 1, retstep=True)
     stairs = np.column_stack([np.interp(even, sums, frames) for frames in path.T])
-    eased = smoothed(stairs, _EASING * cell / spacing)
+    eased = gaussian_smooth(stairs, _EASING * cell / spacing, pin_ends=True)
     eased[[0, -1]] = path[[0, -1]]
     return eased
 
@@ -110,7 +110,7 @@ def _windows(survey: CostModelFactory, guide: Floats, stride: float) -> Iterator
             path = np.array([start, (start + end) / 2, end])
         else:
             counts = np.full(2, np.ceil((end - start).max() / stride))
-            path = _best(_cost_model(survey, start, end, counts), (), lambda done, stage: None)
+            path = _best(_cost_model(survey, start, end, counts), (), silent)
             path = np.clip(path, start, end)
         if aim == len(guide) - 1:
             yield path[1:]

@@ -14,12 +14,13 @@ from math import sqrt
 import numpy as np
 
 from alignment._util.arrays import Floats
-from alignment._util.progress import Progress, sub_progress
+from alignment._util.progress import Progress, progress_range, sub_progress
 from alignment.core.cost_model import CostModel, Step, Steps
 from alignment.core.paths import combine_paths
 from alignment.core.problem import JointWarp, Problem, Solution
+from alignment.core.validation import stands_still
 from alignment.errors import InstepError
-from alignment.methods.elastic.bodies import STILL, ScaledJoints, prepare_joints, standing_still
+from alignment.methods.elastic.bodies import STILL, ScaledJoints, prepare_joints
 from alignment.methods.elastic.grid import SLOPES, best_warp, whole_cost_model
 from alignment.methods.options import CurveOptions
 from alignment.signal.resample import interpolate
@@ -33,7 +34,7 @@ def solve_curves(
 ) -> Solution:
     """`curves_of` gives (frames, joints, d) curves whose velocities are to be compared."""
     bodies = prepare_joints(problem.clips, options)
-    curves = [curves_of(body, lambda _, stage: problem.progress(0, stage)) for body in bodies.pair]
+    curves = [curves_of(body, progress_range(problem.progress, 0, 0)) for body in bodies.pair]
     shares = _shares(problem, curves, bodies.weights)
     lengths = [clip.n_frames for clip in problem.clips]
     joint_warps = []
@@ -67,7 +68,7 @@ def _shares(problem: Problem, curves: list[Floats], weights: Floats) -> Floats:
     lengths[lengths < STILL] = 0
     for clip, travel in zip(problem.clips, lengths, strict=True):
         if not (travel * weights).any():
-            raise standing_still(clip, "this method sees none of the chosen joints move")
+            raise stands_still(clip, "this method sees none of the chosen joints move")
     shares = weights * np.sqrt(lengths.prod(axis=0))
     if not shares.any():
         names = " and ".join(clip.name for clip in problem.clips)

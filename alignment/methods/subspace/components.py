@@ -8,7 +8,7 @@ import numpy as np
 from alignment._util.arrays import Bools, Floats
 from alignment.core.clip import Clip
 from alignment.core.problem import SharedSpace
-from alignment.errors import InstepError
+from alignment.core.validation import stands_still
 from alignment.features.modality import FeatureTable
 from alignment.methods.subspace.cca import Projection
 from alignment.signal.resample import interpolate
@@ -51,10 +51,7 @@ def principal_components(features: FeatureTable, most: int = _MOST_COMPONENTS) -
 def refuse_still(clips: Sequence[Clip], signals: Sequence[Components]) -> None:
     for clip, signal in zip(clips, signals, strict=True):
         if not signal.values.any():
-            raise InstepError(
-                f"{clip.name}: nothing in it changes, so it has no timing to align. "
-                "Choose other joints or channels, or use method linear."
-            )
+            raise stands_still(clip)
 
 
 def sample_along(signals: Sequence[Floats], path: Floats) -> list[Floats]:

@@ -7,9 +7,9 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
 from alignment.core.keys import Key
-from alignment.features.modality import centred
-from alignment.signal.filters import blurred
-from alignment.signal.resample import interpolate, resampled
+from alignment.signal.filters import gaussian_smooth
+from alignment.signal.resample import interpolate, resample
+from alignment.signal.scaling import centre
 
 _SCALES = np.geomspace(0.5, 2, 17)
 _PRICE_OF_SCALE = 0.15
@@ -31,10 +31,10 @@ def locate(
     A window comes as its score, and its first and last frame.
     """
     count = _SAMPLES[0] if score is regression_score else int(np.clip(len(short), *_SAMPLES))
-    query, last, expected = centred(resampled(short, count)), len(long) - 1, max(expected, 1)
+    query, last, expected = centre(resample(short, count)), len(long) - 1, max(expected, 1)
     found = []
     for span in np.unique(np.minimum(_SCALES * expected, last)):
-        smooth, offsets = blurred(long, span / count / 2), np.linspace(0, span, count)
+        smooth, offsets = gaussian_smooth(long, span / count / 2), np.linspace(0, span, count)
         starts = np.linspace(0, last - span, int((last - span) / max(span / count, 1)) + 1)
         parts = min(len(starts) * count * long.shape[1] // _WINDOWS_AT_ONCE + 1, len(starts))
         price = _PRICE_OF_SCALE * np.log(max(span, 1) / expected) ** 2

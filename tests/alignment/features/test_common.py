@@ -5,9 +5,10 @@ import pytest
 
 import alignment as al
 from alignment.core.options import FeatureOptions
-from alignment.features.body import body_size, heading, rotate_about_y
+from alignment.features.body import body_size, heading
 from alignment.features.common import common_features, have_common_features, match_points
 from alignment.signal.gaps import fill_gaps
+from alignment.skeleton.heading import rotate_about_y
 from tests.bodies import serve, with_names
 from tests.data import real_clip
 

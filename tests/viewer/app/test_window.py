@@ -127,8 +127,9 @@ def test_a_cancelled_solve_can_be_taken_up_again(serves):
 
 
 def test_the_status_bar_says_when_kernels_compile(window):
-    import alignment._util.jit  # noqa: F401 - it watches numba
     import numba
+
+    import alignment._util.jit  # noqa: F401 - it watches numba
 
     seen = threading.Event()
 

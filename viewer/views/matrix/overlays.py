@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QLinearGradient, QPainter
 
-from alignment._util.arrays import Bools, Floats
+from alignment._util.arrays import Bools, Floats, true_runs
 from viewer.model.matrix_model import PairCosts
 from viewer.theme import Theme
 from viewer.views.matrix.image import MatrixImage, colour_table
@@ -19,7 +19,6 @@ from viewer.widgets.plot.strokes import (
     inside,
     outline,
     pen,
-    runs,
     warp,
     write,
 )
@@ -109,9 +108,9 @@ def mark_corrupted(painter: QPainter, lens: ViewTransform, flags: list[Bools], c
     if not any(map(np.any, flags)):
         return
     (below, beside), wash = strips(lens), faded(colour, 0.35)
-    for left, right in np.unique(lens.xs(runs(flags[0]) - 0.5).round(), axis=0).tolist():
+    for left, right in np.unique(lens.xs(true_runs(flags[0]) - 0.5).round(), axis=0).tolist():
         painter.fillRect(below & QRectF(left, below.top(), max(right - left, 1), STRIP), wash)
-    for bottom, top in np.unique(lens.ys(runs(flags[1]) - 0.5).round(), axis=0).tolist():
+    for bottom, top in np.unique(lens.ys(true_runs(flags[1]) - 0.5).round(), axis=0).tolist():
         painter.fillRect(beside & QRectF(beside.left(), top, STRIP, max(bottom - top, 1)), wash)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from alignment._util.arrays import true_runs
 from viewer.model import edits
 from viewer.model.add_key import add_key
 from viewer.model.document import Document
@@ -19,7 +20,7 @@ from viewer.views.timeline.lanes import Lane
 from viewer.widgets.controls import as_markup
 from viewer.widgets.graphs import faded
 from viewer.widgets.plot.base import Gesture, LivePlot
-from viewer.widgets.plot.strokes import RIGHT, inside, pen, runs, write
+from viewer.widgets.plot.strokes import RIGHT, inside, pen, write
 from viewer.widgets.plot.transform import ViewTransform
 
 _GUTTER, _READING, _RULER, _CURVE_LANE, _MARGIN = 164, 50, 20, 21, 12
@@ -204,8 +205,8 @@ class Timeline(LivePlot):
         colour = theme.quiet if document.state.takes[index].hidden else document.colour(index)
         lanes.paint_clip(painter, lane, span, shared, colour)
         for gaps, corrupted in self._comparison.found.flaws[index : index + 1]:
-            lanes.paint_flaws(painter, lane, runs(gaps), theme.text, top=False)
-            lanes.paint_flaws(painter, lane, runs(corrupted), theme.warning, top=True)
+            lanes.paint_flaws(painter, lane, true_runs(gaps), theme.text, top=False)
+            lanes.paint_flaws(painter, lane, true_runs(corrupted), theme.warning, top=True)
         lanes.paint_events(painter, lane, theme)
         if (stretch := document.stretch) and stretch.clip == index:
             painter.setPen(pen(theme.text))

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
 
-from alignment._util.arrays import Bools, Floats, Ints
+from alignment._util.arrays import Floats, Ints, true_runs
 from viewer.widgets.plot.transform import ViewTransform
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -49,7 +49,7 @@ def curve(painter: QPainter, xs: Floats, ys: Floats, stroke: QPen) -> None:
         stroke = pen(stroke.color(), 0)
     painter.setPen(stroke)
     seen = np.isfinite(xs + ys)
-    for start, stop in [(0, len(seen))] if seen.all() else runs(seen):
+    for start, stop in [(0, len(seen))] if seen.all() else true_runs(seen):
         line = polygon(xs[start:stop], ys[start:stop])
         for shift in shifts:
             painter.drawPolyline(line.translated(*shift))
@@ -84,11 +84,6 @@ def outline(values: Floats, start: float, stop: float, pixels: float) -> Ints:
     rows = values[first : first + len(starts) * size].reshape(-1, size)
     extremes = np.sort([rows.argmin(axis=1), rows.argmax(axis=1)], axis=0)
     return np.append((starts + extremes).T.ravel(), last - 1)
-
-
-def runs(flags: Bools) -> Ints:
-    """(runs, 2): the start and stop of each run of True."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def diamond(painter: QPainter, at: QPointF, radius: float, fill: QColor, edge: QPen) -> None:

@@ -10,7 +10,7 @@ from alignment._util.arrays import Bools, Floats
 from alignment.methods.canonical.gtw.bases import WarpModel
 from alignment.methods.subspace.cca import Projection, fit_cca
 from alignment.methods.subspace.iterations import Iterations
-from alignment.signal.filters import blurred
+from alignment.signal.filters import gaussian_smooth
 
 _PRICE_OF_COMMON_PACE = 0.3
 _HALVINGS = 6
@@ -53,7 +53,7 @@ class Level:
         self.bases = model.bases[np.linspace(0, steps - 1, samples).round().astype(int)]
         spans = np.maximum(model.straight[:-1].sum(axis=0), 1e-3)
         self.signals = [
-            blurred(signal, blur * len(signal) * span)
+            gaussian_smooth(signal, blur * len(signal) * span)
             for signal, span in zip(signals, spans, strict=True)
         ]
         self.rises = [np.diff(signal, axis=0, append=signal[-1:]) for signal in self.signals]

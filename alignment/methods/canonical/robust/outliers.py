@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignment._util.arrays import Bools, Floats, Ints
+from alignment._util.arrays import Bools, Floats, Ints, true_runs
+from alignment.signal.noise import robust_sigma
 
 _LEAST_SCALE = 0.04
 """Of the clip's spread. However exact the rest is, a much smaller error is not gross."""
-_USUAL, _SIGMAS = 0.35, 0.454
-"""This quantile of |noise| is so many deviations. Unlike the median it bears many errors."""
+_USUAL = 0.35
+"""The quantile of |noise| that gives its level. Unlike the median it bears many errors."""
 _SPOILT = 3
 """Noise that seems this much stronger than in the quietest frames is inflated by errors."""
 _MOSTLY = 0.7
@@ -86,7 +87,7 @@ class Stretches(NamedTuple):
             np.linalg.norm(np.diff(self.values, axis=0), axis=1), 1, constant_values=np.inf
         )
         beside, sudden = np.pad(away, 1), astray.copy()
-        for start, stop in bursts(astray):
+        for start, stop in true_runs(astray):
             size = np.median(away[start:stop])
             sharp = min(steps[start], steps[stop]) > 0.4 * size
             sudden[start:stop] = sharp and max(beside[start], beside[stop + 1]) < 0.6 * size
@@ -112,20 +113,15 @@ def cut_at_leaps(values: Floats, threshold: float) -> Stretches:
 
 def _usual_jolts(jolts: Floats) -> Floats:
     """Each bad frame spoils three jolts, so most may be spoilt. The quietest frames then tell."""
-    noise = noise_of(jolts)
+    noise = inlier_sigma(jolts)
     quiet = jolts[np.argsort(np.abs(jolts).sum(axis=1))[: len(jolts) // 10 + 3]]
     most = _SPOILT * np.sqrt(np.mean(quiet**2))
     return np.minimum(noise, most) if len(noise) > 2 and np.median(noise) > most else noise
 
 
-def bursts(frames: Bools) -> Ints:
-    """(bursts, 2): the start and stop of each run of chosen frames."""
-    return np.flatnonzero(np.diff(frames, prepend=False, append=False)).reshape(-1, 2)
-
-
-def noise_of(values: Floats) -> Floats:
+def inlier_sigma(values: Floats) -> Floats:
     """Each column's deviation from 0, if most of it is Gaussian."""
-    return np.quantile(np.abs(values), _USUAL, axis=0) / _SIGMAS
+    return robust_sigma(values, _USUAL)
 
 
 def strong_axes(centred: Floats, most: int) -> Floats:

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from alignment._util.arrays import Bools, Floats
+from alignment._util.arrays import Bools, Floats, true_runs
 from alignment._util.progress import Progress
-from alignment.methods.canonical.robust.outliers import Stretches, bursts, noise_of
+from alignment.methods.canonical.robust.outliers import Stretches, inlier_sigma
 from alignment.signal.gaps import fill_gaps
 
 _REWEIGHTINGS = 8
@@ -37,7 +37,7 @@ def repaired(cut: Stretches, axes: Floats, threshold: float, progress: Progress)
     astray = cut.astray(off - centre, threshold)
     misses = _misses(values - centre, axes, cut.least, progress)
     misses -= np.median(misses, axis=0)
-    sizes = np.abs(misses) / np.maximum(noise_of(misses), cut.least)
+    sizes = np.abs(misses) / np.maximum(inlier_sigma(misses), cut.least)
     gross = astray[:, None] & (sizes > threshold)
     lost = astray & (np.median(sizes, axis=1) > _MOSTLY_WRONG)
     usual = fill_gaps(np.where(gross | lost[:, None], np.nan, misses))
@@ -69,7 +69,7 @@ def _still_astray(mended: Floats, astray: Bools, least: float, threshold: float)
     """The bursts that leap even when mended, since their errors lay partly in the subspace."""
     steps = np.linalg.norm(np.diff(mended, axis=0, prepend=mended[:1], append=mended[-1:]), axis=1)
     failed = np.zeros_like(astray)
-    for start, stop in bursts(astray):
+    for start, stop in true_runs(astray):
         beside = steps[max(start - 1, 0)], steps[min(stop + 1, len(astray))], least
         failed[start:stop] = steps[start : stop + 1].max() > threshold / 2 * max(beside)
     return failed

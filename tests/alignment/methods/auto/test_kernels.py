@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from alignment.methods.auto.kernels import local_fit, misfits, single
-from alignment.methods.auto.time_scale import beat_of, noise_of
+from alignment.methods.auto.kernels import misfits
+from alignment.methods.auto.time_scale import beat_of
+from alignment.signal.local_regression import as_single, local_fit
+from alignment.signal.noise import noise_level
 from alignment.signal.resample import interpolate
 
 
@@ -17,7 +19,7 @@ def test_a_local_fit_is_weighted_least_squares(at):
 
 def test_misfits_equal_plain_array_arithmetic_and_skip_gaps():
     rng = np.random.default_rng(0)
-    first, second, offsets = (single(rng.normal(size=(n, 5))) for n in (30, 40, 4))
+    first, second, offsets = (as_single(rng.normal(size=(n, 5))) for n in (30, 40, 4))
     first[:, 2] = np.nan
     path = np.column_stack([rng.uniform(1, 27, 20), rng.uniform(1, 37, 20)])
     r = interpolate(first, path[:, 0]) - 1.5 * interpolate(second, path[:, 1])
@@ -36,4 +38,4 @@ def test_the_beat_is_a_quarter_cycle_whatever_rest_and_noise_are_added(period):
     assert [beat_of(each) for each in (wave, padded, noisy)] == pytest.approx(
         [period / 4] * 3, 0.25
     )
-    assert noise_of(noisy) == pytest.approx(0.05, rel=0.25)
+    assert noise_level(noisy) == pytest.approx(0.05, rel=0.25)

@@ -6,9 +6,9 @@ import pytest
 import alignment as al
 from alignment.dtw.solve import best_path
 from alignment.editing.retime import resample_clip
-from alignment.features.body import rotate_about_y
 from alignment.methods.auto import search
 from alignment.signal.resample import interpolate
+from alignment.skeleton.heading import rotate_about_y
 from tests.bodies import miss, serve, warp, warped, with_names
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
-from alignment.features.body import heading, movement_shares
+from alignment.features.body import heading
+from alignment.signal.derivatives import movement_shares
 from alignment.signal.gaps import fill_gaps
 from alignment.signal.resample import interpolate
 from alignment.skeleton.rig import Rig
