@@ -49,6 +49,11 @@ class Alignment:
         return all(solution.converged for solution in self.solutions.values())
 
     @property
+    def variant(self) -> str:
+        """Which form of the method ran. Empty for a method that has only one."""
+        return " ".join(dict.fromkeys(each.variant for each in self.solutions.values())).strip()
+
+    @property
     def objective(self) -> tuple[float, ...]:
         """An iterative method's objective after each round; of the first pair if pairwise."""
         return next((solution.objective for solution in self.solutions.values()), ())

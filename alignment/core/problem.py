@@ -53,6 +53,8 @@ class Solution:
     cost: float
     notes: tuple[str, ...] = ()
     """Sentences that the user should see, such as that a run did not converge."""
+    variant: str = ""
+    """One line on which form of the method ran, where it has a published one and Instep's own."""
     cost_model: CostModel | None = None
     """The programme behind a pairwise result."""
     joint_warps: tuple[JointWarp, ...] = ()

@@ -27,6 +27,7 @@ from alignment.methods.options import (
     MultiscaleOptions,
     ProcrustesOptions,
     RctwOptions,
+    VariantOptions,
     VddtwOptions,
 )
 
@@ -110,12 +111,12 @@ _ROWS = (
            "canonical.ctw:solve", CtwOptions, "anything", pairwise=False),
     Method("gtw", "Generalized time warping", "Smooth warps and a shared space for many clips.",
            "canonical.gtw.method:solve", GtwOptions, "anything", pairwise=False),
-    Method("rctw", "Robust CTW", "CTW that finds and removes gross errors such as occlusions.",
+    Method("rctw", "Robust CTW", "Finds gross errors such as occlusions; aligns without them.",
            "canonical.robust.method:solve", RctwOptions, "anything"),
     Method("pdtw", "Procrustes DTW", "Aligns every clip to their common mean.",
            "canonical.procrustes:solve_pdtw", ProcrustesOptions, pairwise=False),
     Method("pddtw", "Procrustes derivative DTW", "Aligns every clip's slopes to their mean.",
-           "canonical.procrustes:solve_pddtw", ProcrustesOptions, pairwise=False),
+           "canonical.procrustes:solve_pddtw", VariantOptions, pairwise=False),
     Method("pimw", "Procrustes motion warping", "Also fits a slowly changing scale and offset.",
            "canonical.procrustes:solve_pimw", ImwOptions, pairwise=False),
 )

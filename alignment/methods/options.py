@@ -134,7 +134,16 @@ class ProcrustesOptions(FeatureOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ImwOptions(ProcrustesOptions):
+class VariantOptions(ProcrustesOptions):
+    """For the methods whose default is Instep's variant of a paper's algorithm."""
+
+    published: bool = option(
+        "flag", False, "Run the algorithm as its paper gives it, instead of Instep's variant."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImwOptions(VariantOptions):
     stiffness: float = option(
         "number",
         0.1,
@@ -145,7 +154,7 @@ class ImwOptions(ProcrustesOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CtwOptions(ProcrustesOptions):
+class CtwOptions(VariantOptions):
     correlation: float = option(
         "number",
         0.9,

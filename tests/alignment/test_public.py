@@ -30,7 +30,7 @@ SIGNATURES = {
 _PARTS = "despike joints weights"
 _DTW = f"{_PARTS} metric steps step_weights band slope free_start free_end standardize"
 _ROUNDS = f"{_PARTS} rounds"
-_CTW = f"{_ROUNDS} correlation ridge silhouette"
+_CTW = f"{_ROUNDS} published correlation ridge silhouette"
 OPTIONS = {
     "auto": f"{_PARTS} smoothness",
     "linear": "despike",
@@ -46,8 +46,8 @@ OPTIONS = {
     "gtw": f"{_CTW} smoothness bases basis_count subsequence",
     "rctw": f"{_CTW} threshold",
     "pdtw": _ROUNDS,
-    "pddtw": _ROUNDS,
-    "pimw": f"{_ROUNDS} stiffness",
+    "pddtw": f"{_ROUNDS} published",
+    "pimw": f"{_ROUNDS} published stiffness",
 }
 
 
