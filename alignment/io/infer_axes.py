@@ -1,6 +1,5 @@
 """What a file leaves unsaid, estimated from the body in it: up axis, unit, an added T-pose."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,11 +7,9 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.core.source import UP_AXES
+from alignment.skeleton.rig import Skeleton
+from alignment.skeleton.roles.by_name import names_a_body, points_in_region
 
-# These are looked for before the clip has an up axis or a size, which matching roles may need.
-_HEAD = re.compile(r"head|neck|nose|skull|^[lr][fb]hd$|^c7$|^cv7$")
-_TRUNK = re.compile(r"sho$|shoulder|clav|^[lr]_?(asi|psi|ias|ips)|\.asis|sacr|pelvis|hip")
-_FOOT = re.compile(r"foot|ankle|toe|heel|^[lr]_?(ank|hee|fcc|fal|fm\d)$")
 _ASF_UNIT = 0.0254 / 0.45
 _RIG_UNITS = (1.0, 0.01, 0.001, 0.0254, _ASF_UNIT, 0.1, 0.3048)
 _STATURE = 1.7
@@ -49,46 +46,42 @@ def estimate_up(points: Floats, names: Sequence[str], usual: str) -> Estimate:
     return Estimate(best, bool(scores[best] - scores[second] > 0.7))
 
 
-def estimate_unit(points: Floats, names: Sequence[str], parents: Sequence[int] | None) -> float:
+def estimate_unit(points: Floats, names: Sequence[str], skeleton: Skeleton | None) -> float:
     """Metres in a unit: the usual unit that gives the body a likely size."""
     poses = _sampled(points)
     # A lone x, y and z may be no place at all, so their values are kept.
     if not len(poses) or points.shape[1] == 1:
         return 1.0
-    if parents is None and _in_picture(poses) and not 0.5 < (size := _extent(poses)) < 3 and size:
+    if skeleton is None and _in_picture(poses) and not 0.5 < (size := _extent(poses)) < 3 and size:
         return float(f"{_STATURE / size:.2g}")
-    if parents is not None and (height := stature(poses, names, parents)):
+    if skeleton is not None and (height := stature(poses, names, skeleton)):
         unit = min(_RIG_UNITS, key=lambda unit: abs(np.log(height * unit / _STATURE)))
         # Animators' rigs come at any scale.
         return unit if 1.25 < height * unit < 2.3 else float(f"{_STATURE / height:.2g}")
     size, reach = _extent(poses), float(np.nanpercentile(np.abs(poses), 99))
-    if parents is None and (reach > 1500 and size > 15):
+    if skeleton is None and (reach > 1500 and size > 15):
         return 0.001
     size = size or reach
     return 1.0 if size < 12 else 0.01 if size < 330 else 0.001
 
 
-def stature(points: Floats, names: Sequence[str], parents: Sequence[int]) -> float:
+def stature(points: Floats, names: Sequence[str], skeleton: Skeleton) -> float:
     """About a rig's height, in any pose, from the bones between head and foot; 0 without them."""
-    heads, feet = _matching(_HEAD, names), _matching(_FOOT, names)
+    heads = points_in_region("head", names)
+    feet = points_in_region("foot", names)
     if not (heads and feet):
         return 0.0
-    poses = _sampled(points)
-    bones = np.median(np.linalg.norm(poses - poses[:, list(parents)], axis=2), axis=0)
-    head = max(heads, key=lambda joint: (bool(re.search("head", names[joint], re.I)), -joint))
-    between = _ancestry(head, parents) ^ _ancestry(feet[0], parents)
+    bones = np.median(skeleton.bone_lengths(_sampled(points)), axis=0)
+    head = max(heads, key=lambda joint: ("head" in names[joint].lower(), -joint))
+    between = set(skeleton.ancestors(head)) ^ set(skeleton.ancestors(feet[0]))
     # From ankle to the base of the skull, by way of the pelvis, is nine tenths of a person.
-    return float(sum(bones[joint] for joint in between if parents[joint] >= 0) / 0.9)
+    return float(sum(bones[joint] for joint in between if skeleton.parents[joint] >= 0) / 0.9)
 
 
 def is_misfit(points: Floats, names: Sequence[str], unit: float) -> bool:
     """Whether a body would be a thousand times too small or large, as after a default unit."""
     poses = _sampled(points) if names_a_body(names) else points[:0]
     return bool(len(poses)) and not 0.005 < _extent(poses) * unit < 300
-
-
-def names_a_body(names: Sequence[str]) -> bool:
-    return sum(bool(_matching(part, names)) for part in (_HEAD, _TRUNK, _FOOT)) > 1
 
 
 def lead_in(points: Floats) -> int:
@@ -126,7 +119,9 @@ def _extent(poses: Floats) -> float:
 
 def _standing(poses: Floats, names: Sequence[str]) -> tuple[Floats, bool]:
     """How far the body's long axis follows x, y and z, and whether its sign is known."""
-    head, trunk, feet = (_matching(part, names) for part in (_HEAD, _TRUNK, _FOOT))
+    head = points_in_region("head", names)
+    trunk = points_in_region("trunk", names)
+    feet = points_in_region("foot", names)
     for upper, lower in ((head, feet), (trunk, feet), (head, trunk)):
         along = _centre(poses[:, upper]) - _centre(poses[:, lower])
         length = np.linalg.norm(along, axis=1, keepdims=True)
@@ -141,15 +136,3 @@ def _standing(poses: Floats, names: Sequence[str]) -> tuple[Floats, bool]:
 def _centre(poses: Floats) -> Floats:
     seen = np.isfinite(poses).sum(axis=1)
     return np.nansum(poses, axis=1) / np.where(seen, seen, np.nan)
-
-
-def _matching(pattern: re.Pattern[str], names: Sequence[str]) -> list[int]:
-    return [i for i, name in enumerate(names) if pattern.search(name.split(":")[-1].lower())]
-
-
-def _ancestry(joint: int, parents: Sequence[int]) -> set[int]:
-    line = set()
-    while joint >= 0:
-        line.add(joint)
-        joint = parents[joint]
-    return line

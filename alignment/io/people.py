@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from alignment.io import infer_axes
 from alignment.io.hints import Request
 from alignment.io.recording import Recording
+from alignment.skeleton.roles.by_name import names_a_body
 
 _FEWEST_MARKERS = 8
 _MOST_SUBJECTS = 100
@@ -18,7 +18,7 @@ def takes_by_person(names: Sequence[str]) -> list[str]:
     for prefix, _, own in (name.rpartition(":") for name in names):
         subjects.setdefault(prefix, set()).add(own)
     large = [name for name, own in subjects.items() if name and len(own) >= _FEWEST_MARKERS]
-    people = {name for name in large if infer_axes.names_a_body(list(subjects[name]))}
+    people = {name for name in large if names_a_body(list(subjects[name]))}
     for one, other in combinations(large[:_MOST_SUBJECTS], 2):
         shared = len(subjects[one] & subjects[other])
         if shared >= 2 * _FEWEST_MARKERS:

@@ -138,9 +138,7 @@ def _source(
         notes.append(f"It states a unit of {unit_name(doubted)}, which fits no body.")
         unit = None
     if points is not None and not unit:
-        unit = infer_axes.estimate_unit(
-            points, names, found.rig.skeleton.parents if found.rig else None
-        )
+        unit = infer_axes.estimate_unit(points, names, found.rig.skeleton if found.rig else None)
         assumed["unit"] = f"a unit of {unit_name(unit)}"
     if assumed:
         notes.append(f"Assumed {'; '.join(assumed.values())}. To change, set {', '.join(assumed)}.")

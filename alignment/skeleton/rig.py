@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from alignment._util.arrays import Floats
+from alignment._util.arrays import Floats, vector_lengths
 from alignment.skeleton import quaternions
 
 
@@ -23,6 +24,34 @@ class Skeleton:
     """Points that only end a bone, such as BVH End Sites. They are named `<parent>_end`."""
     rest: Floats | None = None
     """(joints, 4): each joint's rotation at rest, in formats where joints have their own axes."""
+
+    @cached_property
+    def children(self) -> tuple[tuple[int, ...], ...]:
+        """For each joint, the joints that hang from it, in the skeleton's order."""
+        found: list[list[int]] = [[] for _ in self.parents]
+        for joint, parent in enumerate(self.parents):
+            if parent >= 0:
+                found[parent].append(joint)
+        return tuple(map(tuple, found))
+
+    def ancestors(self, joint: int) -> list[int]:
+        """The joint itself, then its parent, and so on up to its root."""
+        chain = [joint]
+        while self.parents[chain[-1]] >= 0:
+            chain.append(self.parents[chain[-1]])
+        return chain
+
+    def descendants(self, joint: int) -> list[int]:
+        """Every joint below this one, breadth first."""
+        found = list(self.children[joint])
+        for descendant in found:
+            found.extend(self.children[descendant])
+        return found
+
+    def bone_lengths(self, poses: Floats) -> Floats:
+        """(frames, joints): each joint's distance from its parent in `poses`; 0 for a root."""
+        ends = [joint if parent < 0 else parent for joint, parent in enumerate(self.parents)]
+        return vector_lengths(poses - poses[:, ends])
 
     def at_rest(self) -> "Rig":
         """One frame in the pose that the skeleton was built in."""

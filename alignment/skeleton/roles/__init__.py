@@ -58,7 +58,7 @@ def match_roles(clip: HasPoints) -> PointGroups:
     seen = np.isfinite(poses[:, :, 0]).mean(axis=0) > 0.25
     found = roles_by_name(names, np.flatnonzero(seen).tolist())
     if clip.rig and seen.all() and not all(role in found for limb in _LIMBS for role in limb):
-        found = _complete_limbs(found, roles_by_hierarchy(clip.rig.skeleton.parents, names, poses))
+        found = _complete_limbs(found, roles_by_hierarchy(clip.rig.skeleton, names, poses))
     if not found and not clip.rig:
         found = roles_by_layout(poses)
     found |= _corrections(clip, names)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alignment._util.arrays import Floats
+from alignment.skeleton.rig import Skeleton
 from alignment.skeleton.roles.by_name import SIDES, side_of
 
 _ARM = ("shoulder", "elbow", "hand")
@@ -25,17 +26,17 @@ class _Limb(NamedTuple):
 
 
 class _Tree:
-    def __init__(self, parents: Sequence[int], poses: Floats) -> None:
-        self.parents = parents
-        above = [joint if parent < 0 else parent for joint, parent in enumerate(parents)]
-        lengths = np.linalg.norm(poses - poses[:, above], axis=2)
+    """A skeleton, measured. `reach` is the longest way down from a joint, with its own bone."""
+
+    def __init__(self, skeleton: Skeleton, poses: Floats) -> None:
+        self.ancestors = skeleton.ancestors
+        self.children = [list(below[::-1]) for below in skeleton.children]
+        lengths = skeleton.bone_lengths(poses)
         # What changes length is a root's travel, not a bone.
         self.bones = np.where(np.ptp(lengths, axis=0) < 0.5 * lengths.mean(0), lengths.mean(0), 0)
-        self.children: list[list[int]] = [[] for _ in parents]
         self.reach = self.bones.copy()
-        for joint in reversed(range(len(parents))):
-            if (parent := parents[joint]) >= 0:
-                self.children[parent].append(joint)
+        for joint, parent in reversed(list(enumerate(skeleton.parents))):
+            if parent >= 0:
                 self.reach[parent] = max(self.reach[parent], self.bones[parent] + self.reach[joint])
 
     def chain(self, joint: int) -> list[int]:
@@ -84,18 +85,12 @@ class _Tree:
         products = bones[:-1] * bones[1:]
         return joints[np.flatnonzero(products >= 0.7 * products.max())[-1] :]
 
-    def ancestors(self, joint: int) -> list[int]:
-        line = [joint]
-        while self.parents[line[-1]] >= 0:
-            line.append(self.parents[line[-1]])
-        return line
-
 
 def roles_by_hierarchy(
-    parents: Sequence[int], names: Sequence[str], poses: Floats
+    skeleton: Skeleton, names: Sequence[str], poses: Floats
 ) -> dict[str, tuple[int, ...]]:
     """Roles for a body with two legs and two arms, seen in a few (frames, joints, 3) poses."""
-    tree = _Tree(parents, poses)
+    tree = _Tree(skeleton, poses)
     pairs = sorted(tree.pairs(), key=lambda pair: -pair[0].length)[:2]
     if len(pairs) < 2:
         return {}

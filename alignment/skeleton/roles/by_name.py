@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import product
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 SIDES = ("left", "right")
 
@@ -58,6 +58,17 @@ _WAIST = re.compile(r"(waist)([lr])(?=front|back)", re.IGNORECASE)
 _CONTROLS = frozenset({"ik", "pole", "target"})
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 
+# Looser than the roles: a region takes any name that mentions it, whatever else the name says.
+_REGIONS = {
+    "head": r"head|neck|nose|skull|^[lr][fb]hd$|^c7$|^cv7$",
+    "trunk": r"sho$|shoulder|clav|^[lr]_?(asi|psi|ias|ips)|\.asis|sacr|pelvis|hip",
+    "foot": r"foot|ankle|toe|heel|^[lr]_?(ank|hee|fcc|fal|fm\d)$",
+    "pelvic_marker": r"[ap]sis?\b|[_.]i[ap]s\b|[lr][fb]wt\b",
+    "racket": r"racket|racquet",
+    "tail": r"tail",
+}
+Region: TypeAlias = Literal["head", "trunk", "foot", "pelvic_marker", "racket", "tail"]
+
 
 class Label(NamedTuple):
     side: str
@@ -94,7 +105,23 @@ def _roles(names: tuple[str, ...], usable: tuple[int, ...]) -> dict[str, tuple[i
     return {role: indices for role, indices in found.items() if indices}
 
 
+def points_in_region(region: Region, names: Sequence[str]) -> list[int]:
+    """The points whose names, after any `subject:` prefix, mention a region of the body.
+
+    Unlike roles, this needs no positions, so it serves before a file's axes and unit are known.
+    """
+    pattern = re.compile(_REGIONS[region])
+    return [i for i, name in enumerate(names) if pattern.search(name.split(":")[-1].lower())]
+
+
+def names_a_body(names: Sequence[str]) -> bool:
+    """Whether the names mention at least two of head, trunk and foot."""
+    regions: tuple[Region, ...] = ("head", "trunk", "foot")
+    return sum(bool(points_in_region(region, names)) for region in regions) > 1
+
+
 def side_of(name: str) -> str:
+    """The side that a point's name gives: left, right or empty."""
     return _label(name).side
 
 
