@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject
 from alignment._util.progress import Progress, sub_progress
 from viewer.gallery import GALLERY, Entry
 from viewer.model import edits, key_edits
+from viewer.model.jobs import JobKind
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import read_take
 from viewer.model.view_state import View
@@ -39,7 +40,9 @@ class GalleryCommands(QObject):
         ) or self._window.projects.may_discard():
             self._asked = entry
             work = partial(_state_of, entry)
-            self._document.jobs.start("read gallery", "Opening", work, partial(self._adopt, entry))
+            self._document.jobs.start(
+                "read gallery", "Opening", work, partial(self._adopt, entry), kind=JobKind.READ
+            )
 
     def step(self, direction: int) -> None:
         if self._asked in GALLERY:
@@ -58,7 +61,7 @@ class GalleryCommands(QObject):
         document.select_stretch(entry.selection)
         document.playhead.set_playing(True)
         # As a job, so that the clips are painted first and a later entry cancels it.
-        document.jobs.start("read gallery", "", lambda _: entry, self._open_tab)
+        document.jobs.start("read gallery", "", lambda _: entry, self._open_tab, kind=JobKind.READ)
 
     def _open_tab(self, entry: Entry) -> None:
         window = self._window

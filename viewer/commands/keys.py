@@ -17,6 +17,7 @@ from viewer.dialogs.questions import ask, ask_for_file
 from viewer.model import key_edits
 from viewer.model.add_key import add_key
 from viewer.model.document import Document
+from viewer.model.jobs import JobKind
 from viewer.model.matrix_model import MatrixModel
 from viewer.model.state import Keyframe, State
 from viewer.model.view_state import Pin, Preview
@@ -205,7 +206,9 @@ def import_keys(document: Document, parent: QWidget, folder: Path) -> None:
             document.told.emit(" ".join([f"Keys imported: {added} of {len(keys)}.", *notes]))
 
     if answer != "Cancel":
-        document.jobs.start("read keys", "Reading keys", lambda _: read_keys(path, asked), put)
+        document.jobs.start(
+            "read keys", "Reading keys", lambda _: read_keys(path, asked), put, kind=JobKind.READ
+        )
 
 
 def export_keys(document: Document, parent: QWidget, suggested: Path) -> None:

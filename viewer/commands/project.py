@@ -13,6 +13,7 @@ from viewer.commands import keys as project_keys
 from viewer.commands import relink as project_links
 from viewer.dialogs.questions import ask
 from viewer.model.document import Document
+from viewer.model.jobs import JobKind
 from viewer.model.state import State
 from viewer.project import recovery, settings
 from viewer.project.file.read import read_project
@@ -161,7 +162,7 @@ class ProjectCommands(QObject):
                 self._document.told.emit(" ".join(opened.notes))
             project_links.offer_relinking(self._document, self._widget, opened.troubles)
 
-        self._document.jobs.start("read project", "Opening", work, show)
+        self._document.jobs.start("read project", "Opening", work, show, kind=JobKind.READ)
 
     def _beside_clips(self, ending: str) -> Path:
         if self.path:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from alignment.io.load import READABLE
 from viewer.dialogs.questions import ask_for_file, offer
 from viewer.model.document import Document
+from viewer.model.jobs import JobKind
 from viewer.model.takes import Take
 from viewer.project.load import Trouble, relinked, with_replacements
 
@@ -37,7 +38,9 @@ def relink(
     if path := ask_for_file(parent, f"Relink {take.name}", start, kinds):
         work = partial(relinked, document.state, take, path)
         channel = f"read {take.name}"
-        document.jobs.start(channel, "Relinking", work, lambda pairs: _put(document, pairs, then))
+        document.jobs.start(
+            channel, "Relinking", work, lambda pairs: _put(document, pairs, then), kind=JobKind.READ
+        )
 
 
 def _put(document: Document, pairs: list[tuple[Take, Take]], then: Callable[[], None]) -> None:

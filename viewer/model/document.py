@@ -12,7 +12,7 @@ from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
 from viewer.model import edits
-from viewer.model.jobs import Jobs
+from viewer.model.jobs import JobKind, Jobs
 from viewer.model.playhead import Playhead
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import Take, read_take
@@ -119,7 +119,7 @@ class Document(QObject):
 
     def reset(self, state: State, view: View | None = None, frame: float = 0) -> None:
         """Start on other work, with no history."""
-        self.jobs.cancel(*(job.channel for job in self.jobs.active() if job.channel[:4] == "read"))
+        self.jobs.cancel(JobKind.READ)
         self.undo_steps.clear()
         self.redo_steps.clear()
         self.result, self.pinned, self.view = None, None, view or View()
@@ -151,7 +151,13 @@ class Document(QObject):
                 then()
 
         self._reads += 1
-        self.jobs.start(f"read {self._reads}", "Opening", lambda p: _read(paths, hints, p), add)
+        self.jobs.start(
+            f"read {self._reads}",
+            "Opening",
+            lambda p: _read(paths, hints, p),
+            add,
+            kind=JobKind.READ,
+        )
 
     def add_takes(self, takes: Sequence[Take], instead: bool = False) -> None:
         had_alignment = self.current is not None
@@ -168,7 +174,9 @@ class Document(QObject):
                 place = self.state.takes.index(take)
                 self.edit(label, lambda state: edits.put_take(state, place, reworked))
 
-        self.jobs.start(f"read {take.name}", label, lambda progress: work(take), put)
+        self.jobs.start(
+            f"read {take.name}", label, lambda progress: work(take), put, kind=JobKind.READ
+        )
 
     def set_view(self, **changes: Any) -> None:
         before, self.view = self.view, replace(self.view, **changes)
@@ -210,9 +218,16 @@ class Document(QObject):
     def solve(self) -> None:
         state, self.failure = self.state, ""
         if self.current or len(state.takes) < 2:
-            self.jobs.cancel("solve")
+            self.jobs.cancel(JobKind.SOLVE)
         else:
-            self.jobs.start("solve", "Aligning", lambda p: _solve(state, p), self._take, self._fail)
+            self.jobs.start(
+                "solve",
+                "Aligning",
+                lambda p: _solve(state, p),
+                self._take,
+                self._fail,
+                kind=JobKind.SOLVE,
+            )
 
     def _travel(self, source: list[tuple[str, State]], back: list[tuple[str, State]]) -> None:
         if source:

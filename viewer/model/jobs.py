@@ -8,6 +8,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -19,9 +20,26 @@ Outcome = TypeVar("Outcome")
 _NICENESS = 5
 
 
+class JobKind(Enum):
+    """What a job does, by which jobs on several channels are asked for or cancelled together."""
+
+    READ = auto()
+    """Reads or reworks input for the document. Opening other work cancels it."""
+    SOLVE = auto()
+    """Aligns the document's clips."""
+    SAVE = auto()
+    """Writes the project or its recovery copy. Closing waits for it."""
+    EXPORT = auto()
+    """Writes a file that the user asked for. It outlasts edits and other work."""
+    COMPUTE = auto()
+    """Works out something to show."""
+
+
 @dataclass(eq=False)
 class Job:
     channel: str
+    """Only ever compared for equality."""
+    kind: JobKind
     title: str
     work: Callable[[Progress], Any]
     done: Callable[[Any], None]
@@ -30,6 +48,9 @@ class Job:
     stage: str = ""
     cancelled: bool = False
     thread: threading.Thread | None = None
+
+    def matches(self, which: str | JobKind) -> bool:
+        return which in (self.channel, self.kind)
 
     def report(self, share: float, stage: str) -> None:
         if self.cancelled:
@@ -41,7 +62,7 @@ class Jobs(QObject):
     """A channel runs one job at a time. A new job cancels the one before it and takes its place."""
 
     changed = Signal()
-    """A job started, ended or was cancelled: ask `busy(channel)`."""
+    """A job started, ended or was cancelled: ask `busy`."""
     refused = Signal(str)
     """Bad input, from a job that has no `failed` of its own."""
     crashed = Signal(str)
@@ -65,6 +86,8 @@ class Jobs(QObject):
         work: Callable[[Progress], Outcome],
         done: Callable[[Outcome], None],
         failed: Callable[[str], None] | None = None,
+        *,
+        kind: JobKind = JobKind.COMPUTE,
     ) -> None:
         """Run `work(progress)` on a thread, then `done` or `failed(message)` on the GUI thread.
 
@@ -73,25 +96,27 @@ class Jobs(QObject):
         """
         if self._closed:
             return
-        self._waiting[channel] = Job(channel, title, work, done, failed)
+        self._waiting[channel] = Job(channel, kind, title, work, done, failed)
         if channel in self._running:
             self._running[channel].cancelled = True
         self._launch_soon()
         self.changed.emit()
 
-    def cancel(self, *channels: str) -> None:
-        for channel in channels:
-            self._waiting.pop(channel, None)
-            if channel in self._running:
-                self._running[channel].cancelled = True
+    def cancel(self, *which: str | JobKind) -> None:
+        """Cancel the jobs on these channels or of these kinds."""
+        for job in self.active():
+            if any(map(job.matches, which)):
+                job.cancelled = True
+                self._waiting.pop(job.channel, None)
         self.changed.emit()
 
     def active(self) -> list[Job]:
         jobs = (*self._running.values(), *self._waiting.values())
         return [job for job in jobs if not job.cancelled]
 
-    def busy(self, channel: str) -> bool:
-        return any(job.channel == channel for job in self.active())
+    def busy(self, which: str | JobKind) -> bool:
+        """Whether a job on this channel, or of this kind, is running or waiting."""
+        return any(job.matches(which) for job in self.active())
 
     @property
     def idle(self) -> bool:
@@ -100,7 +125,7 @@ class Jobs(QObject):
     def close(self, patience: float) -> bool:
         """Cancel everything. False if a thread, such as one that compiles, outlasts `patience`."""
         self._closed = True
-        self.cancel(*self._running, *self._waiting)
+        self.cancel(*JobKind)
         deadline = time.monotonic() + patience
         threads = [job.thread for job in self._running.values() if job.thread]
         for thread in threads:

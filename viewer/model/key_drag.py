@@ -15,6 +15,7 @@ from alignment.core.keys import Key
 from alignment.core.paths import straighten, stretch_path
 from viewer.model import key_edits
 from viewer.model.document import Document
+from viewer.model.jobs import JobKind
 from viewer.model.matrix_model import MatrixModel, PairCosts
 from viewer.model.state import Keyframe, State
 
@@ -92,7 +93,7 @@ class KeyDrag(QObject):
         if preview:
             self._document.edit("Move key", lambda state: key_edits.with_keys(state, preview.keys))
             # The preview stays until the solve replaces it, so that the path never jumps back.
-            self._path = path if self._document.jobs.busy("solve") else None
+            self._path = path if self._document.jobs.busy(JobKind.SOLVE) else None
         self.changed.emit()
 
     def cancel(self) -> None:

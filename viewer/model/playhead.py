@@ -4,12 +4,39 @@ import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from alignment._util.arrays import Floats
+from alignment.core.alignment import Alignment
+from alignment.core.clip import Clip
 
 if TYPE_CHECKING:
     from viewer.model.document import Document
 
 _TICK_MS = 16
+
+
+def frames_together(
+    clips: Sequence[Clip], alignment: Alignment | None, frames: ArrayLike, source: int = 0
+) -> Floats:
+    """(..., clips): what each clip shows at these frames of clip `source`.
+
+    With no alignment the clips start together, run at their own rates and hold their last frames.
+    """
+    if alignment:
+        shown = [alignment.map(frames, source, clip) for clip in range(len(clips))]
+    else:
+        seconds = np.maximum(np.subtract(frames, clips[source].span[0]), 0) / clips[source].fps
+        shown = [np.minimum(clip.span[0] + seconds * clip.fps, clip.span[1] - 1) for clip in clips]
+    return np.stack(shown, axis=-1)
+
+
+def playback_seconds(clips: Sequence[Clip], alignment: Alignment | None) -> float:
+    """In step, playback lasts as long as the reference; otherwise as the longest clip."""
+    lasting = clips[:1] if alignment else clips
+    return max((clip.span[1] - 1 - clip.span[0]) / clip.fps for clip in lasting)
 
 
 class Playhead(QObject):
@@ -115,18 +142,12 @@ class Playhead(QObject):
         self.advance(self._last_tick - before)
 
     def _range(self) -> tuple[float, float]:
-        """In step, playback lasts as long as the reference; otherwise as the longest clip."""
-        document = self._document
-        clips = document.clips[:1] if document.in_step else document.clips
-        seconds = max((clip.span[1] - 1 - clip.span[0]) / clip.fps for clip in clips)
+        """The first and last time of playback, in frames of the reference."""
+        clips = self._document.clips
+        seconds = playback_seconds(clips, self._document.in_step)
         start = clips[0].span[0]
         return start, start + round(seconds * clips[0].fps, 6)
 
     def _follow(self, frame: float, source: int) -> tuple[float, ...]:
-        clips, alignment = self._document.clips, self._document.in_step
-        if alignment:
-            return tuple(float(alignment.map(frame, source, i)) for i in range(len(clips)))
-        seconds = (frame - clips[source].span[0]) / clips[source].fps
-        return tuple(
-            min(clip.span[0] + max(seconds, 0) * clip.fps, clip.span[1] - 1.0) for clip in clips
-        )
+        document = self._document
+        return tuple(frames_together(document.clips, document.in_step, frame, source).tolist())

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
+from pathlib import Path
 from typing import Any
 
 import alignment as al
@@ -11,7 +12,10 @@ from alignment._util.progress import Progress, silent
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.core.keys import Key
+from alignment.core.options import Options
+from alignment.core.solving import input_files
 from alignment.errors import InstepError
+from alignment.methods import method_named
 from viewer.model.takes import Take
 
 _identities = count(1)
@@ -52,6 +56,17 @@ class State:
     @cached_property
     def clips(self) -> tuple[Clip, ...]:
         return tuple(take.clip for take in self.takes)
+
+    @cached_property
+    def all_options(self) -> Options:
+        """The method's options, defaults included."""
+        return method_named(self.method).with_options(self.options)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Every file that the state reads or misses, none of which an output may replace."""
+        paths = (take.path for take in self.takes)
+        return tuple(dict.fromkeys((*paths, *input_files(self.clips, self.all_options))))
 
     def keyframe(self, uid: int) -> Keyframe:
         return next(key for key in self.keys if key.uid == uid)

@@ -7,6 +7,7 @@ from PySide6.QtCore import QEventLoop, QObject, QTimer, Signal
 
 from alignment._util.progress import Progress
 from viewer.model.document import Document
+from viewer.model.jobs import JobKind
 from viewer.model.state import State
 from viewer.model.view_state import Pin
 from viewer.project.file.schema import Project, SavedResult, same_work
@@ -73,7 +74,7 @@ class ProjectStore(QObject):
         """Until all is written. The window is drawn meanwhile, but takes no input."""
         jobs, loop = self._document.jobs, QEventLoop()
         jobs.changed.connect(loop.quit)
-        while jobs.busy("save") or jobs.busy("autosave"):
+        while jobs.busy(JobKind.SAVE):
             loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         jobs.changed.disconnect(loop.quit)
 
@@ -116,7 +117,7 @@ class ProjectStore(QObject):
                 self._document.told.emit(message)
 
         # No title, and so no cancel button: a save that has begun must be seen through.
-        self._document.jobs.start("save", "", work, done)
+        self._document.jobs.start("save", "", work, done, kind=JobKind.SAVE)
 
     def _add_result(self) -> None:
         saved, alignment = self._saved, self._document.current
@@ -149,9 +150,16 @@ class ProjectStore(QObject):
         shelter, jobs = self._shelter, self._document.jobs
         if self.unsaved:
             copy = replace(self._snapshot(), origin=self.path)
-            jobs.start("autosave", "", lambda _: shelter.keep(copy), lambda _: None, self._warn)
+            jobs.start(
+                "autosave",
+                "",
+                lambda _: shelter.keep(copy),
+                lambda _: None,
+                self._warn,
+                kind=JobKind.SAVE,
+            )
         elif self._sheltered:
-            jobs.start("autosave", "", lambda _: shelter.clear(), lambda _: None)
+            jobs.start("autosave", "", lambda _: shelter.clear(), lambda _: None, kind=JobKind.SAVE)
         self._sheltered = self.unsaved
 
     def _warn(self, cause: str) -> None:

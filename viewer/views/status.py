@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from alignment._util.progress import compiling
 from viewer.model.document import Document
-from viewer.model.jobs import Job
+from viewer.model.jobs import Job, JobKind
 from viewer.views.sidebar.method import title_of
 from viewer.widgets.controls import button, label, one_line, with_tip
 
@@ -55,7 +55,7 @@ class Status(QStatusBar):
         for widget in (self._bar, self.cancel):
             widget.setVisible(bool(jobs))
         waiting = len(document.clips) > 1 and not (document.current or document.failure)
-        self.resume.setVisible(waiting and not document.jobs.busy("solve"))
+        self.resume.setVisible(waiting and not document.jobs.busy(JobKind.SOLVE))
         if document.jobs.idle:
             self._poll.stop()
 
