@@ -69,9 +69,28 @@ class Alignment:
         return self._by_clip("gross_errors")
 
     def map(self, frames: ArrayLike, source: int = 0, target: int = 1) -> Floats:
-        """The frames of clip `target` that go with `frames` of clip `source`.
+        """Find the frames of one clip that go with frames of another.
 
         Outside the shared part the target runs on at its own speed and then holds.
+
+        Parameters
+        ----------
+        frames : float or array_like
+            Of clip `source`. They may be fractional.
+        source, target : int
+            Places in the list of clips.
+
+        Returns
+        -------
+        float or ndarray
+            Fractional frames of clip `target`, in the shape of `frames`.
+
+        Examples
+        --------
+        >>> import alignment as al
+        >>> result = al.align([range(11), range(21)], "linear")
+        >>> result.map([2, 5]).tolist(), float(result.map(10, source=1, target=0))
+        ([4.0, 10.0], 5.0)
         """
         for clip in (source, target):
             if not (isinstance(clip, Integral) and 0 <= clip < len(self.names)):

@@ -80,7 +80,27 @@ class Clip:
     def from_positions(
         cls, xyz: ArrayLike, fps: float = _DEFAULT_RATE, names: Sequence[str] | None = None
     ) -> Clip:
-        """A clip of points from a copy of `xyz`: (frames, points, 3), Y-up, in metres."""
+        """Make a clip of points.
+
+        Parameters
+        ----------
+        xyz : array_like
+            (frames, points, 3), Y-up, in metres, with NaN for gaps. It is copied.
+        fps : float
+            Frames a second. If it is left out, no method relies on how long the clip lasts.
+        names : sequence of str, optional
+            One a point. Usual names of joints and markers tell the parts of the body.
+
+        Returns
+        -------
+        Clip
+
+        Examples
+        --------
+        >>> import alignment as al
+        >>> al.Clip.from_positions([[[0, 1, 0]], [[0, 1.1, 0]]], fps=30, names=["head"])
+        <Clip 'clip': 2 frames at 30 Hz, 1 points, 0 channels>
+        """
         positions = _finite_copy(as_numbers(xyz, "Positions"), "Positions")
         if positions.ndim != 3 or positions.shape[2] != 3 or not positions.size:
             raise InstepError(f"Positions must be (frames, points, 3), not {positions.shape}.")
@@ -91,7 +111,27 @@ class Clip:
     def from_channels(
         cls, values: ArrayLike, fps: float = _DEFAULT_RATE, names: Sequence[str] | None = None
     ) -> Clip:
-        """A clip of signals from a copy of `values`: (frames,) or (frames, channels)."""
+        """Make a clip of signals.
+
+        Parameters
+        ----------
+        values : array_like
+            (frames,) or (frames, channels), in any units, with NaN for gaps. It is copied.
+        fps : float
+            Frames a second. If it is left out, no method relies on how long the clip lasts.
+        names : sequence of str, optional
+            One a channel. Clips are compared by the channels of the same name.
+
+        Returns
+        -------
+        Clip
+
+        Examples
+        --------
+        >>> import alignment as al
+        >>> al.Clip.from_channels([5, 20, 60], fps=50, names=["knee"]).channel_names
+        ('knee',)
+        """
         channels = _finite_copy(as_columns(values, "Channels"), "Channels")
         named = _names(names, channels.shape[1], "channel")
         return cls(fps=fps, channels=channels, channel_names=named, source=_made_at(fps))
@@ -122,7 +162,23 @@ class Clip:
         return min(max(start, self.lead_in), stop - 1), stop
 
     def crop(self, start: int, stop: int) -> Clip:
-        """A new clip of frames `start` to `stop - 1`, numbered from 0."""
+        """Cut out a part, as a new clip that is numbered from 0.
+
+        Parameters
+        ----------
+        start, stop : int
+            The part is frames `start` to `stop - 1`.
+
+        Returns
+        -------
+        Clip
+
+        Examples
+        --------
+        >>> import alignment as al
+        >>> al.load("serve_1.bvh").crop(100, 250).n_frames
+        150
+        """
         whole = isinstance(start, Integral) and isinstance(stop, Integral)
         if not (whole and 0 <= start < stop <= self.n_frames):
             raise InstepError(
@@ -148,10 +204,21 @@ class Clip:
         return self if self.span == (0, self.n_frames) else self.crop(*self.span)
 
     def mirrored(self) -> Clip:
-        """The same movement done with the other side of the body.
+        """Make the same movement with the other side of the body.
 
         Left and right are exchanged in the points, the rig, the channels and the events. Channels
         keep their signs. Mirroring twice gives the clip back.
+
+        Returns
+        -------
+        Clip
+
+        Examples
+        --------
+        >>> import alignment as al
+        >>> knees = al.Clip.from_channels([[10, 60]], names=["left knee", "right knee"])
+        >>> knees.mirrored().channels.tolist()
+        [[60.0, 10.0]]
         """
         mirrored = self._exchange_channels()
         if self.positions is not None:

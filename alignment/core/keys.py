@@ -15,9 +15,21 @@ from alignment.errors import InstepError
 class Key:
     """One moment in several clips.
 
-    `frames` has a frame for each clip, or None where the clip lacks the moment. The path passes
-    within `tolerance` frames of it in every clip. With `straight`, the stretch from this key to
-    the next is a straight line instead of solved.
+    Parameters
+    ----------
+    frames : sequence of float or None
+        A frame for each clip, or None where the clip lacks the moment.
+    name : str
+    tolerance : float
+        The path passes within so many frames of the key in every clip.
+    straight : bool
+        Whether the stretch from this key to the next is a straight line instead of solved.
+
+    Examples
+    --------
+    >>> import alignment as al
+    >>> al.Key((199, 147), name="impact", tolerance=2).frames
+    (199, 147)
     """
 
     frames: tuple[float | None, ...]

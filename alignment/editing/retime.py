@@ -17,7 +17,27 @@ from alignment.skeleton.rig import Rig
 
 
 def retime(clips: Iterable[ClipLike], alignment: Alignment) -> list[Clip]:
-    """The clips in step with the first: each has exactly the reference's frames and rate."""
+    """Resample clips so that they are in step with the first.
+
+    Parameters
+    ----------
+    clips : iterable of Clip or array_like
+        The clips that were aligned, in the same order.
+    alignment : Alignment
+
+    Returns
+    -------
+    list of Clip
+        The reference as it is, and each other clip with exactly the reference's frames and rate.
+
+    Examples
+    --------
+    >>> import alignment as al
+    >>> clips = [al.load("serve_1.bvh"), al.load("serve_2.bvh")]
+    >>> reference, in_step = al.retime(clips, al.align(clips))
+    >>> in_step.n_frames == reference.n_frames
+    True
+    """
     takes = as_clips(clips)
     if len(takes) != len(alignment.names):
         raise InstepError(

@@ -33,11 +33,11 @@ _ACROSS_SENSORS = 6
 class Cues(NamedTuple):
     """Every column has about variance 1."""
 
-    efforts: FeatureTable
+    magnitudes: FeatureTable
     """Magnitudes, which rise and fall together in any two recordings of the same part."""
-    shapes: FeatureTable
+    signed: FeatureTable
     """Signed quantities, whose relation to another recording has to be learnt."""
-    build: dict[str, Floats]
+    extents: dict[str, Floats]
     """(samples,) by name: how "tall" and "wide" the pose is, where the recording shows it."""
 
 
@@ -75,12 +75,12 @@ def _of_points(clip: Clip, options: FeatureOptions, frames: Floats) -> Cues:
     limb /= np.maximum(vector_lengths(limb), 1e-12)[..., None]
     spin = np.cross(limb, _rate(limb))
     along = np.einsum("tpc,tpc->tp", felt, limb)
-    efforts = {
+    magnitudes = {
         "speed": vector_lengths(velocity),
         "force": vector_lengths(felt),
         "turning": vector_lengths(spin),
     }
-    shapes = {
+    signed = {
         "height": points[..., 1],
         "climb": velocity[..., 1],
         "reach": vector_lengths(points - points.mean(axis=1, keepdims=True)),
@@ -94,8 +94,8 @@ def _of_points(clip: Clip, options: FeatureOptions, frames: Floats) -> Cues:
     x, y, z = points.var(axis=1).T
     tall, wide = standardize(np.sqrt(np.column_stack([y, x + z]))).T
     return Cues(
-        _table(efforts, names, weights, soften=True),
-        _table(shapes, names, weights),
+        _table(magnitudes, names, weights, soften=True),
+        _table(signed, names, weights),
         {"tall": tall, "wide": wide},
     )
 
@@ -106,11 +106,11 @@ def _of_channels(own: FeatureTable, frames: Floats) -> Cues:
     values = values / np.maximum(np.abs(values).max(), 1e-300)
     level = sample_evenly(values, frames)
     some = slice(_MOST_CHANNELS)
-    efforts = {
+    magnitudes = {
         "size": sample_evenly(np.abs(values[:, some] - np.median(values[:, some], axis=0)), frames),
         "rate": np.abs(_rate(level[:, some])),
     }
-    tables = [_table(efforts, own.names[some], own.weights[some], soften=True)]
+    tables = [_table(magnitudes, own.names[some], own.weights[some], soften=True)]
     if triples := list(_triples(len(own.names[some]))):
         vectors = level[:, triples]
         lengths = {
@@ -128,18 +128,22 @@ def _of_channels(own: FeatureTable, frames: Floats) -> Cues:
 def _of_video(own: FeatureTable, extents: Floats, centres: Floats, frames: Floats) -> Cues:
     level = sample_evenly(own.comparable(), frames)
     slope = _rate(level)
-    build, centre = (sample_evenly(fill_gaps(each), frames) for each in (extents, centres))
+    extents, centre = (sample_evenly(fill_gaps(each), frames) for each in (extents, centres))
     travel = _rate(centre)
-    speeds = np.column_stack([vector_lengths(slope), vector_lengths(travel), np.abs(_rate(build))])
-    efforts = _table({"speed": speeds}, ("outline", "centre", "height", "width"), np.ones(4), True)
-    whole = _table({"": build, "slope": _rate(build)}, ("height", "width"), np.ones(2))
+    speeds = np.column_stack(
+        [vector_lengths(slope), vector_lengths(travel), np.abs(_rate(extents))]
+    )
+    magnitudes = _table(
+        {"speed": speeds}, ("outline", "centre", "height", "width"), np.ones(4), True
+    )
+    whole = _table({"": extents, "slope": _rate(extents)}, ("height", "width"), np.ones(2))
     place = _table({"": centre, "slope": travel}, ("down", "across"), np.ones(2))
-    shapes = np.hstack([2 * each / (each.std(axis=0).max() or 1) for each in (level, slope)])
+    signed = np.hstack([2 * each / (each.std(axis=0).max() or 1) for each in (level, slope)])
     names = (*own.names, *(f"{name} slope" for name in own.names))
-    tall, wide = standardize(build).T
+    tall, wide = standardize(extents).T
     return Cues(
-        efforts,
-        join_tables([FeatureTable(shapes, names), whole, place]),
+        magnitudes,
+        join_tables([FeatureTable(signed, names), whole, place]),
         {"tall": tall, "wide": wide},
     )
 

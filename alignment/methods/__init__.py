@@ -138,10 +138,37 @@ def align(
     progress: Progress | None = None,
     **options: Any,
 ) -> Alignment:
-    """Put clips, or plain (frames,) or (frames, d) arrays, in step with the first.
+    """Put clips in step with the first.
 
-    A key is a `Key` or a frame for each clip. `options` are the method's own. `progress` is
-    called with the share done and the stage, and cancels by raising.
+    Parameters
+    ----------
+    clips : iterable of Clip or array_like
+        Two or more clips, or plain (frames,) or (frames, d) arrays. The first is the reference.
+    method : str
+        A name from docs/methods.md.
+    keys : iterable of Key or tuple, optional
+        Moments that are known to belong together: each a `Key`, or a frame for each clip.
+    progress : callable, optional
+        Called with the share done and the stage. It cancels by raising.
+    **options
+        The method's own, such as `joints` or `smoothness`.
+
+    Returns
+    -------
+    Alignment
+
+    Raises
+    ------
+    InstepError
+        If a clip, a key or an option is of no use. The message names it and the cure.
+
+    Examples
+    --------
+    >>> import alignment as al
+    >>> a, b = al.load("serve_1.bvh"), al.load("serve_2.bvh")
+    >>> result = al.align([a, b], keys=[(199, 147)])
+    >>> float(result.map(199))
+    147.0
     """
     row = method_named(method)
     solver = row.solver(options)

@@ -18,7 +18,7 @@ from alignment.features.common import (
     match_points,
 )
 from alignment.features.pose import BodyFrame
-from alignment.methods.auto.time_scale import beat_of
+from alignment.methods.auto.time_scale import estimate_time_scale
 from alignment.signal.gaps import fill_gaps
 from alignment.signal.local_regression import as_single
 from alignment.signal.noise import noise_level, roughness
@@ -30,7 +30,8 @@ from alignment.skeleton.roles.by_name import opposite
 _EXTREMITIES = both_sides("hand", "foot")
 _EMPHASIS = 2.0
 _HEIGHT = 1.7
-"""How much more hands and feet count, and heights: they meet the world, whatever the style."""
+"""How much more hands and feet count, and heights: they meet the world, whatever the style. Still
+more would let one noisy marker decide."""
 _RIGID = 0.02
 """A shape that changes by less than this share of its travel is a rigid body."""
 _ROUNDING = 1e-9
@@ -45,8 +46,8 @@ class Signal(NamedTuple):
     values: Floats
     """(frames, d), with gaps bridged."""
     gaps: Bools | None
-    beat: float
-    """The frames that a typical stroke of the movement takes."""
+    tau: float
+    """The time scale, in frames."""
     noise: float
     """The deviation of the frame-to-frame jitter, over all columns."""
 
@@ -68,11 +69,11 @@ class Signals(NamedTuple):
         gaps = None if second.gaps is None else second.gaps[:, columns]
         return self._replace(pair=(first, second._replace(values=values, gaps=gaps)))
 
-    def reweighed(self, agreements: Floats) -> "Signals":
+    def reweight(self, correlations: Floats) -> "Signals":
         """With each channel counting by its correlation, and turned over if it runs against it."""
         assert self.units is not None
-        turned_over = agreements < -_OPPOSED
-        scale = np.maximum(np.where(turned_over, -agreements, agreements), 0.1) ** 2
+        turned_over = correlations < -_OPPOSED
+        scale = np.maximum(np.where(turned_over, -correlations, correlations), 0.1) ** 2
         first, second = self.pair
         pair = (
             _signal(first.values * scale, first.gaps),
@@ -82,7 +83,7 @@ class Signals(NamedTuple):
         return Signals(pair, (gains, np.where(turned_over, 0, offsets * scale)))
 
 
-def signals_of(clips: Sequence[Clip], options: FeatureOptions, progress: Progress) -> Signals:
+def extract_signals(clips: Sequence[Clip], options: FeatureOptions, progress: Progress) -> Signals:
     if not counts_points(clips, options):
         return _of_channels(clips, options)
     points = match_points(clips, options)
@@ -92,7 +93,7 @@ def signals_of(clips: Sequence[Clip], options: FeatureOptions, progress: Progres
     progress(0, "Comparing")
     poses = list(map(BodyFrame.local, frames_of_reference, points.positions))
     if all(map(_is_rigid, poses, frames_of_reference)):
-        poses = list(map(_travelling, frames_of_reference, points.positions))
+        poses = list(map(_world_positions, frames_of_reference, points.positions))
     columns = [pose.reshape(len(pose), -1) for pose in poses]
     moving = [_changes(clip, each, _ROUNDING) for clip, each in zip(clips, columns, strict=True)]
     progress(0, "Comparing")
@@ -145,7 +146,9 @@ def _signals(columns: Sequence[Floats], scale: Floats) -> tuple[Signal, ...]:
 
 def _signal(filled: Floats, gaps: Bools | None) -> Signal:
     values = as_single(filled)
-    return Signal(values, gaps, beat_of(values), float(np.linalg.norm(noise_level(values))))
+    return Signal(
+        values, gaps, estimate_time_scale(values), float(np.linalg.norm(noise_level(values)))
+    )
 
 
 def _changes(clip: Clip, values: Floats, least: float = 0) -> Bools:
@@ -164,7 +167,7 @@ def _is_rigid(pose: Floats, body_frame: BodyFrame) -> bool:
     return bool(np.sqrt(plan.var(axis=0).sum(axis=1).max()) < _RIGID * min(travel, 1))
 
 
-def _travelling(body_frame: BodyFrame, points: Floats) -> Floats:
+def _world_positions(body_frame: BodyFrame, points: Floats) -> Floats:
     """The points as seen from one spot: all that a prop or a cluster of markers does is travel."""
     return rotate_about_y(
         (points - body_frame.origin.mean(axis=0)) / body_frame.size, -body_frame.heading[0]

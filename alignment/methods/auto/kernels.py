@@ -1,4 +1,4 @@
-"""The two inner loops of `auto`. Both read (frames, d) single-precision arrays."""
+"""The inner loop of the Gauss-Newton step, on (frames, d) single-precision arrays."""
 
 import numpy as np
 
@@ -7,13 +7,13 @@ from alignment._util.jit import SUMS_IN_ANY_ORDER, kernel
 
 
 @kernel(fastmath=SUMS_IN_ANY_ORDER)
-def misfits(
-    first: Floats, second: Floats, path: Floats, rates: Floats, gain: float, offsets: Floats
+def gauss_newton_sums(
+    first: Floats, second: Floats, path: Floats, rates: Floats, gain: float, biases: Floats
 ) -> Floats:
     """(3, steps): r·r, r·j and j·j at each step of a path that lies inside both clips.
 
     r is first - gain * second - offset, and j is how fast r falls as the step slides back in the
-    first clip and on in the second, by `rates` frames. `offsets` are spread evenly over the path.
+    first clip and on in the second, by `rates` frames. `biases` are spread evenly over the path.
     Gaps are left out.
     """
     sums = np.zeros((3, len(path)))
@@ -21,7 +21,7 @@ def misfits(
     for step in range(len(path)):
         a0, a1, a2, a3, u = _around(first, path[step, 0])
         b0, b1, b2, b3, v = _around(second, path[step, 1])
-        _, o1, o2, _, w = _around(offsets, step * (len(offsets) - 1) / (len(path) - 1))
+        _, o1, o2, _, w = _around(biases, step * (len(biases) - 1) / (len(path) - 1))
         pace_a, pace_b = np.float32(rates[0] / 2), np.float32(gain * rates[1] / 2)
         rr = rj = jj = np.float32(0)
         for k in range(len(a0)):

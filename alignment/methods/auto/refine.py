@@ -8,104 +8,128 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
 from alignment.core.keys import Key
-from alignment.methods.auto.residuals import Comparison
-from alignment.methods.auto.spline import Posts, Rod, posts_of, times_and_leads
+from alignment.methods.auto.residuals import Residuals
+from alignment.methods.auto.spline import (
+    KeyConstraints,
+    SmoothingSpline,
+    key_constraints,
+    times_and_offsets,
+)
 from alignment.methods.auto.tracks import Tracks
 
 _TOLERANCES = 1e-3 + 0.14 * 0.5 ** np.arange(12)
-"""One a round. While differences are tolerated the rod stays stiff, and slides off false fits."""
+"""The scale of the loss in each round: graduated non-convexity. While differences are tolerated the
+spline stays stiff, and slides off false fits."""
 _DRAFT_ROUNDS = 5
 _MARGIN = 2.0
-"""The beats by which the shared part may grow."""
+"""The time scales by which the shared part may grow."""
 _STIFFNESS = 0.02
+"""At the default smoothness. Less follows another performer's style, and more blunts impacts."""
 _SHORTEST_BEND = 4
 """In samples. A sharper bend would follow the errors of interpolation."""
 _STEEPEST = 0.75
 """One clip at seven times the speed of the other."""
-_CORNER_SPRING = 3.0
+_CORNER_WEIGHT = 3.0
+"""Of the prior that two clips start or end together. Any movement outweighs it."""
 _NEAR_CORNER = 0.4
 """In frames."""
 
 
-def drafted(tracks: Tracks, rough: Floats, keys: Sequence[Key], progress: Progress) -> Comparison:
+def refine_quickly(
+    tracks: Tracks, rough: Floats, keys: Sequence[Key], progress: Progress
+) -> Residuals:
     """A quick refinement, which tells how alike the clips are."""
-    rod, leads = _rod_along(rough, tracks, keys, nodes_per_beat=8, stiffening=1)
-    comparison = Comparison(tracks, rod.times)
+    spline, offsets = _spline_along(rough, tracks, keys, nodes_per_tau=8, stiffening=1)
+    residuals = Residuals(tracks, spline.times)
     for turn, tolerance in enumerate(_TOLERANCES[:_DRAFT_ROUNDS]):
         progress(turn / _DRAFT_ROUNDS, "Comparing")
-        leads = rod.bent(leads, *comparison.pull(rod.frames(leads), tolerance))
-    return comparison
+        offsets = spline.fit(offsets, *residuals.linearise(spline.frames(offsets), tolerance))
+    return residuals
 
 
-def refined(
+def refine(
     tracks: Tracks, rough: Floats, keys: Sequence[Key], smoothness: float, progress: Progress
 ) -> tuple[Floats, float]:
     """The path in frames, and how far the poses on it differ, as a share of their spread."""
-    finest = max(track.beat for track in tracks)
+    finest = max(track.tau for track in tracks)
     nodes = finest * min(max(round(16 / finest), 1), 4)
+    # The parabola through 1/100 at smoothness 0, 1 at the default and 100,000 at 1, in decades.
     stiffening = 10 ** (6 * smoothness**2 + smoothness - 2)
-    rod, leads = _rod_along(rough, tracks, keys, nodes, stiffening)
-    comparison, lasts = Comparison(tracks, rod.times), _lasts(tracks)
-    anchors, homes = _corner_springs(rod, rough, lasts)
+    spline, offsets = _spline_along(rough, tracks, keys, nodes, stiffening)
+    residuals, lasts = Residuals(tracks, spline.times), _lasts(tracks)
+    prior_weights, prior_offsets = _corner_priors(spline, rough, lasts)
     for turn, tolerance in enumerate(_TOLERANCES):
         progress(turn / len(_TOLERANCES), "Refining")
         if turn == len(_TOLERANCES) - 1:
-            rod = _held_at_corners(rod, leads, lasts)
-        springs, forces = comparison.pull(rod.frames(leads), tolerance)
-        leads = rod.bent(leads, springs + anchors, forces + anchors * (homes - leads))
-    path = _inside(_run_on(rod.path(leads), rod.beats, lasts), lasts)
-    return _subdivided(path, round(rod.step * rod.beats.max())), comparison.misfit
+            spline = _pin_corners(spline, offsets, lasts)
+        weights, descents = residuals.linearise(spline.frames(offsets), tolerance)
+        offsets = spline.fit(
+            offsets, weights + prior_weights, descents + prior_weights * (prior_offsets - offsets)
+        )
+    path = _crop_to_clips(_extend_to_edges(spline.path(offsets), spline.taus, lasts), lasts)
+    return _subdivide(path, round(spline.step * spline.taus.max())), residuals.misfit
+
+
+def misfit_along(tracks: Tracks, path: Floats) -> float:
+    """How far the poses differ on any path, as `refine` reports it for its own."""
+    spline, offsets = _spline_along(path, tracks, (), nodes_per_tau=16, stiffening=1e-3)
+    residuals = Residuals(tracks, spline.times)
+    for tolerance in _TOLERANCES[-_DRAFT_ROUNDS:]:
+        residuals.linearise(spline.frames(offsets), tolerance)
+    return residuals.misfit
 
 
 def _lasts(tracks: Tracks) -> Floats:
+    """The last frame of each clip."""
     return np.rint([track.last * track.stride for track in tracks])
 
 
-def _rod_along(
-    rough: Floats, tracks: Tracks, keys: Sequence[Key], nodes_per_beat: float, stiffening: float
-) -> tuple[Rod, Floats]:
-    beats, lasts = np.array([track.beat * track.stride for track in tracks]), _lasts(tracks)
-    known = times_and_leads(rough, beats)
-    start, stop = max(known[0][0] - _MARGIN, 0), min(known[0][-1] + _MARGIN, np.mean(lasts / beats))
-    times = np.linspace(start, stop, max(round((stop - start) * nodes_per_beat), 3) + 1)
+def _spline_along(
+    rough: Floats, tracks: Tracks, keys: Sequence[Key], nodes_per_tau: float, stiffening: float
+) -> tuple[SmoothingSpline, Floats]:
+    """A spline over the rough path, and its offsets on that path."""
+    taus, lasts = np.array([track.tau * track.stride for track in tracks]), _lasts(tracks)
+    known = times_and_offsets(rough, taus)
+    start, stop = max(known[0][0] - _MARGIN, 0), min(known[0][-1] + _MARGIN, np.mean(lasts / taus))
+    times = np.linspace(start, stop, max(round((stop - start) * nodes_per_tau), 3) + 1)
     # Where the search found a pause that the other clip lacks, the warp may all but stand still.
     middles = (times[1:] + times[:-1]) / 2
     slopes = np.abs(np.interp(middles + 0.5, *known) - np.interp(middles - 0.5, *known))
-    stiffness = _STIFFNESS + (_SHORTEST_BEND / max(track.beat for track in tracks)) ** 4
+    stiffness = _STIFFNESS + (_SHORTEST_BEND / max(track.tau for track in tracks)) ** 4
     limits = np.clip(slopes, _STEEPEST, 0.98)
-    rod = Rod(times, beats, stiffness * stiffening, limits, posts_of(keys, lasts))
-    leads = np.interp(times, *known)
-    return rod, rod.bent(leads, np.full(len(times), 1e3), np.zeros(len(times)))
+    spline = SmoothingSpline(
+        times, taus, stiffness * stiffening, limits, key_constraints(keys, lasts)
+    )
+    offsets = np.interp(times, *known)
+    return spline, spline.fit(offsets, np.full(len(times), 1e3), np.zeros(len(times)))
 
 
-def _corner_springs(rod: Rod, rough: Floats, lasts: Floats) -> tuple[Floats, Floats]:
-    """The strength and aim of a spring a node, for ends that the search put in a corner.
-
-    Any movement outweighs them, but where both clips rest, nothing else tells.
-    """
-    corners, springs, aims = np.array([[0, 0], lasts]), *np.zeros((2, len(rod.times)))
-    near = (np.abs(rough[[0, -1]] - corners) / rod.beats).max(axis=1) < 0.5
-    springs[[0, -1]] = near * _CORNER_SPRING / rod.step
-    aims[[0, -1]] = times_and_leads(corners, rod.beats)[1]
-    return springs, aims
+def _corner_priors(spline: SmoothingSpline, rough: Floats, lasts: Floats) -> tuple[Floats, Floats]:
+    """The weight and the offset of a prior on each node, for ends that the search put in a
+    corner."""
+    corners, weights, aims = np.array([[0, 0], lasts]), *np.zeros((2, len(spline.times)))
+    near = (np.abs(rough[[0, -1]] - corners) / spline.taus).max(axis=1) < 0.5
+    weights[[0, -1]] = near * _CORNER_WEIGHT / spline.step
+    aims[[0, -1]] = times_and_offsets(corners, spline.taus)[1]
+    return weights, aims
 
 
-def _held_at_corners(rod: Rod, leads: Floats, lasts: Floats) -> Rod:
+def _pin_corners(spline: SmoothingSpline, offsets: Floats, lasts: Floats) -> SmoothingSpline:
     """Clips that start or end within a fraction of a frame of each other do so together."""
-    frames, sides = rod.posts
-    for corner, end in zip(np.array([[0, 0], lasts]), rod.frames(leads)[[0, -1]], strict=True):
+    frames, sides = spline.constraints
+    for corner, end in zip(np.array([[0, 0], lasts]), spline.frames(offsets)[[0, -1]], strict=True):
         if np.abs(end - corner).max() < _NEAR_CORNER:
             frames, sides = np.vstack([frames, corner]), np.append(sides, 0)
-    return replace(rod, posts=Posts(frames, sides))
+    return replace(spline, constraints=KeyConstraints(frames, sides))
 
 
-def _run_on(path: Floats, beats: Floats, lasts: Floats) -> Floats:
-    """A rod that stops short of an edge goes on to it, with both clips at their own speed."""
-    before, after = np.min([path[0], lasts - path[-1]] / beats, axis=1).clip(0)
-    return np.vstack([path[0] - before * beats, path, path[-1] + after * beats])
+def _extend_to_edges(path: Floats, taus: Floats, lasts: Floats) -> Floats:
+    """A spline that stops short of an edge goes on to it, with both clips at their own speed."""
+    before, after = np.min([path[0], lasts - path[-1]] / taus, axis=1).clip(0)
+    return np.vstack([path[0] - before * taus, path, path[-1] + after * taus])
 
 
-def _inside(path: Floats, lasts: Floats) -> Floats:
+def _crop_to_clips(path: Floats, lasts: Floats) -> Floats:
     """The part of a path that lies in both clips, from edge to edge."""
     way = path.sum(axis=1)
     start = max(_reaching_zero(frames, way) for frames in path.T)
@@ -123,7 +147,7 @@ def _reaching_zero(values: Floats, way: Floats) -> float:
     return float(np.interp(0, values[near], way[near]))
 
 
-def _subdivided(path: Floats, parts: int) -> Floats:
+def _subdivide(path: Floats, parts: int) -> Floats:
     """Where nodes lie several frames apart, straight steps between them would show in the speed."""
     if parts < 2 or len(path) < 3:
         return path
@@ -133,6 +157,6 @@ def _subdivided(path: Floats, parts: int) -> Floats:
     finer = np.interp(np.arange((len(way) - 1) * parts + 1) / parts, np.arange(len(way)), way)
     smooth = PchipInterpolator(way, path[steps])(finer)
     smooth[::parts] = path[steps]
-    return np.maximum.accumulate(
-        np.minimum(smooth, path[steps][-(-np.arange(len(finer)) // parts)])
-    )
+    # Rounding must not carry a point past the node after it, which may be a key.
+    next_nodes = np.ceil(np.arange(len(finer)) / parts).astype(int)
+    return np.maximum.accumulate(np.minimum(smooth, path[steps][next_nodes]))

@@ -1,8 +1,14 @@
-"""A warp as a flexible rod, which springs pull into shape and keys hold.
+"""The warp as a smoothing spline, constrained by keys and by limits on its slope.
 
-The plane of two clips is turned by 45 degrees: a time is the mean of their two clocks and a lead
-is half of their difference, both in beats. So neither clip is favoured, and any speed, even a
-stall, is a slope from -1 to 1.
+The plane of two clips is turned by 45 degrees. With s and t in time scales, a node lies at the time
+(t + s) / 2 and has the offset d = (t - s) / 2. So neither clip is favoured, and any speed, even a
+stall, is a slope d' from -1 to 1. With the weight w and the aim a of each node's data, `fit`
+minimises
+
+    sum of  w (d - a)^2  +  stiffness c^2 (1 + (c / _SHARP)^2 / 2)  +  _TENSION d'^2
+
+where c = d'' / (1 - d'^2) is half the rate of change of the logarithm of the speed. The normal
+equations have five bands. Keys and slope limits join them as heavy penalties, by an active set.
 """
 
 from collections.abc import Sequence
@@ -16,24 +22,28 @@ from alignment._util.arrays import Bools, Floats
 from alignment.core.keys import Key
 
 _TENSION = 0.1
-"""What draws the two speeds together where nothing else tells."""
+"""Draws the two speeds together where the data say nothing. More would bias slow passages."""
 _SHARP = 0.7
-"""The bend, about half the change of log speed in a beat, beyond which the rod stiffens."""
-_FIRM = 1e6
+"""The curvature beyond which its fourth power takes over. Lower rounds off sudden changes of pace,
+and higher lets the speed jump."""
+_HARD = 1e6
+"""The weight of a slope limit: enough to hold it, and no more, for the sake of the conditioning."""
 _MOST_PASSES = 12
+"""Of the active set."""
 _SECOND_DIFFERENCE = (1, -2, 1)
 
 
-class Posts(NamedTuple):
-    """Points that the rod has to pass through, or on a given side of."""
+class KeyConstraints(NamedTuple):
+    """Points that the spline has to pass through, or on a given side of."""
 
     frames: Floats
-    """(posts, 2)."""
+    """(constraints, 2)."""
     sides: Floats
-    """0 where the lead has to be the post's, 1 where it may be no greater, -1 where no less."""
+    """0 where the offset has to be the constraint's, 1 where it may be no greater, -1 where no
+    less."""
 
 
-def posts_of(keys: Sequence[Key], lasts: Floats) -> Posts:
+def key_constraints(keys: Sequence[Key], lasts: Floats) -> KeyConstraints:
     """A path meets a key's box of tolerance if it passes between two opposite corners."""
     rows = [
         (*np.clip(np.array(key.frames) + side * key.tolerance * np.array([-1, 1]), 0, lasts), side)
@@ -41,126 +51,139 @@ def posts_of(keys: Sequence[Key], lasts: Floats) -> Posts:
         for side in ((-1, 1) if key.tolerance else (0,))
     ]
     table = np.array(rows, dtype=float).reshape(-1, 3)
-    return Posts(table[:, :2], table[:, 2])
+    return KeyConstraints(table[:, :2], table[:, 2])
 
 
-def times_and_leads(frames: Floats, beats: Floats) -> tuple[Floats, Floats]:
-    first, second = (frames / beats).T
+def times_and_offsets(frames: Floats, taus: Floats) -> tuple[Floats, Floats]:
+    """(steps, 2) frames in the turned plane."""
+    first, second = (frames / taus).T
     return (second + first) / 2, (second - first) / 2
 
 
 @dataclass(frozen=True, eq=False)
-class Rod:
+class SmoothingSpline:
+    """The nodes, the stiffness and the constraints. The offsets at the nodes are passed in."""
+
     times: Floats
     """Evenly spaced nodes."""
-    beats: Floats
-    """(2,): frames a beat."""
+    taus: Floats
+    """(2,): frames a time scale."""
     stiffness: float
     steepest: Floats
-    """The limit on the slope from each node to the next. Only posts overrule it."""
-    posts: Posts
+    """The limit on the slope from each node to the next. Only constraints overrule it."""
+    constraints: KeyConstraints
 
     @property
     def step(self) -> float:
         return float(self.times[1] - self.times[0])
 
-    def frames(self, leads: Floats) -> Floats:
-        return _frames(self.times, leads, self.beats)
+    def frames(self, offsets: Floats) -> Floats:
+        return _frames(self.times, offsets, self.taus)
 
-    def bent(self, leads: Floats, springs: Floats, forces: Floats) -> Floats:
-        """Where the rod comes to rest, when springs that now exert these forces act on it."""
-        bands, loads = self._equations(leads, springs, forces)
-        times, heights = times_and_leads(self.posts.frames, self.beats)
+    def fit(self, offsets: Floats, weights: Floats, descents: Floats) -> Floats:
+        """The next offsets, where the data at `offsets` have these Gauss-Newton weights and
+        descents."""
+        bands, right_side = self._equations(offsets, weights, descents)
+        times, heights = times_and_offsets(self.constraints.frames, self.taus)
         nodes = (times - self.times[0]) / self.step
-        firm, rigid = _FIRM / self.step**2, 1e4 * max(_FIRM / self.step**2, bands[0].max())
-        pinned, limited = self.posts.sides == 0, np.zeros(len(self.steepest), dtype=bool)
-        _pin(bands, loads, rigid, nodes[pinned], heights[pinned])
+        firm, rigid = _HARD / self.step**2, 1e4 * max(_HARD / self.step**2, bands[0].max())
+        pinned, limited = self.constraints.sides == 0, np.zeros(len(self.steepest), dtype=bool)
+        _add_point_term(bands, right_side, rigid, nodes[pinned], heights[pinned])
         for _ in range(_MOST_PASSES):
-            leads = solveh_banded(bands, loads, lower=True, check_finite=False)
-            slopes = np.diff(leads) / self.step
+            offsets = solveh_banded(bands, right_side, lower=True, check_finite=False)
+            slopes = np.diff(offsets) / self.step
             steep = (np.abs(slopes) > self.steepest + 0.01) & ~limited
-            crossed = self._crossed(leads) & ~pinned
+            crossed = self._crossed(offsets) & ~pinned
             if not (steep.any() or crossed.any()):
                 break
-            _tie(bands, loads, firm * steep, np.copysign(self.steepest * self.step, slopes))
-            _pin(bands, loads, rigid, nodes[crossed], heights[crossed])
+            _add_slope_term(
+                bands, right_side, firm * steep, np.copysign(self.steepest * self.step, slopes)
+            )
+            _add_point_term(bands, right_side, rigid, nodes[crossed], heights[crossed])
             pinned, limited = pinned | crossed, limited | steep
-        return leads
+        return offsets
 
-    def path(self, leads: Floats) -> Floats:
-        """Frames that never decrease, and that meet the posts exactly, whatever that takes."""
-        posted = times_and_leads(self.posts.frames, self.beats)[0]
-        # A node right beside a post would make a step too short to have a trustworthy speed.
+    def path(self, offsets: Floats) -> Floats:
+        """Frames that never decrease, and that meet the constraints exactly, whatever that
+        takes."""
+        constrained = times_and_offsets(self.constraints.frames, self.taus)[0]
+        # A node right beside a constraint would make a step too short to have a trustworthy speed.
         near = np.searchsorted(
-            np.sort(posted), self.times + np.array([[-0.25], [0.25]]) * self.step
+            np.sort(constrained), self.times + np.array([[-0.25], [0.25]]) * self.step
         )
-        times = np.append(posted, self.times[near[0] == near[1]])
+        times = np.append(constrained, self.times[near[0] == near[1]])
         order = np.argsort(times, kind="stable")
         times = times[order]
         path = np.maximum.accumulate(
-            _frames(times, np.interp(times, self.times, leads), self.beats)
+            _frames(times, np.interp(times, self.times, offsets), self.taus)
         )
         steps = np.argsort(order)
-        for post in np.argsort(self.posts.sides == 0):
-            frames, side = self.posts.frames[post], self.posts.sides[post]
-            ahead = int(side > 0)  # The clip that this post keeps from running ahead.
-            if not side or path[steps[post], ahead] > frames[ahead] - 1e-6:
-                _force(path, steps[post], frames)
+        for constraint in np.argsort(self.constraints.sides == 0):
+            frames, side = self.constraints.frames[constraint], self.constraints.sides[constraint]
+            ahead = int(side > 0)  # The clip that this constraint keeps from running ahead.
+            if not side or path[steps[constraint], ahead] > frames[ahead] - 1e-6:
+                _move_step(path, steps[constraint], frames)
         return path
 
-    def _crossed(self, leads: Floats) -> Bools:
-        times, heights = times_and_leads(self.posts.frames, self.beats)
-        beyond = self.posts.sides * (np.interp(times, self.times, leads) - heights)
+    def _crossed(self, offsets: Floats) -> Bools:
+        times, heights = times_and_offsets(self.constraints.frames, self.taus)
+        beyond = self.constraints.sides * (np.interp(times, self.times, offsets) - heights)
         return (beyond > 0) & (times >= self.times[0]) & (times <= self.times[-1])
 
-    def _equations(self, leads: Floats, springs: Floats, forces: Floats) -> tuple[Floats, Floats]:
-        """The three lower bands and the right side of the equations of least energy."""
-        # Where the rod is steep, the same bend is a far greater change of speed.
-        slopes = np.clip((leads[2:] - leads[:-2]) / (2 * self.step), -0.8, 0.8)
+    def _equations(
+        self, offsets: Floats, weights: Floats, descents: Floats
+    ) -> tuple[Floats, Floats]:
+        """The three lower bands and the right side of the normal equations."""
+        # Where the spline is steep, the same bend is a far greater change of speed.
+        slopes = np.clip((offsets[2:] - offsets[:-2]) / (2 * self.step), -0.8, 0.8)
         scale = ((1 - slopes**2) * self.step) ** -2
         # Sharp bends also cost their fourth power, of which this is a Newton step.
-        bends = np.diff(leads, 2)
+        bends = np.diff(offsets, 2)
         sharpness = np.minimum((bends * scale / _SHARP) ** 2, 100)
         bending = self.stiffness * scale**2 * (1 + 3 * sharpness)
-        springs = springs + 1e-3 + 1e-14 * bending.max()
-        bands, loads = np.zeros((3, len(leads))), springs * leads + forces
-        bands[0] = springs
-        loads += np.convolve(
+        weights = weights + 1e-3 + 1e-14 * bending.max()
+        bands, right_side = np.zeros((3, len(offsets))), weights * offsets + descents
+        bands[0] = weights
+        right_side += np.convolve(
             bending * bends * 2 * sharpness / (1 + 3 * sharpness), _SECOND_DIFFERENCE
         )
         for row, factor in enumerate(_SECOND_DIFFERENCE):
             for band, other in enumerate(_SECOND_DIFFERENCE[row:]):
                 bands[band, row : row + len(bending)] += factor * other * bending
-        _tie(bands, loads, np.full(len(leads) - 1, _TENSION / self.step**2), 0)
-        return bands, loads
+        _add_slope_term(bands, right_side, np.full(len(offsets) - 1, _TENSION / self.step**2), 0)
+        return bands, right_side
 
 
-def _frames(times: Floats, leads: Floats, beats: Floats) -> Floats:
-    return np.column_stack([times - leads, times + leads]) * beats
+def _frames(times: Floats, offsets: Floats, taus: Floats) -> Floats:
+    return np.column_stack([times - offsets, times + offsets]) * taus
 
 
-def _force(path: Floats, step: int, frames: Floats) -> None:
+def _move_step(path: Floats, step: int, frames: Floats) -> None:
     """Put a step at these frames, and move those that it passes along with it."""
     for column, frame in zip(path.T, frames, strict=True):
         passed = int(np.searchsorted(column, frame))
         column[min(passed, step) : max(passed, step + 1)] = frame
 
 
-def _tie(bands: Floats, loads: Floats, weights: Floats, rises: Floats | float) -> None:
-    """Draw each node to so far above the one before."""
+def _add_slope_term(
+    bands: Floats, right_side: Floats, weights: Floats, rises: Floats | float
+) -> None:
+    """Add weights * (next offset - offset - rises)^2 to the objective."""
     for ends, sign in (slice(-1), -1), (slice(1, None), 1):
         bands[0, ends] += weights
-        loads[ends] += sign * weights * rises
+        right_side[ends] += sign * weights * rises
     bands[1, :-1] -= weights
 
 
-def _pin(bands: Floats, loads: Floats, weight: float, nodes: Floats, leads: Floats) -> None:
-    """Hold the rod at fractional nodes."""
+def _add_point_term(
+    bands: Floats, right_side: Floats, weight: float, nodes: Floats, offsets: Floats
+) -> None:
+    """Add weight * (the offset at a fractional node - the given one)^2 to the objective."""
     if not len(nodes):
         return
-    before = np.clip(nodes.astype(int), 0, len(loads) - 2)
+    before = np.clip(nodes.astype(int), 0, len(right_side) - 2)
     share = nodes - before
     for node, part in (before, 1 - share), (before + 1, share):
         np.add.at(bands[0], node, weight * part**2)
-        np.add.at(loads, node, weight * part * leads)
+        np.add.at(right_side, node, weight * part * offsets)
     np.add.at(bands[1], before, weight * share * (1 - share))

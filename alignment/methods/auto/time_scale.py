@@ -1,4 +1,4 @@
-"""How fast and how noisy a signal is. These set every scale of `auto`, so none is in seconds."""
+"""The time scale tau of a signal. It is the unit of every time in `auto`, so none is in seconds."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ _GROWTH = 1.3
 """A steady glide's squared change grows as lag², and a random walk's as lag."""
 
 
-def beat_of(values: Floats) -> float:
+def estimate_time_scale(values: Floats) -> float:
     """The lag, in frames, at which the squared change stops growing faster than lag ** _GROWTH.
 
     That is about a quarter of a cycle. Rest adds no change at any lag, and noise the same at all.
@@ -21,7 +21,7 @@ def beat_of(values: Floats) -> float:
     merits = np.maximum(changes - changes[0], 0) / lags**_GROWTH
     if not merits.any():
         return 1.0
-    # A soft maximum, so that the beat does not jump between two nearly equal lags.
+    # A soft maximum, so that the time scale does not jump between two nearly equal lags.
     return float(np.exp(np.average(np.log(lags), weights=(merits / merits.max()) ** 12)))
 
 

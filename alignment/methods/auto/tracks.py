@@ -1,4 +1,4 @@
-"""The readings of two signals that `auto` weighs against each other."""
+"""Two signals as smoothed poses and directions of motion, under each likely normalisation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,14 +11,16 @@ from alignment.methods.auto.features import Signal, Signals
 from alignment.signal.local_regression import as_single, local_fit
 
 _FINEST = 64
-"""Samples a beat. More would add only time, and make the smoothing ill-conditioned."""
+"""Samples a time scale. More would add only time, and make the smoothing ill-conditioned."""
 _SPEED_WINDOW = 0.08
-"""In beats."""
+"""In time scales. Wider is calmer, and blunts impacts."""
 _NOISE_WINDOW = 1.5
+"""How much wider noise makes the windows. Tuned on the CMU pairs with 5 mm of noise."""
 _SLOW = 0.3
-"""The share of its usual speed above which mainly the direction of a movement counts."""
+"""The share of its usual speed above which mainly the direction of a movement counts. Lower would
+give the sway of a standing body a direction that counts."""
 _OTHER_PACE = 1.8
-"""Beats further apart than this suggest slow motion, or a wrong frame rate."""
+"""Time scales further apart than this suggest slow motion, or a wrong frame rate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +30,13 @@ class Track:
     pose: Floats
     motion: Floats
     """Velocity, with its length levelled off, as a warp changes speed but not direction."""
-    effort: Floats
+    activity: Floats
     """(samples,): 0 at rest, and near 1 while moving."""
     gaps: Bools | None
     stride: float
     """Frames a sample."""
-    beat: float
-    """Samples a beat."""
+    tau: float
+    """Samples a time scale."""
 
     @property
     def last(self) -> int:
@@ -52,59 +54,60 @@ class _Smoothed(NamedTuple):
     speed: float
 
 
-def readings(signals: Signals, rates: tuple[float, float]) -> Iterator[Tracks]:
-    """Clips may share their zero, their unit and their clock, or not: each case is a reading."""
+def normalisations(signals: Signals, rates: tuple[float, float]) -> Iterator[Tracks]:
+    """Clips may share their zero, their unit and their clock, or not: each case is a
+    normalisation."""
     first, second = signals.pair
-    for beats in _likely_beats(np.array([first.beat, second.beat]), np.array(rates)):
+    for taus in _likely_taus(np.array([first.tau, second.tau]), np.array(rates)):
         blur = max(
-            _noise_window(each) * each.beat / beat
-            for each, beat in zip(signals.pair, beats, strict=True)
+            _noise_window(each) * each.tau / tau
+            for each, tau in zip(signals.pair, taus, strict=True)
         )
-        a, b = _smoothed(first, beats[0], blur), _smoothed(second, beats[1], blur)
+        a, b = _smooth(first, taus[0], blur), _smooth(second, taus[1], blur)
         measured = b
         if signals.units:
             gains, offsets = signals.units
-            measured = _smoothed(
-                second._replace(values=second.values * gains + offsets), beats[1], blur
+            measured = _smooth(
+                second._replace(values=second.values * gains + offsets), taus[1], blur
             )
         shared = a.centre, max(a.spread, measured.spread), max(a.speed, measured.speed)
-        yield _scaled(a, *shared), _scaled(measured, *shared)
-        yield _scaled(a, *a[1:]), _scaled(b, *b[1:])
+        yield _scale(a, *shared), _scale(measured, *shared)
+        yield _scale(a, *a[1:]), _scale(b, *b[1:])
 
 
-def _likely_beats(own: Floats, rates: Floats) -> list[Floats]:
+def _likely_taus(own: Floats, rates: Floats) -> list[Floats]:
     by_the_clock = rates * np.sqrt(np.prod(own / rates))
     apart = np.exp(np.ptp(np.log(own / rates)))
     return [by_the_clock] if apart < _OTHER_PACE else [own] if apart > 50 else [by_the_clock, own]
 
 
 def _noise_window(signal: Signal) -> float:
-    """In beats: wide enough that the jitter's velocity is small beside the movement's."""
-    values = signal.values[:: max(int(signal.beat), 1)]
-    strokes = np.linalg.norm(np.diff(values, axis=0), axis=1)
-    stroke = float(strokes @ strokes / strokes.sum()) if strokes.any() else np.inf
-    window = _NOISE_WINDOW * ((signal.noise / stroke) ** 2 / signal.beat) ** (1 / 3)
-    # With only a few frames a beat, what looks like noise is as likely the movement.
-    return min(window, 0.3, signal.beat / 50)
+    """In time scales: wide enough that the jitter's velocity is small beside the movement's."""
+    values = signal.values[:: max(int(signal.tau), 1)]
+    changes = np.linalg.norm(np.diff(values, axis=0), axis=1)
+    change = float(changes @ changes / changes.sum()) if changes.any() else np.inf
+    window = _NOISE_WINDOW * ((signal.noise / change) ** 2 / signal.tau) ** (1 / 3)
+    # With only a few frames a time scale, what looks like noise is as likely the movement.
+    return min(window, 0.3, signal.tau / 50)
 
 
-def _smoothed(signal: Signal, beat: float, blur: float) -> _Smoothed:
+def _smooth(signal: Signal, tau: float, blur: float) -> _Smoothed:
     last = len(signal.values) - 1
-    at, stride = np.linspace(0, last, 2 + int((last - 1) * min(_FINEST / beat, 1)), retstep=True)
-    pose = local_fit(signal.values, at, max(blur * beat, (stride - 1) / 2))
-    velocity = local_fit(signal.values, at, max(blur, _SPEED_WINDOW) * beat, slope=True) * beat
+    at, stride = np.linspace(0, last, 2 + int((last - 1) * min(_FINEST / tau, 1)), retstep=True)
+    pose = local_fit(signal.values, at, max(blur * tau, (stride - 1) / 2))
+    velocity = local_fit(signal.values, at, max(blur, _SPEED_WINDOW) * tau, slope=True) * tau
     speeds = vector_lengths(velocity)
     shares = as_single(speeds / speeds.sum() if speeds.any() else np.full(len(at), 1 / len(at)))
     centre = shares @ pose
     gaps = None if signal.gaps is None else signal.gaps[np.rint(at).astype(int)]
     speed = float(np.sqrt(shares @ speeds**2)) or 1.0
-    effort = speeds / np.hypot(speeds, _SLOW * speed)
-    track = Track(pose, as_single(velocity), effort, gaps, float(stride), beat / stride)
+    activity = speeds / np.hypot(speeds, _SLOW * speed)
+    track = Track(pose, as_single(velocity), activity, gaps, float(stride), tau / stride)
     spread = float(np.sqrt(shares @ vector_lengths(pose - centre) ** 2)) or 1.0
     return _Smoothed(track, centre, spread, speed)
 
 
-def _scaled(smoothed: _Smoothed, centre: Floats, spread: float, speed: float) -> Track:
+def _scale(smoothed: _Smoothed, centre: Floats, spread: float, speed: float) -> Track:
     track = smoothed.track
     levelled = track.motion / np.hypot(vector_lengths(track.motion), _SLOW * speed)[:, None]
     return replace(track, pose=(track.pose - centre) / spread, motion=levelled)

@@ -78,26 +78,26 @@ def match_pair(
     tried = []
     for turn, ends in enumerate(choices):
         pair = [cues_of(index, ends, count) for index in range(2)]
-        maker = MultiStartSearch(pair, SquareGrid(ends, count), problem.keys)
+        search = MultiStartSearch(pair, SquareGrid(ends, count), problem.keys)
         if not turn:
-            refuse_still(clips, maker.signals)
+            refuse_still(clips, search.signals)
         tried.append(
-            (maker, maker.promising(sub_progress(sub_progress(progress, 1, 3), turn, len(choices))))
+            (search, search.select(sub_progress(sub_progress(progress, 1, 3), turn, len(choices))))
         )
-    maker, match = min(tried, key=lambda each: each[1].objective)
+    search, match = min(tried, key=lambda each: each[1].objective)
     rounds = Iterations(_ROUNDS, sub_progress(progress, 2, 3))
-    return _solution(problem, maker, maker.settled(match, rounds), rounds, smoothness)
+    return _solution(problem, search, search.converge(match, rounds), rounds, smoothness)
 
 
 def _solution(
     problem: Problem,
-    maker: MultiStartSearch,
+    search: MultiStartSearch,
     match: Hypothesis,
     rounds: Iterations,
     smoothness: float,
 ) -> Solution:
-    grid, clips = maker.grid, problem.clips
-    space = shared_space(maker.signals, match.projection)
+    grid, clips = search.grid, problem.clips
+    space = shared_space(search.signals, match.projection)
     embeddings = tuple(
         interpolate(values, (np.arange(clip.n_frames) - start) / stride)
         for values, clip, start, stride in zip(
@@ -107,6 +107,7 @@ def _solution(
     return rounds.solution(
         grid.smoothed(match.path, problem.keys, _STAIRS * smoothness),
         cost_model=match.cost_model,
+        cost_of=search.objective_of,
         space=replace(space, embeddings=embeddings),
     )
 
@@ -119,7 +120,7 @@ def features_of(
     found = extract_cues(
         clip, options, np.linspace(0, clip.n_frames - 1, count), silhouette, progress
     )
-    values, names, _ = join_tables([found.efforts, found.shapes])
+    values, names, _ = join_tables([found.magnitudes, found.signed])
     return FeatureTable(interpolate(values, np.linspace(0, count - 1, clip.n_frames)), names)
 
 
@@ -142,7 +143,7 @@ def _windows(problem: Problem, pair: Sequence[Cues]) -> Iterator[Floats]:
     split = given[0].shape[1]
     query, searched = (
         np.hstack(
-            [given[index], principal_components(pair[index].shapes, _COMPONENTS_TO_LOCATE).values]
+            [given[index], principal_components(pair[index].signed, _COMPONENTS_TO_LOCATE).values]
         )
         for index in (short, long)
     )

@@ -3,6 +3,9 @@ import pytest
 
 import alignment as al
 from alignment.analysis.mean_curves import mean_curves, save_curves
+from alignment.editing.blend import blend
+from alignment.skeleton.heading import rotate_about_y
+from tests.bodies import serve
 
 
 def ramps():
@@ -31,3 +34,22 @@ def test_clips_with_nothing_in_common():
     clips = [ramps()[0], al.Clip.from_channels([1, 2, 3], names=["hip"])]
     with pytest.raises(al.InstepError, match="share no channel"):
         mean_curves(clips, al.align(clips, method="linear"))
+
+
+def test_points_are_averaged_in_the_frame_of_the_body():
+    turned = rotate_about_y(serve().positions, np.pi) + np.array([3, 0, -2])
+    clips = [serve(), al.Clip.from_positions(turned, serve().fps, serve().point_names)]
+    curves = mean_curves(clips, al.align(clips, "linear"))
+    hand = serve().positions[:, serve().point_names.index("RightHand")]
+    assert curves.spread.max() < 1e-9
+    assert np.ptp(curves.mean[:, curves.names.index("RightHand X")]) > 0.3
+    height = curves.mean[:, curves.names.index("RightHand Y")]
+    assert np.ptp(height) == pytest.approx(np.ptp(hand[:, 1]), abs=0.02)
+
+
+def test_names_that_align_can_be_averaged_and_blended():
+    named = zip(("Knee_Angle", "knee angle"), (0, 2), strict=True)
+    clips = [al.Clip.from_channels(np.arange(9.0) + up, names=[name]) for name, up in named]
+    curves = mean_curves(clips, al.align(clips, "linear"))
+    assert (curves.names, curves.mean[0, 0]) == (("Knee_Angle",), 1)
+    assert blend(clips, [1, 1]).channels[:, 0].tolist() == list(range(1, 10))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from alignment.methods.auto.kernels import misfits
+from alignment.methods.auto.kernels import gauss_newton_sums
 from alignment.methods.auto.time_scale import beat_of
 from alignment.signal.local_regression import as_single, local_fit
 from alignment.signal.noise import noise_level
@@ -26,7 +26,7 @@ def test_misfits_equal_plain_array_arithmetic_and_skip_gaps():
     r -= interpolate(offsets, np.linspace(0, 3, 20))
     j = 2 * interpolate(np.gradient(first, axis=0), path[:, 0])
     j += 3 * 1.5 * interpolate(np.gradient(second, axis=0), path[:, 1])
-    found = misfits(first, second, path, np.array([2.0, 3.0]), 1.5, offsets)
+    found = gauss_newton_sums(first, second, path, np.array([2.0, 3.0]), 1.5, offsets)
     assert found == pytest.approx(np.nansum([r * r, r * j, j * j], axis=2), rel=1e-4, abs=1e-4)
 
 

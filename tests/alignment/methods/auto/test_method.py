@@ -137,7 +137,7 @@ def test_clips_with_nothing_in_common_are_matched_across_modalities():
 
 
 def test_long_takes_go_from_coarse_to_fine(monkeypatch):
-    monkeypatch.setattr(search, "_WHOLE", 1 << 15)
+    monkeypatch.setattr(search, "_FULL_SEARCH_CELLS", 1 << 15)
     loudness = np.exp(signal(20_000, 6, seed=1, width=150) / 30)
     long, shown = signal(20_000, 6, width=8) * loudness, warp(18_000, 1000, 19_999)
     assert miss(interpolate(long, shown), long, shown) < 0.1
