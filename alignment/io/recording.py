@@ -8,6 +8,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip, Event
+from alignment.core.notes import Note, NoteKind
 from alignment.core.source import Source, Video
 from alignment.io import infer_axes
 from alignment.io.hints import Request, index_of, listed, unit_name
@@ -141,12 +142,12 @@ def _source(
         unit = infer_axes.estimate_unit(points, names, found.rig.skeleton if found.rig else None)
         assumed["unit"] = f"a unit of {unit_name(unit)}"
     if assumed:
-        notes.append(f"Assumed {'; '.join(assumed.values())}. To change, set {', '.join(assumed)}.")
+        note = f"Assumed {'; '.join(assumed.values())}. To change, set {', '.join(assumed)}."
+        notes.append(Note(note, NoteKind.ASSUMPTION))
     takes, others = _takes(found, request)
     if others:
-        notes.append(
-            f"Read {takes[found.take]}. It also holds {listed(others)}; set take to choose."
-        )
+        note = f"Read {takes[found.take]}. It also holds {listed(others)}; set take to choose."
+        notes.append(Note(note, NoteKind.ASSUMPTION))
     return Source(
         path=request.path.absolute(),
         up=up or "y",

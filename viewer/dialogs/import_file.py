@@ -1,6 +1,5 @@
 """The dialog that settles how a file is read: its take, rate, up axis, unit and columns."""
 
-import re
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -18,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from alignment.core.clip import Clip
+from alignment.core.notes import NoteKind, kind_of
 from alignment.core.source import UP_AXES
 from alignment.io.hints import UNITS, unit_name
 from alignment.io.load import load
@@ -168,8 +168,9 @@ class ImportDialog(QDialog):
                 box.setCurrentIndex(box.findData(shown[name]))
         with QSignalBlocker(self.rate):
             self.rate.setValue(clip.fps)
-        # The fields stand in for the notes that ask for a hint to be set.
-        _say(self.notes, " ".join(n for n in source.notes if not re.search("[,;] set ", n)))
+        # The fields already show what was assumed.
+        notes = [note for note in source.notes if kind_of(note) is not NoteKind.ASSUMPTION]
+        _say(self.notes, " ".join(notes))
         self._list_columns(clip)
 
     def _list_columns(self, clip: Clip) -> None:

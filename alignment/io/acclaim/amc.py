@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from alignment._util.arrays import Floats
+from alignment.core.notes import Note, NoteKind
 from alignment.io import infer_axes
 from alignment.io.acclaim.asf import Acclaim, Bone, fixed_axes_rotation, read_skeleton
 from alignment.io.hints import Request
@@ -57,7 +58,8 @@ def _skeleton_beside(take: Path, header: str, notes: list[str]) -> Path:
         return take.with_name(max(begins or named, key=len))
     # Subjects are numbered, and another subject's bones would give wrong positions in silence.
     if len(beside) == 1 and not (beside[0][:-4].isdigit() and re.match(r"\d+_", stem)):
-        notes.append(f"Took {beside[0]}, the only skeleton beside it. To change, set skeleton.")
+        note = f"Took {beside[0]}, the only skeleton beside it. To change, set skeleton."
+        notes.append(Note(note, NoteKind.ASSUMPTION))
         return take.with_name(beside[0])
     raise Unreadable(
         f"needs its skeleton. Put {take.stem.split('_')[0]}.asf in the same folder, "
