@@ -19,7 +19,7 @@ def serve(number):
 
 def show(scene, clips, frames, theme=DARK):
     scene.set_theme(theme)
-    scene.set_figures([SceneItem(c, theme.clip_colour(i), c.name) for i, c in enumerate(clips)])
+    scene.set_items([SceneItem(c, theme.clip_colour(i), c.name) for i, c in enumerate(clips)])
     scene.set_frames(frames)
     pixels_of(scene)  # Drawing asks for the videos' pictures.
     wait_until(lambda: not scene.is_busy)

@@ -4,25 +4,20 @@ import argparse
 import re
 from pathlib import Path
 
+from alignment.core.options import as_text
 from viewer.app.display import start_application
 from viewer.cli.align import solved
 from viewer.cli.align.inputs import add_input_flags
 from viewer.cli.common import printable, progress_bar
-from viewer.film.settings import Settings
-from viewer.model.view_state import View
-from viewer.theme import THEMES
+from viewer.film.settings import SPECS, FilmSettings
 
-_SWITCHES = {
-    "unaligned": "play the takes as they were recorded",
-    "overlaid": "put the bodies in one place",
-    "trails": "draw the paths of hands and feet",
-}
+_FLAGS = ("rate", "speed", "poses", "theme", "unaligned", "overlaid", "trails")
+"""The settings that have a flag of their own name. `--size` gives the width and the height."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    usual, add = Settings(), parser.add_argument
     parser.usage = "%(prog)s (REF OTHER... | PROJECT.instep) -o OUT [-o OUT]... [options]"
-    add(
+    parser.add_argument(
         "-o",
         "--output",
         action="append",
@@ -31,25 +26,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="OUT",
         help="a film (.mp4, .gif) or a contact sheet (.png); may be repeated",
     )
-    add("--size", type=_size, default=usual.size, metavar="WxH", help="pixels. Default: 1280x720")
-    add("--rate", type=int, default=usual.rate, metavar="N", help="frames a second. Default: 30")
-    add("--speed", type=float, default=1.0, metavar="X", help="below 1 is slow motion")
-    add("--poses", type=int, default=usual.poses, metavar="N", help="a sheet's columns. Default: 7")
-    add("--theme", choices=THEMES, default=usual.theme.name, help="Default: dark")
-    for name, does in _SWITCHES.items():
-        add(f"--{name}", action="store_true", help=does)
+    size = FilmSettings().size
+    parser.add_argument(
+        "--size",
+        type=_parse_size,
+        default=size,
+        metavar="WxH",
+        help=f"The width and the height in pixels. Default: {size[0]}x{size[1]}.",
+    )
+    for name in _FLAGS:
+        spec = SPECS[name]
+        if spec.kind == "flag":
+            parser.add_argument(f"--{name}", action="store_true", help=spec.help)
+        else:
+            parser.add_argument(
+                f"--{name}",
+                default=spec.default,
+                choices=spec.choices or None,
+                metavar={"whole": "N", "number": "X"}.get(spec.kind),
+                help=f"{spec.help} Default: {as_text(spec.default)}.",
+            )
     add_input_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    view = View(
-        aligned=not arguments.unaligned,
-        speed=arguments.speed,
-        overlaid=arguments.overlaid,
-        trails=arguments.trails,
-    )
-    theme = THEMES[arguments.theme]
-    settings = Settings(arguments.size, arguments.rate, arguments.poses, view, theme)
+    width, height = arguments.size
+    chosen = {name: getattr(arguments, name) for name in _FLAGS}
+    settings = FilmSettings(width=width, height=height, **chosen)
     for path in arguments.output:
         settings.check(path)
     start_application()
@@ -63,7 +66,7 @@ def run(arguments: argparse.Namespace) -> None:
         print(printable(f"Wrote {path}"))
 
 
-def _size(text: str) -> tuple[int, int]:
+def _parse_size(text: str) -> tuple[int, int]:
     if not (found := re.fullmatch(r"\s*([0-9]{1,6})\s*[xX×]\s*([0-9]{1,6})\s*", text)):
         raise argparse.ArgumentTypeError(f"give a width and a height as 1280x720, not {text!r:.40}")
     return int(found[1]), int(found[2])

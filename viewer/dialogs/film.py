@@ -1,7 +1,7 @@
 """The dialog that exports a film or a contact sheet."""
 
-from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QProgressBar, QSpinBox, QWidget
@@ -9,15 +9,16 @@ from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QProgressBar
 from alignment._util.progress import Progress
 from alignment.errors import InstepError
 from viewer.film.offscreen import offscreen_surface
-from viewer.film.settings import KINDS, POSES, RATES, SIDES, SPEEDS, Settings
+from viewer.film.settings import KINDS, SPECS, FilmSettings
 from viewer.model.document import Document
+from viewer.model.export_job import start_export
 from viewer.resources import ASSETS
 from viewer.views.scene.camera import Camera
 from viewer.widgets import controls
 
-_CHANNEL = "film"
-_USUAL_SIZES = {".mp4": (1280, 720), ".gif": (800, 450), ".png": (1920, 1080)}
+_USUAL_SIZES = {".mp4": FilmSettings().size, ".gif": (800, 450), ".png": (1920, 1080)}
 _REFRESH_MS = 100
+SpinBox = TypeVar("SpinBox", QSpinBox, QDoubleSpinBox)
 
 
 class FilmDialog(QDialog):
@@ -28,6 +29,7 @@ class FilmDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self._document, self._camera = document, camera
+        self._channel = ""  # of the export, once it has begun
         self.setWindowTitle("Export a film")
         self.setMinimumWidth(380)
         self._add_fields()
@@ -47,47 +49,56 @@ class FilmDialog(QDialog):
         self._follow_kind()
         self._show_progress()
 
-    def settings(self) -> Settings:
-        view = replace(
-            self._document.view, aligned=self.aligned.isChecked(), speed=self.speed.value()
+    def settings(self) -> FilmSettings:
+        """What the fields say, with the look that the scene has now."""
+        view = self._document.view
+        return FilmSettings(
+            width=self.width_field.value(),
+            height=self.height_field.value(),
+            rate=self.rate.value(),
+            speed=self.speed.value(),
+            poses=self.poses.value(),
+            theme=self._document.theme.name,
+            unaligned=not self.aligned.isChecked(),
+            overlaid=view.overlaid,
+            onion_skins=view.onion_skins,
+            trails=view.trails,
         )
-        size = self.width_field.value(), self.height_field.value()
-        return Settings(size, self.rate.value(), self.poses.value(), view, self._document.theme)
 
     def export(self, path: Path) -> None:
+        """Write the film in a job, solving first if need be, and close once it is written."""
         document, settings, camera = self._document, self.settings(), self._camera
         state, current, surface = document.state, document.current, offscreen_surface()
 
         def work(progress: Progress) -> None:
             from viewer.film.write import write_film
 
-            needs_solving = settings.view.aligned and not current and len(state.takes) > 1
+            needs_solving = not settings.unaligned and not current and len(state.takes) > 1
             alignment = state.solve(progress) if needs_solving else current
             write_film(path, state, alignment, settings, surface, camera, progress)
 
-        def finish(_: None) -> None:
-            document.told.emit(f"Wrote {path.name}.")
-            self.accept()
-
         self.message.clear()
         document.playhead.set_playing(False)  # Two readers of one video would seek at each frame.
-        document.jobs.start(_CHANNEL, "Filming", work, finish, self.message.setText)
+        self._channel = start_export(
+            document, path, work, title="Filming", then=self.accept, failed=self.message.setText
+        )
+        self._show_progress()
 
     def done(self, result: int) -> None:
-        self._document.jobs.cancel(_CHANNEL)
+        self._document.jobs.cancel(self._channel)
         super().done(result)
 
     def _add_fields(self) -> None:
-        usual, view = Settings(), self._document.view
+        view = self._document.view
         kinds = [(name, ending) for ending, name in KINDS.items()]
         self.kind = controls.combo_box("A film, or one picture of matched poses", kinds)
         self.kind.currentIndexChanged.connect(self._follow_kind)
-        self.width_field = _whole("The width in pixels", SIDES, usual.size[0], step=2)
-        self.height_field = _whole("The height in pixels", SIDES, usual.size[1], step=2)
-        self.rate = _whole("The film's frames a second", RATES, usual.rate)
-        self.poses = _whole("How many moments the sheet shows", POSES, usual.poses)
-        self.speed = QDoubleSpinBox(minimum=SPEEDS[0], maximum=SPEEDS[1], singleStep=0.25)
-        controls.with_tip(self.speed, "Below 1 is slow motion").setValue(view.speed)
+        self.width_field = _set_up(QSpinBox(singleStep=2), "width")
+        self.height_field = _set_up(QSpinBox(singleStep=2), "height")
+        self.rate = _set_up(QSpinBox(), "rate")
+        self.poses = _set_up(QSpinBox(), "poses")
+        self.speed = _set_up(QDoubleSpinBox(singleStep=0.25), "speed")
+        self.speed.setValue(view.speed)
         self.aligned = controls.check_box("In step", "Off, clips play as recorded", view.aligned)
         self._fields = QWidget()
         self._form = form = QFormLayout(self._fields)
@@ -121,7 +132,8 @@ class FilmDialog(QDialog):
             self.export(path)
 
     def _show_progress(self) -> None:
-        job = next((job for job in self._document.jobs.active() if job.channel == _CHANNEL), None)
+        active = self._document.jobs.active()
+        job = next((job for job in active if job.matches(self._channel)), None)
         self._fields.setEnabled(job is None)
         self.export_button.setEnabled(job is None)
         self.bar.setVisible(job is not None)
@@ -132,7 +144,9 @@ class FilmDialog(QDialog):
             self._timer.stop()
 
 
-def _whole(tip: str, limits: tuple[int, int], value: int, step: int = 1) -> QSpinBox:
-    field = QSpinBox(minimum=limits[0], maximum=limits[1], singleStep=step)
-    field.setValue(value)
-    return controls.with_tip(field, tip)
+def _set_up(field: SpinBox, setting: str) -> SpinBox:
+    """Give a field the range, the default and the help of one of the film's settings."""
+    spec = SPECS[setting]
+    field.setRange(spec.low, spec.high)  # type: ignore[arg-type]
+    field.setValue(spec.default)
+    return controls.with_tip(field, spec.help)

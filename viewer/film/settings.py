@@ -1,44 +1,51 @@
-"""What can be chosen about a film."""
+"""What can be chosen about a film. The dialog's fields and the flags are made from its `Spec`s."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
+from alignment.core.options import option, specs_of
 from alignment.errors import InstepError
-from viewer.model.view_state import View
-from viewer.theme import DARK, Theme
+from viewer.theme import DARK, THEMES
 
 KINDS = {".mp4": "MP4 film", ".gif": "GIF animation", ".png": "Contact sheet"}
-SIDES = 64, 4096
-SPEEDS = 0.05, 20.0
-POSES = 2, 24
-RATES = 1, 120
 _FASTEST_GIF = 50
 """Browsers play a GIF with more frames a second in slow motion."""
 
 
-@dataclass(frozen=True)
-class Settings:
-    size: tuple[int, int] = (1280, 720)
-    rate: int = 30
-    """Frames a second."""
-    poses: int = 7
-    """The columns of a contact sheet."""
-    view: View = field(default_factory=View)
-    theme: Theme = DARK
+@dataclass(frozen=True, kw_only=True)
+class FilmSettings:
+    """The size, pace and look of a film or a contact sheet. Values may be given as text."""
+
+    width: int = option("whole", 1280, "The width in pixels.", low=64, high=4096)
+    height: int = option("whole", 720, "The height in pixels.", low=64, high=4096)
+    rate: int = option("whole", 30, "The film's frames a second.", low=1, high=120)
+    speed: float = option("number", 1.0, "Below 1 is slow motion.", low=0.05, high=20)
+    poses: int = option("whole", 7, "How many moments a contact sheet shows.", low=2, high=24)
+    theme: str = option("choice", DARK.name, "The colours.", choices=tuple(THEMES))
+    unaligned: bool = option("flag", False, "Play the takes as they were recorded.")
+    overlaid: bool = option("flag", False, "Put the bodies in one place.")
+    onion_skins: bool = option("flag", False, "Draw the poses just before and after.")
+    trails: bool = option("flag", False, "Draw the paths of hands and feet.")
+
+    def __post_init__(self) -> None:
+        for name, spec in SPECS.items():
+            object.__setattr__(self, name, spec.accept(name, getattr(self, name)))
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.width, self.height
 
     def check(self, path: Path) -> None:
+        """Raise InstepError unless the kind of file that `path` names can have these settings."""
         ending = path.suffix.lower()
         if ending not in KINDS:
             raise InstepError(f"{path}: the name must end in one of {', '.join(KINDS)}.")
-        rates = (RATES[0], _FASTEST_GIF) if ending == ".gif" else RATES
-        for what, value, (low, high) in (
-            ("width", self.size[0], SIDES),
-            ("height", self.size[1], SIDES),
-            ("frame rate", self.rate, rates),
-            ("speed", self.view.speed, SPEEDS),
-            ("number of poses", self.poses, POSES),
-        ):
-            if not low <= value <= high:
-                raise InstepError(f"{path}: the {what} must be {low:g} to {high:g}, not {value}.")
-        if ending == ".mp4" and (self.size[0] % 2 or self.size[1] % 2):
+        if ending == ".gif" and self.rate > _FASTEST_GIF:
+            raise InstepError(
+                f"{path}: the frame rate of a GIF must be at most {_FASTEST_GIF}, not {self.rate}."
+            )
+        if ending == ".mp4" and (self.width % 2 or self.height % 2):
             raise InstepError(f"{path}: the width and height of an MP4 must be even.")
+
+
+SPECS = specs_of(FilmSettings)

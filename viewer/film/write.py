@@ -14,11 +14,12 @@ from alignment.errors import InstepError
 from viewer.film import encoding
 from viewer.film.moments import film_frames, sheet_frames
 from viewer.film.offscreen import studio
-from viewer.film.settings import Settings
+from viewer.film.settings import FilmSettings
 from viewer.film.sheet import contact_sheet
 from viewer.model.state import State
+from viewer.theme import THEMES
 from viewer.views.scene.camera import Camera
-from viewer.views.scene.drawers import Drawers
+from viewer.views.scene.drawables import Drawers
 from viewer.views.scene.item import SceneItem
 from viewer.views.scene.scene import Scene
 
@@ -30,7 +31,7 @@ def write_film(
     path: Path,
     state: State,
     alignment: Alignment | None,
-    settings: Settings,
+    settings: FilmSettings,
     surface: QOffscreenSurface,
     camera: Camera | None = None,
     progress: Progress = silent,
@@ -41,7 +42,7 @@ def write_film(
     if not shown:
         raise InstepError(f"{path}: there is no clip to film. Open or show one.")
     clips, size, ending = state.clips, settings.size, path.suffix.lower()
-    in_step = alignment if settings.view.aligned else None
+    in_step = None if settings.unaligned else alignment
     inputs = [file for take in state.takes for file in (take.path, *take.clip.source.companions)]
     progress(0.0, "Preparing")
     stage = _stage(state, shown, settings, camera or Camera())
@@ -51,7 +52,7 @@ def write_film(
             stage.type_size = max(round(0.7 * stage.type_size), _SMALLEST_TYPE)
             encoding.write_png(scratch, pixels(contact_sheet(stage, frames, size)))
         else:
-            frames = film_frames(clips, in_step, settings.view.speed / settings.rate)[:, shown]
+            frames = film_frames(clips, in_step, settings.speed / settings.rate)[:, shown]
 
             def picture(moment: Floats) -> Pixels:
                 return pixels(replace(stage, frames=moment.tolist()).compose(size))
@@ -66,8 +67,9 @@ def write_film(
         progress(1.0, "Writing")
 
 
-def _stage(state: State, shown: list[int], settings: Settings, camera: Camera) -> Scene:
-    takes, theme, view = [state.takes[index] for index in shown], settings.theme, settings.view
+def _stage(state: State, shown: list[int], settings: FilmSettings, camera: Camera) -> Scene:
+    takes = [state.takes[index] for index in shown]
+    theme = THEMES[settings.theme]
     width, height = settings.size
     return Scene(
         Drawers(
@@ -76,9 +78,9 @@ def _stage(state: State, shown: list[int], settings: Settings, camera: Camera) -
         camera=Camera(camera.yaw, camera.pitch),
         theme=theme,
         type_size=max(round(min(width / 60, height / 36)), _SMALLEST_TYPE),
-        overlaid=view.overlaid,
-        onion_skins=view.onion_skins,
-        trails=view.trails,
+        overlaid=settings.overlaid,
+        onion_skins=settings.onion_skins,
+        trails=settings.trails,
     )
 
 

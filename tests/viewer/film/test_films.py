@@ -13,7 +13,7 @@ from viewer.cli.main import main
 from viewer.dialogs.film import FilmDialog
 from viewer.film.moments import sheet_frames
 from viewer.film.offscreen import offscreen_surface
-from viewer.film.settings import Settings
+from viewer.film.settings import FilmSettings
 from viewer.film.write import write_film
 from viewer.model import edits
 from viewer.model.state import State
@@ -21,7 +21,7 @@ from viewer.model.takes import read_take
 from viewer.theme import DARK
 
 pytestmark = pytest.mark.usefixtures("application")
-SMALL = Settings((320, 200), rate=10)
+SMALL = FilmSettings(width=320, height=200, rate=10)
 RENDER = ["render", *map(str, SERVES[:2]), "--method", "linear", "--key", "199:147"]
 
 

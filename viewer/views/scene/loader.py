@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
-from viewer.views.scene.drawers import Drawers
+from viewer.views.scene.drawables import Drawers
 from viewer.views.scene.item import SceneItem
 
 _UNNOTICED_SECONDS = 0.045

@@ -12,7 +12,7 @@ from alignment.core.options import FeatureOptions
 from viewer.model import edits
 from viewer.model.document import Document
 from viewer.model.signals_model import SignalsModel
-from viewer.views.scene.item import SceneItem
+from viewer.views.scene.drawables import SceneItem
 from viewer.views.scene.widget import SceneView
 from viewer.widgets.controls import column, holding, label, placeholder, row, tool_button
 from viewer.widgets.notice import Choices, Notice
@@ -24,6 +24,8 @@ _EMPTY = (
 
 
 class ScenePanel(QWidget):
+    """Feeds a `SceneView` from the document, under its tool buttons and notices."""
+
     def __init__(
         self, document: Document, comparison: SignalsModel, actions: Mapping[str, QAction]
     ) -> None:
@@ -33,7 +35,7 @@ class ScenePanel(QWidget):
         self._counted: tuple[object, ...] = ()
         self._relink = actions["relink"]
         self.picking = False
-        self.scene = SceneView()
+        self.scene = SceneView(document.jobs)
         self.problem, self.failure = Notice("problem"), Notice("problem", closable=False)
         self.advice, self._exhibit = Notice("notice"), Notice("notice", closable=False)
         looks = ("overlaid", "onion_skins", "trails", "tinted", "frame_all")
@@ -47,15 +49,15 @@ class ScenePanel(QWidget):
         layout.setStretchFactor(self._pages, 1)
         self.setLayout(layout)
         for signal in (document.clips_changed, document.exhibit_changed, document.theme_changed):
-            signal.connect(self._cast)
+            signal.connect(self._show_clips)
         for signal in (document.playhead.moved, document.view_changed, comparison.changed):
-            signal.connect(self._pose)
+            signal.connect(self._show_frames)
         document.changed.connect(self._on_edit)
         document.solved.connect(self._on_solved)
         document.refused.connect(self.problem.say)
         self.scene.failed.connect(self.problem.say)
         self.scene.point_picked.connect(self._pick)
-        self._cast()
+        self._show_clips()
 
     def set_picking(self, picking: bool) -> None:
         self.picking = picking
@@ -65,7 +67,7 @@ class ScenePanel(QWidget):
     def frame_selected(self) -> None:
         clip = self._document.playhead.active_clip
         if clip in self._shown:
-            self.scene.frame_figure(self._shown.index(clip))
+            self.scene.frame_item(self._shown.index(clip))
 
     def dismiss(self) -> bool:
         """Close one thing that is in the way. False if nothing is."""
@@ -78,34 +80,34 @@ class ScenePanel(QWidget):
                 return True
         return False
 
-    def _cast(self) -> None:
+    def _show_clips(self) -> None:
         document, exhibit = self._document, self._document.exhibit
         if exhibit:
             colours = exhibit.colours or map(document.theme.clip_colour, range(len(exhibit.clips)))
             self._shown = []
-            figures = list(map(SceneItem, exhibit.clips, colours, (c.name for c in exhibit.clips)))
+            items = list(map(SceneItem, exhibit.clips, colours, (c.name for c in exhibit.clips)))
             back = ("Close", lambda: document.set_exhibit(None))
             self._exhibit.say(exhibit.caption, (*exhibit.choices, back))
         else:
             takes = document.state.takes
             self._shown = [i for i, take in enumerate(takes) if not (take.hidden or take.missing)]
-            figures = [
+            items = [
                 SceneItem(takes[i].clip, document.colour(i), takes[i].name) for i in self._shown
             ]
             self._exhibit.clear()
         self.scene.set_theme(document.theme)
-        self.scene.set_figures(figures)
+        self.scene.set_items(items)
         self.scene.set_picked(())
         self._pages.setCurrentIndex(0 if exhibit or document.clips else 1)
         self._counted = ()
         self._mark_joints()
-        self._pose()
+        self._show_frames()
 
-    def _pose(self) -> None:
+    def _show_frames(self) -> None:
         document, scene, view = self._document, self.scene, self._document.view
         frames, found = document.playhead.frames, self._comparison.found
         if any(clip >= len(frames) for clip in self._shown):
-            return  # `_cast` is about to learn of the new clips
+            return  # `_show_clips` is about to learn of the new clips
         if document.exhibit:
             scene.set_frames([document.playhead.exhibit_frame] * len(document.exhibit.clips))
         else:
@@ -122,9 +124,10 @@ class ScenePanel(QWidget):
 
     def _on_solved(self) -> None:
         if self.failure.text != self._document.failure:
-            self.failure.say(self._document.failure, self._cures())
+            self.failure.say(self._document.failure, self._remedies())
 
-    def _cures(self) -> Choices:
+    def _remedies(self) -> Choices:
+        """The buttons to offer beside a failed solve."""
         document = self._document
 
         def relink(index: int) -> None:
@@ -137,6 +140,7 @@ class ScenePanel(QWidget):
         return [("Undo", document.undo)] if document.undo_steps else []
 
     def _mark_joints(self) -> None:
+        """Mark the joints that the method counts, if only some do."""
         document, shown = self._document, self._shown
         counted = clips, joints = document.clips, document.state.options.get("joints")
         if counted == self._counted:
@@ -147,35 +151,37 @@ class ScenePanel(QWidget):
             self.scene.set_picked([points[clip] for clip in shown] if points else ())
 
         if joints and shown:
-            work = partial(_points_counted, clips, joints)
+            work = partial(_find_counted_points, clips, joints)
             document.jobs.start("joints", "", work, mark, lambda _: mark([]))
         else:
             document.jobs.cancel("joints")
             mark([])
 
-    def _pick(self, figure: int, point: int) -> None:
+    def _pick(self, item: int, point: int) -> None:
+        """Select the clicked clip and, while picking, count its joint or leave it out."""
         document = self._document
-        if figure >= len(self._shown):
+        if item >= len(self._shown):
             return
-        document.select_clip(self._shown[figure])
+        document.select_clip(self._shown[item])
         if self.picking:
-            name = _joint_name(document.clips[self._shown[figure]], point)
+            name = _joint_name(document.clips[self._shown[item]], point)
             joints = tuple(document.state.options.get("joints") or ())
             joints = tuple(j for j in joints if j != name) if name in joints else (*joints, name)
             document.edit("Pick joint", lambda s: edits.set_options(s, {"joints": joints or None}))
 
 
 def _joint_name(clip: Clip, point: int) -> str:
-    """Its body role where it has one, which other skeletons know too."""
+    """A point's body role, which other skeletons know too, or else its own name."""
     from alignment.skeleton.roles import match_roles
 
     roles = (role for role, points in match_roles(clip).items() if points == (point,))
     return next(roles, (clip.point_names or ())[point])
 
 
-def _points_counted(
+def _find_counted_points(
     clips: tuple[Clip, ...], joints: tuple[str, ...], progress: Progress
 ) -> list[frozenset[int]]:
+    """For each clip, the points that the option `joints` selects."""
     from alignment.features.common import have_common_points, match_points
 
     if not have_common_points(clips):

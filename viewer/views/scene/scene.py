@@ -10,7 +10,7 @@ from viewer.theme import DARK, Theme
 from viewer.views.scene.body_drawer import BodyDrawer, Pose
 from viewer.views.scene.camera import Camera, CameraTransform
 from viewer.views.scene.colours import rgb
-from viewer.views.scene.drawers import Drawers
+from viewer.views.scene.drawables import Drawers
 from viewer.views.scene.gl.drawing import Box, Drawing, TexturedQuad
 from viewer.views.scene.instances import floor_row
 from viewer.views.scene.layout import arrange, body_width

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from alignment._util.arrays import Floats
 from alignment.errors import InstepError
+from viewer.model.jobs import Jobs
 from viewer.theme import Theme
 from viewer.views.scene.camera import Camera
 from viewer.views.scene.gl.context import no_opengl, surface_format
@@ -35,8 +36,9 @@ class SceneView(QOpenGLWidget):
     """The figure and its point."""
     failed = Signal(str)
 
-    def __init__(self, parent: QWidget | None = None) -> None:
+    def __init__(self, jobs: Jobs, parent: QWidget | None = None) -> None:
         super().__init__(parent)
+        self._jobs = jobs
         self.setFormat(surface_format())
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
@@ -59,7 +61,7 @@ class SceneView(QOpenGLWidget):
         """Whether bodies or a video's picture are still on their way."""
         return self._casting.is_busy
 
-    def set_figures(self, figures: Sequence[SceneItem]) -> None:
+    def set_items(self, figures: Sequence[SceneItem]) -> None:
         if len(figures) != len(self._casting.figures):
             self.frame_all()
         self._casting.ask(figures)
@@ -95,7 +97,7 @@ class SceneView(QOpenGLWidget):
     def frame_all(self) -> None:
         self._change(camera=Camera(self._stage.camera.yaw, self._stage.camera.pitch))
 
-    def frame_figure(self, index: int) -> None:
+    def frame_item(self, index: int) -> None:
         stage, size = self._sized_stage()
         for group, box in stage.places(size):
             if index in group:

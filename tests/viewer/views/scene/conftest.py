@@ -4,10 +4,10 @@ from tests.driving import wait_until
 
 
 @pytest.fixture
-def scene(application):
+def scene(document):
     from viewer.views.scene.widget import SceneView
 
-    view, failures = SceneView(), []
+    view, failures = SceneView(document.jobs), []
     view.failed.connect(failures.append)
     view.resize(750, 480)
     view.show()

@@ -133,7 +133,7 @@ def test_skin_markers_are_points_and_a_models_axes_are_left_out(scene):
 
 def test_a_crowd_is_built_elsewhere_and_the_latest_request_wins(scene):
     crowd = [serve(1).crop(start, 300) for start in range(12)]
-    scene.set_figures([SceneItem(clip, "#ffffff", "") for clip in crowd])
+    scene.set_items([SceneItem(clip, "#ffffff", "") for clip in crowd])
     assert scene.is_busy and not scene.point_pixels()
     pixels = show(scene, crowd[:10], [140] * 10)
     assert len(scene.point_pixels()) == 10
@@ -142,7 +142,7 @@ def test_a_crowd_is_built_elsewhere_and_the_latest_request_wins(scene):
 
 def test_trimming_moves_nobody(scene):
     whole = show(scene, [serve(1)], [150])
-    scene.set_figures([])
+    scene.set_items([])
     assert np.array_equal(whole, show(scene, [replace(serve(1), trim=(100, 200))], [150]))
 
 

@@ -47,7 +47,7 @@ def test_the_wheel_zooms_on_the_pointer(scene, place):
 
 def test_framing_a_figure_centres_it(scene, place):
     assert place("Hips")[0] < 300
-    scene.frame_figure(0)
+    scene.frame_item(0)
     assert abs(place("Hips")[0] - 375) < 50
 
 
