@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, silent
+from alignment.core.assessment import Assessment
 from alignment.core.clip import Clip
 from alignment.core.cost_model import CostModel
 from alignment.core.keys import Key
@@ -69,6 +70,9 @@ class Solution:
     cost_of: Callable[[Floats], float] | None = None
     """The `cost` of another path with the same ends, such as one with a straight stretch. None
     where the cost does not depend on the path."""
+    assess: Callable[[Floats, Progress], Assessment] | None = None
+    """Judges a path of this pair, where the method can do so better or sooner than the general
+    rule. It is called later, if at all, and has to be picklable."""
     refine: Callable[[Clip, Clip, int], Clip] | None = None
     """Retimes the second clip by more than one path. It is given that clip's performance, its copy
     retimed along `path`, and the first frame of the reference's span."""
