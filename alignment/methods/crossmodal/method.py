@@ -33,12 +33,21 @@ _SAMPLES_OF_WINDOWS = 1500
 
 
 def solve(
-    problem: Problem, options: FeatureOptions | None = None, smoothness: float = 0.5
+    problem: Problem,
+    options: FeatureOptions | None = None,
+    smoothness: float = 0.5,
+    *,
+    pinned_ends: bool = False,
+    speed_limit: float | None = None,
 ) -> Solution:
-    """End to end, unless one clip is known to last far longer: then the other is found in it."""
+    """End to end, unless one clip is known to last far longer: then the other is found in it.
+
+    The cost is the objective of `multistart` along the path, a mean over the matched part. It is
+    0 at best, and is measured on the frames that the shared space was fitted to.
+    """
     short, long = sorted(problem.clips, key=seconds_of)
     inside = seconds_of(long) > _MUCH_LONGER * seconds_of(short)
-    inside &= all(clip.rate_known for clip in problem.clips)
+    inside &= not pinned_ends and all(clip.rate_known for clip in problem.clips)
     own = split_options(problem.clips, options or FeatureOptions())
     found = match_pair(problem, own, SILHOUETTES[0], inside, smoothness)
     notes: tuple[str, ...] = (
