@@ -11,8 +11,9 @@ from alignment._util.arrays import Floats, Ints
 from alignment._util.progress import Progress, progress_range, silent, sub_progress
 from alignment.analysis.measures import extract_series, measure_for
 from alignment.core.clip import Clip, ClipLike, as_clip, as_clips
-from alignment.core.cost_model import CostModel, Step
+from alignment.core.cost_model import CostModel
 from alignment.core.options import FeatureOptions
+from alignment.dtw.steps import run_spans, sloped_steps, staircase_cells
 from alignment.dtw.subsequence import distance_function, ranked_matches
 from alignment.errors import InstepError
 from alignment.features.series import Series, resample_series
@@ -96,9 +97,11 @@ def _distances(
 ) -> tuple[Floats, Ints]:
     """A match is half to twice as long as the query, and pays once for each of the query's
     samples. So a short match is no cheaper than a long one."""
-    faster = Step(2, 1, ((1, 0, 1.0), (0, 0, 1.0)), penalty)
-    slower = Step(1, 2, ((0, 1, 0.5), (0, 0, 0.5)), penalty)
-    steps = Step(1, 1), faster, slower
+    steps = sloped_steps(
+        run_spans([2]),
+        lambda rows, columns: staircase_cells(rows, columns, weight=rows),
+        lambda rows, columns: penalty * (rows != columns),
+    )
     cost_model = CostModel(x=query.values, y=take.values, metric="sqeuclidean", steps=steps)
     costs, starts = distance_function(cost_model, progress_range(progress, 0, 1, "Searching"))
     return np.maximum(costs, 0) / len(query.values), starts

@@ -1,4 +1,4 @@
-"""A dynamic programme as plain data: what each cell costs and how a path may move."""
+"""A DTW problem as plain data: what each cell costs, and which steps a path may take."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
@@ -20,7 +20,7 @@ class Step(NamedTuple):
 
 
 Steps: TypeAlias = tuple[Step, ...]
-"""Ties go to the earlier move."""
+"""Ties go to the earlier step."""
 
 CLASSIC: Steps = (Step(1, 1), Step(1, 0), Step(0, 1))
 
@@ -49,7 +49,8 @@ class Ends(NamedTuple):
 class CostModel:
     """Rows are the first clip and columns the second. Keys are no part of it.
 
-    Methods solve it and the window draws it, previews a dragged key on it and finds its doubts.
+    Methods solve it. The window draws it and, if it is `solved`, previews a dragged key on it and
+    shows where the path is ambiguous.
     """
 
     x: Floats
@@ -57,7 +58,8 @@ class CostModel:
     y: Floats
     """(m, d)."""
     metric: str = "euclidean"
-    """euclidean, sqeuclidean, manhattan or cosine."""
+    """euclidean, sqeuclidean, manhattan or cosine. Or value_derivative, for features without gaps
+    that hold values and then as many slopes: the sum of |value difference * slope difference|."""
     matrix: Floats | None = None
     """(n, m) costs that stand in for the metric."""
     steps: Steps = CLASSIC
@@ -67,6 +69,9 @@ class CostModel:
     """The frames of cell (0, 0)."""
     stride: tuple[float, float] = (1.0, 1.0)
     """Frames from one row, and from one column, to the next."""
+    solved: bool = True
+    """Whether the method's path is the best path of this model. If not, as where it is a median of
+    several warps, the model is only for display: its best path and its ambiguity mean nothing."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -77,7 +82,9 @@ class CostModel:
         return np.asarray(self.origin) + cells * np.asarray(self.stride)
 
     def cells_of(self, frames: Floats) -> Floats:
+        """(..., 2) frames of the two clips as fractional cells."""
         return (frames - np.asarray(self.origin)) / np.asarray(self.stride)
 
     def shifted(self, rows: float, columns: float) -> "CostModel":
+        """The same costs, with the frames of each clip numbered so much higher."""
         return replace(self, origin=(self.origin[0] + rows, self.origin[1] + columns))

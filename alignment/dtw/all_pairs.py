@@ -42,6 +42,7 @@ def as_factors(values: Floats) -> tuple[Floats, Floats]:
 
 
 def _against_lanes(left: Floats, tiles: Floats, lengths: Ints, progress: Progress) -> Floats:
+    """(LANES,) DTW costs of one series against those that are interleaved in `tiles`."""
     above = np.full((len(tiles) * _FRAMES_A_TILE + 1) * LANES, np.inf)
     above[:LANES] = 0
     for start in range(0, len(left), _ROWS_A_TILE):

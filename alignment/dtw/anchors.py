@@ -40,7 +40,7 @@ def with_end_boxes(cost_model: CostModel, boxes: Ints) -> Ints:
 
 
 def reverse_boxes(boxes: Ints, shape: tuple[int, int]) -> Ints:
-    """The boxes of a cost model that is turned end to start."""
+    """The boxes of a cost model that is reversed in time."""
     return np.subtract(shape, 1) - boxes[::-1, ::-1]
 
 
@@ -53,8 +53,8 @@ def open_cells(cost_model: CostModel, boxes: Ints) -> Region:
     onward = _reached_from(visited, cost_model)
     back = reverse_region(_reached_from(reverse_boxes(visited, (n, m)), cost_model), m)
     starts, stops = np.maximum(onward.starts, back.starts), np.minimum(onward.stops, back.stops)
-    # Those are the cells on which a move can land. It also pays for cells behind them.
-    paid = [cell[:2] for move in cost_model.steps for cell in move.cells]
+    # Those are the cells on which a step can land. It also pays for cells behind them.
+    paid = [cell[:2] for step in cost_model.steps for cell in step.cells]
     rows, columns = np.max([(0, 0), *paid], axis=0)
     stops = stops[np.minimum(np.arange(n) + rows, n - 1)]
     return intersection(region, Region(np.minimum(starts - columns, m), stops))

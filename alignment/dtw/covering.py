@@ -1,7 +1,7 @@
 """The default pose distance: how well each of two takes explains all of the other's movement.
 
 Every sample of one take gets a sample of the other, which stays or advances by one or two, as in
-DTW with free ends, or leaps anywhere at a penalty. So a walk of five strides is close to a walk of
+DTW with free ends, or jumps anywhere at a penalty. So a walk of five strides is close to a walk of
 two. Samples count by their speed, so standing about counts for nothing.
 """
 
@@ -15,12 +15,15 @@ from alignment._util.progress import Progress
 from alignment.dtw.all_pairs import as_factors
 from alignment.features.series import Series
 
-_PENALTY = 0.005
+_JUMP_PENALTY = 0.005
+"""Less lets any pose stand for any like it, whatever the order; more makes the number of
+repetitions count. It and the next two were chosen on the CMU takes of docs/library.md."""
 _ANOTHER_ACTION = 0.036
 """The mean squared difference around which takes stop showing the same action."""
 _CONTRAST = 4
 """A large tight group dilutes an outsider in the mean over its union, unless far is very far."""
 _CELLS_AT_ONCE = 500_000
+"""Bounds the memory, and the time between two calls of the progress hook."""
 
 
 def pose_distances(
@@ -45,7 +48,8 @@ def explaining_samples(take: Series, other: Floats) -> Ints:
     for row in range(len(totals) - 2, -1, -1):
         near = at - np.argmin(totals[row, max(at - 2, 0) : at + 1][::-1])
         best = np.argmin(totals[row])
-        chosen[row] = at = near if totals[row, near] <= totals[row, best] + _PENALTY else best
+        stays = totals[row, near] <= totals[row, best] + _JUMP_PENALTY
+        chosen[row] = at = near if stays else best
     return chosen
 
 
@@ -63,13 +67,13 @@ def _unexplained(left: Floats, right: Floats, shares: Floats, progress: Progress
 def _accumulate(costs: Floats, shares: Floats, above: Floats) -> None:
     """Turn `costs` into the least totals, going on from the row `above`."""
     for i in range(len(costs)):
-        row, share, leap = costs[i], shares[i], above[0]
+        row, share, jump = costs[i], shares[i], above[0]
         for j in range(len(above)):
-            leap = min(leap, above[j])
-        leap += _PENALTY
+            jump = min(jump, above[j])
+        jump += _JUMP_PENALTY
         for j in range(min(len(row), 2)):
-            row[j] = share * row[j] + min(leap, min(above[0], above[j]))
+            row[j] = share * row[j] + min(jump, min(above[0], above[j]))
         for j in range(len(row) - 2):
             near = min(above[j], min(above[j + 1], above[j + 2]))
-            row[j + 2] = share * row[j + 2] + min(leap, near)
+            row[j + 2] = share * row[j + 2] + min(jump, near)
         above = row

@@ -1,4 +1,4 @@
-"""The total of every cell, for pictures, previews and doubts."""
+"""The total of every cell, for pictures, previews of a key, and ambiguity."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,7 +21,7 @@ from alignment.dtw.regions import reverse_region
 from alignment.dtw.steps import reverse_steps
 
 MOST_CELLS = 6_000_000
-"""In a table. A larger cost model is coarsened."""
+"""Cells of a table, at 9 bytes each. A larger cost model is coarsened, which blurs a preview."""
 
 
 class TableGrid(NamedTuple):

@@ -19,7 +19,7 @@ def check_slopes(cost_model: CostModel, keys: Sequence[Key], boxes: Ints) -> Non
     if (least, most) == (0, math.inf):
         return
     visited = with_end_boxes(cost_model, boxes)
-    # From any station (first index) to any other (second index).
+    # From any box (first index) to any other (second index).
     shortest = visited[None, :, 0] - visited[:, None, 1]
     longest = np.maximum(visited[None, :, 1] - visited[:, None, 0], 0)
     steep = shortest[..., 1] / most > longest[..., 0] + 1e-9
@@ -40,7 +40,7 @@ def check_slopes(cost_model: CostModel, keys: Sequence[Key], boxes: Ints) -> Non
 
 
 def no_path(cost_model: CostModel, keys: Sequence[Key], boxes: Ints) -> InstepError:
-    """The error for a programme that was solved in vain."""
+    """The error for a problem without a path, with the constraints that could be eased."""
     causes = []
     if cost_model.region is not None:
         causes.append("widen the band or the slope limit")
@@ -55,6 +55,7 @@ def no_path(cost_model: CostModel, keys: Sequence[Key], boxes: Ints) -> InstepEr
 
 
 def touches(region: Region, box: Ints) -> bool:
+    """Whether any cell of a key's box lies in the region."""
     (top, left), (bottom, right) = box
     starts, stops = (edge[top : bottom + 1] for edge in region)
     return bool((np.maximum(starts, left) < np.minimum(stops, right + 1)).any())

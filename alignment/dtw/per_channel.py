@@ -15,8 +15,11 @@ from alignment.errors import InstepError
 from alignment.signal.derivatives import backward_difference
 
 _BYTES_A_BATCH = 200_000_000
+"""For the choices of the channels that are swept together. More fill the vectors better."""
 _MOST_CELLS = 1_000_000_000
+"""One channel's choices take a byte a cell, so this is a gigabyte."""
 _CELLS_A_CALL = 10_000_000
+"""Cells times channels between two calls of the progress hook."""
 _DIAGONAL, _DOWN, _ACROSS = range(3)
 
 
@@ -41,12 +44,12 @@ def channel_paths(
     firsts = range(0, x.shape[1], max(_BYTES_A_BATCH // cells, 1))
     for index, first in enumerate(firsts):
         ours, theirs = (values[:, first : first + firsts.step] for values in (x, y))
-        moves = np.empty((len(x), *theirs.shape), np.uint8)
+        choices = np.empty((len(x), *theirs.shape), np.uint8)
         hook = sub_progress(progress, index, len(firsts))
-        for channel, cost in enumerate(_accumulate(ours, theirs, rates, region, moves, hook)):
+        for channel, cost in enumerate(_accumulate(ours, theirs, rates, region, choices, hook)):
             if not np.isfinite(cost):
                 raise InstepError("The values are too large to compare. Scale them down.")
-            yield _walk_back(moves, channel), float(cost)
+            yield _walk_back(choices, channel), float(cost)
 
 
 def warp_channels(y: Floats, paths: list[Ints]) -> Floats:
@@ -76,13 +79,11 @@ def _warp_channel(signal: Floats, path: Ints) -> Floats:
 
 
 def _accumulate(
-    x: Floats, y: Floats, rates: float, region: Region | None, moves: Ints, progress: Progress
+    x: Floats, y: Floats, rates: float, region: Region | None, choices: Ints, progress: Progress
 ) -> Floats:
-    ours, theirs = (
-        np.stack([x, backward_difference(x)], axis=1),
-        np.stack([y, backward_difference(y) * rates], axis=1),
-    )
-    ours, theirs = np.ascontiguousarray(ours), np.ascontiguousarray(theirs)
+    """Each channel's least cost. `choices`, unless empty, gets the step into every cell."""
+    ours = np.ascontiguousarray(np.stack([x, backward_difference(x)], axis=1))
+    theirs = np.ascontiguousarray(np.stack([y, backward_difference(y) * rates], axis=1))
     bounds = np.empty((len(x), 2), dtype=np.int64)
     bounds[:] = (0, len(y)) if region is None else np.column_stack(region)
     totals = np.full((2, len(y) + 1, y.shape[1]), np.inf)
@@ -90,15 +91,18 @@ def _accumulate(
     rows = max(_CELLS_A_CALL // y.size, 1)
     for first in range(0, len(x), rows):
         progress(first / len(x), "Warping each degree of freedom")
-        _sweep(ours, theirs, bounds, first, min(first + rows, len(x)), totals, moves)
+        _sweep(ours, theirs, bounds, first, min(first + rows, len(x)), totals, choices)
     return totals[len(x) % 2, -1]
 
 
 @kernel()
 def _sweep(
-    x: Floats, y: Floats, bounds: Ints, first: int, stop: int, totals: Floats, moves: Ints
+    x: Floats, y: Floats, bounds: Ints, first: int, stop: int, totals: Floats, choices: Ints
 ) -> None:
-    """The channels are the innermost loop, as they are independent and so fill a vector."""
+    """Accumulate rows `first` to `stop - 1`.
+
+    The channels are the innermost loop, as they are independent and so fill a vector.
+    """
     for i in range(first, stop):
         old, new = totals[i % 2], totals[1 - i % 2]
         new.fill(np.inf)
@@ -107,22 +111,22 @@ def _sweep(
             for c in range(x.shape[2]):
                 cost = abs((y[j, 0, c] - x[i, 0, c]) * (y[j, 1, c] - x[i, 1, c]))
                 here[c] = cost + min(diagonal[c], min(down[c], across[c]))
-            if len(moves):
+            if len(choices):
                 for c in range(x.shape[2]):
                     straight = _DOWN if down[c] <= across[c] else _ACROSS
                     slanted = diagonal[c] <= min(down[c], across[c])
-                    moves[i, j, c] = _DIAGONAL if slanted else straight
+                    choices[i, j, c] = _DIAGONAL if slanted else straight
 
 
 @kernel()
-def _walk_back(moves: Ints, channel: int) -> Ints:
-    i, j = moves.shape[0] - 1, moves.shape[1] - 1
+def _walk_back(choices: Ints, channel: int) -> Ints:
+    i, j = choices.shape[0] - 1, choices.shape[1] - 1
     path = np.zeros((i + j + 1, 2), np.int64)
     step = i + j
     while i or j:
         path[step, 0], path[step, 1] = i, j
-        move = moves[i, j, channel]
+        choice = choices[i, j, channel]
         # Along an edge there is one way back, whatever an overflow left in the table.
-        i, j = max(i - (move != _ACROSS or not j), 0), max(j - (move != _DOWN or not i), 0)
+        i, j = max(i - (choice != _ACROSS or not j), 0), max(j - (choice != _DOWN or not i), 0)
         step -= 1
     return path[step:]

@@ -14,6 +14,7 @@ def full_region(shape: tuple[int, int]) -> Region:
 
 
 def intersection(one: Region, other: Region | None) -> Region:
+    """The cells of both. None stands for all cells."""
     if other is None:
         return one
     starts = np.maximum(one.starts, other.starts)
@@ -30,6 +31,7 @@ def reverse_region(region: Region, columns: int) -> Region:
 
 
 def left_of(region: Region, column: int) -> Region:
+    """The part of a region in the columns before `column`."""
     return Region(np.minimum(region.starts, column), np.minimum(region.stops, column))
 
 

@@ -12,7 +12,7 @@ from alignment.dtw.anchors import anchor_boxes
 from alignment.dtw.infeasible import check_slopes, no_path
 
 EXACT_CELLS = 4 * 10**9
-"""The most cells that a method solves exactly."""
+"""The most cells that a method solves exactly: some seconds of work. Beyond, it is multiscale."""
 
 
 def best_path(
@@ -20,12 +20,12 @@ def best_path(
 ) -> tuple[Floats, float]:
     """The cheapest path, as (steps, 2) frames, and its cost. Keys are in frames, in order.
 
-    The path holds every cell that its moves pay for. A move lands within each key's tolerance.
+    The path holds every cell that its steps pay for. A step lands within each key's tolerance.
     Where no path fits, an InstepError says what is in the way.
     """
     boxes = anchor_boxes(cost_model, keys)
     check_slopes(cost_model, keys, boxes)
-    route = solve_pruned(build_dp_problem(cost_model, boxes), progress)
-    if route is None:
+    found = solve_pruned(build_dp_problem(cost_model, boxes), progress)
+    if found is None:
         raise no_path(cost_model, keys, boxes)
-    return cost_model.frames_of(route.cells), route.cost
+    return cost_model.frames_of(found.cells), found.cost

@@ -27,11 +27,11 @@ def distance_function(cost_model: CostModel, progress: Progress = silent) -> tup
     n, m = cost_model.shape
     free = Ends(start_columns=np.zeros(m), end_columns=np.zeros(m))
     dp = build_dp_problem(replace(cost_model, ends=free), NO_BOXES)
-    sweep, moves = Sweep(dp, progress), dp.moves
-    origins: Ints = np.zeros((max(moves.reach, 1), m), dtype=np.int64)
+    sweep, steps = Sweep(dp, progress), dp.steps
+    origins: Ints = np.zeros((max(steps.reach, 1), m), dtype=np.int64)
     for first, stop in sweep.sections():
         bottom, wanted = (n, 1) if stop == sweep.count else (stop * ROWS, len(origins))
-        origins = _origins(moves, dp.region, sweep.run(first, stop), bottom, origins, wanted)
+        origins = _origins(steps, dp.region, sweep.run(first, stop), bottom, origins, wanted)
     return sweep.last_row(), origins[-1]
 
 
@@ -56,7 +56,7 @@ def ranked_matches(costs: Floats, starts: Ints, limit: int) -> list[tuple[int, i
 
 @kernel()
 def _origins(
-    moves: StepTable, region: Region, choices: Choices, stop: int, above: Ints, wanted: int
+    steps: StepTable, region: Region, choices: Choices, stop: int, above: Ints, wanted: int
 ) -> Ints:
     """Where the paths to the last `wanted` rows began, given that for the rows `above` these.
 
@@ -72,13 +72,13 @@ def _origins(
         for end in range(region.starts[row], region.stops[row]):
             i, j = row, end
             while top <= i and region.starts[i] <= j < region.stops[i]:
-                move = np.int64(choices.moves[choice_place(choices, i, j)])
-                if move == START or met[i - top] == j:
-                    found[end] = j if move == START else found[walker[i - top]]
+                step = np.int64(choices.steps[choice_place(choices, i, j)])
+                if step == START or met[i - top] == j:
+                    found[end] = j if step == START else found[walker[i - top]]
                     break
                 if walker[i - top] != end:
                     met[i - top], walker[i - top] = j, end
-                i, j = i - moves.spans[move, 0], j - moves.spans[move, 1]
+                i, j = i - steps.spans[step, 0], j - steps.spans[step, 1]
             if i < top and j >= 0:
                 found[end] = above[i - top, j]
     return origins

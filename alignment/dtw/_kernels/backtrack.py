@@ -15,12 +15,14 @@ from alignment.dtw.steps import START, StepTable
 
 
 class CellPath(NamedTuple):
+    """A path as (steps, 2) cell indices, and its cost."""
+
     cells: Ints
     cost: float
 
 
 def solve_full(dp: DpProblem, progress: Progress) -> CellPath | None:
-    """The best path within the programme's region, or None where there is none.
+    """The best path within the problem's region, or None where there is none.
 
     Where the choices would not fit in memory, only the last section's are kept. The others are
     swept again, from the totals that were saved before each.
@@ -37,48 +39,48 @@ def solve_full(dp: DpProblem, progress: Progress) -> CellPath | None:
     end, cost = sweep.best_end()
     if not cost < np.inf:
         return None
-    trail = np.empty((sum(dp.shape), 2), dtype=np.int64)
-    trail[0] = end
-    count = _walk_back(dp.moves, choices, trail, 1)
+    cells_back = np.empty((sum(dp.shape), 2), dtype=np.int64)
+    cells_back[0] = end
+    count = _walk_back(dp.steps, choices, cells_back, 1)
     for (first, stop), totals in reversed(saved):
-        row, column = trail[count - 1].tolist()
+        row, column = cells_back[count - 1].tolist()
         if first <= row // ROWS < stop:
             # No cell to the right of the path's earliest known cell can be part of it.
             left = left_of(dp.region, column + 1)
             done = 1 - 0.3 * stop / sweep.count
             sweep.progress = progress_range(progress, done, done)
             sweep.dp, sweep.rows.totals[:] = dp.within(left), totals
-            count = _walk_back(dp.moves, sweep.run(first, row // ROWS + 1), trail, count)
-    return CellPath(trail[count - 1 :: -1], cost)
+            count = _walk_back(dp.steps, sweep.run(first, row // ROWS + 1), cells_back, count)
+    return CellPath(cells_back[count - 1 :: -1], cost)
 
 
 def path_to(dp: DpProblem, choices: Choices, cell: tuple[int, int]) -> Ints:
     """The cells of the best path to a cell that has one, given the choices of a whole sweep."""
-    trail = np.empty((sum(dp.shape), 2), dtype=np.int64)
-    trail[0] = cell
-    return trail[_walk_back(dp.moves, choices, trail, 1) - 1 :: -1]
+    cells_back = np.empty((sum(dp.shape), 2), dtype=np.int64)
+    cells_back[0] = cell
+    return cells_back[_walk_back(dp.steps, choices, cells_back, 1) - 1 :: -1]
 
 
 @kernel(_nrt=False)
-def _walk_back(moves: StepTable, choices: Choices, trail: Ints, count: int) -> int:
-    """Add to the `count` cells of `trail` until the path begins or leaves these strips.
+def _walk_back(steps: StepTable, choices: Choices, cells_back: Ints, count: int) -> int:
+    """Add to the `count` cells of `cells_back` until the path begins or leaves these strips.
 
     Returns the new count.
     """
-    i, j = trail[count - 1, 0], trail[count - 1, 1]
+    i, j = cells_back[count - 1, 0], cells_back[count - 1, 1]
     while i >= choices.first * ROWS:
-        move = np.int64(choices.moves[choice_place(choices, i, j)])
-        if move == START:
+        step = np.int64(choices.steps[choice_place(choices, i, j)])
+        if step == START:
             break
-        rows, columns = moves.spans[move, 0], moves.spans[move, 1]
+        rows, columns = steps.spans[step, 0], steps.spans[step, 1]
         back_rows = back_columns = 0
-        for cell in range(moves.firsts[move + 1] - 1, moves.firsts[move] - 1, -1):
-            a, b = moves.cells[cell, 0], moves.cells[cell, 1]
+        for cell in range(steps.firsts[step + 1] - 1, steps.firsts[step] - 1, -1):
+            a, b = steps.cells[cell, 0], steps.cells[cell, 1]
             onward = back_rows <= a <= rows and back_columns <= b <= columns
             if onward and back_rows + back_columns < a + b < rows + columns:
-                trail[count, 0], trail[count, 1] = i - a, j - b
+                cells_back[count, 0], cells_back[count, 1] = i - a, j - b
                 back_rows, back_columns, count = a, b, count + 1
         i, j = i - rows, j - columns
-        trail[count, 0], trail[count, 1] = i, j
+        cells_back[count, 0], cells_back[count, 1] = i, j
         count += 1
     return count

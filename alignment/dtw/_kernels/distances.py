@@ -13,23 +13,23 @@ from alignment._util.jit import kernel
 from alignment.core.cost_model import CostModel, Region
 from alignment.dtw._kernels.simd import (
     LANES,
+    absolute,
     fma,
     gather,
     if_less,
     inlined,
     load,
-    magnitude,
-    most,
-    root,
+    maximum,
     splat,
+    sqrt,
     store,
 )
-from alignment.dtw._kernels.strips import aligned, bounds
+from alignment.dtw._kernels.strips import column_span, empty_aligned
 from alignment.dtw.regions import full_region
 from alignment.errors import InstepError
 from alignment.signal.gaps import fill_gaps
 
-EUCLIDEAN, SQUARED, MANHATTAN, COSINE, GIVEN = range(5)
+EUCLIDEAN, SQUARED, MANHATTAN, COSINE, VALUE_DERIVATIVE, GIVEN = range(6)
 
 
 class Costs(NamedTuple):
@@ -49,6 +49,7 @@ class Costs(NamedTuple):
 
 @kernel(_nrt=False)
 def fill_panels(y: Floats, panels: Floats) -> None:
+    """Transpose `y` in blocks of LANES frames. The last block is filled up with the last frame."""
     count, depth, last = len(y), y.shape[1], len(panels) - 1
     for panel in range(last):
         for k in range(depth):
@@ -73,7 +74,7 @@ def fill_costs(
             for j in range(starts[i], stops[i]):
                 out[np.uintp(place + (i - top) * width + j)] = costs.x[i, np.uintp(j)]
         return
-    low, high = bounds(region, top, bottom)
+    low, high = column_span(region, top, bottom)
     for j in range(low // LANES * LANES, high, LANES):
         for a in range(top, bottom, 2):
             b = min(a + 1, bottom - 1)
@@ -89,6 +90,7 @@ def fill_costs(
 
 
 def all_costs(costs: Costs) -> Floats:
+    """The whole (n, m) matrix of local costs."""
     n, m = len(costs.x), len(costs.y)
     table = np.empty((n, len(costs.panels) * LANES))
     fill_costs(costs, full_region((n, m)), 0, n, table.reshape(-1), 0, table.shape[1])
@@ -97,50 +99,69 @@ def all_costs(costs: Costs) -> Floats:
 
 @inlined
 def _two_rows(costs: Costs, upper: int, lower: int, panel: int) -> Any:
+    """The costs of two rows against one panel. Two rows share each load of the panel."""
     depth, xa, xb = costs.x.shape[1], costs.x[upper], costs.x[lower]
     a = b = p = q = splat(0.0)
     if costs.metric == MANHATTAN:
         for k in range(depth):
             y = load(costs.panels, (panel * depth + k) * LANES)
-            a, b = a + magnitude(y - xa[k]), b + magnitude(y - xb[k])
+            a, b = a + absolute(y - xa[k]), b + absolute(y - xb[k])
+        return a, b
+    if costs.metric == VALUE_DERIVATIVE:
+        half = depth // 2
+        for k in range(half):
+            y = load(costs.panels, (panel * depth + k) * LANES)
+            slope = load(costs.panels, (panel * depth + half + k) * LANES)
+            a = a + absolute((y - xa[k]) * (slope - xa[half + k]))
+            b = b + absolute((y - xb[k]) * (slope - xb[half + k]))
         return a, b
     for k in range(depth):
         y = load(costs.panels, (panel * depth + k) * LANES)
         p, q = y - xa[k], y - xb[k]
         a, b = fma(p, p, a), fma(q, q, b)
     if costs.metric == EUCLIDEAN:
-        return (root(a), root(b)) if depth > 1 else (magnitude(p), magnitude(q))
+        return (sqrt(a), sqrt(b)) if depth > 1 else (absolute(p), absolute(q))
     return (a * 0.5, b * 0.5) if costs.metric == COSINE else (a, b)
 
 
 @inlined
 def _around_gaps(costs: Costs, row: int, panel: int) -> Any:
-    """Over the channels that both frames have, scaled up so that a gap is no bargain."""
+    """The costs of a row against a panel, over the channels that both frames have.
+
+    They are scaled up to all channels, so that a gap does not attract the path.
+    """
     depth, x = costs.x.shape[1], costs.x[row]
     total = count = xx = yy = splat(0.0)
     for k in range(depth):
         y = load(costs.panels, (panel * depth + k) * LANES)
-        apart = magnitude(y - x[k])
+        apart = absolute(y - x[k])
         count = count + if_less(apart, np.inf, 1.0, 0.0)
         if costs.metric == COSINE:
             ours, theirs = if_less(apart, np.inf, x[k], 0.0), if_less(apart, np.inf, y, 0.0)
             total, xx, yy = fma(ours, theirs, total), fma(ours, ours, xx), fma(theirs, theirs, yy)
         else:
-            apart = most(apart, 0.0)
+            apart = maximum(apart, 0.0)
             total = total + apart if costs.metric == MANHATTAN else fma(apart, apart, total)
     if costs.metric == COSINE:
-        lengths = root(xx) * root(yy)
+        lengths = sqrt(xx) * sqrt(yy)
         with_zeros = if_less(0.0, xx + yy, 1.0, 0.0)
-        total = if_less(0.0, lengths, most(1.0 - total / lengths, 0.0), with_zeros)
+        total = if_less(0.0, lengths, maximum(1.0 - total / lengths, 0.0), with_zeros)
     else:
         total = total * (depth / count)
-    return if_less(0.0, count, root(total) if costs.metric == EUCLIDEAN else total, costs.blank)
+    return if_less(0.0, count, sqrt(total) if costs.metric == EUCLIDEAN else total, costs.blank)
 
 
-METRICS = {"euclidean": EUCLIDEAN, "sqeuclidean": SQUARED, "manhattan": MANHATTAN, "cosine": COSINE}
+METRICS = {
+    "euclidean": EUCLIDEAN,
+    "sqeuclidean": SQUARED,
+    "manhattan": MANHATTAN,
+    "cosine": COSINE,
+    "value_derivative": VALUE_DERIVATIVE,
+}
 
 
 def costs_of(cost_model: CostModel) -> Costs:
+    """A cost model's features as kernels read them, with wholly lost frames filled in."""
     if cost_model.matrix is not None:
         return Costs(
             as_kernel_input(cost_model.matrix),
@@ -150,16 +171,15 @@ def costs_of(cost_model: CostModel) -> Costs:
             False,
             0.0,
         )
-    x, y, metric = (
-        as_kernel_input(cost_model.x),
-        as_kernel_input(cost_model.y),
-        METRICS[cost_model.metric],
-    )
+    x, y = as_kernel_input(cost_model.x), as_kernel_input(cost_model.y)
+    metric = METRICS[cost_model.metric]
     if x.shape[1] != y.shape[1]:
         raise InstepError(f"Frames of {x.shape[1]} and of {y.shape[1]} values cannot be compared.")
     if not (is_finite_and_small(x) and is_finite_and_small(y)):
         x, y = fill_lost_frames(x), fill_lost_frames(y)
         if not (is_finite_and_small(x) and is_finite_and_small(y)):
+            if metric == VALUE_DERIVATIVE:
+                raise ValueError("The value_derivative metric takes no gaps.")
             return Costs(x, y, _panels(y), metric, True, _typical_cost(x, y, metric))
     if metric == COSINE:
         x, y = _directions(x), _directions(y)
@@ -167,7 +187,7 @@ def costs_of(cost_model: CostModel) -> Costs:
 
 
 def sampled_costs(cost_model: CostModel, rows: Ints, columns: Ints) -> Costs:
-    """Of these rows and columns alone. Only gaps make it look at the other frames."""
+    """As `costs_of`, for these rows and columns. Only gaps make it look at other frames."""
     x, y = cost_model.x[rows], cost_model.y[columns]
     if is_finite_and_small(x) and is_finite_and_small(y):
         return costs_of(CostModel(x=x, y=y, metric=cost_model.metric))
@@ -238,6 +258,8 @@ def _typical_cost(x: Floats, y: Floats, metric: int) -> float:
 
 
 def _panels(y: Floats) -> Floats:
-    panels = aligned((len(y) // LANES + 1) * y.shape[1] * LANES).reshape(-1, y.shape[1], LANES)
+    panels = empty_aligned((len(y) // LANES + 1) * y.shape[1] * LANES).reshape(
+        -1, y.shape[1], LANES
+    )
     fill_panels(as_kernel_input(y), panels)
     return panels

@@ -17,9 +17,11 @@ _CORNER_ONLY = np.zeros(1)
 
 
 class DpProblem(NamedTuple):
+    """All that a sweep reads, in a tuple that numba can take."""
+
     costs: Costs
-    moves: StepTable
-    course: Constraints
+    steps: StepTable
+    constraints: Constraints
     end_rows: Floats
     """The prices of ending in the last rows of the last column, the corner last."""
     end_columns: Floats
@@ -28,18 +30,22 @@ class DpProblem(NamedTuple):
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.region.starts), self.course.columns
+        return len(self.region.starts), self.constraints.columns
 
     @property
     def region(self) -> Region:
-        return self.course.region
+        return self.constraints.region
 
     def within(self, region: Region) -> "DpProblem":
-        """`region` has to lie inside the present one."""
-        return self._replace(course=self.course._replace(region=region))
+        """The same problem in a smaller region, which has to lie inside the present one."""
+        return self._replace(constraints=self.constraints._replace(region=region))
 
 
 def build_dp_problem(cost_model: CostModel, boxes: Ints, first_weight: float = 1.0) -> DpProblem:
+    """The problem of the best path that lands in each of the keys' `boxes`.
+
+    `first_weight` is the share of its first cell's cost that a path pays.
+    """
     (n, m), ends = cost_model.shape, cost_model.ends
     # A path has to begin before it has passed a box, and to end after it has reached them all.
     latest = boxes[:, 1].min(axis=0) + 1 if len(boxes) else (n, m)
@@ -49,7 +55,7 @@ def build_dp_problem(cost_model: CostModel, boxes: Ints, first_weight: float = 1
     start_columns = np.full(m + LANES, np.inf)
     given = _prices(ends.start_columns, slice(latest[1]), 0)
     start_columns[: len(given)] = given
-    course = Constraints(
+    constraints = Constraints(
         open_cells(cost_model, boxes),
         m,
         predecessor_bounds(boxes, 0, n, 1),
@@ -61,11 +67,12 @@ def build_dp_problem(cost_model: CostModel, boxes: Ints, first_weight: float = 1
     )
     end_columns = _prices(ends.end_columns, slice(earliest[1], None), -1)
     textbook = cost_model.steps == CLASSIC and all(prices is None for prices in ends)
-    moves = step_table(cost_model.steps)
-    return DpProblem(costs_of(cost_model), moves, course, end_rows, end_columns, textbook)
+    steps = step_table(cost_model.steps)
+    return DpProblem(costs_of(cost_model), steps, constraints, end_rows, end_columns, textbook)
 
 
 def _prices(given: Floats | None, kept: slice, corner: int) -> Floats:
+    """The `kept` prices of a free end, with the corner free. None leaves only the corner."""
     if given is None:
         return _CORNER_ONLY
     prices = np.array(given[kept], dtype=float)
@@ -74,7 +81,10 @@ def _prices(given: Floats | None, kept: slice, corner: int) -> Floats:
 
 
 def _plain_strips(cost_model: CostModel, boxes: Ints, first: int, stop: int) -> Bools:
-    """Those within rows `first` to `stop - 1` in which no step could cut the corner of a box."""
+    """Which strips can be swept by anti-diagonals.
+
+    They have classic steps, lie in rows `first` to `stop - 1`, and hold no edge of a box.
+    """
     plain = np.zeros(cost_model.shape[0] // ROWS + 1, dtype=bool)
     plain[-(-first // ROWS) : stop // ROWS] = is_classic(cost_model.steps)
     if len(boxes):

@@ -24,6 +24,8 @@ intrinsic: Any = extending.intrinsic
 
 
 class Lanes(types.Type):
+    """numba's type for a vector of LANES numbers."""
+
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
         super().__init__(name=f"Lanes({dtype})")
@@ -36,7 +38,7 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, lanes, ir.VectorType(element, LANES))
 
 
-def _order(*lanes: int) -> Any:
+def _shuffle_mask(*lanes: int) -> Any:
     return ir.Constant(ir.VectorType(ir.IntType(32), LANES), list(lanes))
 
 
@@ -47,14 +49,14 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.bitcast(builder.gep(data, [values[1]]), vector.as_pointer())
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
+def _broadcast(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
     """`value` as a vector, whether it is one or a single number."""
     if isinstance(kind, Lanes):
         return value
     blank = ir.Constant(context.get_value_type(lanes), ir.Undefined)
     number = context.cast(builder, value, kind, lanes.dtype)
     first = builder.insert_element(blank, number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, blank, _order(*[0] * LANES))
+    return builder.shuffle_vector(first, blank, _shuffle_mask(*[0] * LANES))
 
 
 def _lanewise(emit: Callable[..., Any], *kinds: Any) -> Any:
@@ -63,12 +65,12 @@ def _lanewise(emit: Callable[..., Any], *kinds: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         given = zip(values, signature.args, strict=True)
-        return emit(builder, *(_spread(context, builder, *each, lanes) for each in given))
+        return emit(builder, *(_broadcast(context, builder, *each, lanes) for each in given))
 
     return lanes(*kinds), generate
 
 
-def _llvm(name: str) -> Callable[..., Any]:
+def _llvm_call(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
         vector = values[0].type
         function = cgutils.get_or_insert_function(
@@ -83,6 +85,8 @@ def _llvm(name: str) -> Callable[..., Any]:
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
+    """The LANES values from `index` on."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=1)
 
@@ -107,7 +111,7 @@ def gather(_: Any, array: Any, index: Any, stride: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
-    """Into an array of bytes go the lanes as whole numbers."""
+    """Write the lanes from `index` on. An array of bytes gets them as whole numbers."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         vector = values[2]
@@ -121,14 +125,18 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 
 @intrinsic
 def splat(_: Any, number: Any) -> Any:
+    """One number in every lane."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _spread(context, builder, values[0], number, signature.return_type)
+        return _broadcast(context, builder, values[0], number, signature.return_type)
 
     return Lanes(number)(number), generate
 
 
 @intrinsic
 def lane(_: Any, lanes: Any, index: Any) -> Any:
+    """The number in one lane."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.extract_element(*values)
 
@@ -136,26 +144,26 @@ def lane(_: Any, lanes: Any, index: Any) -> Any:
 
 
 @intrinsic
-def shifted(_: Any, lanes: Any, first: Any) -> Any:
+def shift_lanes(_: Any, lanes: Any, first: Any) -> Any:
     """Every value one lane up, and `first` in the lane that falls free."""
-    order = _order(LANES, *range(LANES - 1))
+    order = _shuffle_mask(LANES, *range(LANES - 1))
     return _lanewise(lambda builder, a, b: builder.shuffle_vector(a, b, order), lanes, first)
 
 
 @intrinsic
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a * b + c."""
-    return _lanewise(_llvm("fmuladd"), a, b, c)
+    return _lanewise(_llvm_call("fmuladd"), a, b, c)
 
 
 @intrinsic
-def root(_: Any, a: Any) -> Any:
-    return _lanewise(_llvm("sqrt"), a)
+def sqrt(_: Any, a: Any) -> Any:
+    return _lanewise(_llvm_call("sqrt"), a)
 
 
 @intrinsic
-def magnitude(_: Any, a: Any) -> Any:
-    return _lanewise(_llvm("fabs"), a)
+def absolute(_: Any, a: Any) -> Any:
+    return _lanewise(_llvm_call("fabs"), a)
 
 
 @intrinsic
@@ -170,6 +178,8 @@ def if_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 
 @intrinsic
 def any_less(_: Any, a: Any, b: Any) -> Any:
+    """Whether a < b in any lane."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         bits = builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(LANES))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
@@ -178,13 +188,13 @@ def any_less(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
-def least(_: Any, a: Any, b: Any) -> Any:
+def minimum(_: Any, a: Any, b: Any) -> Any:
     """The smaller; `b` where either is NaN."""
     return _lanewise(lambda to, a, b: to.select(to.fcmp_ordered("<", a, b), a, b), a, b)
 
 
 @intrinsic
-def most(_: Any, a: Any, b: Any) -> Any:
+def maximum(_: Any, a: Any, b: Any) -> Any:
     """The larger; `b` where either is NaN."""
     return _lanewise(lambda to, a, b: to.select(to.fcmp_ordered(">", a, b), a, b), a, b)
 
@@ -196,7 +206,7 @@ def dot_pairs(_: Any, a: Any, b: Any, total: Any) -> Any:
     def emit(builder: Any, a: Any, b: Any, total: Any) -> Any:
         short, wide = (ir.VectorType(ir.IntType(bits), 2 * LANES) for bits in (16, 32))
         products = builder.mul(*(builder.sext(builder.bitcast(v, short), wide) for v in (a, b)))
-        halves = (_order(*range(first, 2 * LANES, 2)) for first in (0, 1))
+        halves = (_shuffle_mask(*range(first, 2 * LANES, 2)) for first in (0, 1))
         pairs = builder.add(*(builder.shuffle_vector(products, products, at) for at in halves))
         return builder.add(total, pairs)
 
@@ -211,7 +221,9 @@ def as_float32(_: Any, whole: Any) -> Any:
     return Lanes(types.float32)(whole), generate
 
 
-def _teach(symbol: Callable[..., Any], instruction: str) -> None:
+def _overload_operator(symbol: Callable[..., Any], instruction: str) -> None:
+    """Let an arithmetic operator take vectors, and a vector with a number."""
+
     def emit(builder: Any, a: Any, b: Any) -> Any:
         whole = isinstance(a.type.element, ir.IntType)
         return getattr(builder, instruction if whole else f"f{instruction}")(a, b)
@@ -228,7 +240,7 @@ def _teach(symbol: Callable[..., Any], instruction: str) -> None:
         return arithmetic if isinstance(a, Lanes) or isinstance(b, Lanes) else None
 
 
-_teach(operator.add, "add")
-_teach(operator.sub, "sub")
-_teach(operator.mul, "mul")
-_teach(operator.truediv, "div")
+_overload_operator(operator.add, "add")
+_overload_operator(operator.sub, "sub")
+_overload_operator(operator.mul, "mul")
+_overload_operator(operator.truediv, "div")

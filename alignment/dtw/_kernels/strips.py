@@ -14,11 +14,11 @@ from alignment.core.cost_model import Region
 from alignment.dtw._kernels.simd import LANES, inlined, splat, store
 
 ROWS = LANES
-"""In a strip."""
+"""The rows of a strip."""
 
 
 class Strips(NamedTuple):
-    """Each strip's window: its own columns, the next strip's, and a wall on either side."""
+    """Each strip's window: its own columns, the next strip's, and padding on either side."""
 
     lows: Ints
     widths: Ints
@@ -27,9 +27,9 @@ class Strips(NamedTuple):
 
 
 class Choices(NamedTuple):
-    """The move by which the best path reaches each cell, for the strips from `first`."""
+    """The step by which the best path reaches each cell, for the strips from `first`."""
 
-    moves: Pixels
+    steps: Pixels
     strips: Strips
     first: int
     skewed: Bools
@@ -38,13 +38,14 @@ class Choices(NamedTuple):
 
 @kernel()
 def strips_of(region: Region) -> Strips:
+    """Each strip's window round a region."""
     n = len(region.starts)
     count = (n + ROWS - 1) // ROWS
     lows, widths = np.empty(count, np.int64), np.empty(count, np.int64)
     offsets = np.empty(count + 1, np.int64)
     offsets[0] = 0
     for strip in range(count):
-        low, high = bounds(region, strip * ROWS, min((strip + 2) * ROWS, n))
+        low, high = column_span(region, strip * ROWS, min((strip + 2) * ROWS, n))
         lows[strip] = (low // LANES - 1) * LANES
         # An odd number of cache lines, or all the rows would compete for one set of the cache.
         widths[strip] = ((high + LANES - lows[strip] + 7) // 8 | 1) * 8
@@ -53,7 +54,7 @@ def strips_of(region: Region) -> Strips:
 
 
 @inlined
-def bounds(region: Region, top: int, bottom: int) -> tuple[int, int]:
+def column_span(region: Region, top: int, bottom: int) -> tuple[int, int]:
     """The least start and the greatest stop of these rows."""
     low, high = region.starts[top], region.stops[top]
     for i in range(top, bottom):
@@ -62,8 +63,8 @@ def bounds(region: Region, top: int, bottom: int) -> tuple[int, int]:
 
 
 @inlined
-def wall_in(values: Floats, place: int, region: Region, strips: Strips, i: int) -> None:
-    """Make the rest of the window impassable, for row i whose cell j is at `place + j`."""
+def pad_row(values: Floats, place: int, region: Region, strips: Strips, i: int) -> None:
+    """Write infinity outside the region in row i, whose cell j is at `place + j`."""
     low = strips.lows[i // ROWS]
     high = low + strips.widths[i // ROWS]
     for j in range(low, region.starts[i], LANES):
@@ -74,6 +75,7 @@ def wall_in(values: Floats, place: int, region: Region, strips: Strips, i: int) 
 
 @inlined
 def choice_place(choices: Choices, i: int, j: int) -> int:
+    """The index in `choices.steps` of cell (i, j)."""
     strips, strip, row = choices.strips, i // ROWS, i % ROWS
     column, base = j - strips.lows[strip], strips.offsets[strip] - strips.offsets[choices.first]
     if choices.skewed[strip]:
@@ -81,7 +83,7 @@ def choice_place(choices: Choices, i: int, j: int) -> int:
     return base + row * strips.widths[strip] + column
 
 
-def runs(strips: Strips, first: int, stop: int, cells: int) -> list[tuple[int, int]]:
+def split_strips(strips: Strips, first: int, stop: int, cells: int) -> list[tuple[int, int]]:
     """The strips from `first` to `stop - 1`, in runs of about so many cells."""
     before = strips.offsets
     if before[stop] - before[first] <= cells:
@@ -90,7 +92,7 @@ def runs(strips: Strips, first: int, stop: int, cells: int) -> list[tuple[int, i
     return list(pairwise(sorted({first, *cuts.tolist(), stop})))
 
 
-def aligned(size: int, kind: type = float) -> Floats:
+def empty_aligned(size: int, kind: type = float) -> Floats:
     """An empty array that begins on a cache line, so that no vector lies across two."""
     spare: Floats = np.empty(size + LANES, kind)
     skip = _bytes_to_line(spare.view(np.uint8)) // spare.itemsize

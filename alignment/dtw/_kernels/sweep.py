@@ -9,26 +9,39 @@ from alignment.core.cost_model import Region
 from alignment.dtw._kernels import prefetch
 from alignment.dtw._kernels.distances import Costs, fill_costs
 from alignment.dtw._kernels.dp_problem import DpProblem
-from alignment.dtw._kernels.prefetch import peek, post
+from alignment.dtw._kernels.prefetch import load_acquire, store_release
 from alignment.dtw._kernels.recurrence import Constraints, Rows, accumulate_row, accumulate_strip
 from alignment.dtw._kernels.simd import inlined
-from alignment.dtw._kernels.strips import ROWS, Choices, Strips, aligned, runs, strips_of, wall_in
+from alignment.dtw._kernels.strips import (
+    ROWS,
+    Choices,
+    Strips,
+    empty_aligned,
+    pad_row,
+    split_strips,
+    strips_of,
+)
 
 MOST_CHOICES = 1 << 27
-"""Cells whose choices are kept at once. Longer programmes are swept in sections."""
+"""Cells whose choices are kept at once. More would save sweeping sections twice, and cost a
+byte of memory each."""
 WORK_PER_CALL = 1 << 28
-"""Cells times channels between two calls of the progress hook."""
+"""Cells times channels between two calls of the progress hook. Less cancels sooner, but restarts
+the second thread more often."""
 WORK_TO_SHARE = 1 << 23
-"""With less, the second core would wake too late to help."""
+"""Cells times channels. With less, the second core would wake too late to help."""
 _OWN, _SHARED = 2, 3
 """Slots for a strip's costs. The second core fills the shared ones with the odd strips."""
-_AT = 0
-"""The board tells which strip the sweep is at, and from `_OWN` on, which strip each slot holds."""
+_SWEEP_AT = 0
+"""The entry of `status` that holds the sweep's strip. Those from `_OWN` on hold each slot's."""
+_SPINS, _SPINS_A_CELL = 200_000, 64
+"""How long the second thread waits for a slot: a base, and more for each cell of a strip. Longer
+survives more of the sweep's pauses, and burns a core for longer when it has been descheduled."""
 _NO_TABLE = np.empty((0, 0))
 
 
 class Sweep:
-    """Keeps only the last few rows, so it runs the strips in order."""
+    """Runs the recurrence over a problem. It keeps only the last rows, so strips go in order."""
 
     def __init__(self, dp: DpProblem, progress: Progress) -> None:
         self.dp, self.progress = dp, progress
@@ -36,15 +49,15 @@ class Sweep:
         self.count = len(strips.lows)
         (n, _), costs, width = dp.shape, dp.costs, int(strips.widths.max())
         depth = costs.panels.shape[1] * (4 if costs.gaps else 1)
-        self._cells_per_call = WORK_PER_CALL // (depth + 4 * len(dp.moves.weights) + 8)
+        self._cells_per_call = WORK_PER_CALL // (depth + 4 * len(dp.steps.weights) + 8)
         worthwhile = depth >= 8 and strips.offsets[-1] * depth >= WORK_TO_SHARE
         self._shares = worthwhile and prefetch.available()
-        # One more than a move looks back, and one so that a strip's last row misses the row above.
-        ring = dp.moves.reach + 2
+        # One more than a step looks back, and one so that a strip's last row misses the row above.
+        ring = dp.steps.reach + 2
         self.rows = Rows(
-            aligned((_OWN + _SHARED * self._shares) * ROWS * width),
+            empty_aligned((_OWN + _SHARED * self._shares) * ROWS * width),
             np.empty(n, dtype=np.int64),
-            aligned(ring * width),
+            empty_aligned(ring * width),
             np.arange(n) % ring * width - np.repeat(strips.lows, ROWS)[:n],
             ROWS * width,
             np.full(n, np.inf),
@@ -52,22 +65,25 @@ class Sweep:
 
     def sections(self) -> list[tuple[int, int]]:
         """The strips, in runs whose choices fit in memory."""
-        return runs(self.strips, 0, self.count, MOST_CHOICES)
+        return split_strips(self.strips, 0, self.count, MOST_CHOICES)
 
     def run(self, first: int, stop: int, table: Floats = _NO_TABLE) -> Choices:
-        """Go on from strip `first` to `stop - 1`. An (n, m) `table` gets every total."""
+        """Sweep strips `first` to `stop - 1` and return their choices.
+
+        An (n, m) `table` gets every total.
+        """
         dp, before = self.dp, self.strips.offsets
-        skewed = dp.course.plain & (table is _NO_TABLE)
-        moves = np.empty(before[stop] - before[first], np.uint8)
-        choices = Choices(moves, self.strips, first, skewed)
-        for begin, end in runs(self.strips, first, stop, self._cells_per_call):
+        skewed = dp.constraints.plain & (table is _NO_TABLE)
+        steps = np.empty(before[stop] - before[first], np.uint8)
+        choices = Choices(steps, self.strips, first, skewed)
+        for begin, end in split_strips(self.strips, first, stop, self._cells_per_call):
             self.progress(float(before[begin] / before[-1]), "Aligning")
-            board = np.full(_OWN + _SHARED, -1, dtype=np.int64)
+            status = np.full(_OWN + _SHARED, -1, dtype=np.int64)
             if self._shares:
-                ahead = dp.costs, dp.region, self.strips, self.rows, board
-                _work_ahead(*ahead, 0, 0)  # Compiles here, where the wait is shown.
-                prefetch.offer(_work_ahead, *ahead, begin, end)
-            _sweep(dp, self.rows, choices, table, board, begin, end)
+                ahead = dp.costs, dp.region, self.strips, self.rows, status
+                _prefetch_costs(*ahead, 0, 0)  # Compiles here, where the wait is shown.
+                prefetch.offer(_prefetch_costs, *ahead, begin, end)
+            _sweep(dp, self.rows, choices, table, status, begin, end)
         return choices
 
     def last_row(self) -> Floats:
@@ -98,54 +114,61 @@ def _sweep(
     rows: Rows,
     choices: Choices,
     table: Floats,
-    board: Ints,
+    status: Ints,
     first: int,
     stop: int,
 ) -> None:
-    moves, course, strips = dp.moves, dp.course, choices.strips
-    # Moves also pay for cells in the strip before, whose slot stays untouched meanwhile.
+    """The first thread: take or compute the costs of each strip, and accumulate them."""
+    steps, constraints, strips = dp.steps, dp.constraints, choices.strips
+    # Steps also pay for cells in the strip before, whose slot stays untouched meanwhile.
     for strip in range(max(first - 1, 0), stop):
-        post(board, _AT, strip)
+        store_release(status, _SWEEP_AT, strip)
         slot = _shared_slot(strip)
-        if peek(board, slot) != strip:
+        if load_acquire(status, slot) != strip:
             slot = strip % _OWN
-            _fill_strip(dp.costs, course.region, strips, rows, strip, slot)
+            _fill_strip(dp.costs, constraints.region, strips, rows, strip, slot)
         top, bottom = strip * ROWS, min((strip + 1) * ROWS, len(rows.last_column))
         place = slot * rows.slot - strips.lows[strip]
         for i in range(top, bottom):
             rows.cost_places[i] = place + (i - top) * strips.widths[strip]
         if strip >= first and choices.skewed[strip]:
-            accumulate_strip(moves, course, rows, choices, top)
+            accumulate_strip(steps, constraints, rows, choices, top)
         elif strip >= first:
             for i in range(top, bottom):
-                accumulate_row(moves, course, rows, choices, i)
-                _keep_row(course, rows, table, i)
-    post(board, _AT, stop)
+                accumulate_row(steps, constraints, rows, choices, i)
+                _keep_row(constraints, rows, table, i)
+    store_release(status, _SWEEP_AT, stop)
 
 
 @inlined
-def _keep_row(course: Constraints, rows: Rows, table: Floats, i: int) -> None:
-    start, stop, place = course.region.starts[i], course.region.stops[i], rows.total_places[i]
-    if start < stop == course.columns:
+def _keep_row(constraints: Constraints, rows: Rows, table: Floats, i: int) -> None:
+    """Copy out what outlives the ring of totals: the last column, and all if there is a table."""
+    start, stop, place = (
+        constraints.region.starts[i],
+        constraints.region.stops[i],
+        rows.total_places[i],
+    )
+    if start < stop == constraints.columns:
         rows.last_column[i] = rows.totals[place + stop - 1]
     for j in range(start, stop if table.size else start):
         table[i, np.uintp(j)] = rows.totals[np.uintp(place + j)]
 
 
 @kernel(_nrt=False)
-def _work_ahead(
-    costs: Costs, region: Region, strips: Strips, rows: Rows, board: Ints, first: int, stop: int
+def _prefetch_costs(
+    costs: Costs, region: Region, strips: Strips, rows: Rows, status: Ints, first: int, stop: int
 ) -> None:
-    """Fill the shared slots as they fall free. Give up if the sweep stands still."""
+    """The second thread: fill shared slots as they fall free, unless the sweep stands still."""
     for strip in range(first | 1, stop, 2):
-        earlier, patience = strip - 2 * _SHARED, 200_000 + 64 * rows.slot
-        while earlier >= first and peek(board, _AT) <= earlier + 1:
-            patience -= 1
-            if not patience:
+        earlier = strip - 2 * _SHARED  # It had the same slot.
+        spins = _SPINS + _SPINS_A_CELL * rows.slot
+        while earlier >= first and load_acquire(status, _SWEEP_AT) <= earlier + 1:
+            spins -= 1
+            if not spins:
                 return
-        if peek(board, _AT) < strip:
+        if load_acquire(status, _SWEEP_AT) < strip:
             _fill_strip(costs, region, strips, rows, strip, _shared_slot(strip))
-            post(board, _shared_slot(strip), strip)
+            store_release(status, _shared_slot(strip), strip)
 
 
 @inlined
@@ -161,4 +184,4 @@ def _fill_strip(
     place, width = slot * rows.slot - strips.lows[strip], strips.widths[strip]
     fill_costs(costs, region, top, bottom, rows.costs, place, width)
     for i in range(top, bottom):
-        wall_in(rows.costs, place + (i - top) * width, region, strips, i)
+        pad_row(rows.costs, place + (i - top) * width, region, strips, i)

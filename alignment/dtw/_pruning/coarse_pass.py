@@ -16,23 +16,24 @@ from alignment.dtw._kernels.simd import (
     dot_pairs,
     if_less,
     inlined,
-    least,
     load,
-    root,
-    shifted,
+    minimum,
+    shift_lanes,
     splat,
+    sqrt,
     store,
 )
-from alignment.dtw._kernels.strips import ROWS, Strips, bounds
+from alignment.dtw._kernels.strips import ROWS, Strips, column_span
 from alignment.dtw._pruning.quantize import QuantizedFrames
 
-OVERHANG = LANES * ROWS
-_FINE = (np.arange(LANES) % 4).astype(np.float32)
-_COARSE = (np.arange(LANES) // 4).astype(np.float32)
+COST_OFFSET = LANES * ROWS
+"""How far a cost lies beyond its cell's total, so that it is read before it is overwritten."""
+_DELAY_ONES = (np.arange(LANES) % 4).astype(np.float32)
+_DELAY_FOURS = (np.arange(LANES) // 4).astype(np.float32)
 
 
 class QuantizedProblem(NamedTuple):
-    """A programme from the corner (0, 0), in a region whose edges never turn back."""
+    """DTW from the corner (0, 0), in a region whose edges never turn back."""
 
     x: QuantizedFrames
     y: QuantizedFrames
@@ -42,7 +43,7 @@ class QuantizedProblem(NamedTuple):
 
 
 class Totals(NamedTuple):
-    """Those of the strips from `first`, each stored by anti-diagonals."""
+    """The totals of the strips from `first`, each stored by anti-diagonals."""
 
     values: Floats
     first: int
@@ -61,11 +62,12 @@ class TotalsRow(NamedTuple):
 
 
 @inlined
-def row_of(rough: QuantizedProblem, totals: Totals, i: int) -> TotalsRow:
+def row_of(coarse: QuantizedProblem, totals: Totals, i: int) -> TotalsRow:
+    """Where the totals of row i lie. It may be the row above the strips."""
     if i < totals.first * ROWS:
-        return TotalsRow(totals.above, LANES, 1, -1, len(rough.y.squares))
-    place = _place(rough.strips, totals, i // ROWS) + i % ROWS * (ROWS + 1)
-    return TotalsRow(totals.values, place, ROWS, rough.region.starts[i], rough.region.stops[i])
+        return TotalsRow(totals.above, LANES, 1, -1, len(coarse.y.squares))
+    place = _place(coarse.strips, totals, i // ROWS) + i % ROWS * (ROWS + 1)
+    return TotalsRow(totals.values, place, ROWS, coarse.region.starts[i], coarse.region.stops[i])
 
 
 @inlined
@@ -74,13 +76,13 @@ def total_at(row: TotalsRow, j: int) -> float:
 
 
 @kernel()
-def accumulate(rough: QuantizedProblem, totals: Totals, stop: int, edge: Floats) -> None:
+def accumulate(coarse: QuantizedProblem, totals: Totals, stop: int, edge: Floats) -> None:
     """Fill `totals` up to strip `stop - 1`. `edge` goes from the row above them to their last.
 
     A strip's totals overwrite its costs, whose computing has hidden the wait for that memory.
-    The costs lie a little further on, by as much as `OVERHANG`.
+    The costs lie a little further on, by as much as `COST_OFFSET`.
     """
-    x, n = rough.x, len(rough.region.starts)
+    x, n = coarse.x, len(coarse.region.starts)
     panel = np.empty((x.pairs.shape[1] + 1, ROWS), np.int32)  # The squares come last.
     limits = np.empty((2, ROWS), np.float32)
     for strip in range(totals.first, stop):
@@ -90,10 +92,10 @@ def accumulate(rough: QuantizedProblem, totals: Totals, stop: int, edge: Floats)
             for k in range(len(panel) - 1):
                 panel[k, row] = x.pairs[i, k]
             panel[-1, row] = x.squares[i]
-            limits[0, row], limits[1, row] = rough.region.starts[i], rough.region.stops[i]
-        low, high = bounds(rough.region, top, bottom)
-        place = _place(rough.strips, totals, strip)
-        _fill_costs(rough, panel, limits, low, high, totals.values, place + OVERHANG)
+            limits[0, row], limits[1, row] = coarse.region.starts[i], coarse.region.stops[i]
+        low, high = column_span(coarse.region, top, bottom)
+        place = _place(coarse.strips, totals, strip)
+        _fill_costs(coarse, panel, limits, low, high, totals.values, place + COST_OFFSET)
         _sweep_strip(low, high, bottom - top - 1, edge, totals.values, place)
 
 
@@ -104,7 +106,7 @@ def _place(strips: Strips, totals: Totals, strip: int) -> int:
 
 @inlined
 def _fill_costs(
-    rough: QuantizedProblem,
+    coarse: QuantizedProblem,
     panel: Ints,
     limits: Floats,
     low: int,
@@ -112,8 +114,8 @@ def _fill_costs(
     out: Floats,
     place: int,
 ) -> None:
-    """Column j goes to `place + j * ROWS`, between walls."""
-    y, depth = rough.y.pairs, len(panel) - 1
+    """Write a strip's costs, column j at `place + j * ROWS`, with infinity outside the region."""
+    y, depth = coarse.y.pairs, len(panel) - 1
     for j in range(low, high, 4):
         j2, j3, j4 = min(j + 1, high - 1), min(j + 2, high - 1), min(j + 3, high - 1)
         ya, yb, yc, yd = y[j], y[j2], y[j3], y[j4]
@@ -123,9 +125,9 @@ def _fill_costs(
             a, b = dot_pairs(x, ya[k], a), dot_pairs(x, yb[k], b)
             c, d = dot_pairs(x, yc[k], c), dot_pairs(x, yd[k], d)
         for column, products in ((j, a), (j2, b), (j3, c), (j4, d)):
-            squares = load(panel, depth * ROWS) + rough.y.squares[np.uintp(column)]
+            squares = load(panel, depth * ROWS) + coarse.y.squares[np.uintp(column)]
             cost = as_float32(squares - (products + products))
-            cost = if_less(column, load(limits, 0), np.inf, cost if rough.squared else root(cost))
+            cost = if_less(column, load(limits, 0), np.inf, cost if coarse.squared else sqrt(cost))
             store(out, place + column * ROWS, if_less(column, load(limits, ROWS), cost, np.inf))
     for j in range(LANES):
         store(out, place + (low - 1 - j) * ROWS, splat(np.float32(np.inf)))
@@ -134,17 +136,21 @@ def _fill_costs(
 
 @inlined
 def _sweep_strip(low: int, high: int, last: int, edge: Floats, out: Floats, place: int) -> None:
-    """Lane r runs r columns behind: its costs are delayed by fours, and then by ones."""
+    """Accumulate a strip by anti-diagonals, and leave its row `last` in `edge`.
+
+    Lane r runs r columns behind. Its costs are delayed by fours and then by ones, which takes four
+    loads and six selections in place of a gather of sixteen.
+    """
     totals = late = later = latest = splat(np.float32(np.inf))
-    upper = shifted(totals, edge[LANES + low - 1])
+    upper = shift_lanes(totals, edge[LANES + low - 1])
     for j in range(low, high + ROWS - 1):
-        at = place + OVERHANG + j * ROWS
+        at = place + COST_OFFSET + j * ROWS
         behind = load(out, at - 4 * ROWS), load(out, at - 8 * ROWS), load(out, at - 12 * ROWS)
-        fresh = _one_of_four(load(_COARSE, 0), load(out, at), *behind)
-        cost = _one_of_four(load(_FINE, 0), fresh, late, later, latest)
+        fresh = _one_of_four(load(_DELAY_FOURS, 0), load(out, at), *behind)
+        cost = _one_of_four(load(_DELAY_ONES, 0), fresh, late, later, latest)
         late, later, latest = fresh, late, later
-        nearer, upper = least(upper, totals), shifted(totals, edge[np.uintp(LANES + j)])
-        totals = least(nearer, upper) + cost
+        nearer, upper = minimum(upper, totals), shift_lanes(totals, edge[np.uintp(LANES + j)])
+        totals = minimum(nearer, upper) + cost
         store(out, place + j * ROWS, totals)
         edge[np.uintp(LANES + j - last)] = out[np.uintp(place + j * ROWS + last)]
 

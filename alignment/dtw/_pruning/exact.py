@@ -1,9 +1,4 @@
-"""Exact DTW on the few cells that a rough pass cannot rule out.
-
-Rounding moves a distance by a known amount at most, so a path that truly costs no more than some
-ceiling has a bounded rough cost. If the corridor of such paths holds one under the ceiling, it
-holds the best: the result is that of the whole programme to the last bit, ties included.
-"""
+"""Exact DTW on the cells that the coarse pass cannot rule out. The package has the proof."""
 
 import math
 
@@ -16,55 +11,67 @@ from alignment.dtw._pruning.quantize import Quantized, quantize
 from alignment.dtw.regions import cell_count, intersection
 
 LEAST_WORK = 1 << 23
-"""Cells times channels below which the rough pass costs more than it saves."""
+"""Cells times channels below which the coarse pass costs more than it saves."""
 LEAST_WIDTH = 100
+"""Cells for each frame of the two clips. A region narrower than this leaves little to prune."""
+_GUESSED_ERROR = 1 / 8
+"""The share of the worst rounding error that the first upper bound allows for. Errors mostly
+cancel. More widens the region, and less makes a second solve likelier; neither changes the path."""
 _SINGLE = 2.0**-23
 """Twice the share by which single precision can round a sum."""
-_MOST_STEPS = 1 << 20
-"""Beyond, sums in single precision tell too little."""
+_LONGEST_PATH = 1 << 20
+"""Cells. Beyond this, sums in single precision are too inexact to rule much out."""
 
 
 def solve_pruned(dp: DpProblem, progress: Progress) -> CellPath | None:
-    """As `solve_full`, but sooner."""
+    """The result of `solve_full`, bit for bit, but with pruning where that is faster."""
     costs = dp.costs
-    if not _worth_pruning(dp) or not (whole := quantize(costs.x, costs.y)):
+    if not _worth_pruning(dp) or not (quantized := quantize(costs.x, costs.y)):
         return solve_full(dp, progress)
     squared = costs.metric != EUCLIDEAN
-    corridor = NearOptimalRegion(
-        whole.x, whole.y, squared, dp.region, progress_range(progress, 0.0, 0.6)
+    near_optimal = NearOptimalRegion(
+        quantized.x, quantized.y, squared, dp.region, progress_range(progress, 0.0, 0.6)
     )
-    route = None if corridor.least == math.inf else _proven(dp, whole, corridor, progress)
-    corridor.close()
-    return route or solve_full(dp, progress)
+    found = None
+    if near_optimal.least < math.inf:
+        found = _solve_within_bound(dp, quantized, near_optimal, progress)
+    near_optimal.close()
+    return found or solve_full(dp, progress)
 
 
-def _proven(
-    dp: DpProblem, whole: Quantized, corridor: NearOptimalRegion, progress: Progress
+def _solve_within_bound(
+    dp: DpProblem, quantized: Quantized, near_optimal: NearOptimalRegion, progress: Progress
 ) -> CellPath | None:
-    metric, steps = dp.costs.metric, sum(dp.shape)
-    unit = whole.unit if metric == EUCLIDEAN else whole.unit**2 / (2 if metric == COSINE else 1)
+    """The best path, or None if the near-optimal region has none that meets the keys."""
+    metric = dp.costs.metric
+    length = sum(dp.shape)
+    unit = quantized.unit  # The true cost of a coarse cost of 1.
+    if metric != EUCLIDEAN:
+        unit = unit**2 / (2 if metric == COSINE else 1)
 
-    def grown(cost: float, error: float) -> float:
+    def add_error(cost: float, error: float) -> float:
         """The most that a path costs once each distance is off by `error` (Minkowski)."""
         if metric == EUCLIDEAN:
-            return cost + error * steps
-        return (math.sqrt(cost) + error * math.sqrt(steps)) ** 2
+            return cost + error * length
+        return (math.sqrt(cost) + error * math.sqrt(length)) ** 2
 
-    def cheapest_under(ceiling: float) -> CellPath | None:
-        limit = grown(ceiling, whole.error) * (1 + (steps + 8) * _SINGLE)
-        region = intersection(dp.region, corridor.within(limit, progress_range(progress, 0.6, 0.9)))
+    def cheapest_under(upper_bound: float) -> CellPath | None:
+        limit = add_error(upper_bound, quantized.error) * (1 + (length + 8) * _SINGLE)
+        region = intersection(
+            dp.region, near_optimal.within(limit, progress_range(progress, 0.6, 0.9))
+        )
         return solve_full(dp.within(region), progress_range(progress, 0.9, 1.0))
 
-    # Errors of rounding mostly cancel, so a little above the rough cost is nearly always enough.
-    ceiling = grown(corridor.least, whole.error / 8)
-    route = cheapest_under(ceiling)
-    return cheapest_under(route.cost / unit) if route and route.cost > ceiling * unit else route
+    upper_bound = add_error(near_optimal.least, quantized.error * _GUESSED_ERROR)
+    found = cheapest_under(upper_bound)
+    return cheapest_under(found.cost / unit) if found and found.cost > upper_bound * unit else found
 
 
 def _worth_pruning(dp: DpProblem) -> bool:
-    costs, steps = dp.costs, sum(dp.shape)
+    costs = dp.costs
+    length = sum(dp.shape)
     if not dp.textbook or costs.gaps or costs.metric not in (EUCLIDEAN, SQUARED, COSINE):
         return False
     cells = cell_count(dp.region)
-    large = cells * (costs.x.shape[1] + 4) >= LEAST_WORK and cells >= LEAST_WIDTH * steps
-    return large and dp.shape[0] > 1 and steps <= _MOST_STEPS
+    large = cells * (costs.x.shape[1] + 4) >= LEAST_WORK and cells >= LEAST_WIDTH * length
+    return large and dp.shape[0] > 1 and length <= _LONGEST_PATH

@@ -16,6 +16,7 @@ _LONGEST = 23_170
 _SMALLEST = 1e-100
 """Below, squares lose their precision."""
 _SAMPLES = 16
+"""Frames of each clip that give the centre. A poor centre only makes the rounding coarser."""
 
 
 class QuantizedFrames(NamedTuple):
@@ -32,16 +33,19 @@ class Quantized(NamedTuple):
     x: QuantizedFrames
     y: QuantizedFrames
     unit: float
+    """The size of 1, in the units of the features."""
     error: float
     """The most units by which rounding has changed any distance."""
 
 
 def quantize(x: Floats, y: Floats) -> Quantized | None:
-    """None where the frames hardly differ."""
-    centre, longest = _ball(x, y)
+    """Both clips rounded on one scale, or None where their frames hardly differ."""
+    centre, longest = _bounding_ball(x, y)
     if longest < _SMALLEST:
         return None
-    unit, error, both = longest / (_LONGEST - math.sqrt(len(centre))), 1e-6, []
+    unit = longest / (_LONGEST - math.sqrt(len(centre)))
+    error = 1e-6  # For the rounding of doubles.
+    both = []
     for values in (x, y):
         whole = np.empty((len(values), len(centre) + len(centre) % 2), np.int16)
         both.append(QuantizedFrames(whole.view(np.int32), np.empty(len(values), np.int32)))
@@ -50,7 +54,7 @@ def quantize(x: Floats, y: Floats) -> Quantized | None:
 
 
 @kernel(fastmath={"reassoc", "contract"})
-def _ball(x: Floats, y: Floats) -> tuple[Floats, float]:
+def _bounding_ball(x: Floats, y: Floats) -> tuple[Floats, float]:
     """A centre amid both clips, and how far from it they reach."""
     centre, furthest = np.empty(x.shape[1]), 0.0
     for k in range(len(centre)):
@@ -69,7 +73,7 @@ def _ball(x: Floats, y: Floats) -> tuple[Floats, float]:
 
 @kernel(_nrt=False)
 def _round(values: Floats, centre: Floats, scale: float, whole: Ints, squares: Ints) -> float:
-    """Returns how far it has moved any frame at most."""
+    """Fill `whole` and `squares`, and return the furthest that rounding has moved a frame."""
     worst = 0
     for i in range(len(values)):
         whole[i, -1] = total = moved = 0

@@ -7,18 +7,19 @@ sum over the cells that the path crosses.
 """
 
 from collections.abc import Callable
-from functools import cache, partial
-from itertools import pairwise
+from dataclasses import replace
+from functools import partial
 from math import sqrt
 
 import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, progress_range, sub_progress
-from alignment.core.cost_model import CostModel, Step, Steps
-from alignment.core.paths import combine_paths
+from alignment.core.cost_model import CostModel, Steps
+from alignment.core.paths import combine_paths, through_keys
 from alignment.core.problem import JointWarp, Problem, Solution
 from alignment.core.validation import stands_still
+from alignment.dtw.steps import crossed_cells, sloped_steps
 from alignment.errors import InstepError
 from alignment.methods.elastic.bodies import STILL, ScaledJoints, prepare_joints
 from alignment.methods.elastic.grid import SLOPES, best_warp, whole_cost_model
@@ -26,44 +27,59 @@ from alignment.methods.options import CurveOptions
 from alignment.signal.resample import interpolate
 
 _STIFFNESS = 0.002
-"""Time is one more coordinate, at this share of the mean speed, so that rest is crossed evenly."""
+"""Time is one more coordinate, at this share of the mean speed, so that rest is crossed evenly.
+More would also straighten the warp where the joint moves slowly."""
 
 
 def solve_curves(
     problem: Problem, options: CurveOptions, curves_of: Callable[[ScaledJoints, Progress], Floats]
 ) -> Solution:
-    """`curves_of` gives (frames, joints, d) curves whose velocities are to be compared."""
+    """Warp each joint on its own, and combine the warps.
+
+    `curves_of` gives the (frames, joints, d) curves whose velocities are to be compared.
+    """
     bodies = prepare_joints(problem.clips, options)
     curves = [curves_of(body, progress_range(problem.progress, 0, 0)) for body in bodies.pair]
     shares = _shares(problem, curves, bodies.weights)
     lengths = [clip.n_frames for clip in problem.clips]
     joint_warps = []
     for turn, joint in enumerate(moving := np.flatnonzero(shares)):
-        survey = partial(
+        build = partial(
             elastic_cost_model, [curve[:, joint : joint + 1] for curve in curves], np.ones(1)
         )
         progress = sub_progress(problem.progress, turn, len(moving))
-        path = best_warp(survey, whole_cost_model(survey, lengths), problem.keys, progress)
+        path = best_warp(build, whole_cost_model(build, lengths), problem.keys, progress)
         joint_warps.append(JointWarp(bodies.names[joint], path))
     paths = [joint_warp.path for joint_warp in joint_warps]
     path = combine_paths(paths, shares[moving], options.combine, problem.keys)
-    first, second = (_unit_roots(curve, at) for curve, at in zip(curves, path.T, strict=True))
+    summed = whole_cost_model(partial(elastic_cost_model, curves, shares), lengths)
+    notes = []
+    if len(moving) == 1 and options.combine != CurveOptions.combine:
+        notes.append("Only one joint counts and moves, so the option combine changes nothing.")
     return Solution(
         path,
-        cost=float(np.sum((first - second) ** 2, axis=(0, 2)) @ shares),
-        cost_model=whole_cost_model(partial(elastic_cost_model, curves, shares), lengths),
+        cost=_elastic_distance(curves, shares, path),
+        notes=tuple(notes),
+        cost_model=replace(summed, solved=len(moving) == 1),
         joint_warps=tuple(joint_warps),
+        cost_of=lambda other: _elastic_distance(curves, shares, through_keys(other, ())),
     )
 
 
+def _elastic_distance(curves: list[Floats], shares: Floats, path: Floats) -> float:
+    """The mean by `shares` of |q1 - q2|^2, for the joints' curves of length 1 along a path."""
+    first, second = (_unit_roots(curve, at) for curve, at in zip(curves, path.T, strict=True))
+    return float(np.sum((first - second) ** 2, axis=(0, 2)) @ shares)
+
+
 def square_root_velocities(curves: Floats) -> Floats:
-    """One fewer than the frames. A step of the curve stands for its velocity."""
+    """q = v / sqrt(|v|) for each step of (frames, ..., d) curves, so one fewer than the frames."""
     steps = np.diff(curves, axis=0)
     return steps / np.sqrt(np.maximum(np.linalg.norm(steps, axis=-1, keepdims=True), 1e-300))
 
 
 def _shares(problem: Problem, curves: list[Floats], weights: Floats) -> Floats:
-    """A joint's say grows with the length of its curves: one that hardly moves tells little."""
+    """Each joint's weight. It grows with its travel, as a still joint tells little."""
     lengths = np.array([np.linalg.norm(np.diff(each, axis=0), axis=2).sum(0) for each in curves])
     lengths[lengths < STILL] = 0
     for clip, travel in zip(problem.clips, lengths, strict=True):
@@ -109,23 +125,11 @@ def _edges(frames: Floats) -> Floats:
 
 
 def _steps(ceiling: float) -> Steps:
-    """Standing still matches nothing, but lets a path reach any key."""
-    return tuple(
-        Step(a, b, _crossed(a, b), ceiling * ((a + b) / 2 - sqrt(a * b)))
-        for a, b in (*SLOPES, (1, 0), (0, 1))
-    )
-
-
-@cache
-def _crossed(rows: int, columns: int) -> tuple[tuple[int, int, float], ...]:
-    """The cells under a straight step, each weighted by the root of its rise times its run."""
-    if not (whole := rows * columns):
-        return ((0, 0, 0.0),)
-    cuts = sorted({*range(0, whole + 1, rows), *range(0, whole + 1, columns)}, reverse=True)
-    return tuple(
-        (near // columns, near // rows, (far - near) / sqrt(whole)) for far, near in pairwise(cuts)
-    )
+    """The slopes, and standing still, which matches nothing but lets a path reach any key."""
+    spans = (*SLOPES, (1, 0), (0, 1))
+    return sloped_steps(spans, crossed_cells, lambda a, b: ceiling * ((a + b) / 2 - sqrt(a * b)))
 
 
 def solve(problem: Problem, options: CurveOptions) -> Solution:
+    """The `srvt` method: the curves are the joints' trajectories."""
     return solve_curves(problem, options, lambda body, progress: body.joints)

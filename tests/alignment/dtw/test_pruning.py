@@ -1,4 +1,4 @@
-"""The rough pass may change the time, and nothing else."""
+"""The coarse pass may change the time, and nothing else."""
 
 import numpy as np
 import pytest
@@ -50,7 +50,7 @@ def solved_cells(monkeypatch):
     return counts
 
 
-def assert_same_route(cost_model, keys=()):
+def assert_same_path(cost_model, keys=()):
     dp = build_dp_problem(cost_model, anchor_boxes(cost_model, keys))
     found, whole = exact.solve_pruned(dp, silent), solve_full(dp, silent)
     assert (found is None) == (whole is None)
@@ -70,19 +70,19 @@ def test_pruning_keeps_every_bit(kind, kept, solved_cells, monkeypatch):
         metric = str(rng.choice(["euclidean", "sqeuclidean", "cosine"]))
         region = random_region(rng, rng.choice(["none", "none", "parallelogram", "ragged"]), shape)
         keys = random_keys(rng, rng.choice(["none", "exact", "loose"]), shape)
-        assert_same_route(CostModel(x=x, y=y, metric=metric, region=region), keys)
+        assert_same_path(CostModel(x=x, y=y, metric=metric, region=region), keys)
 
 
 @pytest.mark.parametrize("kind", ["noise", "walk", "far"])
 def test_few_cells_are_left_for_the_exact_pass(kind, solved_cells):
     rng = np.random.default_rng(0)
-    assert_same_route(CostModel(x=DATA[kind](rng, (500, 20)), y=DATA[kind](rng, (550, 20))))
+    assert_same_path(CostModel(x=DATA[kind](rng, (500, 20)), y=DATA[kind](rng, (550, 20))))
     assert sum(solved_cells) < 0.05 * 500 * 550
 
 
-def test_a_key_whose_corner_the_rough_pass_cuts_takes_a_second_flood(solved_cells):
+def test_a_key_whose_corner_the_coarse_pass_cuts_takes_a_second_solve(solved_cells):
     x = np.linspace(0, 1, 200)[:, None]
-    assert_same_route(CostModel(x=x, y=x), [Key((60, 140))])
+    assert_same_path(CostModel(x=x, y=x), [Key((60, 140))])
     assert len(solved_cells) == 2
 
 
@@ -91,5 +91,5 @@ def test_rounding_stays_within_its_stated_error():
     x, y = 1e6 + rng.normal(size=(200, 5)), 1e6 + rng.normal(size=(300, 5))
     whole = quantize(x, y)
     a, b = (frames.pairs.view(np.int16).astype(float) for frames in (whole.x, whole.y))
-    rough, true = np.linalg.norm(a[:, None] - b, axis=2), np.linalg.norm(x[:, None] - y, axis=2)
-    assert whole.error / 2 < np.abs(rough - true / whole.unit).max() <= whole.error
+    coarse, true = np.linalg.norm(a[:, None] - b, axis=2), np.linalg.norm(x[:, None] - y, axis=2)
+    assert whole.error / 2 < np.abs(coarse - true / whole.unit).max() <= whole.error

@@ -29,7 +29,7 @@ def test_every_combination_gives_the_naive_path_ties_included():
     assert 0.6 < np.mean(solved) < 1
 
 
-def test_a_programme_too_large_to_keep_is_swept_in_sections(monkeypatch):
+def test_a_problem_too_large_to_keep_is_swept_in_sections(monkeypatch):
     monkeypatch.setattr(sweep, "MOST_CHOICES", 40)
     monkeypatch.setattr(sweep, "WORK_PER_CALL", 1000)
     problems = list(every_kind(seed=1, longest=60))[::17]

@@ -38,7 +38,7 @@ def least_elastic_distance(q1, q2):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_programme_minimises_the_elastic_distance(seed):
+def test_the_best_path_minimises_the_elastic_distance(seed):
     curves = np.random.default_rng(seed).normal(0.5, 1, (2, 13, 1, 3)).cumsum(axis=1)
     cost_model = elastic_cost_model(list(curves), np.ones(1), np.arange(13.0), np.arange(13.0))
     # For each frame, every path pays a ceiling less twice the inner product.
