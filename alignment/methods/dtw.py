@@ -83,7 +83,7 @@ def _solve(
         # The difference keeps the price of the free ends, which both paths share.
         return cost + cost_along(cost_model, other) - cost_along(cost_model, path)
 
-    return Solution(path, cost, tuple(notes), cost_model, cost_of=cost_of)
+    return Solution(path, cost, tuple(notes), cost_model=cost_model, cost_of=cost_of)
 
 
 def _over_budget(cost_model: CostModel, keys: Sequence[Key]) -> bool:
