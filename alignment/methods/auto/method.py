@@ -79,7 +79,7 @@ def solve(problem: Problem, options: AutoOptions) -> Solution:
         # Close poses made a stretch that differs so dear that the search skipped the rest too.
         rough, cost_model = search(tracks, best.terms, keys, searching)
     path, cost = refine(tracks, rough, keys, options.smoothness, refining)
-    return Solution(path, cost, notes, cost_model, cost_of=partial(misfit_along, tracks))
+    return Solution(path, cost, notes, cost_model=cost_model, cost_of=partial(misfit_along, tracks))
 
 
 def _choose_features(
