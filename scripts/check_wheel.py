@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 from scripts import displays
-from scripts.environment import CHECKOUT, PIP_FLAGS
+from scripts.environment import CHECKOUT, PIP_FLAGS, stated_version
 
 _LEAST_PICTURE_BYTES = 30_000
 """A PNG of a blank window is a fraction of this."""
@@ -33,6 +33,9 @@ def main() -> None:
         wheel = next(folder.glob("instep-*.whl"))
         run(*pip, "--python", python, "install", *PIP_FLAGS, "--no-compile", wheel)
 
+        version = stated_version()
+        _expect(wheel.name.startswith(f"instep-{version}-"), f"its name is {wheel.name}")
+        _expect(run(instep, "--version").split()[1] == version.encode(), "--version is wrong")
         run(instep, "--screenshot", "demo.png")
         _expect((folder / "demo.png").stat().st_size > _LEAST_PICTURE_BYTES, "the demo is blank")
         takes = [shutil.copy(CHECKOUT / f"assets/demo/serve_{n}.bvh", folder) for n in (1, 2)]

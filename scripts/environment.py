@@ -8,6 +8,7 @@ from __future__ import annotations  # so that an old Python gets as far as being
 import hashlib
 import importlib.util
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -30,6 +31,7 @@ def prepared(extras: Sequence[str] = (), checkout: Path = CHECKOUT) -> Path:
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     stamp = folder / "instep-installed"
     recipe = bytes(checkout) + (checkout / "pyproject.toml").read_bytes()
+    recipe += stated_version(checkout).encode()  # which pip records when it installs
     wanted = {f"{hashlib.sha256(recipe).hexdigest()}:{part}" for part in ("", *extras)}
     installed = set(stamp.read_text().split()) if stamp.exists() else set()
     if not (python.exists() and wanted <= installed):
@@ -37,6 +39,12 @@ def prepared(extras: Sequence[str] = (), checkout: Path = CHECKOUT) -> Path:
         _install(python, checkout, extras)
         stamp.write_text("\n".join(wanted))
     return python
+
+
+def stated_version(checkout: Path = CHECKOUT) -> str:
+    """`alignment.__version__`, read as text, as the build reads it."""
+    source = (checkout / "alignment" / "__init__.py").read_text(encoding="utf-8")
+    return re.findall(r'^__version__ = "(.+)"', source, re.MULTILINE)[0]
 
 
 def _create_if_broken(folder: Path, python: Path) -> None:

@@ -1,10 +1,13 @@
 """What the benchmarks share."""
 
+import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+_BESIDE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "data"
+DATA = Path(os.environ.get("INSTEP_DATA") or _BESIDE_CHECKOUT).expanduser().absolute()
+"""The folder of real recordings, for benchmarks and tests alike. See docs/data.md."""
 
 
 def best_time(work: Callable[[], object], repeats: int = 5) -> float:

@@ -1,19 +1,17 @@
-"""The real recordings, which live beside the checkout and not in it."""
+"""The real recordings, which are not in the checkout. See docs/data.md."""
 
 from functools import cache
-from pathlib import Path
 
 import pytest
 
 import alignment as al
-
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+from scripts.measuring import DATA
 
 
 def recording(relative):
     """The path of a real recording. Skips the test where the folder is absent."""
     if not DATA.is_dir():
-        pytest.skip("the real recordings (../shared/data) are absent")
+        pytest.skip("the real recordings are absent: see docs/data.md")
     return DATA / relative
 
 

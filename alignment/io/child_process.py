@@ -6,34 +6,36 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
 from alignment.io.hints import Request
-from alignment.io.limits import Unreadable, blamed_on_file
+from alignment.io.libraries import import_library, parsing, unavailable
+from alignment.io.limits import Unreadable
 
 Answer: TypeAlias = tuple[dict[str, Any], dict[str, Any]]
 """Facts that JSON can hold, and arrays."""
 
+# The child is ended after this long, or past this much memory. Both grow with the file.
 _SECONDS = 60.0
 _SECONDS_A_MEGABYTE = 5.0
 _MEMORY = 2 * 2**30
 _MEMORY_A_BYTE = 8
 _PROGRAM = (
-    "import importlib, json, sys; sys.path[:] = json.loads(sys.argv[1]);"
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]);"
     "from alignment.io.child_process import serve;"
-    "serve(importlib.import_module(sys.argv[2]).answer, sys.argv[3])"
+    "serve(*sys.argv[2:])"
 )
 
 
-def ask(module: str, kind: str, request: Request, unpacked: int = 0) -> Answer:
+def ask(module: str, library: str, kind: str, request: Request, unpacked: int = 0) -> Answer:
     """The result of `module.answer(request)`, for a file that may unpack to so many bytes.
 
-    `kind` names the format in messages: "an FBX".
+    `library` is the module that it parses with, and `kind` names the format in messages: "an FBX".
     """
     size = request.path.stat().st_size
     seconds = _SECONDS + _SECONDS_A_MEGABYTE * size / 2**20
@@ -42,12 +44,14 @@ def ask(module: str, kind: str, request: Request, unpacked: int = 0) -> Answer:
         folder = Path(name)
         question = {"path": str(request.path), "take": request.take, "fps": request.fps}
         (folder / "question.json").write_text(
-            json.dumps(question | {"kind": kind, "memory": memory})
+            json.dumps(question | {"library": library, "kind": kind, "memory": memory})
         )
         # -P and the list without "" keep a recording's folder from lending the child modules.
         search = [str(Path(__file__).parents[2]), *filter(None, map(str, sys.path))]
         command = [sys.executable, "-P", "-c", _PROGRAM, json.dumps(search), module, name]
-        if _exit_code(command, seconds, request):
+        if code := _exit_code(command, seconds, request):
+            if not (folder / "parsing").exists():
+                raise unavailable(library, f"its process ends with status {code}")
             raise Unreadable(
                 f"is damaged or not {kind} file: it stops the reader. Export it again."
             )
@@ -75,23 +79,32 @@ def _exit_code(command: list[str], seconds: float, request: Request) -> int:
     raise Unreadable(f"was not read in {seconds:.0f} s. It may be damaged: export it again.")
 
 
-def serve(answer: Callable[[Request], Answer], name: str) -> NoReturn:
-    """The child's whole life. It leaves without tidying up, as ufbx crashes in that."""
+def serve(module: str, name: str) -> NoReturn:
+    """In the child: answer the question in the folder `name`, and leave.
+
+    It leaves without tidying up, as ufbx crashes in that.
+    """
     folder = Path(name)
     question = json.loads((folder / "question.json").read_text())
-    _restrain(question["memory"])
+    request = Request(Path(question["path"]), take=question["take"], fps=question["fps"])
+    _limit_resources(question["memory"])
     try:
-        with blamed_on_file(question["kind"]):
-            request = Request(Path(question["path"]), take=question["take"], fps=question["fps"])
+        import_library(question["library"])
+        answer = import_module(module).answer
+        (folder / "parsing").touch()  # Only from here on can a crash be the file's doing.
+        with parsing(question["kind"], question["library"]):
             facts, arrays = answer(request)
+            reply = json.dumps(facts)
         np.savez(folder / "arrays.npz", **arrays)
     except Unreadable as error:
-        facts = {"error": str(error)}
-    (folder / "facts.json").write_text(json.dumps(facts))
+        reply = json.dumps({"error": str(error)})
+    except OSError as error:
+        reply = json.dumps({"error": f"cannot be read, as {folder} cannot be written ({error})."})
+    (folder / "facts.json").write_text(reply)
     os._exit(0)
 
 
-def _restrain(memory: int) -> None:
+def _limit_resources(memory: int) -> None:
     if sys.platform != "win32":
         import resource
 

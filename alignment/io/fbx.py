@@ -18,7 +18,7 @@ _alive: list[Any] = []
 
 
 def read(request: Request) -> Recording:
-    facts, arrays = ask(__name__, "an FBX", request)
+    facts, arrays = ask(__name__, "ufbx", "an FBX", request)
     found = scenes.as_recording(scenes.Baked(facts["names"], facts["parents"], **arrays))
     found.fps, found.up, found.unit = facts["fps"], facts["up"], facts["unit"]
     found.takes, found.take = facts["takes"], facts["take"]

@@ -1,9 +1,6 @@
 """How much a file may hold, and the error that every reader raises."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from alignment.errors import Cancelled, InstepError
+from alignment.errors import InstepError
 
 FILE_BYTES = 2 * 2**30
 """Also what a compressed array may unpack to. Video is streamed, so it has no such limit."""
@@ -51,17 +48,3 @@ def _check(count: float, limit: int, what: str) -> None:
 def check_depth(depth: int) -> None:
     if depth > DEPTH:
         raise Unreadable(f"nests its joints more than {DEPTH} deep, which is the limit.")
-
-
-@contextmanager
-def blamed_on_file(kind: str) -> Iterator[None]:
-    """Around another library's parser, which meets a damaged file with any error at all."""
-    try:
-        yield
-    except (InstepError, Cancelled, MemoryError):
-        raise
-    except Exception as error:
-        cause = " ".join(str(error).split())[:100] or type(error).__name__
-        raise Unreadable(
-            f"is damaged, cut off or not {kind} file ({cause}). Export or copy it again."
-        ) from None

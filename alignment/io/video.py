@@ -8,14 +8,14 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-import av
 import numpy as np
 
 from alignment._util.arrays import Ints, Pixels
 from alignment.core.source import Video
 from alignment.errors import InstepError
 from alignment.io.hints import Request
-from alignment.io.limits import PIXELS, Unreadable, blamed_on_file, check_size
+from alignment.io.libraries import import_library, parsing
+from alignment.io.limits import PIXELS, Unreadable, check_size
 from alignment.io.recording import Recording
 from alignment.io.time_axis import tidy_rate
 
@@ -25,31 +25,33 @@ _ONLY_THIS_FILE = {
     "protocol_whitelist": "none",
 }
 _KEPT_BYTES = 64 * 2**20
+"""Of decoded pictures a video, so that stepping back seldom has to seek."""
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
+    """The file's first stream of moving pictures."""
+    av = import_library("av")
+    # Before version 19, PyAV refuses a file whose title is not UTF-8 unless it is told otherwise.
+    lenient = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
     with (
         path.open("rb") as file,
-        av.open(
-            file, "r", container_options=_ONLY_THIS_FILE, metadata_errors="replace"
-        ) as container,
+        av.open(file, "r", container_options=_ONLY_THIS_FILE, **lenient) as container,
     ):
         covers = av.stream.Disposition.attached_pic
         if not (streams := [s for s in container.streams.video if not s.disposition & covers]):
             raise Unreadable("holds no pictures. Open a video.")
-        if not streams[0].codec_context or streams[0].width * streams[0].height > PIXELS:
+        codec = streams[0].codec_context
+        if not codec or codec.width * codec.height > PIXELS:
             raise Unreadable(f"has an unknown codec, or pictures of more than {PIXELS:,} pixels.")
         yield streams[0]
 
 
 def read(request: Request) -> Recording:
-    with blamed_on_file("a video"), _opened(request.path) as stream:
+    with parsing("a video", "av"), _opened(request.path) as stream:
         stamps, keys = _list_pictures(stream, request)
-        tick, stated = (
-            float(stream.time_base),
-            float(stream.average_rate or stream.guessed_rate or 0),
-        )
+        tick = float(stream.time_base)
+        stated = float(stream.average_rate or stream.guessed_rate or 0)
     notes = []
     steps = np.diff(stamps)
     indices, fps = np.arange(len(stamps)), stated or None
@@ -84,6 +86,8 @@ def _list_pictures(stream: Any, request: Request) -> tuple[Ints, Ints]:
 
 
 class FileDecoder:
+    """Decodes any picture of a file, from the key frame before it, and keeps the latest."""
+
     def __init__(self, path: Path, stamps: Ints, keys: Ints) -> None:
         self._path, self._stamps, self._keys = path, stamps, keys
         self._lock = threading.Lock()
@@ -92,13 +96,13 @@ class FileDecoder:
         self._frames: Iterator[Any] = iter(())
         self._kept: OrderedDict[int, Any] = OrderedDict()
         self._next = len(stamps)
-        with blamed_on_file("a video"):
+        with parsing("a video", "av"):
             first = self._frame(0)
+            self._turns = round(first.rotation / 90) % 4
+            self._stored = max(1, round(first.width * self._aspect)), first.height
         # The file stays closed until it is watched, as a folder may hold thousands.
         self._open.close()
         self._next = len(stamps)
-        self._turns = round(first.rotation / 90) % 4
-        self._stored = max(1, round(first.width * self._aspect)), first.height
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FileDecoder, (self._path, self._stamps, self._keys)
@@ -111,7 +115,7 @@ class FileDecoder:
         shrink = min(1.0, (longest_side or np.inf) / max(self._stored))
         width, height = (max(1, round(side * shrink)) for side in self._stored)
         try:
-            with self._lock, blamed_on_file("a video"):
+            with self._lock, parsing("a video", "av"):
                 frame = self._frame(index).reformat(width, height, "rgb24", interpolation="AREA")
                 return np.array(np.rot90(frame.to_ndarray(), self._turns), order="C")
         except Unreadable as error:

@@ -63,7 +63,8 @@ def write_video(clip: Clip, path: Path) -> None:
     room = _room()
     with av.open(str(path), "w") as container:
         stream = container.add_stream("libx264", round(clip.fps), {"crf": "26", "g": "12"})
-        stream.width, stream.height, stream.pix_fmt = _WIDTH, _HEIGHT, "yuv420p"
+        codec = stream.codec_context
+        codec.width, codec.height, codec.pix_fmt = _WIDTH, _HEIGHT, "yuv420p"
         for pose in clip.positions:
             picture = _picture(dict(zip(clip.point_names, pose, strict=True)), room)
             container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "rgb24")))

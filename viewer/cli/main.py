@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
+from alignment import __version__
 from alignment.errors import InstepError
 from viewer.cli.terminal import tell
 
@@ -21,6 +22,7 @@ SUBCOMMANDS = {
     "render": "write a film or a contact sheet of takes in step",
     "samples": "download real takes to try",
 }
+_VERSION = f"instep {__version__}"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,6 +31,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run `instep` with these arguments, and return its exit status."""
     # Before numpy is loaded. See alignment._util.parallel; this also covers the window's own jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = list(sys.argv[1:] if argv is None else argv)
@@ -66,6 +69,9 @@ def _drop_output() -> None:
 
 
 def _run(words: list[str]) -> int:
+    if words == ["--version"]:  # Answered here, as a command's flags take a while to import.
+        print(_VERSION)
+        return 0
     if words and words[0] in SUBCOMMANDS:
         name = words.pop(0)
         parser = _Parser(prog=f"instep {name}", description=SUBCOMMANDS[name], allow_abbrev=False)
@@ -79,6 +85,7 @@ def _run(words: list[str]) -> int:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
+        parser.add_argument("--version", action="version", version=_VERSION)
     command = import_module(f"viewer.cli.{name}")
     command.add_arguments(parser)
     return command.run(parser.parse_intermixed_args(words)) or 0

@@ -21,7 +21,8 @@ _COMPRESSED = 15
 
 
 def read(request: Request) -> Recording:
-    facts, arrays = ask(__name__, "a MATLAB", request, _unpacked_bytes(request.path))
+    library = "h5py" if _is_hdf5(request.path) else "scipy.io"
+    facts, arrays = ask(__name__, library, "a MATLAB", request, _unpacked_bytes(request.path))
     entries = {
         name: ArrayEntry(tuple(shape), numeric, partial(arrays.__getitem__, str(index)))
         for index, (name, shape, numeric) in enumerate(facts["entries"])

@@ -11,7 +11,8 @@ from numpy.lib import format as npy
 
 from alignment.io.arrays.catalogue import ArrayEntry, check_bytes, read_take
 from alignment.io.hints import Request
-from alignment.io.limits import ARRAYS, Unreadable, blamed_on_file
+from alignment.io.libraries import parsing
+from alignment.io.limits import ARRAYS, Unreadable
 from alignment.io.recording import Recording
 from alignment.io.tables.columns import Column
 from alignment.io.tables.meaning import as_recording
@@ -20,7 +21,7 @@ _PICKLE = "holds Python objects, which are unsafe to open. Save plain arrays of 
 
 
 def read(request: Request) -> Recording:
-    with blamed_on_file("a NumPy"), request.path.open("rb") as file:
+    with parsing("a NumPy", "numpy"), request.path.open("rb") as file:
         if file.read(2) != b"PK":
             size = request.path.stat().st_size
             return _read_one(lambda: request.path.open("rb"), size, request)

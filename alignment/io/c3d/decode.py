@@ -2,7 +2,6 @@
 
 from typing import IO, Any
 
-import c3d
 import numpy as np
 
 from alignment._util.arrays import Floats
@@ -17,14 +16,19 @@ _WORDS_AT_ONCE = 1_000_000
 _DEC, _BIG_ENDIAN = 85, 86
 
 
-class C3dLayout(c3d.Reader):
-    """The header and parameters."""
+def read_outline(file: IO[bytes]) -> Any:
+    """The header and parameters, as the `c3d` package's reader holds them."""
+    import c3d
 
-    def _check_metadata(self) -> None:
-        """The package refuses rates that differ by rounding, and other harmless slips."""
+    class LenientReader(c3d.Reader):
+        def _check_metadata(self) -> None:
+            """The package refuses rates that differ by rounding, and other harmless slips."""
+
+    with np.errstate(all="ignore"):
+        return LenientReader(file)
 
 
-def contents(outline: C3dLayout, file: IO[bytes], processor: int, request: Request) -> Contents:
+def contents(outline: Any, file: IO[bytes], processor: int, request: Request) -> Contents:
     header, parameters = outline.header, _parameters(outline, processor)
     points, scale = int(header.point_count), float(header.scale_factor)
     scale = parameters.number("POINT:SCALE") if not np.isfinite(scale) or not scale else scale
@@ -81,7 +85,7 @@ def _numbers(data: bytes, size: int, processor: int) -> Floats:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _parameters(outline: C3dLayout, processor: int) -> Parameters:
+def _parameters(outline: Any, processor: int) -> Parameters:
     lists: dict[str, list[Any]] = {}
     for group, members in outline.group_items():
         for name, parameter in members.param_items():

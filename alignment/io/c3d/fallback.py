@@ -9,7 +9,7 @@ from alignment.io.limits import Unreadable
 
 
 def contents(request: Request) -> Contents:
-    facts, arrays = ask(__name__, "a C3D", request)
+    facts, arrays = ask(__name__, "ezc3d", "a C3D", request)
     points, analog = arrays["points"], arrays["analog"]
     frames = len(points)
     # ezc3d fills frames that the file lacks with whatever its buffer held.

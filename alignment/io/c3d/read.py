@@ -11,6 +11,7 @@ from alignment.io import people
 from alignment.io.c3d import decode, fallback
 from alignment.io.c3d.contents import Contents, Parameters
 from alignment.io.hints import Request, metres_in
+from alignment.io.libraries import INTERFACE_ERRORS, import_library, incompatible, parsing
 from alignment.io.limits import Unreadable
 from alignment.io.recording import ANALOG, Recording
 from alignment.io.time_axis import tidy_rate
@@ -55,12 +56,23 @@ def _contents(request: Request) -> Contents:
         processor = file.read(1).ljust(1, b"\0")[0]
         if magic != 80 or block < 2 or processor not in _PROCESSORS:
             raise Unreadable("is not a C3D file, or is cut off before its parameters.")
+        import_library("c3d")
         try:
-            with np.errstate(all="ignore"):
-                outline = decode.C3dLayout(file)
-        except Exception:  # The package meets what it does not expect with any error at all.
-            return fallback.contents(request)
-        return decode.contents(outline, file, processor, request)
+            outline = decode.read_outline(file)
+        except Exception as error:  # The package meets what it does not expect with any error.
+            return _second_opinion(request, error)
+        with parsing("a C3D", "c3d"):
+            return decode.contents(outline, file, processor, request)
+
+
+def _second_opinion(request: Request, first_error: Exception) -> Contents:
+    """Ask ezc3d. It refuses some sound files, so its word alone does not condemn one."""
+    try:
+        return fallback.contents(request)
+    except Unreadable:
+        if isinstance(first_error, INTERFACE_ERRORS):
+            raise incompatible("c3d", first_error) from first_error
+        raise
 
 
 def _markers(contents: Contents) -> Recording:

@@ -9,7 +9,8 @@ from alignment.io import scenes
 from alignment.io.gltf.samplers import key_times, rate_of, sampled
 from alignment.io.gltf.storage import Storage
 from alignment.io.hints import Request
-from alignment.io.limits import Unreadable, blamed_on_file, check_size, check_values
+from alignment.io.libraries import parsing
+from alignment.io.limits import Unreadable, check_size, check_values
 from alignment.io.recording import Recording, distinct
 
 Samplers: TypeAlias = dict[int, dict[str, Any]]
@@ -20,7 +21,7 @@ _AT_REST = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 
 
 def read(request: Request) -> Recording:
     # JSON of any shape can stand where the specification has a list or a number.
-    with blamed_on_file("a glTF"):
+    with parsing("a glTF"):
         return _read(Storage(request.path), request)
 
 

@@ -21,7 +21,7 @@ def ask(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     before = psutil.Process().children()
     yield lambda **asked: child_process.ask(
-        "bad_parser", "an odd", Request(tmp_path / "bad_parser.py", **asked)
+        "bad_parser", "json", "an odd", Request(tmp_path / "bad_parser.py", **asked)
     )
     assert set(psutil.Process().children()) <= set(before)
 

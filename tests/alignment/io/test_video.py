@@ -11,12 +11,16 @@ import pytest
 import alignment as al
 from tests.data import real_clip
 
+pytestmark = pytest.mark.filterwarnings("error::DeprecationWarning")
 
-def filmed(path, codec="mpeg4", stamps=range(60)):
+
+def filmed(path, codec="mpeg4", stamps=range(60), title="A test"):
     """Picture n is 4 n bright, with a white top left corner."""
     with av.open(str(path), "w") as container:
         stream = container.add_stream(codec, rate=25, options={"g": "12", "bf": "2"})
-        stream.width, stream.height, stream.bit_rate = 64, 48, 2_000_000
+        container.metadata["title"] = stream.metadata["title"] = title
+        stream.codec_context.width, stream.codec_context.height = 64, 48
+        stream.codec_context.bit_rate = 2_000_000
         for number, stamp in enumerate(stamps):
             pixels = np.full((48, 64, 3), 4 * number, np.uint8)
             pixels[:16, :16] = 255
@@ -91,3 +95,10 @@ def test_a_playlist_under_a_videos_name_is_not_followed(tmp_path, opened):
     filmed(tmp_path / "other.mp4")
     with pytest.raises(al.InstepError, match="not a video"):
         opened("ffconcat version 1.0\nfile other.mp4\n", "a.mp4")
+
+
+@pytest.mark.parametrize("name", ["a.avi", "a.mkv"])
+def test_a_title_in_an_old_code_page_does_no_harm(tmp_path, opened, name):
+    content = filmed(tmp_path / name, title="Cafe au lait").read_bytes()
+    assert b"Cafe au" in content
+    assert opened(content.replace(b"Cafe au", b"Caf\xe9 au"), name).n_frames == 60

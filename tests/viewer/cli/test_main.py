@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import alignment as al
 from tests.projects import waves
 from viewer.cli.main import SUBCOMMANDS, main
 
@@ -23,6 +24,12 @@ def packages_loaded_by(code):
 def test_the_library_and_the_help_load_nothing_heavy():
     loaded = packages_loaded_by("import alignment, viewer.cli.main as cli; cli.main(['--help'])")
     assert "viewer" in loaded and not loaded & {"PySide6", "OpenGL", "numba", "scipy"}
+
+
+def test_the_version_is_told_before_even_numpy_is_loaded(capsys):
+    assert main(["--version"]) == 0
+    assert capsys.readouterr().out == f"instep {al.__version__}\n"
+    assert "numpy" not in packages_loaded_by("import viewer.cli.main as m; m.main(['--version'])")
 
 
 def test_aligning_loads_no_qt(tmp_path):

@@ -20,7 +20,10 @@ from viewer.model.state import State
 from viewer.model.takes import read_take
 from viewer.theme import DARK
 
-pytestmark = pytest.mark.usefixtures("application")
+pytestmark = [
+    pytest.mark.usefixtures("application"),
+    pytest.mark.filterwarnings("error::DeprecationWarning"),
+]
 SMALL = FilmSettings(width=320, height=200, rate=10)
 RENDER = ["render", *map(str, SERVES[:2]), "--method", "linear", "--key", "199:147"]
 
