@@ -8,8 +8,8 @@ from PySide6.QtGui import QImage
 import alignment as al
 from tests.driving import SERVES, wait_until
 from viewer.theme import DARK
-from viewer.views.scene.colours import rgb
-from viewer.views.scene.item import SceneItem
+from viewer.views.scene.drawables import SceneItem
+from viewer.views.scene.gl.draw_list import rgb
 
 
 @cache
@@ -44,5 +44,5 @@ def at(pixels, place):
     return pixels[int(place[1]), int(place[0])]
 
 
-def joint(scene, figure, clip, name):
-    return scene.point_pixels()[figure][clip.point_names.index(name)]
+def joint(scene, item, clip, name):
+    return scene.point_pixels()[item][clip.point_names.index(name)]

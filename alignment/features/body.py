@@ -46,7 +46,7 @@ def size_from_bones(joints: Joints) -> float:
     for (upper, lower), usual in HEIGHT_SHARES.items():
         for start, end in zip(both_sides(upper), both_sides(lower), strict=True):
             if start in joints and end in joints:
-                bone = _typical(np.linalg.norm(_some(joints[start]) - _some(joints[end]), axis=1))
+                bone = finite_median(np.linalg.norm(_some(joints[start]) - _some(joints[end]), axis=1))
                 length, share = length + bone, share + usual * (bone > 0)
     return length / share if share else 0.0
 
@@ -72,6 +72,7 @@ def _some(values: Floats) -> Floats:
     return values[:: max(len(values) // _POSES_SEEN, 1)]
 
 
-def _typical(values: Floats) -> float:
+def finite_median(values: Floats) -> float:
+    """The median of the values that are no gap (of an even number, the upper), or 0."""
     seen = np.sort(values[np.isfinite(values)])
     return float(seen[len(seen) // 2]) if len(seen) else 0.0

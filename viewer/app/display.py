@@ -14,6 +14,7 @@ _WITHOUT_A_WINDOW = "'instep align REF OTHER -o OUT' works without a display or 
 
 
 def has_display() -> bool:
+    """Whether there is a display to try. Only Linux can lack one."""
     if not sys.platform.startswith("linux"):
         return True
     return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
@@ -22,49 +23,41 @@ def has_display() -> bool:
 def start_application() -> "QApplication":
     """The one QApplication, sure to offer OpenGL 3.3. Raises InstepError where none can be had."""
     if not has_display():
-        raise InstepError(_explained("There is no display (xvfb-run provides one)."))
+        raise InstepError(_explain("There is no display (xvfb-run provides one)."))
     try:
         from PySide6.QtCore import qInstallMessageHandler
         from PySide6.QtWidgets import QApplication
 
-        from viewer.views.scene.gl.context import prepare_opengl
+        from viewer.views.scene.gl.context import create_context, prepare_opengl
     except ImportError as error:
-        raise InstepError(_explained(f"Qt cannot be loaded: {error}.")) from None
+        raise InstepError(_explain(f"Qt cannot be loaded: {error}.")) from None
     if existing := QApplication.instance():
         return cast(QApplication, existing)
-    qInstallMessageHandler(_leave_instead_of_aborting)
+    qInstallMessageHandler(_exit_on_fatal_message)
     try:
         prepare_opengl()
         application = QApplication(["instep"])
-        if not _offers_opengl():
-            raise InstepError(_explained("This display does not offer OpenGL 3.3."))
+        if create_context() is None:
+            raise InstepError(_explain("This display does not offer OpenGL 3.3."))
     finally:
         qInstallMessageHandler(None)
     application.setApplicationName("Instep")
     return application
 
 
-def _offers_opengl() -> bool:
-    from PySide6.QtGui import QOpenGLContext
-
-    context = QOpenGLContext()
-    if not context.create() or context.isOpenGLES():
-        return False
-    return (context.format().majorVersion(), context.format().minorVersion()) >= (3, 3)
-
-
-def _leave_instead_of_aborting(kind: object, context: object, message: str) -> None:
-    """Qt calls abort() right after a fatal message, so no exception could get past it."""
+def _exit_on_fatal_message(kind: object, context: object, message: str) -> None:
+    """Exit with a plain message, since no exception could get past Qt's abort()."""
     from PySide6.QtCore import QtMsgType
 
     if kind == QtMsgType.QtFatalMsg:
         cause = "This display does not offer OpenGL 3.3." if "GL" in message else None
-        sys.stderr.write(f"instep: {_explained(cause or 'The display cannot be opened.')}\n")
+        sys.stderr.write(f"instep: {_explain(cause or 'The display cannot be opened.')}\n")
         sys.stderr.flush()
         os._exit(2)
 
 
-def _explained(cause: str) -> str:
+def _explain(cause: str) -> str:
+    """The cause, the packages that may cure it, and what works meanwhile."""
     missing = missing_packages()
     cure = f" Install these packages (Debian's names): {' '.join(missing)}." if missing else ""
     return f"{cause}{cure} {_WITHOUT_A_WINDOW}"

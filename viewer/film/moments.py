@@ -8,17 +8,17 @@ from alignment._util.arrays import Floats
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.signal.derivatives import movement_shares
-from alignment.signal.gaps import fill_gaps
+from alignment.signal.gaps import fill_point_gaps
+from viewer.model.playhead import frames_together, playback_seconds
 
 _FRAMES_WEIGHED = 2000
 
 
 def film_frames(clips: Sequence[Clip], alignment: Alignment | None, step: float) -> Floats:
     """(pictures, clips), `step` seconds apart. As long as the reference or, unaligned, any clip."""
-    lasting = clips[:1] if alignment else clips
-    seconds = max((clip.span[1] - 1 - clip.span[0]) / clip.fps for clip in lasting)
+    seconds = playback_seconds(clips, alignment)
     times = np.arange(int(seconds / step + 1e-6) + 1) * step
-    return together(clips, alignment, clips[0].span[0] + times * clips[0].fps)
+    return frames_together(clips, alignment, clips[0].span[0] + times * clips[0].fps)
 
 
 def sheet_frames(clips: Sequence[Clip], alignment: Alignment | None, count: int) -> Floats:
@@ -29,23 +29,13 @@ def sheet_frames(clips: Sequence[Clip], alignment: Alignment | None, count: int)
     reference = clips[0]
     start, stop = alignment.path[[0, -1], 0] if alignment else np.subtract(reference.span, (0, 1))
     frames = np.unique(np.linspace(start, stop, _FRAMES_WEIGHED).round().astype(int))
-    way = np.linspace(0, 1, len(frames))
+    progress = np.linspace(0, 1, len(frames))
     if reference.positions is not None:
-        poses = np.nan_to_num(fill_gaps(reference.positions[frames]))
-        way = 0.25 * way + 0.75 * np.cumsum(movement_shares(poses))
-    moments = np.interp(np.linspace(way[0], way[-1], count), way, frames).round()
+        poses = fill_point_gaps(reference.positions[frames])
+        progress = 0.25 * progress + 0.75 * np.cumsum(movement_shares(poses))
+    moments = np.interp(np.linspace(progress[0], progress[-1], count), progress, frames).round()
     even = moments.copy()
     for key in alignment.keys if alignment else ():
         if key.frames[0] is not None:
             moments[np.abs(even - key.frames[0]).argmin()] = key.frames[0]
-    return together(clips, alignment, moments).round()
-
-
-def together(clips: Sequence[Clip], alignment: Alignment | None, frames: Floats) -> Floats:
-    """(frames, clips): what each clip shows at these frames of the reference."""
-    if alignment:
-        return np.column_stack([alignment.map(frames, 0, clip) for clip in range(len(clips))])
-    seconds = (frames - clips[0].span[0]) / clips[0].fps
-    return np.column_stack(
-        [np.minimum(clip.span[0] + seconds * clip.fps, clip.span[1] - 1) for clip in clips]
-    )
+    return frames_together(clips, alignment, moments).round()

@@ -13,18 +13,19 @@ from alignment.core.alignment import Alignment
 from alignment.errors import InstepError
 from viewer.film import encoding
 from viewer.film.moments import film_frames, sheet_frames
-from viewer.film.offscreen import studio
+from viewer.film.offscreen import offscreen_renderer
 from viewer.film.settings import FilmSettings
-from viewer.film.sheet import contact_sheet
 from viewer.model.state import State
 from viewer.theme import THEMES
 from viewer.views.scene.camera import Camera
-from viewer.views.scene.drawables import Drawers
-from viewer.views.scene.item import SceneItem
+from viewer.views.scene.drawables import Drawables, SceneItem
+from viewer.views.scene.gl.draw_list import Box, DrawList, rgb
+from viewer.views.scene.layout import arrange_in_rows
 from viewer.views.scene.scene import Scene
 
 _PALETTE_PICTURES = 8
-_SMALLEST_TYPE = 10
+"""A GIF's colours are chosen from about so many of its pictures, which are drawn twice."""
+_SMALLEST_FONT = 10
 
 
 def write_film(
@@ -36,57 +37,79 @@ def write_film(
     camera: Camera | None = None,
     progress: Progress = silent,
 ) -> None:
-    """The ending picks the kind. With no alignment, or `view.aligned` off, clips run free."""
+    """Write an MP4, a GIF or a contact sheet, as the ending of `path` says, on any thread.
+
+    With no alignment the clips play as they were recorded. Of `camera`, only the angle counts.
+    """
     settings.check(path)
     shown = [index for index, take in enumerate(state.takes) if not (take.hidden or take.missing)]
     if not shown:
         raise InstepError(f"{path}: there is no clip to film. Open or show one.")
-    clips, size, ending = state.clips, settings.size, path.suffix.lower()
+    size = settings.size
+    ending = path.suffix.lower()
     in_step = None if settings.unaligned else alignment
-    inputs = [file for take in state.takes for file in (take.path, *take.clip.source.companions)]
     progress(0.0, "Preparing")
-    stage = _stage(state, shown, settings, camera or Camera())
-    with replacing(path, inputs) as scratch, studio(surface, size) as pixels:
+    scene = _build_scene(state, shown, settings, camera or Camera())
+    with replacing(path, state.files) as scratch, offscreen_renderer(surface, size) as render:
         if ending == ".png":
-            frames = sheet_frames(clips, in_step, settings.poses)[:, shown]
-            stage.type_size = max(round(0.7 * stage.type_size), _SMALLEST_TYPE)
-            encoding.write_png(scratch, pixels(contact_sheet(stage, frames, size)))
+            frames = sheet_frames(state.clips, in_step, settings.poses)[:, shown]
+            encoding.write_png(scratch, render(_compose_sheet(scene, frames, size)))
         else:
-            frames = film_frames(clips, in_step, settings.speed / settings.rate)[:, shown]
+            frames = film_frames(state.clips, in_step, settings.speed / settings.rate)[:, shown]
 
-            def picture(moment: Floats) -> Pixels:
-                return pixels(replace(stage, frames=moment.tolist()).compose(size))
+            def render_moment(moment: Floats) -> Pixels:
+                return render(replace(scene, frames=moment.tolist()).compose(size))
 
-            pictures = _reported(picture, frames, progress)
+            pictures = _render_each(render_moment, frames, progress)
             if ending == ".gif":
                 some = frames[:: max(len(frames) // _PALETTE_PICTURES, 1)]
-                colours = _reported(picture, some, lambda *_: progress(0.0, "Choosing colours"))
-                encoding.write_gif(scratch, pictures, size, settings.rate, colours)
+                samples = _render_each(
+                    render_moment, some, lambda *_: progress(0.0, "Choosing colours")
+                )
+                encoding.write_gif(scratch, pictures, size, settings.rate, samples)
             else:
                 encoding.write_mp4(scratch, pictures, size, settings.rate)
         progress(1.0, "Writing")
 
 
-def _stage(state: State, shown: list[int], settings: FilmSettings, camera: Camera) -> Scene:
-    takes = [state.takes[index] for index in shown]
+def _build_scene(state: State, shown: list[int], settings: FilmSettings, camera: Camera) -> Scene:
     theme = THEMES[settings.theme]
-    width, height = settings.size
+    takes = [state.takes[index] for index in shown]
+    items = [SceneItem(take.clip, theme.clip_colour(take.colour), take.name) for take in takes]
     return Scene(
-        Drawers(
-            [SceneItem(take.clip, theme.clip_colour(take.colour), take.name) for take in takes]
-        ),
+        Drawables(items),
         camera=Camera(camera.yaw, camera.pitch),
         theme=theme,
-        type_size=max(round(min(width / 60, height / 36)), _SMALLEST_TYPE),
+        font_size=max(round(min(settings.width / 60, settings.height / 36)), _SMALLEST_FONT),
         overlaid=settings.overlaid,
         onion_skins=settings.onion_skins,
         trails=settings.trails,
     )
 
 
-def _reported(
-    picture: Callable[[Floats], Pixels], frames: Floats, progress: Progress
+def _compose_sheet(scene: Scene, frames: Floats, size: tuple[int, int]) -> DrawList:
+    """A contact sheet of `frames` (moments, items): a row an item, and a column a moment.
+
+    Each pose has its frame below it, and each row its name.
+    """
+    scene = replace(scene, font_size=max(round(0.7 * scene.font_size), _SMALLEST_FONT))
+    draw_list = DrawList(size, rgb(scene.theme.canvas))
+    items = scene.drawables.items
+    width = max(scene.width_of([index]) for index in range(len(items)))
+    boxes = arrange_in_rows([width] * frames.size, len(frames), size, 2 * scene.caption_height)
+    for index, item in enumerate(items):
+        row = boxes[index * len(frames) : (index + 1) * len(frames)]
+        for moment, box in zip(frames, row, strict=True):
+            replace(scene, frames=moment).draw_group(draw_list, [index], box)
+            scene.draw_caption(draw_list, [(f"{moment[index]:.0f}", scene.theme.quiet)], box)
+        whole_row = Box(0, row[0].top, size[0], row[0].height + 0.7 * scene.caption_height)
+        scene.draw_caption(draw_list, [(item.label, item.colour)], whole_row)
+    return draw_list
+
+
+def _render_each(
+    render: Callable[[Floats], Pixels], frames: Floats, progress: Progress
 ) -> Iterator[Pixels]:
     for number, moment in enumerate(frames):
         progress(number / len(frames), f"Frame {number + 1} of {len(frames)}")
-        yield picture(moment)
+        yield render(moment)

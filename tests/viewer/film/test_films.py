@@ -125,6 +125,14 @@ def test_hidden_takes_are_left_out_and_inputs_kept(tmp_path):
         write_film(source, state, None, SMALL, offscreen_surface())
 
 
+def test_a_film_does_not_replace_a_file_that_an_option_names(tmp_path):
+    costs = tmp_path / "costs.png"
+    costs.write_text("0,1\n1,0\n")
+    state = replace(two_serves(), method="dtw", options={"costs": str(costs)})
+    with pytest.raises(al.InstepError, match="is an input"):
+        write_film(costs, state, None, SMALL, offscreen_surface())
+
+
 @pytest.fixture
 def dialog(document):
     document.edit("Method", lambda state: edits.set_method(state, "linear"))

@@ -1,118 +1,136 @@
-"""Draws one figure that has points: its body, shadow, onion skins, trails and marks."""
+"""Draws one clip that has points: its body, shadow, onion skins, trails and highlights."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from alignment._util.arrays import Floats
-from viewer.theme import Theme
+from alignment.core.clip import Clip
+from alignment.skeleton.heading import fit_over_floor
 from viewer.views.scene.bodies.model import BodyModel, Placement
-from viewer.views.scene.bodies.parts import Solids
-from viewer.views.scene.camera import CameraTransform, turn_about_y
-from viewer.views.scene.colours import mix, rgb
-from viewer.views.scene.gl.drawing import Drawing
-from viewer.views.scene.instances import rods, shadow_rows, solid_rows
-from viewer.views.scene.item import SceneItem
+from viewer.views.scene.bodies.parts import Capsules
+from viewer.views.scene.camera import CameraTransform, yaw_matrix
+from viewer.views.scene.gl.draw_list import DrawList, mix, rgb
+from viewer.views.scene.instances import capsule_rows, shadow_rows
 
 _WHITE = np.ones(3)
-_HOT = rgb("#ff2447")
+_TINT = rgb("#ff2447")
 _ONION_SKINS = ((-0.2, 0.16), (0.1, 0.22), (-0.1, 0.3))
-"""Seconds from now, and how much of the figure's colour is left."""
+"""Seconds from now, and how much of the clip's colour is left."""
 _TRAIL_SECONDS = 0.6
 _TRAIL_STEPS = np.linspace(0, 1, 61)
+_HIGHLIGHT_RADIUS = 0.04
+_FEWEST_TO_FIT = 3
 
 
 @dataclass
-class Pose:
-    """A performer at one frame, placed on the stage."""
+class PosedBody:
+    """A body at one frame, in its clip's coordinates, and its placement in scene space."""
 
-    performer: BodyModel
+    model: BodyModel
     frame: float
     points: Floats
-    solids: Solids
+    capsules: Capsules
     placement: Placement
 
     @classmethod
-    def of(cls, performer: BodyModel, frame: float, scale: float) -> "Pose":
-        return cls(performer, frame, *performer.solids(frame), performer.placement(frame, scale))
+    def at(cls, model: BodyModel, frame: float, scale: float) -> "PosedBody":
+        return cls(model, frame, *model.pose(frame), model.placement(frame, scale))
 
-    def on_stage(self) -> Floats:
-        return self.placement.points(self.points)
+    def scene_points(self) -> Floats:
+        return self.placement.map_points(self.points)
 
-    def lay_over(self, other: "Pose") -> None:
+    def lay_over(self, other: "PosedBody") -> None:
         """Turn and slide along the floor to where the joints that both have are closest."""
-        ours, theirs = self._in_common(other)
-        seen = np.isfinite(ours + theirs).all(axis=1)
-        if seen.sum() < 3:
+        ours, theirs = self._shared_points(other)
+        if np.isfinite(ours + theirs).all(axis=1).sum() < _FEWEST_TO_FIT:
             return
-        here, there = ours[seen].mean(axis=0), theirs[seen].mean(axis=0)
-        plans = [at[:, 2] + 1j * at[:, 0] for at in (ours[seen] - here, theirs[seen] - there)]
-        turn, scale = turn_about_y(float(np.angle(np.vdot(*plans)))), self.placement.scale
-        origin = here - turn @ there / scale
+        scale = self.placement.scale
+        angle, shift = fit_over_floor(ours * scale, theirs)
+        rotation = yaw_matrix(angle)
+        origin = -rotation @ shift / scale
         origin[1] = self.placement.origin[1]
-        self.placement = Placement(origin, turn, scale)
+        self.placement = Placement(origin, rotation, scale)
 
-    def _in_common(self, other: "Pose") -> tuple[Floats, Floats]:
-        ours, theirs = self.performer.roles, other.performer.roles
+    def _shared_points(self, other: "PosedBody") -> tuple[Floats, Floats]:
+        """Our points and the other's in scene space, paired by role or else by number."""
+        ours, theirs = self.model.roles, other.model.roles
         shared = [role for role in ours if role in theirs]
-        if len(shared) < 3 and len(self.points) == len(other.points):
-            return self.points, other.on_stage()
+        if len(shared) < _FEWEST_TO_FIT and len(self.points) == len(other.points):
+            return self.points, other.scene_points()
         return (
             self.points[[ours[role][0] for role in shared]],
-            other.on_stage()[[theirs[role][0] for role in shared]],
+            other.scene_points()[[theirs[role][0] for role in shared]],
         )
 
 
 class BodyDrawer:
-    def __init__(self, figure: SceneItem, pose: Pose, lens: CameraTransform, theme: Theme) -> None:
-        self._pose, self._lens, self._theme = pose, lens, theme
-        self._colour, self._fps = rgb(figure.colour), figure.clip.fps
-        self._span = figure.clip.span
+    """Adds one posed body to a draw list. `clip` gives the trim, which the model ignores."""
 
-    def body(self, drawing: Drawing, tint: Floats | None) -> None:
-        pose = self._pose
-        solids, parts = pose.placement.solids(pose.solids), pose.performer.parts
-        colours = self._paints(drawing)[parts.paints, None]
-        if tint is not None and len(tint) == len(pose.points):
-            heat = np.clip(np.nan_to_num(tint), 0, 1)[parts.owners, None]
+    def __init__(
+        self,
+        draw_list: DrawList,
+        transform: CameraTransform,
+        body: PosedBody,
+        clip: Clip,
+        colour: str,
+    ) -> None:
+        self._draw_list = draw_list
+        self._transform = transform
+        self._body = body
+        self._clip = clip
+        self._colour = rgb(colour)
+
+    def draw_body(self, tint: Floats | None) -> None:
+        """Add the body and its shadow. `tint` is how red each point is, from 0 to 1."""
+        body, draw_list = self._body, self._draw_list
+        capsules = body.placement.map_capsules(body.capsules)
+        parts = body.model.parts
+        colours = self._material_colours()[parts.materials, None]
+        if tint is not None and len(tint) == len(body.points):
+            redness = np.clip(np.nan_to_num(tint), 0, 1)[parts.owners, None]
             muted = mix(colours, colours.mean(axis=2, keepdims=True), 0.55)
-            colours = mix(muted, _HOT, heat)
-        drawing.solids.append(solid_rows(self._lens, solids, colours))
-        darkness = 0.075 if drawing.is_dark else 0.17
-        drawing.shadows.append(shadow_rows(self._lens, solids, drawing.canvas, darkness))
+            colours = mix(muted, _TINT, redness)
+        draw_list.bodies.append(capsule_rows(self._transform, capsules, colours))
+        darkness = 0.075 if draw_list.is_dark else 0.17
+        shadow = shadow_rows(self._transform, capsules, draw_list.background, darkness)
+        draw_list.shadows.append(shadow)
 
-    def onion_skins(self, drawing: Drawing) -> None:
-        pose = self._pose
+    def draw_onion_skins(self) -> None:
+        """Add faint silhouettes of the poses just before and after, within the trim."""
+        body = self._body
+        start, stop = self._clip.span
         for seconds, strength in _ONION_SKINS:
-            frame = pose.frame + seconds * self._fps
-            if self._span[0] <= frame <= self._span[1] - 1:
-                solids = pose.placement.solids(pose.performer.solids(frame)[1])
-                colour = mix(drawing.canvas, self._colour, strength)
-                drawing.ghosts.append(solid_rows(self._lens, solids, colour, softness=-1))
+            frame = body.frame + seconds * self._clip.fps
+            if start <= frame <= stop - 1:
+                capsules = body.placement.map_capsules(body.model.pose(frame)[1])
+                colour = mix(self._draw_list.background, self._colour, strength)
+                rows = capsule_rows(self._transform, capsules, colour, lit=False)
+                self._draw_list.onion_skins.append(rows)
 
-    def trails(self, drawing: Drawing) -> None:
-        pose = self._pose
-        start = max(pose.frame - _TRAIL_SECONDS * self._fps, min(self._span[0], pose.frame))
-        frames = start + (pose.frame - start) * _TRAIL_STEPS
-        track = pose.placement.points(pose.performer.points(frames)[:, pose.performer.extremities])
-        fresh = np.repeat(_TRAIL_STEPS[1:], track.shape[1])
-        pieces = rods(track[:-1].reshape(-1, 3), track[1:].reshape(-1, 3), 0.001 + 0.009 * fresh)
-        colours = mix(drawing.canvas, self._colour, 0.25 + 0.75 * fresh[:, None, None])
-        drawing.solids.append(solid_rows(self._lens, pieces, colours, softness=-1))
+    def draw_trails(self) -> None:
+        """Add the recent paths of the extremities, which thin and fade with age."""
+        body, clip = self._body, self._clip
+        start = max(body.frame - _TRAIL_SECONDS * clip.fps, min(clip.span[0], body.frame))
+        frames = start + (body.frame - start) * _TRAIL_STEPS
+        track = body.placement.map_points(body.model.points(frames)[:, body.model.extremities])
+        recency = np.repeat(_TRAIL_STEPS[1:], track.shape[1])
+        starts, ends = track[:-1].reshape(-1, 3), track[1:].reshape(-1, 3)
+        pieces = Capsules.uniform(starts, ends, 0.001 + 0.009 * recency)
+        strengths = 0.25 + 0.75 * recency[:, None, None]
+        colours = mix(self._draw_list.background, self._colour, strengths)
+        self._draw_list.bodies.append(capsule_rows(self._transform, pieces, colours, lit=False))
 
-    def marks(self, drawing: Drawing, picked: frozenset[int]) -> None:
-        points = self._pose.on_stage()
+    def draw_highlights(self, picked: frozenset[int], colour: str) -> None:
+        """Add a ball on each of these points, in front of every body."""
+        points = self._body.scene_points()
         points = points[[point for point in picked if 0 <= point < len(points)]]
-        balls = rods(points, points, 0.04)
-        drawing.marks.append(solid_rows(self._lens, balls, rgb(self._theme.key)))
+        balls = Capsules.uniform(points, points, _HIGHLIGHT_RADIUS)
+        self._draw_list.highlights.append(capsule_rows(self._transform, balls, rgb(colour)))
 
-    def pixels(self) -> Floats:
-        """(points, 2), NaN for points that are not drawn."""
-        pixels = self._lens.project(self._pose.on_stage())[0]
-        return np.where(self._pose.performer.drawn[:, None], pixels, np.nan)
-
-    def _paints(self, drawing: Drawing) -> Floats:
-        """A colour for each `Paint`."""
-        body = self._colour if drawing.is_dark else mix(self._colour, _WHITE, 0.16)
-        pale = mix(body, _WHITE, 0.8) if drawing.is_dark else 0.45 * body
+    def _material_colours(self) -> Floats:
+        """(materials, 3): a shade of the clip's colour for each `Material`."""
+        is_dark = self._draw_list.is_dark
+        body = self._colour if is_dark else mix(self._colour, _WHITE, 0.16)
+        pale = mix(body, _WHITE, 0.8) if is_dark else 0.45 * body
         return np.array([body, mix(body, _WHITE, 0.58), 0.13 * body, 0.68 * body, pale])

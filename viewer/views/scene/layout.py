@@ -1,4 +1,4 @@
-"""Where each figure stands in the view."""
+"""Where each body or flat panel stands in the view."""
 
 import math
 from collections.abc import Sequence
@@ -8,19 +8,21 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from viewer.views.scene.camera import Camera, CameraTransform
-from viewer.views.scene.gl.drawing import Box
+from viewer.views.scene.gl.draw_list import Box
 
 _SHARED_ROOM = 0.66
 """Neighbours stand this share of their full reach apart: they seldom reach for each other."""
 _END_ROOM = 0.7
-"""What a row's outer figures need beyond that, in widths."""
+"""What a row's outer bodies need beyond that, in widths."""
 _FLOOR_IN_FRONT = 0.55
+"""The metres of floor that stay in view around a body's feet."""
+_PANEL_MARGIN = 0.05
 
 
 class Extent(NamedTuple):
-    """The room that the bodies need from any side, in stage metres as the camera sees them."""
+    """The room that the bodies need from any side, in scene space as the camera sees them."""
 
-    lift: float
+    target_height: float
     distance: float
     width: float
     above: float
@@ -28,29 +30,29 @@ class Extent(NamedTuple):
 
     @classmethod
     def around(cls, outlines: Sequence[Floats]) -> "Extent":
-        """From `Performer.outline`s. A rare far reach may leave the view; height may not."""
+        """The extent of `BodyModel.outline`s. A rare far reach may leave the view; height not."""
         reach, height = np.concatenate([[[0.3, 0.3]], *outlines]).T
         top = min(height.max(), 1.25 * np.quantile(height, 0.97))
         reach, height = np.minimum(reach, np.quantile(reach, 0.95)), np.clip(height, 0, top)
         reach, height = np.append(reach, _FLOOR_IN_FRONT), np.append(height, 0)
-        lens = CameraTransform(Camera(yaw=0), top / 2, 3.5 * max(top, 2 * reach.max()))
+        transform = CameraTransform(Camera(yaw=0), top / 2, 3.5 * max(top, 2 * reach.max()))
         sides = [
             [reach, height, 0 * reach],
             [0 * reach, height, reach],
             [0 * reach, height, -reach],
         ]
-        x, y = lens.project(np.hstack(sides).T)[0].T
-        return cls(lens.lift, lens.distance, 2 * x.max(), -y.min(), y.max())
+        x, y = transform.project(np.hstack(sides).T)[0].T
+        return cls(transform.target_height, transform.distance, 2 * x.max(), -y.min(), y.max())
 
     @property
     def height(self) -> float:
         return self.above + self.below
 
-    def lens(self, camera: Camera, box: Box) -> CameraTransform:
-        """The lens that fills a box's height."""
+    def fit_camera(self, camera: Camera, box: Box) -> CameraTransform:
+        """The projection under which the bodies fill a box's height."""
         scale = box.height / self.height
         centre = box.left + box.width / 2, box.top + self.above * scale
-        return CameraTransform(camera, self.lift, self.distance, centre, scale)
+        return CameraTransform(camera, self.target_height, self.distance, centre, scale)
 
 
 def arrange(widths: Sequence[float], size: tuple[int, int], caption: float) -> list[Box]:
@@ -61,14 +63,18 @@ def arrange(widths: Sequence[float], size: tuple[int, int], caption: float) -> l
     count = len(widths)
     choices = {math.ceil(count / rows) for rows in range(1, count + 1)}
     # One row reads best, so more must earn their place.
-    columns = max(choices, key=lambda n: _height(widths, n, size, caption) * (1 + 0.1 * n / count))
-    return in_rows(widths, columns, size, caption)
+    columns = max(
+        choices, key=lambda n: _box_height(widths, n, size, caption) * (1 + 0.1 * n / count)
+    )
+    return arrange_in_rows(widths, columns, size, caption)
 
 
-def in_rows(
+def arrange_in_rows(
     widths: Sequence[float], columns: int, size: tuple[int, int], caption: float
 ) -> list[Box]:
-    height, rows = _height(widths, columns, size, caption), _rows(widths, columns)
+    """As `arrange`, with so many boxes in a row. Each row is centred."""
+    height = _box_height(widths, columns, size, caption)
+    rows = _split_rows(widths, columns)
     spare = size[1] - len(rows) * (height + caption)
     free = (size[0] - caption - height * _row_width(widths, columns)) / columns
     gap = min(free, 0.3 * height)
@@ -83,18 +89,33 @@ def in_rows(
 
 
 def body_width(extent: Extent, alone: bool) -> float:
+    """The width of a body's box, in heights."""
     return extent.width / extent.height * (1 if alone else _SHARED_ROOM)
 
 
-def _height(widths: Sequence[float], columns: int, size: tuple[int, int], caption: float) -> float:
+def fit_panel(box: Box, aspect: float) -> Box:
+    """The largest box of this aspect that leaves a margin in `box`, on whole pixels."""
+    inner = 1 - 2 * _PANEL_MARGIN
+    width = min(box.width * inner, box.height * inner * aspect)
+    height = width / aspect
+    left = box.left + (box.width - width) / 2
+    top = box.top + box.height * 0.97 - height
+    return Box(round(left), round(top), max(round(width), 1), max(round(height), 1))
+
+
+def _box_height(
+    widths: Sequence[float], columns: int, size: tuple[int, int], caption: float
+) -> float:
     across = (size[0] - caption) / _row_width(widths, columns)
-    return max(min(across, (size[1] - caption / 2) / len(_rows(widths, columns)) - caption), 1.0)
+    return max(
+        min(across, (size[1] - caption / 2) / len(_split_rows(widths, columns)) - caption), 1.0
+    )
 
 
 def _row_width(widths: Sequence[float], columns: int) -> float:
     ends = _END_ROOM * min(widths) if len(widths) > 1 else 0
-    return max(map(sum, _rows(widths, columns))) + ends
+    return max(map(sum, _split_rows(widths, columns))) + ends
 
 
-def _rows(widths: Sequence[float], columns: int) -> list[Sequence[float]]:
+def _split_rows(widths: Sequence[float], columns: int) -> list[Sequence[float]]:
     return [widths[start : start + columns] for start in range(0, len(widths), columns)]

@@ -1,4 +1,4 @@
-"""Everything that the scene shows, apart from any window: it composes a `Drawing` a frame."""
+"""Everything that the scene shows, apart from any window: it composes a `DrawList` a frame."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,138 +7,148 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from viewer.theme import DARK, Theme
-from viewer.views.scene.body_drawer import BodyDrawer, Pose
+from viewer.views.scene.body_drawer import BodyDrawer, PosedBody
 from viewer.views.scene.camera import Camera, CameraTransform
-from viewer.views.scene.colours import rgb
-from viewer.views.scene.drawables import Drawers
-from viewer.views.scene.gl.drawing import Box, Drawing, TexturedQuad
+from viewer.views.scene.drawables import Drawables
+from viewer.views.scene.gl.draw_list import Box, DrawList, TexturedQuad, rgb
 from viewer.views.scene.instances import floor_row
-from viewer.views.scene.layout import arrange, body_width
-from viewer.views.scene.text_images import lettered
+from viewer.views.scene.layout import arrange, body_width, fit_panel
+from viewer.views.scene.text_images import render_text
 
 _CAPTION_LINES = 1.9
-_CARD_MARGIN = 0.05
-_DARK_GLOW, _LIGHT_GLOW = np.array([0.105, 0.115, 0.135]), np.array([0.095, 0.085, 0.07])
+_WIDEST_PANEL = 1.3
+"""In heights. More would leave less room for the bodies beside a wide video."""
+_DARK_GLOW = np.array([0.105, 0.115, 0.135])
+_LIGHT_GLOW = np.array([0.095, 0.085, 0.07])
+"""What the floor adds to a dark background, and takes from a light one."""
 
 
 @dataclass
 class Scene:
-    cast: Drawers = field(default_factory=Drawers)
+    """The drawables, the frame that each shows, and how they are looked at.
+
+    `frames`, `tints` and `picked` have an entry for each item, and may end early.
+    """
+
+    drawables: Drawables = field(default_factory=Drawables)
     frames: Sequence[float] = ()
     camera: Camera = field(default_factory=Camera)
     theme: Theme = DARK
-    type_size: int = 12
+    font_size: int = 12
     """In device pixels."""
     overlaid: bool = False
     onion_skins: bool = False
     trails: bool = False
     tints: Sequence[Floats | None] = ()
+    """How red each point is, from 0 to 1."""
     picked: Sequence[frozenset[int]] = ()
+    """The points that are highlighted."""
 
     @property
     def caption_height(self) -> float:
-        return _CAPTION_LINES * self.type_size
+        return _CAPTION_LINES * self.font_size
 
     def groups(self) -> list[list[int]]:
-        """The figures that share a place."""
-        bodies = list(self.cast.performers) if self.overlaid else []
-        alone = [[index] for index in range(len(self.cast.figures)) if index not in bodies]
+        """The items that share a box: the bodies while they are overlaid, and each other alone."""
+        bodies = list(self.drawables.bodies) if self.overlaid else []
+        alone = [[index] for index in range(len(self.drawables.items)) if index not in bodies]
         return sorted([bodies, *alone] if bodies else alone)
 
     def width_of(self, group: list[int], alone: bool = False) -> float:
-        """In heights."""
-        card = self.cast.cards.get(group[0])
-        return min(card.aspect, 1.3) if card else body_width(self.cast.extent, alone)
+        """The width that a group needs, in heights."""
+        if panel := self.drawables.panels.get(group[0]):
+            return min(panel.aspect, _WIDEST_PANEL)
+        return body_width(self.drawables.extent, alone)
 
-    def places(self, size: tuple[int, int]) -> list[tuple[list[int], Box]]:
+    def lay_out(self, size: tuple[int, int]) -> list[tuple[list[int], Box]]:
         """Each group and its box in the unzoomed view."""
         groups = self.groups()
         widths = [self.width_of(group, len(groups) == 1) for group in groups]
         boxes = arrange(widths, size, self.caption_height) if groups else []
         return list(zip(groups, boxes, strict=True))
 
-    def compose(self, size: tuple[int, int]) -> Drawing:
-        drawing = Drawing(size, rgb(self.theme.canvas))
-        for group, place in self.places(size):
-            box = self.camera.shown(place, size)
-            self.draw_group(drawing, group, box)
-            figures = [self.cast.figures[index] for index in group]
-            self.caption(drawing, [(figure.label, figure.colour) for figure in figures], box)
-        return drawing
+    def compose(self, size: tuple[int, int]) -> DrawList:
+        """One frame of the whole scene, in a view of `size` device pixels."""
+        draw_list = DrawList(size, rgb(self.theme.canvas))
+        for group, unzoomed in self.lay_out(size):
+            box = self.camera.map_box(unzoomed, size)
+            self.draw_group(draw_list, group, box)
+            items = [self.drawables.items[index] for index in group]
+            self.draw_caption(draw_list, [(item.label, item.colour) for item in items], box)
+        return draw_list
 
-    def draw_group(self, drawing: Drawing, group: list[int], box: Box) -> None:
-        if card := self.cast.cards.get(group[0]):
-            place = _card_in(box, card.aspect)
-            card.draw(drawing, place, self._frame(group[0]), self.theme, self.type_size)
+    def draw_group(self, draw_list: DrawList, group: list[int], box: Box) -> None:
+        """Add a flat panel, or some bodies on one floor, to fill a box."""
+        if panel := self.drawables.panels.get(group[0]):
+            inner = fit_panel(box, panel.aspect)
+            panel.draw(draw_list, inner, self._frame(group[0]), self.theme, self.font_size)
             return
-        lens, poses = self.cast.extent.lens(self.camera, box), self._poses(group)
-        self._floor(drawing, lens, box, poses[0])
-        for index, pose in zip(group, poses, strict=True):
-            actor = BodyDrawer(self.cast.figures[index], pose, lens, self.theme)
-            actor.body(drawing, self.tints[index] if index < len(self.tints) else None)
+        transform = self.drawables.extent.fit_camera(self.camera, box)
+        bodies = self._pose_bodies(group)
+        self._draw_floor(draw_list, transform, box, bodies[0])
+        for index, body in zip(group, bodies, strict=True):
+            item = self.drawables.items[index]
+            drawer = BodyDrawer(draw_list, transform, body, item.clip, item.colour)
+            drawer.draw_body(self.tints[index] if index < len(self.tints) else None)
             if self.onion_skins:
-                actor.onion_skins(drawing)
+                drawer.draw_onion_skins()
             if self.trails:
-                actor.trails(drawing)
+                drawer.draw_trails()
             if index < len(self.picked) and self.picked[index]:
-                actor.marks(drawing, self.picked[index])
+                drawer.draw_highlights(self.picked[index], self.theme.key)
 
-    def caption(self, drawing: Drawing, words: Sequence[tuple[str, str]], box: Box) -> None:
-        """Texts and their colours, in a line below the box."""
-        gap = self.type_size
-        room = (
-            box.width if len(words) == 1 else max(box.width, drawing.size[0] / len(self.groups()))
-        )
-        widest = int(room / len(words) - gap / 2) // 8 * 8
-        images = [lettered(text, colour, self.type_size, widest) for text, colour in words]
-        gap = min(gap, int(room - sum(image.width() for image in images)) // len(images))
+    def draw_caption(self, draw_list: DrawList, words: Sequence[tuple[str, str]], box: Box) -> None:
+        """Add texts, each with its colour, in a line below the box."""
+        room = box.width
+        if len(words) > 1:
+            room = max(room, draw_list.size[0] / len(self.groups()))
+        # In steps, so that zooming does not render the text anew at every frame.
+        widest = int(room / len(words) - self.font_size / 2) // 8 * 8
+        images = [render_text(text, colour, self.font_size, widest) for text, colour in words]
+        gap = min(self.font_size, int(room - sum(image.width() for image in images)) // len(images))
         left = box.left + (box.width + gap - sum(image.width() + gap for image in images)) / 2
-        top = round(box.top + box.height + 0.25 * self.type_size)
+        top = round(box.top + box.height + 0.25 * self.font_size)
         for image in images:
-            drawing.labels.append(
-                TexturedQuad(image, Box(round(left), top, *image.size().toTuple()))
-            )
+            label_box = Box(round(left), top, image.width(), image.height())
+            draw_list.labels.append(TexturedQuad(image, label_box))
             left += image.width() + gap
 
-    def pixels(self, size: tuple[int, int]) -> dict[int, Floats]:
-        """Where each figure's points are drawn: (points, 2), NaN for those that are not."""
+    def project_points(self, size: tuple[int, int]) -> dict[int, Floats]:
+        """For each item with points, their pixels (points, 2); NaN where one is not drawn."""
         found = {}
-        for group, place in self.places(size):
-            if group[0] in self.cast.performers:
-                lens = self.cast.extent.lens(self.camera, self.camera.shown(place, size))
-                for index, pose in zip(group, self._poses(group), strict=True):
-                    found[index] = BodyDrawer(
-                        self.cast.figures[index], pose, lens, self.theme
-                    ).pixels()
+        for group, unzoomed in self.lay_out(size):
+            if group[0] in self.drawables.bodies:
+                box = self.camera.map_box(unzoomed, size)
+                transform = self.drawables.extent.fit_camera(self.camera, box)
+                for index, body in zip(group, self._pose_bodies(group), strict=True):
+                    pixels = transform.project(body.scene_points())[0]
+                    found[index] = np.where(body.model.drawn[:, None], pixels, np.nan)
         return found
 
-    def _poses(self, group: list[int]) -> list[Pose]:
-        performers, scales = self.cast.performers, self.cast.scales
-        # Bodies in one place get one height, or the tallest would swallow the others.
-        height = performers[group[0]].size * scales[group[0]]
-        poses = [
-            Pose.of(performers[index], self._frame(index), height / performers[index].size)
+    def _pose_bodies(self, group: list[int]) -> list[PosedBody]:
+        """A group's bodies at their frames, each laid over the first."""
+        models = self.drawables.bodies
+        # Bodies in one box get one height, or the tallest would swallow the others.
+        height = models[group[0]].size * self.drawables.scales[group[0]]
+        bodies = [
+            PosedBody.at(models[index], self._frame(index), height / models[index].size)
             for index in group
         ]
-        for pose in poses[1:]:
-            pose.lay_over(poses[0])
-        return poses
+        for body in bodies[1:]:
+            body.lay_over(bodies[0])
+        return bodies
 
     def _frame(self, index: int) -> float:
+        """The frame that an item shows: its first, until it is given one."""
         frame = float(self.frames[index]) if index < len(self.frames) else np.nan
-        return frame if np.isfinite(frame) else self.cast.figures[index].clip.span[0]
+        return frame if np.isfinite(frame) else self.drawables.items[index].clip.span[0]
 
-    def _floor(self, drawing: Drawing, lens: CameraTransform, box: Box, pose: Pose) -> None:
-        origin, turn, scale = pose.placement
-        width = box.width / lens.scale
-        radius = float(np.clip(0.7 * width, 0.9, 0.9 * self.cast.extent.height))
-        glow = _DARK_GLOW if drawing.is_dark else _LIGHT_GLOW
-        drawing.floors.append(floor_row(lens, width, radius, (origin @ turn)[::2] * scale, glow))
-
-
-def _card_in(box: Box, aspect: float) -> Box:
-    """The largest card that leaves a margin, on whole pixels."""
-    width = min(box.width * (1 - 2 * _CARD_MARGIN), box.height * (1 - 2 * _CARD_MARGIN) * aspect)
-    height = width / aspect
-    left, top = box.left + (box.width - width) / 2, box.top + box.height * 0.97 - height
-    return Box(round(left), round(top), max(round(width), 1), max(round(height), 1))
+    def _draw_floor(
+        self, draw_list: DrawList, transform: CameraTransform, box: Box, body: PosedBody
+    ) -> None:
+        origin, rotation, scale = body.placement
+        width = box.width / transform.scale
+        radius = float(np.clip(0.7 * width, 0.9, 0.9 * self.drawables.extent.height))
+        travel = (origin @ rotation)[::2] * scale
+        glow = _DARK_GLOW if draw_list.is_dark else _LIGHT_GLOW
+        draw_list.floors.append(floor_row(transform, width, radius, travel, glow))

@@ -5,10 +5,10 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from alignment._util.arrays import Floats
+from alignment.core.clip import Clip
 from viewer.theme import Theme
-from viewer.views.scene.gl.drawing import Box, Drawing, TexturedQuad
-from viewer.views.scene.item import SceneItem
-from viewer.views.scene.text_images import blank, fitted, font_of, painting
+from viewer.views.scene.gl.draw_list import Box, DrawList, TexturedQuad
+from viewer.views.scene.text_images import blank_image, elide, make_font, painting, solid_image
 
 _MOST_LANES = 6
 _PAGE_SECONDS = 12
@@ -18,43 +18,50 @@ _MOST_STROKES = 400
 
 
 class TracePanel:
-    """Long clips turn pages, so that a frame costs one picture and a cursor."""
+    """Plots a few channels. Long clips turn pages, so a frame costs one image and a cursor."""
 
     aspect = 0.95
 
-    def __init__(self, figure: SceneItem) -> None:
-        clip = figure.clip
+    def __init__(self, clip: Clip, colour: str) -> None:
         assert clip.channels is not None
-        self._colour, self._channels = figure.colour, clip.channels
-        self._page = int(min(np.clip(_PAGE_SECONDS * clip.fps, *_PAGE_FRAMES), clip.n_frames))
+        self._colour = colour
+        self._channels = clip.channels
+        self._page_frames = int(
+            min(np.clip(_PAGE_SECONDS * clip.fps, *_PAGE_FRAMES), clip.n_frames)
+        )
         some = clip.channels[:: max(clip.n_frames // 2000, 1)]
-        self._lanes = _liveliest(some)
+        self._lanes = _choose_channels(some)
         self._names = [(clip.channel_names or ())[lane] for lane in self._lanes]
         self._lows = np.nan_to_num(np.fmin.reduce(some[:, self._lanes]))
         self._highs = np.nan_to_num(np.fmax.reduce(some[:, self._lanes]))
-        self._painted: tuple[object, QImage, QImage] | None = None
+        self._cached_page: tuple[object, QImage] | None = None
 
-    def draw(self, drawing: Drawing, box: Box, frame: float, theme: Theme, type_size: int) -> None:
-        last_page = len(self._channels) - self._page
-        start = int(min(max(frame, 0) // self._page * self._page, last_page))
+    def draw(
+        self, draw_list: DrawList, box: Box, frame: float, theme: Theme, font_size: int
+    ) -> None:
+        """Add the page that holds the frame, and the cursor on it."""
+        last_page = len(self._channels) - self._page_frames
+        start = int(min(max(frame, 0) // self._page_frames * self._page_frames, last_page))
         shrink = min(_LARGEST_SIDE / max(box.width, box.height), 1)
-        wanted = start, round(box.width * shrink), round(box.height * shrink), theme, type_size
-        if self._painted is None or self._painted[0] != wanted:
-            cursor = blank(1, 1)
-            cursor.fill(QColor(theme.text))
-            self._painted = wanted, self._paint(*wanted), cursor
-        _, page, cursor = self._painted
-        share = min(max((frame - start) / max(self._page - 1, 1), 0), 1)
-        inset, thickness = _inset(box.width), max(round(type_size / 9), 1)
+        wanted = start, round(box.width * shrink), round(box.height * shrink), theme, font_size
+        if self._cached_page is None or self._cached_page[0] != wanted:
+            self._cached_page = wanted, self._paint_page(*wanted)
+        page = self._cached_page[1]
+        share = min(max((frame - start) / max(self._page_frames - 1, 1), 0), 1)
+        inset = _inset(box.width)
+        thickness = max(round(font_size / 9), 1)
         x = round(box.left + inset + share * (box.width - 2 * inset) - thickness / 2)
-        line = Box(x, box.top + inset / 2, thickness, box.height - inset)
-        drawing.cards += [TexturedQuad(page, box), TexturedQuad(cursor, line)]
+        cursor = Box(x, box.top + inset / 2, thickness, box.height - inset)
+        draw_list.panels += [TexturedQuad(page, box), TexturedQuad(solid_image(theme.text), cursor)]
 
-    def _paint(self, start: int, width: int, height: int, theme: Theme, type_size: int) -> QImage:
-        image, inset = blank(width, height), _inset(width)
+    def _paint_page(
+        self, start: int, width: int, height: int, theme: Theme, font_size: int
+    ) -> QImage:
+        image = blank_image(width, height)
+        inset = _inset(width)
         lane_height = (height - 2 * inset) / len(self._lanes)
-        font = font_of(0.8 * type_size)
-        title = type_size * (lane_height > 2.2 * type_size)
+        font = make_font(0.8 * font_size)
+        title = font_size * (lane_height > 2.2 * font_size)
         with painting(image) as painter:
             painter.setPen(QColor(theme.line))
             painter.setBrush(QColor(theme.panel))
@@ -64,16 +71,16 @@ class TracePanel:
                 top = inset + lane * lane_height
                 if title:
                     painter.setPen(QColor(theme.quiet))
-                    text = fitted(name, font, width - 2 * inset)
+                    text = elide(name, font, width - 2 * inset)
                     painter.drawText(QPointF(inset, top + 0.7 * title), text)
-                pen = QPen(QColor(self._colour), type_size / 9, c=Qt.PenCapStyle.RoundCap)
+                pen = QPen(QColor(self._colour), font_size / 9, c=Qt.PenCapStyle.RoundCap)
                 painter.setPen(pen)
                 room = Box(inset, top + title, width - 2 * inset, 0.92 * (lane_height - title))
-                self._trace(painter, lane, start, room)
+                self._paint_trace(painter, lane, start, room)
         return image
 
-    def _trace(self, painter: QPainter, lane: int, start: int, room: Box) -> None:
-        values = _envelope(self._channels[start : start + self._page, self._lanes[lane]])
+    def _paint_trace(self, painter: QPainter, lane: int, start: int, room: Box) -> None:
+        values = _envelope(self._channels[start : start + self._page_frames, self._lanes[lane]])
         low, high = self._lows[lane], self._highs[lane]
         shares = np.clip((values - low) / (high - low), 0, 1) if high > low else 0 * values + 0.5
         x = room.left + np.linspace(0, room.width, len(values))
@@ -83,7 +90,7 @@ class TracePanel:
         painter.drawLines([QLineF(*row) for row in strokes[np.isfinite(y[:-1] + y[1:])].tolist()])
 
 
-def _liveliest(values: Floats) -> list[int]:
+def _choose_channels(values: Floats) -> list[int]:
     """The first channels that change at all."""
     changing = np.flatnonzero(np.fmax.reduce(values) > np.fmin.reduce(values))
     return (changing if len(changing) else np.arange(values.shape[1]))[:_MOST_LANES].tolist()

@@ -1,34 +1,49 @@
-"""A clip's video as an upright screen."""
+"""A clip's video as a flat panel."""
 
+import math
 import threading
+import traceback
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from PySide6.QtGui import QColor, QImage
+from PySide6.QtGui import QImage
 
 from alignment.core.source import Video
 from alignment.errors import InstepError
 from viewer.theme import Theme
-from viewer.views.scene.gl.drawing import Box, Drawing, TexturedQuad
-from viewer.views.scene.text_images import blank, lettered
+from viewer.views.scene.gl.draw_list import Box, DrawList, TexturedQuad
+from viewer.views.scene.text_images import render_text, solid_image
 
 _Request: TypeAlias = tuple[int, int]
 """A frame, and the longest side in pixels."""
 _SIDE_STEP = 64
+"""Sizes are rounded up to this, so that zooming does not decode anew at every step."""
 _LARGEST_SIDE = 1920
 
 
-class VideoPanel:
-    """With `on_picture`, a thread decodes the latest frame asked for and then calls it.
+class VideoListener(NamedTuple):
+    """What a video calls from its decoding thread."""
 
-    Meanwhile the last picture stays. Without, as in a film, every picture is waited for.
+    decoded: Callable[[], None]
+    """There is a new picture to draw."""
+    crashed: Callable[[str], None]
+    """Gets the traceback of an error that a damaged file should not be able to cause."""
+
+
+class VideoPanel:
+    """Shows the picture of a frame. Without a listener, as in a film, each is waited for.
+
+    With one, a thread decodes the latest frame asked for, and meanwhile the last picture stays.
+    That is no `Job`: a new request must not cancel the one under way, or playback would show
+    nothing, and the next must start without waiting for the GUI thread.
     """
 
-    def __init__(self, video: Video, on_picture: Callable[[], None] | None) -> None:
+    def __init__(self, video: Video, listener: VideoListener | None) -> None:
         width, height = video.decoder.size
         self.aspect = width / height
-        self._video, self._on_picture = video, on_picture
+        self._video = video
+        self._listener = listener
         self._image: QImage | None = None
         self._problem = ""
         self._lock = threading.Lock()
@@ -39,52 +54,64 @@ class VideoPanel:
     def is_decoding(self) -> bool:
         return self._thread is not None
 
-    def draw(self, drawing: Drawing, box: Box, frame: float, theme: Theme, type_size: int) -> None:
-        side = min(-int(-max(box.width, box.height) // _SIDE_STEP) * _SIDE_STEP, _LARGEST_SIDE)
-        self._ask((min(max(round(frame), 0), len(self._video.indices) - 1), side))
-        if (image := self._image) is None:
-            image = blank(1, 1)
-            image.fill(QColor(theme.panel))
-        drawing.cards.append(TexturedQuad(image, box))
-        if self._problem:
-            text = lettered(self._problem, theme.warning, type_size, int(box.width))
+    def draw(
+        self, draw_list: DrawList, box: Box, frame: float, theme: Theme, font_size: int
+    ) -> None:
+        """Ask for the frame's picture, and add the latest that there is."""
+        side = min(math.ceil(max(box.width, box.height) / _SIDE_STEP) * _SIDE_STEP, _LARGEST_SIDE)
+        self._request((min(max(round(frame), 0), len(self._video.indices) - 1), side))
+        image, problem = self._image, self._problem
+        draw_list.panels.append(
+            TexturedQuad(solid_image(theme.panel) if image is None else image, box)
+        )
+        if problem:
+            text = render_text(problem, theme.warning, font_size, int(box.width))
             left = round(box.left + (box.width - text.width()) / 2)
-            place = Box(left, round(box.top + box.height / 2), text.width(), text.height())
-            drawing.labels.append(TexturedQuad(text, place))
+            text_box = Box(left, round(box.top + box.height / 2), text.width(), text.height())
+            draw_list.labels.append(TexturedQuad(text, text_box))
 
     def close(self, wait: bool) -> None:
+        """End the thread after the picture that it is decoding. Drawing starts another."""
         with self._lock:
-            self._wanted, thread = None, self._thread
+            self._wanted = None
+            thread = self._thread
         if thread and wait:
             thread.join()
 
-    def _ask(self, request: _Request) -> None:
+    def _request(self, request: _Request) -> None:
         with self._lock:
             if request == self._wanted:
                 return
             self._wanted = request
-            if self._on_picture is None:
-                self._image = self._decoded(request)
+            if self._listener is None:
+                self._image = self._decode(request)
             elif self._thread is None:
-                self._thread = threading.Thread(target=self._catch_up, name="video")
+                self._thread = threading.Thread(
+                    target=self._catch_up, args=(self._listener,), name="video"
+                )
                 self._thread.start()
 
-    def _catch_up(self) -> None:
+    def _catch_up(self, listener: VideoListener) -> None:
+        """Decode until the picture is the one that is wanted."""
         done = None
         while True:
             with self._lock:
-                if done and self._wanted and self._on_picture:
-                    self._on_picture()
+                if done and self._wanted:
+                    listener.decoded()
                 if self._wanted is None or self._wanted == done:
                     self._thread = None
                     return
                 done = self._wanted
             try:
-                self._image, self._problem = self._decoded(done), ""
-            except InstepError:
-                self._image, self._problem = None, "This frame cannot be read"
+                self._image = self._decode(done)
+                self._problem = ""
+            except Exception as error:
+                self._image = None
+                self._problem = "This frame cannot be read"
+                if not isinstance(error, InstepError | MemoryError):
+                    listener.crashed(traceback.format_exc())
 
-    def _decoded(self, request: _Request) -> QImage:
+    def _decode(self, request: _Request) -> QImage:
         pixels = np.ascontiguousarray(self._video.picture(*request))
         height, width, _ = pixels.shape
         image = QImage(pixels.data, width, height, 3 * width, QImage.Format.Format_RGB888)

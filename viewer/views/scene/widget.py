@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QMouseEvent, QNativeGestureEvent, QShowEvent, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QNativeGestureEvent, QOpenGLContext, QShowEvent, QWheelEvent
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -15,66 +15,70 @@ from alignment.errors import InstepError
 from viewer.model.jobs import Jobs
 from viewer.theme import Theme
 from viewer.views.scene.camera import Camera
+from viewer.views.scene.drawables import DrawableLoader, SceneItem
 from viewer.views.scene.gl.context import no_opengl, surface_format
-from viewer.views.scene.gl.renderer import Renderer
-from viewer.views.scene.item import SceneItem
-from viewer.views.scene.loader import DrawerLoader
+from viewer.views.scene.gl.renderer import DrawError, Renderer
 from viewer.views.scene.scene import Scene
 from viewer.widgets.guard import guarded
 
-_TYPE_SIZES = {False: 12, True: 22}
+_FONT_SIZES = {False: 12, True: 22}
 _RADIANS_PER_PIXEL = 0.008
 _ZOOM_PER_NOTCH = 1.15
 _ZOOM_PER_PIXEL = 1.006
-_PICK_REACH = 18
+_PICK_PIXELS = 18
 _CONTEXT_DUE_MS = 500
 
 
 @guarded
 class SceneView(QOpenGLWidget):
+    """Shows a `Scene`, with mouse control of its camera. Slow bodies are built in `jobs`."""
+
     point_picked = Signal(int, int)
-    """The figure and its point."""
+    """A point was clicked: the index of its item, and its own."""
     failed = Signal(str)
+    """Why the scene cannot be drawn, or may be incomplete. Each message is sent once."""
 
     def __init__(self, jobs: Jobs, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._jobs = jobs
         self.setFormat(surface_format())
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setMinimumSize(160, 120)
         self.setAccessibleName("3D scene")
-        self._stage = Scene()
+        self._scene = Scene()
         self._renderer: Renderer | None = None
-        self._large_type = self._has_failed = self._dragged = False
+        self._reported: set[str] = set()
+        self._large_type = False
+        self._dragged = False
         self._pointer = QPointF()
-        self._casting = DrawerLoader(self)
-        self._casting.changed.connect(self._recast)
+        self._loader = DrawableLoader(jobs, self)
+        self._loader.changed.connect(self._show_drawables)
         self.installEventFilter(self)
 
     @property
     def camera(self) -> Camera:
-        return self._stage.camera
+        return self._scene.camera
 
     @property
     def is_busy(self) -> bool:
         """Whether bodies or a video's picture are still on their way."""
-        return self._casting.is_busy
+        return self._loader.is_busy
 
-    def set_items(self, figures: Sequence[SceneItem]) -> None:
-        if len(figures) != len(self._casting.figures):
+    def set_items(self, items: Sequence[SceneItem]) -> None:
+        """Show these clips. A change in their number resets the pan and zoom."""
+        if len(items) != len(self._loader.items):
             self.frame_all()
-        self._casting.ask(figures)
+        self._loader.load(items)
 
     def set_frames(self, frames: Sequence[float]) -> None:
-        if tuple(frames) != self._stage.frames:
+        if tuple(frames) != self._scene.frames:
             self._change(frames=tuple(frames))
 
     def set_theme(self, theme: Theme) -> None:
         self._change(theme=theme)
 
     def set_overlaid(self, overlaid: bool) -> None:
-        if overlaid != self._stage.overlaid:
+        if overlaid != self._scene.overlaid:
             self._change(overlaid=overlaid)
             self.frame_all()
 
@@ -95,25 +99,29 @@ class SceneView(QOpenGLWidget):
         self.update()
 
     def frame_all(self) -> None:
-        self._change(camera=Camera(self._stage.camera.yaw, self._stage.camera.pitch))
+        """Reset the pan and zoom, and keep the angle."""
+        self._change(camera=Camera(self._scene.camera.yaw, self._scene.camera.pitch))
 
     def frame_item(self, index: int) -> None:
-        stage, size = self._sized_stage()
-        for group, box in stage.places(size):
+        """Pan and zoom until this item fills the view."""
+        scene, size = self._sized_scene()
+        for group, box in scene.lay_out(size):
             if index in group:
-                captioned = box._replace(height=box.height + stage.caption_height)
-                self._change(camera=stage.camera.framing(captioned, size))
+                captioned = box._replace(height=box.height + scene.caption_height)
+                self._change(camera=scene.camera.frame_box(captioned, size))
 
     def orbit(self, degrees: float) -> None:
-        self._change(camera=self._stage.camera.orbited(math.radians(degrees)))
+        self._change(camera=self._scene.camera.orbit(math.radians(degrees)))
 
     def point_pixels(self) -> dict[int, Floats]:
-        """For each figure with points, (points, 2) in the widget; NaN where one is not drawn."""
-        stage, size = self._sized_stage()
-        return {index: at / self.devicePixelRatioF() for index, at in stage.pixels(size).items()}
+        """For each item with points, (points, 2) in the widget; NaN where one is not drawn."""
+        scene, size = self._sized_scene()
+        return {
+            index: at / self.devicePixelRatioF() for index, at in scene.project_points(size).items()
+        }
 
     def initializeGL(self) -> None:
-        """Runs again whenever the widget gets another window, and with it another context."""
+        """Make the renderer. Qt calls this again whenever the widget gets another context."""
         try:
             self._renderer = Renderer()
             self.context().aboutToBeDestroyed.connect(self._release)
@@ -123,9 +131,11 @@ class SceneView(QOpenGLWidget):
     def paintGL(self) -> None:
         if self._renderer is None:
             return
-        stage, size = self._sized_stage()
+        scene, size = self._sized_scene()
         try:
-            self._renderer.draw(stage.compose(size))
+            self._renderer.draw(scene.compose(size))
+        except DrawError as error:
+            self._report(error)
         except InstepError as error:
             self._fail(error)
 
@@ -135,34 +145,39 @@ class SceneView(QOpenGLWidget):
         QTimer.singleShot(_CONTEXT_DUE_MS, self, self._check_context)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Not `event`: with that overridden, PySide crashes on any exception in a handler."""
+        """Zoom on a pinch, and free videos on hiding.
+
+        This is not `event`: with that overridden, PySide crashes on any exception in a handler.
+        """
         pinch = Qt.NativeGestureType.ZoomNativeGesture
         if isinstance(event, QNativeGestureEvent) and event.gestureType() == pinch:
             self._zoom(1 + event.value(), event.position())
             return True
         if event.type() in (QEvent.Type.Hide, QEvent.Type.DeferredDelete):
-            self._casting.close()
-            if self._renderer is not None:
-                self.makeCurrent()
+            self._loader.stop_videos()
+            if self._renderer is not None and self._make_current():
                 self._renderer.keep_textures(set())
         return False
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pointer, self._dragged = event.position(), False
+        self._pointer = event.position()
+        self._dragged = False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        step, buttons = event.position() - self._pointer, event.buttons()
+        step = event.position() - self._pointer
+        buttons = event.buttons()
         self._dragged |= step.manhattanLength() >= QApplication.startDragDistance() / 2
         if not (buttons and self._dragged):
             return
-        self._pointer, camera = event.position(), self._stage.camera
+        self._pointer = event.position()
+        camera = self._scene.camera
         alt = event.modifiers() & Qt.KeyboardModifier.AltModifier
         if buttons & Qt.MouseButton.LeftButton:
-            camera = camera.orbited(-step.x() * _RADIANS_PER_PIXEL, step.y() * _RADIANS_PER_PIXEL)
+            camera = camera.orbit(-step.x() * _RADIANS_PER_PIXEL, step.y() * _RADIANS_PER_PIXEL)
         elif alt and buttons & Qt.MouseButton.RightButton:
-            camera = camera.zoomed(_ZOOM_PER_PIXEL ** (step.x() + step.y()))
+            camera = camera.zoom_at(_ZOOM_PER_PIXEL ** (step.x() + step.y()))
         else:
-            camera = camera.panned(step.x() / self.width(), step.y() / self.height())
+            camera = camera.pan(step.x() / self.width(), step.y() / self.height())
         self._change(camera=camera)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -174,44 +189,54 @@ class SceneView(QOpenGLWidget):
 
     def _zoom(self, factor: float, at: QPointF) -> None:
         shares = at.x() / self.width(), at.y() / self.height()
-        self._change(camera=self._stage.camera.zoomed(factor, *shares))
+        self._change(camera=self._scene.camera.zoom_at(factor, *shares))
 
     def _pick(self, at: QPointF) -> None:
         near = [
-            (distance, figure, point)
-            for figure, pixels in self.point_pixels().items()
+            (distance, item, point)
+            for item, pixels in self.point_pixels().items()
             for point, distance in enumerate(np.hypot(*(pixels - (at.x(), at.y())).T))
-            if distance < _PICK_REACH
+            if distance < _PICK_PIXELS
         ]
         if near:
             self.point_picked.emit(*min(near)[1:])
 
     def _change(self, **fields: object) -> None:
-        self._stage = replace(self._stage, **fields)  # type: ignore[arg-type]
+        self._scene = replace(self._scene, **fields)  # type: ignore[arg-type]
         self.update()
 
-    def _sized_stage(self) -> tuple[Scene, tuple[int, int]]:
+    def _sized_scene(self) -> tuple[Scene, tuple[int, int]]:
+        """The scene with its font set for this screen, and the view's size in device pixels."""
         ratio = self.devicePixelRatioF()
-        self._stage.type_size = round(_TYPE_SIZES[self._large_type] * ratio)
+        self._scene.font_size = round(_FONT_SIZES[self._large_type] * ratio)
         pixels = self.size() * ratio
-        return self._stage, (pixels.width(), pixels.height())
+        return self._scene, (pixels.width(), pixels.height())
 
-    def _recast(self) -> None:
-        self._change(cast=self._casting.cast)
+    def _show_drawables(self) -> None:
+        self._change(drawables=self._loader.drawables)
 
     def _check_context(self) -> None:
         if self.isVisible() and not self.isValid():
             self._fail(no_opengl())
 
     def _fail(self, error: InstepError) -> None:
+        """Stop drawing, and say why."""
         self._release()
-        if not self._has_failed:
-            self._has_failed = True
+        self._report(error)
+
+    def _report(self, error: InstepError) -> None:
+        if str(error) not in self._reported:
+            self._reported.add(str(error))
             # Later, since a listener may open a dialog, which must not happen while painting.
             QTimer.singleShot(0, self, lambda: self.failed.emit(str(error)))
 
     def _release(self) -> None:
-        if self._renderer is not None:
-            self.makeCurrent()
+        if self._renderer is not None and self._make_current():
             self._renderer.release()
-            self._renderer = None
+        self._renderer = None
+
+    def _make_current(self) -> bool:
+        """Whether our context could be made current. In another, our names mean other objects."""
+        self.makeCurrent()
+        current = QOpenGLContext.currentContext()
+        return current is not None and current is self.context()

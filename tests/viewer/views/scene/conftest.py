@@ -18,3 +18,12 @@ def scene(document):
     view.deleteLater()
     wait_until(lambda: True)
     assert not failures
+
+
+@pytest.fixture
+def crashes(document):
+    """The tracebacks that the jobs report, which then do not fail the test."""
+    found = []
+    document.jobs.crashed.disconnect()
+    document.jobs.crashed.connect(found.append)
+    return found

@@ -8,8 +8,10 @@ from tests.data import real_clip
 from tests.scene_pixels import at, coloured, joint, pixels_of, serve, show
 from viewer.theme import DARK, LIGHT
 from viewer.views.scene.bodies.markers import rigid_links
-from viewer.views.scene.colours import rgb
-from viewer.views.scene.item import SceneItem
+from viewer.views.scene.bodies.model import BodyModel
+from viewer.views.scene.bodies.parts import Material
+from viewer.views.scene.drawables import SceneItem
+from viewer.views.scene.gl.draw_list import rgb
 
 JOINTS = ["Hips", "Chest", "Neck"] + [
     side + part for side in ("Left", "Right") for part in ("ForeArm", "Hand", "Leg", "Foot")
@@ -22,11 +24,11 @@ def test_each_joint_is_drawn_in_its_clips_colour(scene, theme):
     clips = serve(1), serve(2)
     pixels = show(scene, clips, TROPHY, theme)
     assert np.allclose(pixels[0, 0], rgb(theme.canvas), atol=0.005)
-    for figure, clip in enumerate(clips):
-        mask = coloured(pixels, theme.clips[figure])
+    for item, clip in enumerate(clips):
+        mask = coloured(pixels, theme.clips[item])
         assert 0.005 < mask.mean() < 0.1
         for name in JOINTS:
-            assert at(mask, joint(scene, figure, clip, name)), (figure, name)
+            assert at(mask, joint(scene, item, clip, name)), (item, name)
 
 
 def test_the_picture_is_a_view_of_the_recorded_points(scene):
@@ -138,6 +140,23 @@ def test_a_crowd_is_built_elsewhere_and_the_latest_request_wins(scene):
     pixels = show(scene, crowd[:10], [140] * 10)
     assert len(scene.point_pixels()) == 10
     assert at(coloured(pixels, DARK.clips[5]), joint(scene, 5, serve(1), "Chest"))
+
+
+def test_a_crash_while_building_is_reported_and_the_scene_recovers(scene, crashes, monkeypatch):
+    crowd = [serve(1).crop(start, 300) for start in range(12)]
+    with monkeypatch.context() as patch:
+        patch.setattr("viewer.views.scene.bodies.model.Anatomy", lambda sample: 1 / 0)
+        show(scene, crowd, [140] * 12)
+    assert "ZeroDivisionError" in crashes[0]
+    show(scene, crowd[:2], [140] * 2)
+    assert len(scene.point_pixels()) == 2
+
+
+def test_left_markers_are_paler():
+    names = ["LELB", "RELB", "ankle_l", "ankle_r", "Left heel", "Right heel", "CLAV"]
+    points = np.random.default_rng(0).normal(0, 1, (20, 7, 3))
+    parts = BodyModel(al.Clip.from_positions(points, names=names)).parts
+    assert np.flatnonzero(parts.materials[:7] == Material.LEFT).tolist() == [0, 2, 4]
 
 
 def test_trimming_moves_nobody(scene):

@@ -45,7 +45,7 @@ def test_the_wheel_zooms_on_the_pointer(scene, place):
     assert place("LeftFoot")[1] - head[1] > 1.4 * (foot[1] - head[1])
 
 
-def test_framing_a_figure_centres_it(scene, place):
+def test_framing_an_item_centres_it(scene, place):
     assert place("Hips")[0] < 300
     scene.frame_item(0)
     assert abs(place("Hips")[0] - 375) < 50

@@ -1,1 +1,1 @@
-"""Solid bodies on the points of a clip."""
+"""Solid bodies, made of capsules, on the points of a clip. Nothing here draws."""

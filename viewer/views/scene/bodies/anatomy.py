@@ -1,29 +1,30 @@
-"""What a few poses tell about the build of a clip's performer."""
+"""What a few poses of a clip tell about the build of its body."""
 
-import re
 from functools import cached_property
 
 import numpy as np
 
-from alignment._util.arrays import Bools, Floats
+from alignment._util.arrays import Bools, Floats, unit_vectors, vector_lengths
 from alignment.core.clip import Clip
-from alignment.features.body import body_size
+from alignment.features.body import body_size, finite_median
+from alignment.skeleton.rig import Skeleton
 from alignment.skeleton.roles import both_sides, match_roles
+from alignment.skeleton.roles.by_name import points_in_region
 
 _LIMBS = both_sides("shoulder", "elbow", "hand", "hip", "knee", "foot")
 _MOST_JOINT_CENTRES = 35
 """More points than this, with no hierarchy, are markers on the skin."""
-_PELVIC_MARKER = re.compile(r"[ap]sis?\b|[_.]i[ap]s\b|[lr][fb]wt\b", re.IGNORECASE)
-_RACKET = re.compile("racket|racquet", re.IGNORECASE)
 
 
 class Anatomy:
+    """The size, roles and bones of a body, from a `sample` of its poses."""
+
     def __init__(self, sample: Clip) -> None:
         assert sample.positions is not None
         self.poses = sample.positions
         self.names = sample.point_names or ()
         self.rig = sample.rig
-        self.parents = sample.rig.skeleton.parents if sample.rig else (-1,) * len(self.names)
+        self.skeleton = sample.rig.skeleton if sample.rig else _loose_points(len(self.names))
         self.roles = match_roles(sample)
         self.size = body_size(sample)
 
@@ -36,6 +37,7 @@ class Anatomy:
 
     @cached_property
     def seen(self) -> Bools:
+        """For each point, whether any pose has it."""
         return np.asarray(np.isfinite(self.poses[:, :, 0]).any(axis=0))
 
     @cached_property
@@ -44,63 +46,41 @@ class Anatomy:
         if not self.has(*_LIMBS):
             return False
         if self.rig is None:
-            on_skin = any(map(_PELVIC_MARKER.search, self.names))
+            on_skin = points_in_region("pelvic_marker", self.names)
             return len(self.names) <= _MOST_JOINT_CENTRES and not on_skin
-        return not any("tail" in name.lower() for name in self.names) or self._stands_upright()
+        return not points_in_region("tail", self.names) or self._stands_upright()
 
-    @cached_property
-    def children(self) -> list[list[int]]:
-        found: list[list[int]] = [[] for _ in self.parents]
-        for joint, parent in enumerate(self.parents):
-            if parent >= 0:
-                found[parent].append(joint)
-        return found
-
-    def below(self, joint: int) -> list[int]:
-        found = list(self.children[joint])
-        for descendant in found:
-            found.extend(self.children[descendant])
-        return found
-
-    def above(self, joint: int) -> list[int]:
-        """From the root down to the joint itself."""
-        chain = [joint]
-        while self.parents[chain[-1]] >= 0:
-            chain.append(self.parents[chain[-1]])
-        return chain[::-1]
+    def chain_to(self, joint: int) -> list[int]:
+        """The joints from the root down to this one."""
+        return self.skeleton.ancestors(joint)[::-1]
 
     @cached_property
     def bone_lengths(self) -> Floats:
-        """To each joint from its parent. 0 for roots and for helpers, whose bones stretch."""
-        ends = [joint if parent < 0 else parent for joint, parent in enumerate(self.parents)]
-        lengths = np.nan_to_num(np.linalg.norm(self.poses - self.poses[:, ends], axis=2))
+        """Each joint's distance from its parent; 0 for roots and for helpers, which stretch."""
+        lengths = np.nan_to_num(self.skeleton.bone_lengths(self.poses))
         usual = lengths.mean(axis=0)
         return np.where(lengths.std(axis=0) < 0.2 * usual, usual, 0.0)
 
     @cached_property
     def racket(self) -> tuple[int, int] | None:
         """The grip and the tip of a bone that is named as a racket."""
-        for joint, name in enumerate(self.names):
-            if _RACKET.search(name) and self.children[joint]:
-                tip = self.below(joint)[-1]
-                if distance(self.poses[:, joint], self.poses[:, tip]) > 0.1 * self.size:
+        for joint in points_in_region("racket", self.names):
+            if below := self.skeleton.descendants(joint):
+                tip = below[-1]
+                if median_distance(self.poses[:, joint], self.poses[:, tip]) > 0.1 * self.size:
                     return joint, tip
         return None
 
     def _stands_upright(self) -> bool:
         trunk = self.at(*both_sides("shoulder")) - self.at(*both_sides("hip"))
-        return typical(unit(trunk)[:, 1]) > 0.6
+        return finite_median(unit_vectors(trunk)[:, 1]) > 0.6
 
 
-def typical(values: Floats) -> float:
-    """The median of what is not a gap, or 0."""
-    seen = np.sort(values[np.isfinite(values)])
-    return float(seen[len(seen) // 2]) if len(seen) else 0.0
+def median_distance(first: Floats, second: Floats) -> float:
+    """How far apart two (poses, 3) tracks usually are; 0 if they are never seen together."""
+    return finite_median(vector_lengths(first - second))
 
 
-def distance(first: Floats, second: Floats) -> float:
-    return typical(np.linalg.norm(first - second, axis=-1))
-
-
-def unit(vectors: Floats) -> Floats:
-    return vectors / np.sqrt((vectors * vectors).sum(axis=-1, keepdims=True) + 1e-24)
+def _loose_points(count: int) -> Skeleton:
+    """The skeleton of points without a hierarchy, in which each is a root."""
+    return Skeleton((-1,) * count, np.zeros((count, 3)), ((),) * count)

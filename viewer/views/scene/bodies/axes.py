@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from alignment._util.arrays import Floats
+from alignment._util.arrays import Floats, unit_vectors
 from alignment.core.clip import Clip
 from alignment.skeleton import quaternions
 from alignment.skeleton.roles import both_sides
-from viewer.views.scene.bodies.anatomy import Anatomy, unit
-from viewer.views.scene.bodies.parts import Axis
+from viewer.views.scene.bodies.anatomy import Anatomy
+from viewer.views.scene.bodies.parts import BodyAxis
 
 _NEXT, _PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
 _NEARLY_AN_AXIS = 0.8
 
 
 def _matrix_terms() -> Floats:
-    """A rotation matrix is linear in the products of its quaternion's components."""
+    """(16, 9): a rotation matrix as a linear map of its quaternion's pairwise products."""
     basis = np.eye(4)
     sandwiched = quaternions.multiply(
         quaternions.multiply(basis[:, None, None], basis[:3]), quaternions.inverse(basis)[:, None]
@@ -25,55 +25,62 @@ def _matrix_terms() -> Floats:
 _MATRIX_TERMS = _matrix_terms()
 
 
-class Axes:
-    """Finds every `Axis` of a pose, or of many. It runs for each figure in each frame."""
+class AxisFinder:
+    """Finds every `BodyAxis` of a pose, or of many. It runs for each body in each frame."""
 
     def __init__(self, anatomy: Anatomy, sample: Clip) -> None:
-        self._world = sample.source.turn
+        self._to_y_up = sample.source.turn
         self._spans = _spans(anatomy) if anatomy.is_person else None
         self._head: tuple[list[int], Floats] | None = None
         self._racket: tuple[list[int], Floats] | None = None
         if anatomy.rig is None:
             return
-        rotations = _matrices(anatomy.rig.rotations)
+        rotations = _to_matrices(anatomy.rig.rotations)
         if anatomy.is_person and anatomy.has("head"):
-            chain = anatomy.above(anatomy.roles["head"][0])
-            usual = self.of(anatomy.poses, None)[:, Axis.HEAD_FORWARD : Axis.HEAD_LEFT]
-            self._head = chain, _head_axes(usual @ self._turn(rotations, chain))
+            chain = anatomy.chain_to(anatomy.roles["head"][0])
+            usual = self.find(anatomy.poses, None)[:, BodyAxis.HEAD_FORWARD : BodyAxis.HEAD_LEFT]
+            self._head = chain, _head_axes(usual @ self._world_rotation(rotations, chain))
         if anatomy.racket:
             grip, tip = anatomy.racket
             shaft = anatomy.poses[:, tip, None] - anatomy.poses[:, grip, None]
-            chain = anatomy.above(grip)
-            local = unit(np.nan_to_num(shaft @ self._turn(rotations, chain)).mean(axis=0))[0]
+            chain = anatomy.chain_to(grip)
+            local = unit_vectors(
+                np.nan_to_num(shaft @ self._world_rotation(rotations, chain)).mean(axis=0)
+            )[0]
             across = np.eye(3)[np.abs(local).round(1).argmin()]
-            self._racket = chain, unit(across - local * (across @ local))
+            self._racket = chain, unit_vectors(across - local * (across @ local))
 
-    def of(self, points: Floats, rotations: Floats | None) -> Floats:
+    def find(self, points: Floats, rotations: Floats | None) -> Floats:
         """(..., axes, 3) from points (..., points, 3) and a rig's local quaternions."""
-        axes = np.zeros((*points.shape[:-2], len(Axis), 3))
+        axes = np.zeros((*points.shape[:-2], len(BodyAxis), 3))
         if self._spans is not None:
             used, weights = self._spans
             spans = weights @ points.take(used, axis=-2)
             left, up = spans[..., :3, :], spans[..., 3:, :]
-            forward = unit(_cross(left, up))
-            axes[..., : Axis.HEAD_UP, :] = forward
-            axes[..., Axis.HEAD_UP, :] = unit(up[..., 2, :])
-            axes[..., Axis.HEAD_LEFT, :] = _cross(axes[..., Axis.HEAD_UP, :], forward[..., 2, :])
+            forward = unit_vectors(_cross(left, up))
+            axes[..., : BodyAxis.HEAD_UP, :] = forward
+            axes[..., BodyAxis.HEAD_UP, :] = unit_vectors(up[..., 2, :])
+            axes[..., BodyAxis.HEAD_LEFT, :] = _cross(
+                axes[..., BodyAxis.HEAD_UP, :], forward[..., 2, :]
+            )
         if rotations is not None and (self._head or self._racket):
-            matrices = _matrices(rotations)
+            matrices = _to_matrices(rotations)
             if self._head:
-                turn = self._turn(matrices, self._head[0]).swapaxes(-1, -2)
-                axes[..., Axis.HEAD_FORWARD : Axis.HEAD_LEFT + 1, :] = self._head[1] @ turn
+                rotation = self._world_rotation(matrices, self._head[0]).swapaxes(-1, -2)
+                axes[..., BodyAxis.HEAD_FORWARD : BodyAxis.HEAD_LEFT + 1, :] = (
+                    self._head[1] @ rotation
+                )
             if self._racket:
-                turn = self._turn(matrices, self._racket[0])
-                axes[..., Axis.RACKET_ACROSS, :] = turn @ self._racket[1]
+                rotation = self._world_rotation(matrices, self._racket[0])
+                axes[..., BodyAxis.RACKET_ACROSS, :] = rotation @ self._racket[1]
         return axes
 
-    def _turn(self, matrices: Floats, chain: list[int]) -> Floats:
-        turn = self._world
+    def _world_rotation(self, matrices: Floats, chain: list[int]) -> Floats:
+        """The rotation of a chain's last joint, from the local `matrices` of all joints."""
+        rotation = self._to_y_up
         for joint in chain:
-            turn = turn @ matrices[..., joint, :, :]
-        return turn
+            rotation = rotation @ matrices[..., joint, :, :]
+        return rotation
 
 
 def _spans(anatomy: Anatomy) -> tuple[list[int], Floats]:
@@ -98,23 +105,25 @@ def _head_axes(local: Floats) -> Floats:
 
     Rigs nearly always look along one of their axes, which is truer than any mean.
     """
-    forward, up = unit(np.nan_to_num(local).mean(axis=0))
-    up = _snapped(up)
-    forward = _snapped(unit(forward - up * (forward @ up)))
+    forward, up = unit_vectors(np.nan_to_num(local).mean(axis=0))
+    up = _snap_to_axis(up)
+    forward = _snap_to_axis(unit_vectors(forward - up * (forward @ up)))
     return np.array([forward, up, _cross(up, forward)])
 
 
-def _snapped(direction: Floats) -> Floats:
+def _snap_to_axis(direction: Floats) -> Floats:
+    """The coordinate axis that a unit vector nearly follows, or else the vector itself."""
     near = np.abs(direction) > _NEARLY_AN_AXIS
     return np.sign(direction) * near if near.any() else direction
 
 
-def _matrices(rotations: Floats) -> Floats:
+def _to_matrices(rotations: Floats) -> Floats:
+    """(..., 3, 3) from quaternions (..., 4)."""
     batch = rotations.shape[:-1]
     products = (rotations[..., None] * rotations[..., None, :]).reshape(*batch, 16)
     return (products @ _MATRIX_TERMS).reshape(*batch, 3, 3)
 
 
 def _cross(a: Floats, b: Floats) -> Floats:
-    """Several times quicker than numpy's on so few vectors."""
+    """The cross product, several times quicker than NumPy's on so few vectors."""
     return a.take(_NEXT, -1) * b.take(_PREVIOUS, -1) - a.take(_PREVIOUS, -1) * b.take(_NEXT, -1)

@@ -1,15 +1,15 @@
 """A body for points without a hierarchy: a ball each, and links between those that move as one."""
 
-import re
-
 import numpy as np
 
 from alignment._util.arrays import Floats, Ints
+from alignment.skeleton.mirror import exchange_sides
 from alignment.skeleton.roles import both_sides
 from viewer.views.scene.bodies.anatomy import Anatomy
-from viewer.views.scene.bodies.parts import Builder, Paint
+from viewer.views.scene.bodies.parts import Material, PartsBuilder
 
 _MOST_LINKED = 300
+"""More points are a cloud: linking them takes quadratic time and hides them."""
 _POSES_COMPARED = 24
 _LIMBS = [
     pair
@@ -26,23 +26,25 @@ _LIMBS = [
 _BONES = [*_LIMBS, both_sides("hip"), both_sides("shoulder"), ("neck", "head")]
 
 
-def add_markers(builder: Builder, anatomy: Anatomy) -> None:
-    size, sided = anatomy.size, _left_points(anatomy)
+def add_markers(builder: PartsBuilder, anatomy: Anatomy) -> None:
+    """Add a ball on each marker, bones between known roles, and thin links where rigid."""
+    size = anatomy.size
+    on_left = _left_points(anatomy)
     radius = size * (0.013 if len(anatomy.names) <= _MOST_LINKED else 0.005)
     hidden = _segment_axes(anatomy.names)
     markers = [point for point, name in enumerate(anatomy.names) if name not in hidden]
     for point in markers:
-        builder.ball(point, radius, Paint(point in sided))
+        builder.add_ball(point, radius, Material(point in on_left))
     for first, second in _BONES:
         if anatomy.has(first, second):
             ends = builder.mean_of(*anatomy.roles[first]), builder.mean_of(*anatomy.roles[second])
             left = first.startswith("left") and second.startswith("left")
-            builder.add(*ends, (0.0075 * size, 0.0075 * size), Paint(left))
+            builder.add(*ends, (0.0075 * size, 0.0075 * size), Material(left))
     points = np.intersect1d(markers, np.flatnonzero(anatomy.seen))
     if 1 < len(points) <= _MOST_LINKED:
         poses = anatomy.poses[:: max(len(anatomy.poses) // _POSES_COMPARED, 1), points]
         for start, end in points[rigid_links(poses, size)]:
-            builder.add(start, end, (0.003 * size, 0.003 * size), Paint.LINK)
+            builder.add(start, end, (0.003 * size, 0.003 * size), Material.LINK)
 
 
 def rigid_links(poses: Floats, size: float) -> Ints:
@@ -68,32 +70,32 @@ def _link_costs(poses: Floats, size: float) -> Floats:
 
 
 def _spanning_forest(costs: Floats) -> list[tuple[int, int]]:
-    """Prim's algorithm, started again wherever nothing more can be reached."""
-    links, outside = [], np.ones(len(costs), bool)
-    cheapest, via = np.full(len(costs), np.inf), np.zeros(len(costs), int)
+    """A minimum spanning forest, by Prim's algorithm. SciPy's would be imported at start-up."""
+    links = []
+    outside = np.ones(len(costs), bool)
+    cheapest = np.full(len(costs), np.inf)
+    via = np.zeros(len(costs), int)
     while outside.any():
         point = int(np.flatnonzero(outside)[cheapest[outside].argmin()])
         if np.isfinite(cheapest[point]):
             links.append((int(via[point]), point))
         outside[point] = False
         closer = costs[point] < cheapest
-        cheapest[closer], via[closer] = costs[point, closer], point
+        cheapest[closer] = costs[point, closer]
+        via[closer] = point
     return links
 
 
 def _segment_axes(names: tuple[str, ...]) -> set[str]:
-    """Vicon's models add three axis tips to each segment's origin: PELA, PELL, PELP to PELO."""
+    """The axis tips that Vicon's models add to each origin: PELA, PELL and PELP to PELO."""
     known = set(names)
     tips = [{name[:-1] + axis for axis in "ALP"} for name in names if name.endswith("O")]
     return {name for three in tips if three <= known for name in three}
 
 
 def _left_points(anatomy: Anatomy) -> set[int]:
-    """Those whose names become another point's when left is changed to right."""
-    names = {name.lower() for name in anatomy.names}
-    return {
-        point
-        for point, name in enumerate(name.lower() for name in anatomy.names)
-        for side in re.finditer("left|l", name)
-        if name[: side.start()] + ("r" if side[0] == "l" else "right") + name[side.end() :] in names
-    }
+    """The left one of each pair of points that mirroring exchanges."""
+    twins = exchange_sides(anatomy.names)[1]
+    # Twins differ only in "left" or "l" against "right" or "r".
+    counts = [name.lower().count("l") for name in anatomy.names]
+    return {point for point, twin in enumerate(twins) if counts[point] > counts[twin]}

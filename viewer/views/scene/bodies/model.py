@@ -9,107 +9,116 @@ from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
 from alignment.features.body import heading
 from alignment.signal.derivatives import movement_shares
-from alignment.signal.gaps import fill_gaps
+from alignment.signal.gaps import fill_point_gaps
 from alignment.signal.resample import interpolate
 from alignment.skeleton.rig import Rig
 from alignment.skeleton.roles import both_sides
 from viewer.views.scene.bodies.anatomy import Anatomy
-from viewer.views.scene.bodies.axes import Axes
-from viewer.views.scene.bodies.creature import add_creature
+from viewer.views.scene.bodies.axes import AxisFinder
+from viewer.views.scene.bodies.bones import add_creature, add_racket
 from viewer.views.scene.bodies.mannequin import add_mannequin
 from viewer.views.scene.bodies.markers import add_markers
-from viewer.views.scene.bodies.parts import Builder, Parts, Solids
-from viewer.views.scene.bodies.racket import add_racket
-from viewer.views.scene.camera import DEFAULT_YAW, turn_about_y
+from viewer.views.scene.bodies.parts import BodyParts, Capsules, PartsBuilder
+from viewer.views.scene.camera import DEFAULT_YAW, yaw_matrix
 
 _POSES_SEEN = 64
 _ROOM_TO_MOVE = 0.6
-"""A performer who strays further, in body heights, is followed while the floor slides by."""
+"""A body that strays further, in body heights, is followed while the floor slides by."""
 _FOLLOW_SECONDS = 0.5
 _FOLLOW_STEPS = np.linspace(-1, 1, 13)
 _FOLLOW_WEIGHTS = np.cos(_FOLLOW_STEPS * 1.4) ** 2
 
 
 class Placement(NamedTuple):
-    """From a clip's world to the stage: `(points - origin) @ matrix`."""
+    """From a clip's coordinates to scene space: `(points - origin) @ rotation * scale`."""
 
     origin: Floats
-    turn: Floats
+    rotation: Floats
     scale: float
 
-    def points(self, points: Floats) -> Floats:
-        return (points - self.origin) @ (self.turn * self.scale)
+    def map_points(self, points: Floats) -> Floats:
+        return (points - self.origin) @ (self.rotation * self.scale)
 
-    def solids(self, solids: Solids) -> Solids:
-        ends, radii, flattening = solids
-        return Solids(self.points(ends), radii * self.scale, flattening @ self.turn)
+    def map_capsules(self, capsules: Capsules) -> Capsules:
+        ends, radii, flattening = capsules
+        return Capsules(self.map_points(ends), radii * self.scale, flattening @ self.rotation)
 
 
 class BodyModel:
-    """Made from a few of the clip's poses, so that a take of any length is shown at once."""
+    """The capsules on a clip's points, and where they stand in scene space.
+
+    It is made from a few of the clip's poses, so that a take of any length is shown at once.
+    """
 
     def __init__(self, clip: Clip) -> None:
         assert clip.positions is not None
-        self._clip, self._positions = clip, clip.positions
-        sample = _sample(clip)
+        self._clip = clip
+        self._positions = clip.positions
+        sample = _sample_poses(clip)
         anatomy = Anatomy(sample)
-        self.size, self.roles = anatomy.size, anatomy.roles
-        self.parts = _parts(anatomy)
+        self.size = anatomy.size
+        self.roles = anatomy.roles
+        self.parts = _build_parts(anatomy)
         in_body = np.concatenate([self.parts.owners.ravel(), *self.roles.values()])
         self.drawn = np.isin(np.arange(len(anatomy.names)), in_body)
         """False for a rig's helpers, which are no part of the body."""
-        self._axes = Axes(anatomy, sample)
+        self._axes = AxisFinder(anatomy, sample)
         self._core = _core(anatomy)
         self.extremities = _extremities(anatomy)
         rotations = sample.rig.rotations if sample.rig else None
-        solids = self.parts.posed(anatomy.poses, self._axes.of(anatomy.poses, rotations))
-        centres = _mean_seen(anatomy.poses[:, self._core], axis=1)
-        self._home = _home(centres, solids)
+        capsules = self.parts.pose(anatomy.poses, self._axes.find(anatomy.poses, rotations))
+        centres = _nanmean(anatomy.poses[:, self._core], axis=1)
+        self._home = _home(centres, capsules)
         strays = np.abs(np.nan_to_num(centres - self._home))[:, ::2]
         self._travels = bool(2 * strays.max() > _ROOM_TO_MOVE * self.size)
-        self.is_flat = not np.nan_to_num(anatomy.poses[:, :, 2]).any()
-        facing = DEFAULT_YAW if self.is_flat else -_usual_heading(sample, centres)
-        self._turn = turn_about_y(facing)
+        is_flat = not np.nan_to_num(anatomy.poses[:, :, 2]).any()
+        facing = DEFAULT_YAW if is_flat else -_usual_heading(sample, self._core)
+        self._rotation = yaw_matrix(facing)
         origins = np.where([self._travels, False, self._travels], centres, self._home)
-        self.outline = _outline(solids, origins)
-        """(n, 2): how far from the spot's axis, and how high, the body reaches."""
+        self.outline = _outline(capsules, origins)
+        """(n, 2): how far from the vertical axis, and how high, the body reaches."""
 
     def points(self, frames: Floats | float) -> Floats:
-        return interpolate(self._positions, self._whole_t_pose(frames))
+        """(..., points, 3) at fractional frames, in the clip's coordinates."""
+        return interpolate(self._positions, self._snap_in_lead_in(frames))
 
-    def solids(self, frame: float) -> tuple[Floats, Solids]:
+    def pose(self, frame: float) -> tuple[Floats, Capsules]:
         """The points at a frame, and the body on them."""
         last = self._clip.n_frames - 1
-        before, share = divmod(min(max(float(self._whole_t_pose(frame)), 0), last), 1)
+        before, share = divmod(min(max(float(self._snap_in_lead_in(frame)), 0), last), 1)
         pair = slice(int(before), int(before) + (2 if share else 1))
-        rig, poses = self._clip.rig, self._positions[pair]
-        axes = self._axes.of(poses, rig.rotations[pair] if rig else None)
+        rig = self._clip.rig
+        poses = self._positions[pair]
+        axes = self._axes.find(poses, rig.rotations[pair] if rig else None)
         points = poses[0] + share * (poses[-1] - poses[0])
-        return points, self.parts.posed(points, axes[0] + share * (axes[-1] - axes[0]))
+        return points, self.parts.pose(points, axes[0] + share * (axes[-1] - axes[0]))
 
     def placement(self, frame: float, scale: float) -> Placement:
-        origin = self._followed(frame) if self._travels else self._home
-        return Placement(origin, self._turn, scale)
+        """The placement at a frame: fixed for a body that stays, following one that travels."""
+        origin = self._follow(frame) if self._travels else self._home
+        return Placement(origin, self._rotation, scale)
 
-    def _followed(self, frame: float) -> Floats:
+    def _follow(self, frame: float) -> Floats:
         """Where the body is, without its sway. The window narrows towards the take's ends."""
         room = min(frame - self._clip.lead_in, self._clip.n_frames - 1 - frame)
         reach = max(min(_FOLLOW_SECONDS * self._clip.fps, room), 0)
-        centres = _mean_seen(self.points(frame + reach * _FOLLOW_STEPS)[:, self._core], axis=1)
+        centres = _nanmean(self.points(frame + reach * _FOLLOW_STEPS)[:, self._core], axis=1)
         seen = np.isfinite(centres[:, 0])
         if not seen.any():
             return self._home
         x, _, z = _FOLLOW_WEIGHTS[seen] @ centres[seen] / _FOLLOW_WEIGHTS[seen].sum()
         return np.array([x, self._home[1], z])
 
-    def _whole_t_pose(self, frames: Floats | float) -> Floats:
+    def _snap_in_lead_in(self, frames: Floats | float) -> Floats:
+        """Whole frames during the lead-in, since half a T-pose is no pose."""
         return np.where(frames < self._clip.lead_in, np.floor(frames), frames)
 
 
-def _sample(clip: Clip) -> Clip:
-    """Poses from the whole performance, whatever its trim: dragging a handle moves nobody."""
+def _sample_poses(clip: Clip) -> Clip:
+    """A few poses from the whole clip, whatever its trim: dragging a handle moves no body."""
     assert clip.positions is not None
-    first, rig = min(clip.lead_in, clip.n_frames - 1), clip.rig
+    first = min(clip.lead_in, clip.n_frames - 1)
+    rig = clip.rig
     frames = np.unique(np.linspace(first, clip.n_frames - 1, _POSES_SEEN).round().astype(int))
     return replace(
         clip,
@@ -122,8 +131,8 @@ def _sample(clip: Clip) -> Clip:
     )
 
 
-def _parts(anatomy: Anatomy) -> Parts:
-    builder = Builder(len(anatomy.names))
+def _build_parts(anatomy: Anatomy) -> BodyParts:
+    builder = PartsBuilder(len(anatomy.names))
     if anatomy.is_person:
         add_mannequin(builder, anatomy)
     elif anatomy.rig:
@@ -151,32 +160,34 @@ def _extremities(anatomy: Anatomy) -> list[int]:
     return np.argsort(-travel)[:3].tolist()
 
 
-def _home(centres: Floats, solids: Solids) -> Floats:
+def _home(centres: Floats, capsules: Capsules) -> Floats:
     """The middle of the ground that the body covers, at the height where its soles rest."""
     middle = (np.fmin.reduce(centres) + np.fmax.reduce(centres)) / 2
-    soles = np.fmin.reduce(solids.ends[..., 1] - solids.radii, axis=(1, 2))
+    soles = np.fmin.reduce(capsules.ends[..., 1] - capsules.radii, axis=(1, 2))
     soles = np.sort(soles[np.isfinite(soles)])
     middle[1] = soles[len(soles) // 5] if len(soles) else 0
     return np.nan_to_num(middle)
 
 
-def _usual_heading(sample: Clip, centres: Floats) -> float:
-    """Weighted by movement, so that takes which differ in timing and rests face alike."""
+def _usual_heading(sample: Clip, core: list[int]) -> float:
+    """The mean heading, weighted by movement so that takes which differ in timing face alike."""
     assert sample.positions is not None
-    shares = movement_shares(np.nan_to_num(fill_gaps(sample.positions - centres[:, None])))
+    poses = fill_point_gaps(sample.positions)
+    shares = movement_shares(poses - poses[:, core].mean(axis=1, keepdims=True))
     return float(np.angle(shares @ np.exp(1j * np.nan_to_num(heading(sample)))))
 
 
-def _outline(solids: Solids, origins: Floats) -> Floats:
-    x, y, z = np.moveaxis(solids.ends - origins[:, None, None], -1, 0)
-    reach = np.stack([np.hypot(x, z) + solids.radii, y + solids.radii], axis=-1)
+def _outline(capsules: Capsules, origins: Floats) -> Floats:
+    """(n, 2): radius and height of the farthest and of the highest capsule in each pose."""
+    x, y, z = np.moveaxis(capsules.ends - origins[:, None, None], -1, 0)
+    reach = np.stack([np.hypot(x, z) + capsules.radii, y + capsules.radii], axis=-1)
     reach = reach.reshape(len(reach), -1, 2)
     poses = np.arange(len(reach))[:, None]
     farthest = reach[poses, np.nan_to_num(reach, nan=-np.inf).argmax(axis=1)].reshape(-1, 2)
     return farthest[np.isfinite(farthest).all(axis=1)]
 
 
-def _mean_seen(values: Floats, axis: int) -> Floats:
+def _nanmean(values: Floats, axis: int) -> Floats:
     """`nanmean` without its warning."""
     count = np.isfinite(values).sum(axis=axis)
     return np.nansum(values, axis=axis) / np.where(count, count, np.nan)

@@ -1,4 +1,4 @@
-"""The solids that a body is made of, and how they hang on a clip's points."""
+"""The capsules that a body is made of, and how they hang on a clip's points."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -9,7 +9,9 @@ import numpy as np
 from alignment._util.arrays import Floats, Ints
 
 
-class Paint(IntEnum):
+class Material(IntEnum):
+    """The shade of the clip's colour that a capsule has."""
+
     BODY = 0
     LEFT = 1
     DARK = 2
@@ -17,8 +19,8 @@ class Paint(IntEnum):
     PALE = 4
 
 
-class Axis(IntEnum):
-    """Unit vectors of a pose. They follow its points, so that a `Place` can step along them."""
+class BodyAxis(IntEnum):
+    """Unit vectors that turn with the body, so that `PointWeights` can step along them."""
 
     HIPS_FORWARD = 0
     CHEST_FORWARD = 1
@@ -28,34 +30,44 @@ class Axis(IntEnum):
     RACKET_ACROSS = 5
 
 
-Place: TypeAlias = Floats
-"""A weight for each point, then for each `Axis`."""
+PointWeights: TypeAlias = Floats
+"""A place on the body as a weighted sum: a weight for each point, then for each `BodyAxis`."""
 
 
-class Solids(NamedTuple):
-    """Balls that sweep from one end to the other. A gap in the data is a NaN end."""
+class Capsules(NamedTuple):
+    """Tapered capsules: balls that sweep from end to end. A gap in the data is a NaN end."""
 
     ends: Floats
-    """(..., solids, 2, 3)."""
+    """(..., capsules, 2, 3)."""
     radii: Floats
-    """(solids, 2)."""
+    """(capsules, 2)."""
     flattening: Floats
-    """(..., solids, 3): the thin direction, of length sqrt(1 - thickness ** 2); 0 if round."""
+    """(..., capsules, 3): the thin direction, of length sqrt(1 - thickness ** 2); 0 if round."""
+
+    @classmethod
+    def uniform(cls, starts: Floats, ends: Floats, radius: Floats | float) -> "Capsules":
+        """Round capsules that do not taper; balls where a start is its end."""
+        radii = np.broadcast_to(np.reshape(radius, (-1, 1)), (len(starts), 2))
+        return cls(np.stack([starts, ends], axis=1), radii, np.zeros(3))
 
 
 @dataclass(frozen=True)
-class Parts:
+class BodyParts:
+    """The capsules of one body, apart from any pose."""
+
     nodes: Ints
-    """(solids, 2) into the points, then into the rows of `blends`."""
+    """(capsules, 2) into the points, then into the rows of `blends`."""
     blends: Floats
+    """Rows of `PointWeights`."""
     radii: Floats
-    paints: Ints
+    materials: Ints
     thin_axes: Ints
     thinness: Floats
     owners: Ints
-    """(solids, 2): the point whose tint each end takes."""
+    """(capsules, 2): the point whose tint each end takes."""
 
-    def posed(self, points: Floats, axes: Floats) -> Solids:
+    def pose(self, points: Floats, axes: Floats) -> Capsules:
+        """The capsules on `points` (..., points, 3) with these `axes` (..., axes, 3)."""
         known = np.concatenate([points, axes], axis=-2)
         gaps = np.isnan(known)
         if gaps.any():
@@ -65,45 +77,49 @@ class Parts:
         else:
             blended = self.blends @ known
         ends = np.concatenate([points, blended], axis=-2).take(self.nodes, axis=-2)
-        return Solids(ends, self.radii, axes.take(self.thin_axes, axis=-2) * self.thinness)
+        return Capsules(ends, self.radii, axes.take(self.thin_axes, axis=-2) * self.thinness)
 
 
-class Builder:
-    """Collects the solids of one body. An end is a point's index or a `Place`."""
+class PartsBuilder:
+    """Collects the capsules of one body. An end is a point's index or `PointWeights`."""
 
     def __init__(self, points: int) -> None:
         self._points = points
-        self._blends: list[Place] = []
+        self._blends: list[PointWeights] = []
         self._rows: list[tuple[tuple[int, int], tuple[float, float], int, int, float]] = []
 
-    def mean_of(self, *points: int) -> Place:
-        return np.bincount(points, minlength=self._points + len(Axis)) / len(points)
+    def mean_of(self, *points: int) -> PointWeights:
+        """The middle of some points."""
+        return np.bincount(points, minlength=self._points + len(BodyAxis)) / len(points)
 
-    def along(self, axis: Axis) -> Place:
+    def along(self, axis: BodyAxis) -> PointWeights:
+        """A step of one unit along an axis."""
         return self.mean_of(self._points + axis)
 
     def add(
         self,
-        start: int | Place,
-        end: int | Place,
+        start: int | PointWeights,
+        end: int | PointWeights,
         radii: tuple[float, float],
-        paint: Paint = Paint.BODY,
-        thin: tuple[Axis, float] = (Axis.HIPS_FORWARD, 1.0),
+        material: Material = Material.BODY,
+        thin: tuple[BodyAxis, float] = (BodyAxis.HIPS_FORWARD, 1.0),
     ) -> None:
-        """`thin` is an axis and the solid's thickness along it, as a share of its width."""
+        """Add a capsule. `thin` is an axis, and the thickness along it as a share of the width."""
         nodes = self._node(start), self._node(end)
-        self._rows.append((nodes, radii, paint, thin[0], (1 - thin[1] ** 2) ** 0.5))
+        self._rows.append((nodes, radii, material, thin[0], (1 - thin[1] ** 2) ** 0.5))
 
-    def ball(self, at: int | Place, radius: float, paint: Paint = Paint.BODY) -> None:
-        self.add(at, at, (radius, radius), paint)
+    def add_ball(
+        self, at: int | PointWeights, radius: float, material: Material = Material.BODY
+    ) -> None:
+        self.add(at, at, (radius, radius), material)
 
-    def build(self) -> Parts:
-        nodes, radii, paints, axes, thinness = map(np.array, zip(*self._rows, strict=True))
-        blends = np.reshape(self._blends, (-1, self._points + len(Axis)))
+    def build(self) -> BodyParts:
+        nodes, radii, materials, axes, thinness = map(np.array, zip(*self._rows, strict=True))
+        blends = np.reshape(self._blends, (-1, self._points + len(BodyAxis)))
         owners = np.append(np.arange(self._points), blends[:, : self._points].argmax(axis=1))
-        return Parts(nodes, blends, radii, paints, axes, thinness[:, None], owners[nodes])
+        return BodyParts(nodes, blends, radii, materials, axes, thinness[:, None], owners[nodes])
 
-    def _node(self, end: int | Place) -> int:
+    def _node(self, end: int | PointWeights) -> int:
         if not isinstance(end, np.ndarray):
             return int(end)
         self._blends.append(end)

@@ -1,48 +1,56 @@
-"""The OpenGL context that the scene needs."""
+"""The OpenGL context that the scene needs. Qt makes it, and PyOpenGL draws in it."""
 
 from PySide6.QtCore import QCoreApplication, Qt
-from PySide6.QtGui import QOpenGLContext, QOpenGLExtraFunctions, QSurfaceFormat
+from PySide6.QtGui import QOpenGLContext, QSurfaceFormat
 
 from alignment.errors import InstepError
+from viewer.views.scene.gl.binding import GLFunctions, load_functions
 
-VERSION = (3, 3)
+_VERSION = (3, 3)
 
 
 def prepare_opengl() -> None:
-    """Call before the application exists: macOS gives no core profile afterwards."""
+    """Ask for a core profile. Call before the application exists: macOS gives none afterwards."""
     QSurfaceFormat.setDefaultFormat(surface_format())
     if QCoreApplication.instance() is None:
         QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
 
 
 def surface_format() -> QSurfaceFormat:
-    """No multisampling: the shaders smooth their own edges, which software can afford too."""
+    """A 3.3 core profile with a depth buffer.
+
+    It has no multisampling: the shaders smooth their own edges, which software can afford too.
+    """
     wanted = QSurfaceFormat()
     wanted.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)
-    wanted.setVersion(*VERSION)
+    wanted.setVersion(*_VERSION)
     wanted.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
     wanted.setDepthBufferSize(24)
     return wanted
 
 
-def current_context() -> QOpenGLContext:
+def create_context() -> QOpenGLContext | None:
+    """A new context that can draw the scene, or None if the display offers none."""
+    context = QOpenGLContext()
+    context.setFormat(surface_format())
+    return context if context.create() and _is_sufficient(context) else None
+
+
+def gl_functions() -> GLFunctions:
+    """OpenGL, for the current context. Raises InstepError if that cannot draw the scene."""
     context = QOpenGLContext.currentContext()
-    if context is None or context.isOpenGLES() or context.format().version() < VERSION:
+    if context is None or not _is_sufficient(context):
         raise no_opengl()
-    return context
-
-
-def gl_functions() -> QOpenGLExtraFunctions:
-    """Of the current context, in an object of our own.
-
-    The wrapper of `context.functions()` outlives the context, and PySide then takes it for
-    whatever Qt puts at that address next.
-    """
-    return QOpenGLExtraFunctions(current_context())
+    return load_functions()
 
 
 def no_opengl() -> InstepError:
+    """The error for a display without OpenGL 3.3."""
     return InstepError(
         "The 3D scene needs OpenGL 3.3, which this display does not offer. Update the graphics "
         "driver or install Mesa; 'instep align' works without."
     )
+
+
+def _is_sufficient(context: QOpenGLContext) -> bool:
+    return not context.isOpenGLES() and context.format().version() >= _VERSION

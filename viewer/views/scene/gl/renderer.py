@@ -1,154 +1,124 @@
-"""Draws a `Drawing` into whatever framebuffer is bound: a widget's or a film's.
+"""Draws a `DrawList` into whatever framebuffer is bound: a widget's or a film's."""
 
-It calls OpenGL through Qt's own bindings, which always match the context that Qt made (GLX or
-EGL) and cost nothing to import.
-"""
-
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QSizeF
-from PySide6.QtGui import QImage
-from PySide6.QtOpenGL import (
-    QOpenGLBuffer,
-    QOpenGLShader,
-    QOpenGLShaderProgram,
-    QOpenGLTexture,
-    QOpenGLVertexArrayObject,
-)
 
 from alignment._util.arrays import Floats
 from alignment.errors import InstepError
 from viewer.views.scene.gl import shaders
 from viewer.views.scene.gl.context import gl_functions
-from viewer.views.scene.gl.drawing import Drawing, TexturedQuad
+from viewer.views.scene.gl.draw_list import DrawList, TexturedQuad
+from viewer.views.scene.gl.resources import InstancedQuads, ShaderProgram, Texture
 
-_COLOUR_BIT, _DEPTH_BIT = 0x4000, 0x0100
-_BLEND, _DEPTH_TEST, _LESS_OR_EQUAL = 0x0BE2, 0x0B71, 0x0203
-_ONE, _ONE_MINUS_ALPHA = 1, 0x0303
-_ADD, _MINIMUM, _SUBTRACT = 0x8006, 0x8007, 0x800B
-_FLOAT, _TRIANGLE_STRIP = 0x1406, 0x0005
+_MOST_ERROR_FLAGS = 8
+"""OpenGL has a flag for each kind of error, but a lost context may report its own for ever."""
+
+
+class DrawError(InstepError):
+    """OpenGL reported an error during a frame, which may lack something. The next may succeed."""
 
 
 class Renderer:
-    """Belongs to the context that is current when it is made. Call `release` before that ends."""
+    """Draws in the context that is current when it is made. Call `release` before that ends.
+
+    Programs and textures are made when first needed, so it can draw again after `release`.
+    """
 
     def __init__(self) -> None:
         self._gl = gl_functions()
-        self._programs: dict[shaders.ShaderSource, _Program] = {}
-        self._textures: dict[int, QOpenGLTexture] = {}
+        self._programs: dict[shaders.ShaderSource, tuple[ShaderProgram, InstancedQuads]] = {}
+        self._textures: dict[int, Texture] = {}
         self._size = (1, 1)
 
-    def draw(self, drawing: Drawing) -> None:
-        gl, self._size = self._gl, drawing.size
-        gl.glViewport(0, 0, *drawing.size)
-        red, green, blue = drawing.canvas.tolist()
-        gl.glClearColor(red, green, blue, 1.0)
-        gl.glClear(_COLOUR_BIT | _DEPTH_BIT)
-        gl.glEnable(_BLEND)
-        gl.glDepthFunc(_LESS_OR_EQUAL)
-        gl.glBlendFunc(_ONE, _ONE)
-        # The darkest shadow wins, so that limbs do not darken each other's.
-        gl.glBlendEquation(_MINIMUM)
-        self._instances(shaders.SHADOW, drawing.shadows)
-        gl.glBlendEquation(_ADD if drawing.is_dark else _SUBTRACT)
-        self._instances(shaders.FLOOR, drawing.floors)
-        gl.glBlendEquation(_ADD)
-        gl.glBlendFunc(_ONE, _ONE_MINUS_ALPHA)
-        self._pictures(drawing.cards)
-        self._layers([drawing.ghosts, drawing.solids, drawing.marks])
-        self._pictures(drawing.labels)
-        gl.glDisable(_BLEND)
-        self.keep_textures({image.cacheKey() for image, _ in drawing.cards + drawing.labels})
+    def draw(self, draw_list: DrawList) -> None:
+        """Draw one frame. Raises DrawError if OpenGL reports an error meanwhile."""
+        gl = self._gl
+        self._take_errors()  # Qt draws in this context too.
+        self._size = draw_list.size
+        gl.glViewport(0, 0, *draw_list.size)
+        gl.glClearColor(*draw_list.background.tolist(), 1.0)
+        gl.glClear(gl.GL_COLOR_BUFFER_BIT | gl.GL_DEPTH_BUFFER_BIT)
+        gl.glEnable(gl.GL_BLEND)
+        self._draw_ground(draw_list)
+        gl.glBlendEquation(gl.GL_FUNC_ADD)
+        gl.glBlendFunc(gl.GL_ONE, gl.GL_ONE_MINUS_SRC_ALPHA)
+        self._draw_images(draw_list.panels)
+        self._draw_capsules([draw_list.onion_skins, draw_list.bodies, draw_list.highlights])
+        self._draw_images(draw_list.labels)
+        gl.glDisable(gl.GL_BLEND)
+        gl.glBindVertexArray(0)
+        gl.glUseProgram(0)
+        self.keep_textures({image.cacheKey() for image, _ in draw_list.panels + draw_list.labels})
+        if errors := self._take_errors():
+            cause = "ran out of memory" if gl.GL_OUT_OF_MEMORY in errors else "reported an error"
+            raise DrawError(
+                f"The graphics driver {cause} (OpenGL {errors[0]:#06x}), so the 3D scene may be "
+                "incomplete. Show fewer clips, or update the driver."
+            )
 
     def keep_textures(self, keys: set[int]) -> None:
+        """Free the textures of all images but those with these cache keys."""
         for key in self._textures.keys() - keys:
-            self._textures.pop(key).destroy()
+            self._textures.pop(key).release()
 
     def release(self) -> None:
+        """Free all that the renderer holds in its context, which must be current."""
         self.keep_textures(set())
         while self._programs:
-            self._programs.popitem()[1].release()
+            for resource in self._programs.popitem()[1]:
+                resource.release()
 
-    def _layers(self, layers: Sequence[Sequence[Floats]]) -> None:
-        """Each layer covers the one before. Soft edges need its solids from far to near."""
-        self._gl.glEnable(_DEPTH_TEST)
+    def _draw_ground(self, draw_list: DrawList) -> None:
+        """Darken the background by the shadows, then add the floors' light to it."""
+        gl = self._gl
+        gl.glBlendFunc(gl.GL_ONE, gl.GL_ONE)
+        # The darkest shadow wins, so that limbs do not darken each other's.
+        gl.glBlendEquation(gl.GL_MIN)
+        self._draw_instances(shaders.SHADOW, draw_list.shadows)
+        gl.glBlendEquation(gl.GL_FUNC_ADD if draw_list.is_dark else gl.GL_FUNC_REVERSE_SUBTRACT)
+        self._draw_instances(shaders.FLOOR, draw_list.floors)
+
+    def _draw_capsules(self, layers: Sequence[Sequence[Floats]]) -> None:
+        """Draw each layer over the one before, from far to near for the sake of soft edges."""
+        gl = self._gl
+        gl.glEnable(gl.GL_DEPTH_TEST)
+        gl.glDepthFunc(gl.GL_LEQUAL)
         for number, layer in enumerate(filter(None, layers)):
             if number:
-                self._gl.glClear(_DEPTH_BIT)
+                gl.glClear(gl.GL_DEPTH_BUFFER_BIT)
             rows = np.concatenate(layer)
-            self._instances(shaders.SOLID, [rows[np.argsort(rows[:, 2] + rows[:, 6])]])
-        self._gl.glDisable(_DEPTH_TEST)
+            nearness = rows[:, 2] + rows[:, 6]  # of the start and of the end
+            self._draw_instances(shaders.CAPSULE, [rows[np.argsort(nearness)]])
+        gl.glDisable(gl.GL_DEPTH_TEST)
 
-    def _pictures(self, pictures: Sequence[TexturedQuad]) -> None:
-        for image, box in pictures:
-            if image.cacheKey() not in self._textures:
-                self._textures[image.cacheKey()] = _texture(image)
-            self._textures[image.cacheKey()].bind()
-            self._instances(shaders.PICTURE, [np.array([box])])
-
-    def _instances(self, source: shaders.ShaderSource, batches: Sequence[Floats]) -> None:
-        if not any(len(batch) for batch in batches):
+    def _draw_images(self, quads: Sequence[TexturedQuad]) -> None:
+        if not quads:
             return
+        instances = self._use(shaders.IMAGE)
+        for image, box in quads:
+            key = image.cacheKey()
+            if key not in self._textures:
+                self._textures[key] = Texture(self._gl, image)
+            self._textures[key].bind()
+            instances.draw(np.array([box], np.float32))
+
+    def _draw_instances(self, source: shaders.ShaderSource, batches: Sequence[Floats]) -> None:
+        if any(len(batch) for batch in batches):
+            self._use(source).draw(np.concatenate(batches, dtype=np.float32))
+
+    def _use(self, source: shaders.ShaderSource) -> InstancedQuads:
+        """Switch to a program, and return the vertex array of its instances."""
         if source not in self._programs:
-            self._programs[source] = _Program(source)
-        rows = np.concatenate(batches, dtype=np.float32)
-        with self._programs[source].loaded(rows, self._size):
-            self._gl.glDrawArraysInstanced(_TRIANGLE_STRIP, 0, 4, len(rows))
+            program = ShaderProgram(self._gl, source)
+            self._programs[source] = program, InstancedQuads(self._gl, source.attributes)
+        program, instances = self._programs[source]
+        program.use(self._size)
+        return instances
 
-
-class _Program:
-    """A shader program with the vertex array and the buffer of its instances."""
-
-    def __init__(self, source: shaders.ShaderSource) -> None:
-        self._program = program = QOpenGLShaderProgram()
-        kinds = QOpenGLShader.ShaderTypeBit
-        if not (
-            program.addShaderFromSourceCode(kinds.Vertex, source.vertex)
-            and program.addShaderFromSourceCode(kinds.Fragment, source.fragment)
-            and program.link()
-        ):
-            raise InstepError(f"The graphics driver refused a shader: {program.log().strip()}")
-        self._array, self._buffer = QOpenGLVertexArrayObject(), QOpenGLBuffer()
-        self._array.create()
-        self._array.bind()
-        self._buffer.create()
-        self._buffer.setUsagePattern(QOpenGLBuffer.UsagePattern.StreamDraw)
-        self._buffer.bind()
-        for place in range(source.attributes):
-            program.enableAttributeArray(place)
-            program.setAttributeBuffer(place, _FLOAT, 16 * place, 4, 16 * source.attributes)
-            gl_functions().glVertexAttribDivisor(place, 1)
-        self._array.release()
-
-    @contextmanager
-    def loaded(self, rows: Floats, size: tuple[int, int]) -> Iterator[None]:
-        self._program.bind()
-        self._program.setUniformValue(self._program.uniformLocation("viewport"), QSizeF(*size))
-        self._array.bind()
-        self._buffer.bind()
-        self._buffer.allocate(rows.tobytes(), rows.nbytes)
-        yield
-        self._array.release()
-        self._program.release()
-
-    def release(self) -> None:
-        self._buffer.destroy()
-        self._array.destroy()
-        self._program.removeAllShaders()
-
-
-def _texture(image: QImage) -> QOpenGLTexture:
-    # Under this name Qt uploads the bytes as they are, instead of undoing the premultiplication.
-    raw = QImage(
-        image.constBits(),
-        image.width(),
-        image.height(),
-        image.bytesPerLine(),
-        QImage.Format.Format_RGBA8888,
-    )
-    texture = QOpenGLTexture(raw, QOpenGLTexture.MipMapGeneration.DontGenerateMipMaps)
-    texture.setMinMagFilters(QOpenGLTexture.Filter.Linear, QOpenGLTexture.Filter.Linear)
-    texture.setWrapMode(QOpenGLTexture.WrapMode.ClampToEdge)
-    return texture
+    def _take_errors(self) -> list[int]:
+        """The errors since the last call, which clears them."""
+        errors: list[int] = []
+        while len(errors) < _MOST_ERROR_FLAGS and (error := self._gl.glGetError()):
+            errors.append(error)
+        return errors

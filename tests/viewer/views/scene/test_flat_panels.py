@@ -5,6 +5,7 @@ import pytest
 
 import alignment as al
 from alignment.core.source import Video
+from tests.driving import wait_until
 from tests.scene_pixels import coloured, pixels_of, serve, show
 from viewer.theme import DARK
 
@@ -19,6 +20,8 @@ class Flags:
 
     def picture(self, index, longest_side=None):
         self.threads.add(threading.current_thread())
+        if index == 3:
+            raise ZeroDivisionError
         if index == 2:
             raise al.InstepError("damaged")
         pixels = np.full((48, 64, 3), 255, np.uint8)
@@ -32,7 +35,7 @@ def rows_of(scene, colour):
 
 @pytest.fixture
 def video():
-    return al.Clip(fps=25, video=Video(Flags(), np.arange(3)))
+    return al.Clip(fps=25, video=Video(Flags(), np.arange(4)))
 
 
 def test_video_follows_its_frame_upright_and_is_decoded_elsewhere(scene, video):
@@ -46,6 +49,14 @@ def test_video_follows_its_frame_upright_and_is_decoded_elsewhere(scene, video):
 def test_a_damaged_picture_is_said_to_be_so(scene, video):
     show(scene, [video], [2])
     assert coloured(pixels_of(scene), DARK.warning).sum() > 100
+
+
+def test_a_crash_in_the_decoder_is_reported_and_the_video_plays_on(scene, video, crashes):
+    show(scene, [video], [3])
+    wait_until(lambda: crashes)
+    assert "ZeroDivisionError" in crashes[0]
+    show(scene, [video], [0])
+    assert len(rows_of(scene, (1, 0, 0))) > 10_000
 
 
 @pytest.mark.parametrize(("frames", "peak"), [(200, 60), (50_000, 31_300)])
