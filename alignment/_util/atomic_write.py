@@ -38,22 +38,14 @@ def replacing(path: str | os.PathLike[str], inputs: Iterable[Path | None] = ()) 
 
 
 def write_text(path: str | os.PathLike[str], text: str, inputs: Iterable[Path | None] = ()) -> None:
+    """Write `text` as UTF-8, with its line ends as they are."""
     with replacing(path, inputs) as scratch:
         scratch.write_bytes(text.encode("utf-8", "backslashreplace"))
 
 
 def refuse_overwrite(path: str | os.PathLike[str], inputs: Iterable[Path | None]) -> None:
+    """Raise if `path` is one of the `inputs`, by whatever name or link."""
     for source in inputs:
         with suppress(OSError):
             if source is not None and source.samefile(path):
                 raise InstepError(f"{path}: is an input, so it is kept. Choose another name.")
-
-
-def inert_cell(text: str) -> str:
-    """A user's text as a CSV cell that no spreadsheet runs as a formula."""
-    return f"'{text}" if text.lstrip("'").startswith(tuple("=+-@\t\r")) else text
-
-
-def cell_text(cell: str) -> str:
-    """The text that `inert_cell` was given."""
-    return cell[1:] if cell.startswith("'") and inert_cell(cell[1:]) == cell else cell

@@ -26,6 +26,13 @@ _SCRIPTS = (
     ("gb2312", "一-鿿"),
     ("cp932", "ぁ-ヿ一-鿿０-ｚ"),
 )
+_PAGE_NAMES = {
+    "cp1251": "Cyrillic",
+    "euc_kr": "Korean",
+    "gb2312": "Chinese",
+    "cp932": "Japanese",
+    "cp1252": "Western",
+}
 
 
 def check_file(path: Path, limit: float) -> None:
@@ -51,7 +58,11 @@ def check_file(path: Path, limit: float) -> None:
 
 def read_text(path: str | Path) -> str:
     """The file's text with "\\n" line ends, whatever its encoding, marks and line ends."""
-    path = Path(path)
+    return read_noting_encoding(Path(path))[0]
+
+
+def read_noting_encoding(path: Path) -> tuple[str, list[str]]:
+    """As `read_text`, with a note for the user where the encoding had to be estimated."""
     check_file(path, TEXT_BYTES)
     with path.open("rb") as file:
         encoding = _wide_encoding(start := file.read(_SAMPLE))
@@ -59,24 +70,37 @@ def read_text(path: str | Path) -> str:
             raise InstepError(f"{path}: is not a text file. Check that its ending is right.")
         data = start + file.read()
     try:
-        text = data.decode(encoding) if encoding else decode(data)
+        text, page = (data.decode(encoding), None) if encoding else _decode(data)
     except UnicodeDecodeError:
         raise InstepError(f"{path}: is cut off or damaged: it is not valid {encoding}.") from None
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Old programs end a file with Ctrl-Z or pad it with zeros.
-    return text.replace("\ufeff", "").rstrip("\0\x1a")
+    return text.replace("\ufeff", "").rstrip("\0\x1a"), [_encoding_note(page)] if page else []
 
 
 def decode(data: bytes) -> str:
     """UTF-8, or else the likeliest code page. Only names depend on it, never numbers."""
+    return _decode(data)[0]
+
+
+def _decode(data: bytes) -> tuple[str, str | None]:
+    """The text, and the code page that was estimated if it is not valid UTF-8."""
     try:
-        return data.decode("utf-8")
+        return data.decode("utf-8"), None
     except UnicodeDecodeError:
-        return data.decode(_code_page(data[:_NAMES_WITHIN]), "replace")
+        page = _code_page(data[:_NAMES_WITHIN])
+        return data.decode(page, "replace"), page
+
+
+def _encoding_note(page: str) -> str:
+    if page == "utf-8":
+        return "Some of its bytes are not UTF-8, and stand as \ufffd in names."
+    return f"It is not UTF-8, so names were read in the {_PAGE_NAMES[page]} code page."
 
 
 def _code_page(data: bytes) -> str:
+    """The encoding in which the bytes above ASCII spell words of one script."""
     high = bytes(byte for byte in data if byte > 127)
     if data.decode("utf-8", "replace").count("\ufffd") < len(high) / 4:
         return "utf-8"

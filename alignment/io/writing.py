@@ -1,15 +1,13 @@
-"""A file per format that is written, and what they share."""
+"""What the writers of all formats share."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 from alignment._util.arrays import Floats
-from alignment._util.atomic_write import inert_cell
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
+from alignment.io.csv import format_row
 from alignment.io.hints import UNITS
 
 Chunks: TypeAlias = Iterator[tuple[float, bytes]]
@@ -36,10 +34,8 @@ def rows(values: Floats, separator: str, formats: Sequence[str], gap: str = "") 
 
 
 def table(names: Iterable[str], values: Floats) -> Chunks:
-    """CSV with one header row."""
-    header = io.StringIO()
-    csv.writer(header, lineterminator="\n").writerow(inert_cell(one_line(name)) for name in names)
-    yield 0.0, encoded(header.getvalue())
+    """(rows, columns) of numbers as CSV, under one row of names. A gap is an empty cell."""
+    yield 0.0, encoded(format_row(map(one_line, names)))
     yield from rows(values, ",", ["%.12g"] * values.shape[1])
 
 

@@ -10,9 +10,9 @@ import alignment as al
 from alignment.analysis.consistency.check import PROPERTIES
 from alignment.analysis.consistency.copies import Conditions
 from alignment.analysis.consistency.experiment import Experiment
-from alignment.analysis.consistency.summary import as_duration, as_percent
 from alignment.analysis.keyframes.detect import detect_keys
 from scripts.measuring import DATA, best_time, print_table
+from viewer.formatting import as_duration, as_percent
 
 METHODS = ("auto", "srvt", "sphere", "gram", "frames", "dtw", "ddtw", "linear")
 TARGETS = {"auto": 0.002, "srvt": 0.005, "sphere": 0.005, "gram": 0.005, "frames": 0.026}

@@ -1,18 +1,16 @@
 """What the commands that work on many files share."""
 
 import argparse
-import csv
-import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from alignment._util.atomic_write import inert_cell, write_text
 from alignment.analysis.batch.folders import Batch
 from alignment.analysis.batch.journal import Journal
 from alignment.analysis.batch.workers import Workers, dask_cluster, processes
 from alignment.core.options import FeatureOptions, specs_of
 from alignment.errors import InstepError
+from alignment.io.csv import write_csv
 from viewer.cli.terminal import printable, tell
 
 
@@ -35,6 +33,7 @@ def workers_for(
     arguments: argparse.Namespace,
     local: Callable[[], AbstractContextManager[Workers]] | None = None,
 ) -> AbstractContextManager[Workers]:
+    """The workers of --scheduler, or else `local` ones, which are processes by default."""
     return dask_cluster(arguments.scheduler) if arguments.scheduler else (local or processes)()
 
 
@@ -49,7 +48,7 @@ def report(batch: Batch, journal: Journal | None = None) -> None:
 
 
 def tell_notes(notes: Mapping[Path, Iterable[str]]) -> None:
-    """Each note once, however many files it is about."""
+    """Tell each note once, however many files it is about."""
     files: dict[str, list[Path]] = {}
     for path, own in notes.items():
         for note in own:
@@ -59,28 +58,25 @@ def tell_notes(notes: Mapping[Path, Iterable[str]]) -> None:
 
 
 def skipped(batch: Batch) -> list[dict[str, str]]:
+    """The files that were of no use, as JSON values."""
     return [{"file": str(path), "problem": text} for path, text in batch.problems.items()]
 
 
 def print_rows(rows: Sequence[dict[str, object]]) -> None:
-    """Under their keys, in columns."""
+    """Print the rows in columns, under their keys."""
     cells = [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for line in cells:
         print("  ".join(map(str.ljust, line, widths)).rstrip())
 
 
-def write_rows(path: Path, rows: Sequence[dict[str, object]]) -> None:
-    text = io.StringIO()
-    lines: list[Sequence[object]] = [list(rows[0]), *(list(row.values()) for row in rows)]
-    csv.writer(text, lineterminator="\n").writerows(
-        [inert_cell(cell) if isinstance(cell, str) else cell for cell in line] for line in lines
-    )
-    write_text(path, text.getvalue())
+def write_rows(path: Path, rows: Sequence[dict[str, object]], inputs: Iterable[Path]) -> None:
+    """Write the rows as CSV under their keys, never over one of the `inputs`."""
+    write_csv(path, [rows[0].keys(), *(row.values() for row in rows)], inputs)
 
 
 def prepare_folder(folder: Path, inputs: Iterable[Path]) -> None:
-    """Results among the takes could replace them, and would be taken for takes next time."""
+    """Make the folder for results. Among the takes, they would be taken for takes next time."""
     if any(folder.resolve() in (path.parent.resolve(), path.resolve().parent) for path in inputs):
         raise InstepError(f"{folder}: holds inputs. Choose another folder for the results.")
     try:

@@ -17,6 +17,7 @@ from alignment.core.options import Spec, as_text, specs_of
 from alignment.errors import InstepError
 from alignment.methods import method_named
 from viewer.cli import common
+from viewer.formatting import as_duration, as_percent
 
 _WARP = Spec(
     "numbers", None, "In place of the random warps: rising values such as 0,0.3,1.", high=1
@@ -48,8 +49,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     candidates = _candidates(arguments)
     conditions = Conditions(**{name: getattr(arguments, name) for name in specs_of(Conditions)})
+    options = method_named(arguments.method).with_options(common.options_of(arguments))
     if arguments.output is not None:
-        refuse_overwrite(arguments.output, [Path(arguments.file)])
+        refuse_overwrite(arguments.output, [Path(arguments.file), *options.files])
         if Path(arguments.output).suffix.lower() != ".csv":
             raise InstepError(f"{arguments.output}: the table is CSV. Give a name ending in .csv.")
     clip = common.load_and_tell(arguments.file, arguments)
@@ -59,13 +61,12 @@ def run(arguments: argparse.Namespace) -> None:
     notes = (note for row in rows for note in summary.record_of(row)["notes"])
     common.tell(dict.fromkeys(notes))
     if arguments.output is not None:
-        summary.save_table(experiment, rows, Path(arguments.output))
+        summary.save_table(experiment, rows, Path(arguments.output), options.files)
     print(_as_json(experiment, rows) if arguments.json else _as_text(experiment, rows))
 
 
 def _candidates(arguments: argparse.Namespace) -> list[Candidate]:
     options = common.options_of(arguments)
-    method_named(arguments.method).with_options(options)
     if arguments.table:
         methods = dict.fromkeys([arguments.method, *summary.PAPERS_METHODS])
         return summary.candidates(methods, options, arguments.cue or True)
@@ -96,8 +97,8 @@ def _as_text(experiment: Experiment, rows: Sequence[summary.SummaryRow]) -> str:
     for candidate, check, _ in rows:
         figures = ["-"] * (len(cells[0]) - 2)
         if check:
-            figures = [summary.as_percent(check.error), summary.as_duration(check.seconds)]
-            figures += map(summary.as_percent, check.properties.values())
+            figures = [as_percent(check.error), as_duration(check.seconds)]
+            figures += map(as_percent, check.properties.values())
         cells.append([candidate.method, "yes" if candidate.keys else "no", *figures])
     first, *others = (max(map(len, column)) for column in zip(*cells, strict=True))
     lines = ["  ".join([name.ljust(first), *map(str.rjust, rest, others)]) for name, *rest in cells]
@@ -106,5 +107,5 @@ def _as_text(experiment: Experiment, rows: Sequence[summary.SummaryRow]) -> str:
         f"{common.printable(experiment.original.name)}: mean L1 error as a share of the duration "
         f"(trials: {conditions.trials}, frames: {conditions.frames})"
     )
-    footing = f"Without alignment the error is {summary.as_percent(experiment.unaligned_error)}."
+    footing = f"Without alignment the error is {as_percent(experiment.unaligned_error)}."
     return "\n".join([heading, *lines, footing])

@@ -16,6 +16,7 @@ from alignment.analysis.batch.workers import processes, threads
 from alignment.analysis.clustering.ensemble import ensemble_of
 from alignment.analysis.clustering.grouping import Grouping, check_cut, compare_takes
 from alignment.analysis.measures import METHODS
+from alignment.core.solving import input_files
 from alignment.errors import InstepError
 from viewer.cli import batches
 from viewer.cli.common import add_hint_flags, hints_of, progress_bar
@@ -70,7 +71,7 @@ def run(arguments: argparse.Namespace) -> None:
     grouping = library.cut(arguments.groups, arguments.max_distance)
     takes = _rows(list(batch.results), grouping)
     with progress_bar() as progress:
-        classified = _classified(others, grouping, progress)
+        classified = _classify(others, grouping, progress)
         notes = _export(grouping, takes, arguments, progress) if arguments.output else []
     if newcomers:
         batches.report(others)
@@ -107,8 +108,8 @@ def _rows(files: Sequence[Path], grouping: Grouping) -> Rows:
     ]
 
 
-def _classified(batch: Batch, grouping: Grouping, progress: Progress) -> Rows:
-    """A take that cannot be classified moves to the batch's problems."""
+def _classify(batch: Batch, grouping: Grouping, progress: Progress) -> Rows:
+    """Each take's likeliest group. One that cannot be classified moves to the batch's problems."""
     rows, clips = [], list(batch.results.items())
     for done, (path, clip) in enumerate(clips):
         try:
@@ -124,12 +125,16 @@ def _classified(batch: Batch, grouping: Grouping, progress: Progress) -> Rows:
 def _export(
     grouping: Grouping, takes: Rows, arguments: argparse.Namespace, progress: Progress
 ) -> list[str]:
-    folder, clips, notes = arguments.output, grouping.library.clips, []
+    """Write the tables, and each group's mean and samples. Returns notes for the user."""
+    folder = arguments.output
+    clips = grouping.library.clips
+    inputs = input_files(clips)
+    notes = []
     files = [row["file"] for row in takes]
-    batches.write_rows(folder / "groups.csv", takes)
+    batches.write_rows(folder / "groups.csv", takes, inputs)
     table = zip(files, grouping.distances.tolist(), strict=True)
     rows = [{"": file, **dict(zip(files, row, strict=True))} for file, row in table]
-    batches.write_rows(folder / "distances.csv", rows)
+    batches.write_rows(folder / "distances.csv", rows, inputs)
     for group in range(count := len(grouping.prototypes)):
         ensemble = ensemble_of(grouping, group, sub_progress(progress, group, count))
         mean = ensemble.mean()

@@ -1,16 +1,15 @@
 """Keys as a table for spreadsheets: a row a key, a column a clip."""
 
-import csv
-import io
 import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from alignment._util.atomic_write import cell_text, inert_cell, write_text
 from alignment.errors import InstepError
+from alignment.io.csv import cell_text, write_csv
 from alignment.io.hints import listed
-from alignment.io.text import read_text
+from alignment.io.tables.cells import SPACES, filled_lines, find_delimiter, split, split_rows
+from alignment.io.text import read_noting_encoding
 from viewer.model.state import Keyframe, State
 from viewer.project.file.write import files_behind
 
@@ -20,45 +19,39 @@ _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 _BLANK = ("", "na", "n/a", "nan", "null")
 # "1.000" may be one or a thousand, so three zeros are no fraction.
 _WHOLE = re.compile(r"\+?([0-9]{1,7})(?:[.,](?!000$)0+)?")
+_HEADER_WITHIN = 50
+"""Rows from the top. Those above the header are titles and remarks."""
 
 Row = tuple[int, list[str]]
 """A line's number and its cells."""
 
 
 def write_keys(state: State, path: Path) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["name", *map(inert_cell, _headings(state)), *_FIELDS[1:]])
+    """Write the keys of `state` as `read_keys` takes them back."""
+    rows: list[list[object]] = [["name", *_headings(state), *_FIELDS[1:]]]
     for key in state.keys:
         flags = ("yes" if getattr(key, flag) else "no" for flag in _FLAGS)
-        writer.writerow([inert_cell(key.name), *key.frames, key.tolerance, *flags])
-    # Without the mark, Excel reads UTF-8 names in the local code page.
-    mark = "" if text.getvalue().isascii() else "\ufeff"
-    write_text(path, mark + text.getvalue(), files_behind(state))
+        rows.append([key.name, *key.frames, key.tolerance, *flags])
+    write_csv(path, rows, files_behind(state), for_editing=True)
 
 
 def read_keys(path: Path, state: State) -> tuple[list[Keyframe], list[str]]:
     """Keys for the clips of `state`, and what the user should be told."""
-    text, headings = read_text(path), _headings(state)
+    text, about_encoding = read_noting_encoding(path)
+    headings = _headings(state)
     try:
         header, rows = _table(text, headings)
         columns, notes = _columns(header, headings)
         keys = [_key(row, header, columns, len(headings)) for row in rows if row[1] != header]
-    except (InstepError, csv.Error) as error:
+    except InstepError as error:
         raise InstepError(f"{path}: {error}") from None
     if not keys:
         raise InstepError(f"{path}: has no keys below its header.")
-    return keys, notes + _about_encoding(path)
-
-
-def _about_encoding(path: Path) -> list[str]:
-    data = path.read_bytes()
-    if b"\0" in data or data.decode("utf-8", "ignore").encode() == data:
-        return []
-    return ["It is not UTF-8, so names were read in the Western code page."]
+    return keys, notes + about_encoding
 
 
 def _headings(state: State) -> list[str]:
+    """Each clip's column is named after it, unless that is the name of a field."""
     names = [take.name for take in state.takes]
     return [f"frame in {name}" if _plain(name) in _FIELDS else name for name in names]
 
@@ -68,19 +61,28 @@ def _plain(heading: str) -> str:
 
 
 def _table(text: str, headings: Sequence[str]) -> tuple[list[str], list[Row]]:
-    """The header is the row that names most columns, with whichever separator makes it so."""
+    """The header, which is the row that names most columns, and the rows below it."""
     known = {*_FIELDS, *map(_plain, headings)}
-    best, found = 0, None
-    for separator in ",;\t|":
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        lines = ((reader.line_num, [cell_text(cell.strip()) for cell in row]) for row in reader)
-        rows = [row for row in lines if any(row[1])]
-        for index, (_, cells) in enumerate(rows[:50]):
-            if len(cells) > 1 and (named := len(known & set(map(_plain, cells)))) > best:
-                best, found = named, (cells, rows[index + 1 :])
-    if found is None:
+    lines = filled_lines(text)
+
+    def count_named(cells: Sequence[str]) -> int:
+        names = {_plain(cell_text(cell.strip())) for cell in cells}
+        return len(known & names) if len(cells) > 1 else 0
+
+    def fit(delimiter: str) -> int:
+        if delimiter == SPACES:  # Names hold spaces and frames may be blank, so cells would shift.
+            return 0
+        top = lines[:_HEADER_WITHIN]
+        return max((count_named(split(line.text, delimiter)) for line in top), default=0)
+
+    delimiter = find_delimiter(lines, fit)
+    rows = [] if delimiter == SPACES else split_rows(text, delimiter)
+    rows = [(line, list(map(cell_text, cells))) for line, cells in rows]
+    counts = [count_named(cells) for _, cells in rows[:_HEADER_WITHIN]]
+    if not any(counts):
         raise InstepError(f"has no header. Start it with the row: name,{','.join(headings)}")
-    return found
+    at = counts.index(max(counts))
+    return rows[at][1], rows[at + 1 :]
 
 
 def _columns(header: list[str], headings: list[str]) -> tuple[dict[str | int, int], list[str]]:

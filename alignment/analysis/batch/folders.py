@@ -24,6 +24,8 @@ _NAMED = 3
 
 
 class Batch(NamedTuple):
+    """What became of each file: a result, or a message on why it has none."""
+
     results: dict[Path, Any]
     """In the order of the files."""
     problems: dict[Path, str]
@@ -31,6 +33,7 @@ class Batch(NamedTuple):
     """How many results an earlier run left."""
 
     def require_any(self) -> None:
+        """Raise with the first few problems if no file has a result."""
         if not self.results:
             problems = list(self.problems.values())
             more = " No other file is of use either." if len(problems) > _NAMED else ""
@@ -52,7 +55,7 @@ class Reference(NamedTuple):
 
     @classmethod
     def of(cls, clip: Clip, path: Path, hints: Hints) -> "Reference":
-        state = str(_stamps([path, *clip.source.companions]))
+        state = str(file_stamps([path, *clip.source.companions]))
         return cls(path.absolute(), json.dumps(hints), state)
 
     def read(self) -> Clip:
@@ -75,11 +78,12 @@ def files_in(places: Iterable[Path]) -> list[Path]:
 
 
 def ending_for(made: Clip) -> str:
-    """Of the kind of file that keeps the most of a clip."""
+    """The ending of the kind of file that keeps the most of a clip."""
     return ".bvh" if made.rig else ".csv"
 
 
 def read_each(files: Sequence[Path], hints: Hints, workers: Workers, progress: Progress) -> Batch:
+    """The clips of the files that can be read and described."""
     return each_file(_comparable, files, hints, workers, Journal(), progress, "Reading")
 
 
@@ -101,13 +105,17 @@ def each_file(
     progress: Progress,
     stage: str,
 ) -> Batch:
-    """A result stands for as long as the files that were read and written for it are unchanged."""
+    """Run `job` on each file, except where the journal has a result that still stands.
+
+    It stands for as long as the files that were read and written for it are unchanged. What else
+    the job reads must go into the journal's name, by `Reference` or `file_stamps`.
+    """
     latest = {record.get("file"): record for record in journal.records if _is_sound(record)}
     records = {path: latest.get(str(path.absolute())) for path in files}
     results = {
         path: record["result"]
         for path, record in records.items()
-        if record and record["stamps"] == _stamps(map(Path, record["stamps"]))
+        if record and record["stamps"] == file_stamps(map(Path, record["stamps"]))
     }
     left, problems = [path for path in files if path not in results], {}
     jobs = (partial(_attempt, job, path.absolute(), dict(hints)) for path in left)
@@ -126,16 +134,16 @@ def each_file(
 
 def _attempt(job: FileJob, path: Path, hints: Hints, progress: Progress) -> dict[str, Any] | str:
     """The journal's record, or what is wrong with the file."""
-    before = _stamps([path])
+    before = file_stamps([path])
     try:
         clip = replace(load(path, progress=progress, **hints), name=path.name)
-        before |= _stamps(clip.source.companions)
+        before |= file_stamps(clip.source.companions)
         result, written = job(path, clip, progress)
     except InstepError as error:
         return _naming(path, str(error))
     except MemoryError:
         return f"{path}: does not fit in memory."
-    return {"file": str(path), "stamps": before | _stamps(written), "result": result}
+    return {"file": str(path), "stamps": before | file_stamps(written), "result": result}
 
 
 def _comparable(path: Path, clip: Clip, progress: Progress) -> tuple[Clip, list[Path]]:
@@ -154,7 +162,8 @@ def _naming(path: Path, problem: str) -> str:
     return problem if path.name in problem else f"{path}: {problem}"
 
 
-def _stamps(paths: Iterable[Path]) -> Stamps:
+def file_stamps(paths: Iterable[Path]) -> Stamps:
+    """A value that JSON can hold, and that changes whenever one of the files does."""
     return {str(path.absolute()): stamp(path) for path in paths}
 
 

@@ -1,17 +1,15 @@
 """Table 1 of Tumpach and Kán for any clip: each method, with and without keys."""
 
-import csv
-import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from alignment._util.atomic_write import inert_cell, write_text
 from alignment._util.progress import Progress, progress_range
 from alignment.analysis.consistency.check import PROPERTIES, Candidate, Check, run
 from alignment.analysis.consistency.experiment import Experiment
 from alignment.errors import InstepError
+from alignment.io.csv import write_csv
 from alignment.methods import method_named
 
 PAPERS_METHODS = ("auto", "srvt", "gram", "frames", "sphere", "dtw", "linear")
@@ -19,6 +17,8 @@ PAPERS_METHODS = ("auto", "srvt", "gram", "frames", "sphere", "dtw", "linear")
 
 
 class SummaryRow(NamedTuple):
+    """How one method fared, with or without keys."""
+
     candidate: Candidate
     check: Check | None
     refusal: str = ""
@@ -39,7 +39,7 @@ def candidates(
 def row_of(
     experiment: Experiment, candidate: Candidate, properties: bool, progress: Progress
 ) -> SummaryRow:
-    """A method that cannot take the clip costs the table its own row only."""
+    """Check one candidate. If it cannot take the clip, its row holds the refusal."""
     stage = f"Checking {candidate.label}"
     try:
         found = run(experiment, candidate, properties, progress_range(progress, 0, 1, stage))
@@ -65,31 +65,21 @@ def record_of(row: SummaryRow) -> dict[str, Any]:
 def save_table(
     experiment: Experiment, rows: Sequence[SummaryRow], path: Path, inputs: Iterable[Path] = ()
 ) -> None:
-    """As CSV. Each line repeats the conditions, so that tables of several clips can be joined."""
-    clip, text = experiment.original, io.StringIO()
+    """Write the rows as CSV, never over the clip's files or the `inputs`.
+
+    Each line repeats the conditions, so that tables of several clips can be joined.
+    """
+    clip = experiment.original
     conditions = {
         **asdict(experiment.conditions),
         "warp": "random" if experiment.warp is None else "given",
     }
-    table = csv.writer(text)
-    table.writerow(
-        [
-            "clip",
-            "method",
-            "keys",
-            "error",
-            "worst_error",
-            "seconds",
-            *PROPERTIES,
-            *conditions,
-            "notes",
-        ]
-    )
-    for row in rows:
-        record = record_of(row)
-        table.writerow(
+    figures = ["error", "worst_error", "seconds", *PROPERTIES]
+    table: list[list[object]] = [["clip", "method", "keys", *figures, *conditions, "notes"]]
+    for record in map(record_of, rows):
+        table.append(
             [
-                inert_cell(clip.name),
+                clip.name,
                 record["method"],
                 "yes" if record["keys"] else "no",
                 record["error"],
@@ -97,15 +87,7 @@ def save_table(
                 record["seconds"],
                 *map(record["properties"].get, PROPERTIES),
                 *conditions.values(),
-                inert_cell(" ".join(record["notes"])),
+                " ".join(record["notes"]),
             ]
         )
-    write_text(path, text.getvalue(), (*clip.source.files, *inputs))
-
-
-def as_percent(fraction: float) -> str:
-    return f"{100 * fraction:.2f} %"
-
-
-def as_duration(seconds: float) -> str:
-    return f"{seconds:.1f} s" if seconds >= 1 else f"{1000 * seconds:.{int(seconds < 0.01)}f} ms"
+    write_csv(path, table, (*clip.source.files, *inputs))

@@ -1,16 +1,30 @@
-"""What a cell holds: a number, a time of day, a gap or text."""
+"""From text to cells, for every reader of tables: recordings, cost matrices and keys.
+
+It finds the delimiter, splits lines, and tells what a cell holds: a number, a time of day, a gap or
+text. `alignment/io/csv.py` does the writing.
+"""
 
 import csv
+import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, datetime
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
+from alignment.io.limits import Unreadable, check_size
+
+Item = TypeVar("Item")
 Kind: TypeAlias = Literal["number", "clock", "gap", "text"]
 
 SPACES = " "
 """As a delimiter: any run of white space."""
+_DELIMITERS = ("\t", ";", "|", ",", SPACES)
+"""Of two that fit a text equally well, the earlier is less likely to be there by chance."""
 
+# Neither "#N/A" nor "#,time" is a comment.
+COMMENT = re.compile(r'[\s"]*(?:#(?![A-Z/0]*[!?]?[,;\t]|[A-Z/0]+[!?]?$)|//|%|;(?=\s*[^\W\d]))')
+_DIGIT = re.compile(r"\d")
+_FILLED = re.compile(r'[^,;|\s"]')
 _NUMBER = re.compile(
     r"[-+−]?(?:(?:\d+|\d{1,3}(?:,\d{3})+)(?:\.\d*)?|(?:\d+|\d{1,3}(?:\.\d{3})+),\d+|[.,]\d+"
     r"|\d{1,3}(?:['’ \xa0\u202f]\d{3})+(?:[.,]\d+)?)(?:[eEdD][-+−]?\d+)?"
@@ -30,7 +44,78 @@ _PLAIN = str.maketrans("−dD", "-ee", "'’ \xa0\u202f")
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
+class Line(NamedTuple):
+    number: int
+    """From 1, as editors count."""
+    text: str
+
+
+def spread(items: Sequence[Item], count: int = 200) -> Sequence[Item]:
+    """At most `count` of the items, evenly spaced."""
+    return items[:: len(items) // count + 1]
+
+
+def filled_lines(text: str) -> list[Line]:
+    """The lines that hold more than delimiters, with their numbers."""
+    lines = enumerate(text.split("\n"), start=1)
+    check_size(text.count("\n") / 2)
+    # A table of one column writes a gap as two quotes.
+    return [Line(*line) for line in lines if _FILLED.search(line[1]) or line[1] == '""']
+
+
+def stated_delimiter(text: str) -> str | None:
+    """The delimiter in a line such as "sep=;", which Excel obeys at the top of a file."""
+    stated = re.fullmatch(r'"?sep=([,;|\t])[",;|\s]*', text, re.IGNORECASE)
+    return stated[1] if stated else None
+
+
+def find_delimiter(lines: Sequence[Line], fit: Callable[[str], float] | None = None) -> str:
+    """The delimiter of a table.
+
+    It is the one with the best `fit` above 0, where the caller knows what to expect; else the one
+    that the file states; else the one that leaves the most digits in cells that are numbers.
+    """
+    if fit and fit(best := max(_DELIMITERS, key=fit)) > 0:
+        return best
+    if lines and (stated := stated_delimiter(lines[0].text)):
+        return stated
+    sample = [text[:600] for _, text in spread(lines, 60) if not COMMENT.match(text)]
+    scores = {
+        delimiter: sum(
+            _worth(cell, delimiter) for text in sample for cell in split(text, delimiter)
+        )
+        for delimiter in _DELIMITERS
+    }
+    numeric = [text for text in sample[len(sample) // 2 :] if _DIGIT.search(text)]
+    for delimiter, score in scores.items():
+        parts = any(len(split(text, delimiter)) > 1 for text in numeric)
+        if parts and score >= 0.95 * max(scores.values()):
+            return ";" if delimiter == "," and _one_column(lines, sample) else delimiter
+    return ";"
+
+
+def _worth(cell: str, delimiter: str) -> int:
+    """How much a cell speaks for the delimiter that gave it."""
+    digits = len(_DIGIT.findall(cell))
+    if kind(cell) != "text":
+        return digits
+    # "mm,2" shows that the spaces of "1.5 mm,2" part nothing.
+    return -2 * digits if delimiter == SPACES and re.search(r"[,;]-?\d", cell) else 0
+
+
+def _one_column(lines: Sequence[Line], sample: Sequence[str]) -> bool:
+    """Whether "1,5" is one and a half: under a single name, or among the likes of "1,05"."""
+    numeric = [text.strip() for text in sample if kind(text) == "number"]
+    if len(numeric) < 0.7 * (len(sample) - 2) or any("." in text for text in numeric):
+        return False
+    if any("," not in text or re.search(r",0\d|^-0,", text) for text in numeric):
+        return True
+    names = [text for _, text in lines[:50] if kind(text) == "text"]
+    return bool(names) and "," not in names[-1]
+
+
 def split(line: str, delimiter: str) -> list[str]:
+    """The cells of one line, without their quotes."""
     if delimiter == SPACES:
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
     if '"' in line:
@@ -41,7 +126,18 @@ def split(line: str, delimiter: str) -> list[str]:
     return line.split(delimiter)
 
 
+def split_rows(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
+    """Each filled row's line number and trimmed cells, where quoted text may run over lines."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise Unreadable(f"line {reader.line_num}: {error}. Close any open quote.") from None
+    return [row for row in rows if any(row[1])]
+
+
 def kind(cell: str) -> Kind:
+    """What a cell holds, with either decimal mark."""
     cell = cell.strip()
     if _NUMBER.fullmatch(cell):
         return "number"

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from alignment._util.atomic_write import cell_text
+from alignment.io.csv import cell_text
 from alignment.io.limits import Unreadable
-from alignment.io.tables.cells import SPACES, kind, split
-from alignment.io.tables.layout import COMMENT, Line, Section, spread
+from alignment.io.tables.cells import COMMENT, SPACES, Line, kind, split, spread
+from alignment.io.tables.layout import Section
 
 _UNIT = re.compile(
     r"[(\[]?(?:[mcdµμunk]?(?:m|s|v|n|g|t|w|hz)|in|ft|px|secs?|seconds|deg(?:rees)?|rad|°|%|a\.u\.|-)"

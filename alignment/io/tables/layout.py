@@ -1,28 +1,15 @@
-"""Where the tables in a text lie, and what parts their cells."""
+"""Where the tables in a text lie, among titles, settings and totals."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
 
 from alignment.io.hints import Request
 from alignment.io.limits import CHANNELS, Unreadable, check_size
-from alignment.io.tables.cells import SPACES, kind, split
+from alignment.io.tables.cells import COMMENT, SPACES, Line, kind, split, spread
 
-Item = TypeVar("Item")
-
-# Neither "#N/A" nor "#,time" is a comment.
-COMMENT = re.compile(r'[\s"]*(?:#(?![A-Z/0]*[!?]?[,;\t]|[A-Z/0]+[!?]?$)|//|%|;(?=\s*[^\W\d]))')
-_DIGIT = re.compile(r"\d")
 _USUAL = str.maketrans("", "", '0123456789-+.,;| \t"')
 _NO_EXPONENT = re.compile(r"[eE](?<![\d.][eE])")
-_FILLED = re.compile(r'[^,;|\s"]')
-
-
-class Line(NamedTuple):
-    number: int
-    """From 1, as editors count."""
-    text: str
 
 
 @dataclass
@@ -32,55 +19,6 @@ class Section:
     above: list[Line] = field(default_factory=list)
     rows: list[Line] = field(default_factory=list)
     below: list[Line] = field(default_factory=list)
-
-
-def spread(items: Sequence[Item], count: int = 200) -> Sequence[Item]:
-    return items[:: len(items) // count + 1]
-
-
-def filled_lines(text: str) -> list[Line]:
-    lines = enumerate(text.split("\n"), start=1)
-    check_size(text.count("\n") / 2)
-    # A table of one column writes a gap as two quotes.
-    return [Line(*line) for line in lines if _FILLED.search(line[1]) or line[1] == '""']
-
-
-def find_delimiter(lines: Sequence[Line]) -> str:
-    """The one that leaves the most characters in cells that are numbers."""
-    if lines and (stated := re.fullmatch(r'"?sep=([,;|\t])[",;\s]*', lines[0].text, re.I)):
-        return stated[1]
-    sample = [text[:600] for _, text in spread(lines, 60) if not COMMENT.match(text)]
-    scores = {
-        delimiter: sum(
-            _worth(cell, delimiter) for text in sample for cell in split(text, delimiter)
-        )
-        for delimiter in ("\t", ";", "|", ",", SPACES)
-    }
-    numeric = [text for text in sample[len(sample) // 2 :] if _DIGIT.search(text)]
-    for delimiter, score in scores.items():
-        parts = any(len(split(text, delimiter)) > 1 for text in numeric)
-        if parts and score >= 0.95 * max(scores.values()):
-            return ";" if delimiter == "," and _one_column(lines, sample) else delimiter
-    return ";"
-
-
-def _worth(cell: str, delimiter: str) -> int:
-    digits = len(_DIGIT.findall(cell))
-    if kind(cell) != "text":
-        return digits
-    # "mm,2" shows that the spaces of "1.5 mm,2" part nothing.
-    return -2 * digits if delimiter == SPACES and re.search(r"[,;]-?\d", cell) else 0
-
-
-def _one_column(lines: Sequence[Line], sample: Sequence[str]) -> bool:
-    """Whether "1,5" is one and a half: under a single name, or among the likes of "1,05"."""
-    numeric = [text.strip() for text in sample if kind(text) == "number"]
-    if len(numeric) < 0.7 * (len(sample) - 2) or any("." in text for text in numeric):
-        return False
-    if any("," not in text or re.search(r",0\d|^-0,", text) for text in numeric):
-        return True
-    names = [text for _, text in lines[:50] if kind(text) == "text"]
-    return bool(names) and "," not in names[-1]
 
 
 def find_sections(lines: Sequence[Line], delimiter: str, request: Request) -> list[Section]:
@@ -157,7 +95,7 @@ def _shed_labelled_ends(section: Section, delimiter: str) -> None:
     def labelled(line: Line) -> bool:
         first = split(line.text, delimiter)[0]
         numeric = sum(kinds[0] in ("number", "clock") for kinds in sample) >= len(sample) / 2
-        return numeric and kind(first) == "text" and not _DIGIT.match(first.strip(" -+"))
+        return numeric and kind(first) == "text" and not first.strip(" -+")[:1].isdecimal()
 
     def setting(line: Line) -> bool:
         """A full row of fractions is data, with a slip in its first cell that will be named."""

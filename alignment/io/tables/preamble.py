@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from alignment.io.hints import metres_in
-from alignment.io.tables.cells import SPACES, split
-from alignment.io.tables.layout import Line
+from alignment.io.tables.cells import SPACES, Line, split
 
 _VALUE = r"(?: ?[(\[](?:hz|fps)[)\]])?[\"\s:=,;]{1,9}(\d+(?:%s\d+)?(?:e[-+]?\d+)?) ?(khz)?"
 _RATES = (

@@ -9,10 +9,10 @@ from alignment.io.hints import Request
 from alignment.io.limits import Unreadable
 from alignment.io.people import one_person
 from alignment.io.recording import Recording, distinct
-from alignment.io.tables.cells import split
+from alignment.io.tables.cells import filled_lines, find_delimiter, split
 from alignment.io.tables.columns import Column
 from alignment.io.tables.header import Header, read_header
-from alignment.io.tables.layout import Section, filled_lines, find_delimiter, find_sections
+from alignment.io.tables.layout import Section, find_sections
 from alignment.io.tables.meaning import as_recording
 from alignment.io.tables.pivot import widened
 from alignment.io.tables.preamble import Preamble, read_preamble

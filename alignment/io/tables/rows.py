@@ -12,7 +12,7 @@ from alignment._util.arrays import Floats
 from alignment.io.hints import Request
 from alignment.io.limits import Unreadable, check_size
 from alignment.io.tables import cells
-from alignment.io.tables.layout import Line, spread
+from alignment.io.tables.cells import Line, spread
 from alignment.io.text import plain_rows
 
 _CELLS_AT_ONCE = 20_000

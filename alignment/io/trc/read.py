@@ -10,8 +10,8 @@ from alignment.io.limits import Unreadable, check_size
 from alignment.io.people import one_person
 from alignment.io.recording import Recording
 from alignment.io.tables import cells
+from alignment.io.tables.cells import Line, filled_lines, find_delimiter
 from alignment.io.tables.clock import Clock
-from alignment.io.tables.layout import Line, filled_lines, find_delimiter
 from alignment.io.tables.meaning import keep_time
 from alignment.io.tables.points import zeros_as_gaps
 from alignment.io.tables.rows import read_rows

@@ -4,7 +4,7 @@ import os
 import pytest
 
 import alignment as al
-from alignment._util.atomic_write import cell_text, inert_cell, replacing, write_text
+from alignment._util.atomic_write import replacing, write_text
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
 
@@ -49,9 +49,3 @@ def test_an_input_is_kept_by_whatever_name(linking, old):
     with pytest.raises(al.InstepError, match=r"link\.txt: is an input"):
         write_text(link, "new", inputs=[None, old.with_name("gone"), old])
     assert old.read_text() == "old"
-
-
-@pytest.mark.parametrize("text", ["=1+1", "+a", "-", "@x", "\t=1", "'=1", "''-", "it's", "'", ""])
-def test_cells_are_no_formulas_and_read_back(text):
-    assert not inert_cell(text).startswith(tuple("=+-@\t"))
-    assert cell_text(inert_cell(text)) == text

@@ -1,6 +1,7 @@
 """Every writer, through our own reader and through an independent one."""
 
 import csv
+import hashlib
 import json
 from dataclasses import replace
 
@@ -154,6 +155,32 @@ def test_a_warp_in_frames_and_seconds(tmp_path):
     content = json.loads(saved(result, tmp_path, ".json").read_text())
     np.testing.assert_allclose(content["seconds"], expected[:, 1::2])
     np.testing.assert_array_equal(content["path"], result.path)
+
+
+def test_a_warp_in_json_holds_all_that_it_takes_to_solve_again(tmp_path):
+    clips = [al.Clip.from_channels(wandering(frames)) for frames in (30, 40)]
+    keys = [al.Key((10, 25), "hit", tolerance=2, straight=True), al.Key((20, 30))]
+    result = al.align(clips, "dtw", keys=keys, metric="manhattan", steps="slope3")
+    content = json.loads(saved(result, tmp_path, ".json").read_text())
+    assert (content["version"], content["variant"]) == (al.__version__, result.variant)
+    assert content["options"].keys() == vars(result.options).keys()
+    keys = [al.Key(**key) for key in content["keys"]]
+    again = al.align(clips, content["method"], keys=keys, **content["options"])
+    assert (again.cost, again.path.tolist()) == (content["cost"], content["path"])
+
+
+def test_a_cost_matrix_is_identified_in_a_warp_and_never_replaced_by_one(tmp_path):
+    clips = [al.Clip.from_channels(wandering(frames)) for frames in (3, 4)]
+    matrix = np.arange(12.0).reshape(3, 4)
+    warp = saved(al.align(clips, "dtw", costs=matrix), tmp_path, ".json")
+    assert json.loads(warp.read_text())["options"]["costs"] == {
+        "shape": [3, 4],
+        "sha256": hashlib.sha256(matrix.tobytes()).hexdigest(),
+    }
+    np.savetxt(file := tmp_path / "costs.csv", matrix, delimiter=",")
+    with pytest.raises(al.InstepError, match="is an input"):
+        al.save(al.align(clips, "dtw", costs=file), file)
+    np.testing.assert_array_equal(np.loadtxt(file, delimiter=","), matrix)
 
 
 def test_a_refused_or_cancelled_save_leaves_the_folder_as_it_was(tmp_path, opened):

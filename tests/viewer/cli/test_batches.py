@@ -184,3 +184,37 @@ def test_a_scheduler_that_does_not_answer_is_explained(run, folder, monkeypatch)
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         assert "No Dask scheduler" in run("cluster", folder, "--scheduler", address, status=2)[1]
+
+
+@pytest.fixture
+def signals(tmp_path):
+    """A reference, and a folder with one take. Both have six frames."""
+    (tmp_path / "signals").mkdir()
+    for name in ("reference.csv", "signals/take.csv"):
+        al.save(al.Clip.from_channels([0, 2, 1, 5, 3, 4]), tmp_path / name)
+    return tmp_path / "reference.csv", tmp_path / "signals"
+
+
+def test_align_solves_again_when_the_costs_have_changed(run, signals):
+    costs = signals[1] / "costs.csv"
+    words = "align", *signals, "--method", "dtw", "--costs", costs
+    for cell, resumed in [(1, False), (None, True), (9, False)]:
+        if cell:
+            np.savetxt(costs, np.full((6, 6), cell), delimiter=",")
+            expected = 6 * cell
+        found, messages = run(*words)
+        assert [row["cost"] for row in found["takes"]] == [expected] and not found["skipped"]
+        assert ("Resumed" in messages) == resumed
+
+
+@pytest.mark.parametrize(
+    ("name", "output"),
+    [("costs.csv", "costs.csv"), ("take.csv", "."), ("take.warp.csv", ".")],
+)
+def test_align_writes_nothing_over_the_costs(run, signals, tmp_path, name, output):
+    (out := tmp_path / "out").mkdir()
+    np.savetxt(costs := out / name, np.ones((6, 6)), delimiter=",")
+    before = costs.read_bytes()
+    flags = "--method", "dtw", "--costs", costs, "-o", out / output
+    assert "is an input" in run("align", *signals, *flags, status=2)[1]
+    assert costs.read_bytes() == before and list(out.iterdir()) == [costs]

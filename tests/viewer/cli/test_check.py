@@ -58,3 +58,10 @@ def test_bad_input_exits_with_one_message(flags, message, capsys, tmp_path, monk
     assert main(["check", "serve.bvh", *flags]) == 2
     out, err = capsys.readouterr()
     assert message in err.splitlines()[-1] and not out
+
+
+def test_the_table_is_not_written_over_the_costs(tmp_path, capsys):
+    (costs := tmp_path / "costs.csv").write_text(matrix := ("1," * 39 + "1\n") * 40)
+    flags = ["--method", "dtw", "--costs", str(costs), "-o", str(costs)]
+    assert main(["check", SERVE, *QUICK, *flags]) == 2
+    assert "is an input" in capsys.readouterr().err and costs.read_text() == matrix

@@ -84,3 +84,18 @@ def test_other_columns_are_told(read):
 def test_what_is_unclear_is_refused_with_its_place(text, message, read):
     with pytest.raises(al.InstepError, match=rf"keys\.csv: .*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "page"),
+    [
+        ("замах", "cp1251", "Cyrillic"),
+        ("Stoß", "cp1252", "Western"),
+        ("インパクト", "cp932", "Japanese"),
+    ],
+)
+def test_the_code_page_that_was_used_is_the_one_told(name, encoding, page, read):
+    assert read(f"name,a,b\n{name},1,2", encoding) == (
+        [Keyframe((1, 2), name)],
+        [f"It is not UTF-8, so names were read in the {page} code page."],
+    )

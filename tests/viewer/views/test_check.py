@@ -5,7 +5,6 @@ import pytest
 from PySide6.QtCore import QPointF
 
 import alignment as al
-from alignment.analysis.consistency.summary import as_percent
 from tests.driving import (
     SERVES,
     click,
@@ -16,6 +15,7 @@ from tests.driving import (
     type_keys,
     wait_until,
 )
+from viewer.formatting import as_percent
 from viewer.model.state import State
 from viewer.theme import LIGHT
 from viewer.views.check.panel import CheckPanel

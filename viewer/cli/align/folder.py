@@ -13,9 +13,10 @@ import numpy as np
 import alignment as al
 from alignment._util.atomic_write import refuse_overwrite
 from alignment._util.progress import Progress
-from alignment.analysis.batch.folders import Reference, each_file, ending_for, files_in
+from alignment.analysis.batch.folders import Reference, each_file, ending_for, file_stamps, files_in
 from alignment.analysis.batch.journal import Journal
 from alignment.core.clip import Clip
+from alignment.core.solving import input_files
 from alignment.errors import InstepError
 from alignment.io.save import WRITABLE
 from alignment.methods import method_named
@@ -34,15 +35,19 @@ def add_folder_flags(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     first, *places = map(Path, arguments.files)
-    method, options, hints = arguments.method or "auto", options_of(arguments), hints_of(arguments)
-    method_named(method).with_options(options)
+    method = arguments.method or "auto"
+    options = options_of(arguments)
+    hints = hints_of(arguments)
+    checked = method_named(method).with_options(options)
     clip = load_and_tell(first, arguments)
-    files = [path for path in files_in(places) if path.resolve() != first.resolve()]
+    shared = input_files([clip], checked)
+    no_takes = {path.resolve() for path in shared}
+    files = [path for path in files_in(places) if path.resolve() not in no_takes]
     if not files:
         raise InstepError(f"{places[0]}: holds no take but the reference.")
-    tables, folder = _outputs(arguments.output or (), [first, *files])
+    tables, folder = _outputs(arguments.output or (), [first, *files], shared)
     settings = Reference.of(clip, first, hints), method, options, folder, arguments.format
-    journal = Journal.of_run("align", places, settings)
+    journal = Journal.of_run("align", places, (settings, file_stamps(checked.files)))
     job = partial(_align_one, *settings, _stems(files))
     with batches.workers_for(arguments) as workers, progress_bar() as progress:
         batch = each_file(job, files, hints, workers, journal, progress, "Aligning")
@@ -50,15 +55,17 @@ def run(arguments: argparse.Namespace) -> None:
     batches.tell_notes({path: notes for path, (_, notes) in batch.results.items()})
     rows = [{"file": str(path), **row} for path, (row, _) in batch.results.items()]
     for table in tables:
-        batches.write_rows(table, rows)
+        batches.write_rows(table, rows, [*files, *shared])
     if arguments.json:
         print(json.dumps({"method": method, "takes": rows, "skipped": batches.skipped(batch)}))
     else:
         batches.print_rows(rows)
 
 
-def _outputs(given: Sequence[str | Path], inputs: list[Path]) -> tuple[list[Path], Path | None]:
-    """The summary tables, and the folder for the retimed takes."""
+def _outputs(
+    given: Sequence[str | Path], takes: Sequence[Path], shared: Sequence[Path]
+) -> tuple[list[Path], Path | None]:
+    """The summary tables, and the folder for the retimed takes. Every job reads `shared`."""
     outputs = [Path(each) for each in given]
     folders = [path for path in outputs if path.is_dir() or not path.suffix]
     tables = [path for path in outputs if path not in folders]
@@ -68,9 +75,9 @@ def _outputs(given: Sequence[str | Path], inputs: list[Path]) -> tuple[list[Path
             "or a .csv file for the summary."
         )
     for folder in folders:
-        batches.prepare_folder(folder, inputs)
+        batches.prepare_folder(folder, takes)
     for table in tables:
-        refuse_overwrite(table, inputs)
+        refuse_overwrite(table, [*takes, *shared])
         if not table.parent.is_dir():
             raise InstepError(f"{table}: cannot be written, as its folder does not exist.")
     return tables, folders[0].absolute() if folders else None
@@ -100,12 +107,15 @@ def _align_one(
     take: Clip,
     progress: Progress,
 ) -> tuple[tuple[dict[str, Any], Sequence[str]], list[Path]]:
+    """The job for one take: its row of the summary with its notes, and the files written."""
     pair = reference.read(), take
     alignment = al.align(pair, method, progress=progress, **options)
     written = []
     if folder:
         stem = stems.get(path, path.stem)
         written = [folder / f"{stem}{_ending(path, take, kind)}", folder / f"{stem}.warp.csv"]
+        for output in written:
+            refuse_overwrite(output, alignment.inputs)
         al.save(al.retime(pair, alignment)[1], written[0])
         al.save(alignment, written[1])
     frames = np.ptp(alignment.path, axis=0) + 1

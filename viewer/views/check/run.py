@@ -6,7 +6,8 @@ from alignment._util.progress import Progress, sub_progress
 from alignment.analysis.consistency.check import Candidate
 from alignment.analysis.consistency.copies import warp_clip
 from alignment.analysis.consistency.experiment import Experiment
-from alignment.analysis.consistency.summary import SummaryRow, as_percent, row_of
+from alignment.analysis.consistency.summary import SummaryRow, row_of
+from viewer.formatting import as_percent
 from viewer.model.view_state import Preview
 
 

@@ -7,8 +7,9 @@ from PySide6.QtGui import QColor, QIcon, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from alignment.analysis.consistency.check import PROPERTIES
-from alignment.analysis.consistency.summary import SummaryRow, as_duration, as_percent
+from alignment.analysis.consistency.summary import SummaryRow
 from alignment.methods import METHODS
+from viewer.formatting import as_duration, as_percent
 from viewer.theme import Theme
 from viewer.widgets.controls import as_markup, with_tip
 
