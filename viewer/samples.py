@@ -38,7 +38,7 @@ def default_folder() -> Path:
 
 def download(folder: Path, progress: Progress = silent) -> list[Path]:
     """Fetch what the folder lacks. Returns the takes; their skeletons lie beside them."""
-    samples = listed(TABLE)
+    samples = read_table(TABLE)
     for index, sample in enumerate(samples):
         step = sub_progress(progress, index, len(samples))
         step(0.0, sample.file)
@@ -47,7 +47,7 @@ def download(folder: Path, progress: Progress = silent) -> list[Path]:
     return [folder / sample.file for sample in samples if not sample.file.endswith(".asf")]
 
 
-def listed(table: Path) -> list[_Sample]:
+def read_table(table: Path) -> list[_Sample]:
     folders = tomllib.loads(table.read_text(encoding="utf-8"))
     return [
         _Sample(file, checksum, f"{address}/{file}")

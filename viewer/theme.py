@@ -1,4 +1,4 @@
-"""Every colour of the program."""
+"""The colours of the interface: a dark and a light theme, and the marks on the cost matrix."""
 
 from dataclasses import dataclass
 
@@ -41,3 +41,9 @@ LIGHT = Theme(
 )
 # fmt: on
 THEMES = {theme.name: theme for theme in (DARK, LIGHT)}
+
+# The matrix's colour map is dark in both themes, so what lies on it has the same colours in both.
+MATRIX_INK = "#ffffff"
+MATRIX_SHADOW = "#0b0d10"
+MATRIX_PINNED = "#ff8fd0"
+MATRIX_UNSHARED = "#30343c"

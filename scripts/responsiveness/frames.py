@@ -18,7 +18,6 @@ from alignment.editing.retime import resample_clip
 from scripts.measuring import DATA, print_table
 from scripts.responsiveness import hands
 from viewer.app.window import Window
-from viewer.model.add_key import add_key
 from viewer.model.takes import Take
 from viewer.views.scene.gl.context import gl_functions
 
@@ -85,7 +84,7 @@ def _floor(window: Window) -> float:
     hands.settle(window)
     bare = QWidget()
     view = _Clearing(bare)
-    view.resize(window.stage.scene.size())
+    view.resize(window.scene_panel.scene.size())
     bare.resize(*hands.SIZE)
     bare.show()
     hands.pause(0.3)
@@ -98,11 +97,11 @@ def _floor(window: Window) -> float:
 
 def _playback(window: Window) -> float:
     hands.settle(window)
-    return _median_ms(lambda _: window.document.playhead.advance(1 / 60), window.stage.scene)
+    return _median_ms(lambda _: window.document.playhead.advance(1 / 60), window.scene_panel.scene)
 
 
 def _drag(window: Window) -> float:
-    add_key(window.document, (1000, 1070))
+    window.document.add_key((1000, 1070))
     hands.settle(window)
     matrix, start = window.matrix, window.matrix.point_of(1000, 1070)
     hands.mouse(QTest.MouseAction.MousePress, matrix, start)
@@ -112,13 +111,13 @@ def _drag(window: Window) -> float:
         to = start + QPointF(5 + number % 40, 5 + number % 23)
         hands.mouse(QTest.MouseAction.MouseMove, matrix, to)
 
-    cost = _median_ms(move, window.stage.scene)
+    cost = _median_ms(move, window.scene_panel.scene)
     window.escape()
     hands.mouse(QTest.MouseAction.MouseRelease, matrix, start)
     return cost
 
 
 def _path_alone(window: Window) -> float:
-    assert window.study.ground
-    through = ForwardBackward(window.study.ground.cost_model)
+    assert window.matrix_model.pair_costs
+    through = ForwardBackward(window.matrix_model.pair_costs.cost_model)
     return _median_ms(lambda number: through.path((900 + number, 1100 - number)))

@@ -42,7 +42,7 @@ def wait_for(condition: Callable[[], object], seconds: float = 300) -> None:
 def settle(window: Window) -> None:
     for _ in range(3):
         pause(0.02)
-        wait_for(lambda: window.document.jobs.idle and not window.stage.scene.is_busy)
+        wait_for(lambda: window.document.jobs.idle and not window.scene_panel.scene.is_busy)
 
 
 def mouse(

@@ -43,7 +43,12 @@ class Monkey:
 
     def gesture(self) -> None:
         window, chance = self.window, self.chance
-        views: list[QWidget] = [window.matrix, window.timeline, window.signals, window.stage.scene]
+        views: list[QWidget] = [
+            window.matrix,
+            window.timeline,
+            window.signals,
+            window.scene_panel.scene,
+        ]
         view = chance.choice(views)
         if not view.isVisible():
             return

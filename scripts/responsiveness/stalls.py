@@ -10,10 +10,8 @@ from PySide6.QtCore import QPointF, Qt, QTimer
 from alignment.methods import METHODS
 from scripts.measuring import DATA, print_table
 from scripts.responsiveness import hands
-from viewer.commands.open import open_paths
 from viewer.gallery import GALLERY
 from viewer.model import edits
-from viewer.model.add_key import add_key
 
 
 def main() -> None:
@@ -42,8 +40,11 @@ def main() -> None:
     ]
     demos = [partial(window.gallery.show, entry) for entry in GALLERY]
     rows = [
-        ("open two takes, compile, solve", longest(partial(open_paths, window, takes), *trims)),
-        ("add and drag a key", longest(partial(add_key, document, (1000, 1000)), drag_key)),
+        (
+            "open two takes, compile, solve",
+            longest(partial(window.opener.open_paths, takes), *trims),
+        ),
+        ("add and drag a key", longest(partial(document.add_key, (1000, 1000)), drag_key)),
         ("every method in turn", longest(*methods)),
         ("every gallery entry", longest(window.projects.start_untitled, *demos)),
     ]

@@ -31,19 +31,19 @@ plot.show()
 application.exec()
 """
 _INSTEP = """
-from viewer import application
+from viewer.app import application
 from viewer.cli.main import main
-run = application.run
+run = application.run_window
 def watched(qt, window):
     def painted():
         mark("window")
-        if window.document.clips and not window.stage.scene.is_busy:
+        if window.document.clips and not window.scene_panel.scene.is_busy:
             mark("demo")
         if window.document.current:
             mark("aligned", last=True)
-    window.stage.scene.frameSwapped.connect(painted)
+    window.scene_panel.scene.frameSwapped.connect(painted)
     return run(qt, window)
-application.run = watched
+application.run_window = watched
 main([])
 """
 

@@ -105,7 +105,7 @@ def test_cancelling_inside_a_file_leaves_no_part(tmp_path):
 
 
 def test_the_shipped_checksums_are_those_of_the_real_takes():
-    rows = samples.listed(SHIPPED)
+    rows = samples.read_table(SHIPPED)
     assert len(rows) > 10
     for row in rows:
         content = recording(f"cmu/{row.file}").read_bytes()

@@ -16,11 +16,11 @@ from viewer.model.document import Document
 
 _SWITCH_SECONDS = 0.0005
 """Python's 5 ms would be paid at each of the many calls into Qt while a job runs."""
-_SWEEP_MS, _FULL_SWEEP_SECONDS = 100, 5.0
+_COLLECT_MS, _FULL_COLLECT_SECONDS = 100, 5.0
 _PATIENCE_SECONDS = 2.0
 
 
-class Sweeper(QObject):
+class GarbageCollector(QObject):
     """Collects garbage on the GUI thread alone, and in pieces too small to notice.
 
     On a job's thread the collector would destroy Qt's objects there. Imports and compiling leave
@@ -32,16 +32,16 @@ class Sweeper(QObject):
         gc.disable()
         gc.freeze()
         self._modules, self._last_full = len(sys.modules), time.monotonic()
-        timer = QTimer(self, interval=_SWEEP_MS)
-        timer.timeout.connect(self._sweep)
+        timer = QTimer(self, interval=_COLLECT_MS)
+        timer.timeout.connect(self._collect)
         timer.start()
 
-    def _sweep(self) -> None:
+    def _collect(self) -> None:
         gc.collect(0)
         if compiling.is_set() or len(sys.modules) != self._modules:
             self._modules = len(sys.modules)
             gc.freeze()
-        elif time.monotonic() - self._last_full > _FULL_SWEEP_SECONDS:
+        elif time.monotonic() - self._last_full > _FULL_COLLECT_SECONDS:
             self._last_full = time.monotonic()
             gc.collect()
 
@@ -78,11 +78,11 @@ class CrashReport(QMessageBox):
 def make_window(application: QApplication) -> Window:
     sys.setswitchinterval(_SWITCH_SECONDS)
     window = Window(Document(application))
-    Sweeper(window)
+    GarbageCollector(window)
     return window
 
 
-def run(application: QApplication, window: Window) -> int:
+def run_window(application: QApplication, window: Window) -> int:
     window.show()
     status = application.exec()
     window.hide()

@@ -1,11 +1,12 @@
 """The list of shortcuts and gestures that F1 shows."""
 
+from collections.abc import Mapping
 from html import escape
 
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QWidget
 
-from viewer.app.actions import MENUS, Action
+from viewer.app.actions import Action, Menu
 from viewer.app.menus import shortcuts_of
 from viewer.widgets.controls import column
 
@@ -23,20 +24,20 @@ _GESTURES = (
 
 
 class HelpSheet(QDialog):
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, menus: Mapping[str, Menu], parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Shortcuts")
         self.page = QTextBrowser()
-        self.page.setHtml(_page())
+        self.page.setHtml(_page(menus))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         self.setLayout(column(self.page, buttons, margin=8))
         self.resize(680, min(600, parent.height() - 40))
 
 
-def _page() -> str:
+def _page(menus: Mapping[str, Menu]) -> str:
     sections = {"Mouse": list(_GESTURES)}
-    for title, actions in MENUS.items():
+    for title, actions in menus.items():
         sections[title.replace("&", "")] = [
             (_keys_of(action), action.tip) for action in actions if action and action.shortcuts
         ]

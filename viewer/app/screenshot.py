@@ -25,7 +25,7 @@ class Screenshot(QObject):
         self._picture = b""
         sys.excepthook = lambda kind, error, trace: self._fail(error)
         window.document.refused.connect(lambda message: self._fail(InstepError(message)))
-        window.stage.scene.failed.connect(lambda message: self._fail(InstepError(message)))
+        window.scene_panel.scene.failed.connect(lambda message: self._fail(InstepError(message)))
         window.document.jobs.crashed.connect(lambda details: self._fail(RuntimeError(details)))
         timer = QTimer(self, interval=_POLL_MS)
         timer.timeout.connect(self._poll)
@@ -37,16 +37,14 @@ class Screenshot(QObject):
             raise self._error
         if not self._picture:
             raise InstepError(f"{self._path}: not written, as the window was closed too early.")
-        with replacing(
-            self._path, [take.path for take in self._window.document.state.takes]
-        ) as file:
+        with replacing(self._path, self._window.document.state.files) as file:
             file.write_bytes(self._picture)
         return 0
 
     def _poll(self) -> None:
         window, document = self._window, self._window.document
         self._quiet = (
-            self._quiet + 1 if document.jobs.idle and not window.stage.scene.is_busy else 0
+            self._quiet + 1 if document.jobs.idle and not window.scene_panel.scene.is_busy else 0
         )
         if QApplication.activeModalWidget() or document.failure:
             missing = (take for take in document.state.takes if take.missing)
@@ -61,7 +59,7 @@ class Screenshot(QObject):
 
     def _liveliest_frame(self) -> int:
         """Where the plotted signal is furthest from its usual value, which tells most."""
-        document, traces = self._window.document, self._window.comparison.found.traces
+        document, traces = self._window.document, self._window.signals_model.found.traces
         if not traces:
             return 0
         first, last = document.alignment.path[[0, -1], 0] if document.alignment else (0, np.inf)

@@ -1,7 +1,8 @@
 """The signals, and the tabs beside them."""
 
 from importlib import import_module
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
@@ -9,12 +10,22 @@ from viewer.model.document import Document
 from viewer.model.signals_model import SignalsModel
 from viewer.views.signals import SignalsPlot
 from viewer.widgets.controls import as_markup, column, combo_box, holding
+from viewer.widgets.plot.figures import shows_plot
+
+if TYPE_CHECKING:
+    from viewer.views.check.panel import CheckPanel
+    from viewer.views.library.panel import LibraryPanel
+    from viewer.views.search.panel import SearchPanel
 
 
 class Tabs(QTabWidget):
-    def __init__(self, document: Document, comparison: SignalsModel, signals: SignalsPlot) -> None:
+    """A tab's panel is imported and made when it is first opened, which keeps start-up short."""
+
+    def __init__(
+        self, document: Document, signals_model: SignalsModel, signals: SignalsPlot
+    ) -> None:
         super().__init__()
-        self._document, self._comparison = document, comparison
+        self._document, self._signals_model = document, signals_model
         self._names = ("", *TABS)
         self._panels: dict[str, QWidget] = {"": signals}
         self._listed: tuple[str, ...] = ()
@@ -29,7 +40,7 @@ class Tabs(QTabWidget):
         self.signal.textActivated.connect(lambda name: document.set_view(signal=name))
         self.setCornerWidget(self.signal)
         self.currentChanged.connect(lambda index: self.open(self._names[index]))
-        comparison.changed.connect(self._list_signals)
+        signals_model.changed.connect(self._list_signals)
         self._list_signals()
 
     def open(self, name: str) -> QWidget:
@@ -45,8 +56,27 @@ class Tabs(QTabWidget):
         self.signal.setVisible(not name and bool(self._listed))
         return self._panels[name]
 
+    def find_movement(self) -> None:
+        cast("SearchPanel", self.open("search")).find_movement()
+
+    def run_check(self) -> None:
+        cast("CheckPanel", self.open("check")).run()
+
+    def open_folder(self, folder: Path) -> None:
+        cast("LibraryPanel", self.open("library")).open_folder(folder)
+
+    def has_figure(self, name: str) -> bool:
+        """Whether a figure of FIGURES has something to show."""
+        figure = FIGURES[name]
+        panel = self._panels.get(figure.tab)
+        return panel is not None and shows_plot(figure.part_of(panel), within=panel)
+
+    def open_figure(self, name: str) -> QWidget:
+        """Bring a figure of FIGURES to the front, and give the widget that draws it."""
+        return FIGURES[name].part_of(self.open(FIGURES[name].tab))
+
     def _list_signals(self) -> None:
-        found = self._comparison.found
+        found = self._signals_model.found
         if (names := found.shown.names if found.shown else ()) != self._listed:
             self._listed = names
             self.signal.clear()
@@ -79,4 +109,26 @@ TABS = {
     "library": Tab(
         "Library", "A folder of takes, sorted into groups", "library.panel:LibraryPanel"
     ),
+}
+
+
+class TabFigure(NamedTuple):
+    """What can be exported from a tab as a picture."""
+
+    tab: str
+    shows: str
+    plot: str = ""
+    """The panel's attribute that holds it. Without one, the figure is the whole panel."""
+
+    def part_of(self, panel: QWidget) -> QWidget:
+        return getattr(panel, self.plot) if self.plot else panel
+
+
+FIGURES = {
+    "signals": TabFigure("", "the signal plots"),
+    "shared space": TabFigure("space", "the plots of the Shared space tab"),
+    "check": TabFigure("check", "the warps of the Check tab", "plot"),
+    "search": TabFigure("search", "the distances of the Search tab", "plot"),
+    "dendrogram": TabFigure("library", "the Library tab's tree and distances", "tree"),
+    "group curve": TabFigure("library", "the open group's mean and spread", "curves"),
 }

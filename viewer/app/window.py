@@ -6,13 +6,15 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QMainWindow, QWidget
 
+from viewer.app import actions
 from viewer.app.menus import Menus
 from viewer.app.presentation import Presentation
 from viewer.app.tabs import Tabs
-from viewer.commands import open as opening
 from viewer.commands.export import ExportCommands
 from viewer.commands.gallery import GalleryCommands
+from viewer.commands.open import OpenCommands
 from viewer.commands.project import ProjectCommands
+from viewer.gallery import Entry
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
 from viewer.model.matrix_model import MatrixModel
@@ -44,19 +46,7 @@ _CONTROL_KEYS = (_Key.Key_Space, _Key.Key_Left, _Key.Key_Right, _Key.Key_Up, _Ke
 
 @guarded
 class Window(QMainWindow):
-    """The parts listed here are those that actions and commands work on."""
-
-    document: Document
-    study: MatrixModel
-    menus: Menus
-    stage: ScenePanel
-    matrix: MatrixPlot
-    keys: KeysPanel
-    tabs: Tabs
-    projects: ProjectCommands
-    exports: ExportCommands
-    gallery: GalleryCommands
-    presentation: Presentation
+    """Owns the models, views and commands, and hands each the others that it needs."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -65,23 +55,17 @@ class Window(QMainWindow):
         self._splitters = Splitters(self)
         document.theme = THEMES.get(str(settings().value("theme")), DARK)
         self._apply_theme()
-        self.study, self.comparison = MatrixModel(document), SignalsModel(document)
-        self.drag = KeyDrag(document, self.study)
-        self.menus = Menus(self)
+        self.matrix_model = MatrixModel(document)
+        self.signals_model = SignalsModel(document)
+        self.drag = KeyDrag(document, self.matrix_model)
+        self.menus = Menus(self, document)
         self._make_views()
-        self._lay_out()
-        self.projects, self.exports = (
-            ProjectCommands(document, self),
-            ExportCommands(document, self),
-        )
-        self.gallery, self.presentation = GalleryCommands(self), Presentation(self)
-        self.menus.follow()
-        self.projects.changed.connect(self._show_title)
-        document.theme_changed.connect(self._apply_theme)
-        document.takes_added.connect(lambda takes: opening.advise_on(self, takes))
-        self.clips.menu_wanted.connect(lambda at: self.menus.menus["Clip"].popup(at))
-        for view in (self.keys, self.matrix, self.timeline):
-            view.menu_wanted.connect(lambda at: self.menus.menus["Keys"].popup(at))
+        chrome = self._lay_out()
+        scene = self.scene_panel.scene
+        self.presentation = Presentation(scene, self.matrix, self.caption, self.tabs, chrome)
+        self._make_commands()
+        self._make_menus()
+        self._connect()
         self.setAcceptDrops(True)
         self.installEventFilter(self)
         self._show_title()
@@ -90,29 +74,25 @@ class Window(QMainWindow):
     def escape(self) -> None:
         if (
             any(plot.cancel_gesture() for plot in (self.matrix, self.timeline))
-            or self.stage.dismiss()
+            or self.scene_panel.dismiss()
         ):
             return
         if self.presentation.active:
             self.presentation.set_active(False)
-        self.stage.set_picking(False)
+        self.scene_panel.set_picking(False)
         self.document.select(())
         self.document.select_stretch(None)
         self.matrix.setFocus()
 
     def frame_all(self) -> None:
-        self.stage.scene.frame_all()
+        self.scene_panel.scene.frame_all()
         for plot in (self.matrix, self.signals, self.timeline):
             plot.fit()
-
-    def shown_signals(self) -> SignalsPlot:
-        self.tabs.open("")
-        return self.signals
 
     def show_help(self) -> None:
         from viewer.app.help import HelpSheet
 
-        sheet = HelpSheet(self)
+        sheet = HelpSheet(self.menus.table, self)
         sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         sheet.show()
 
@@ -136,7 +116,7 @@ class Window(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         files = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
         event.acceptProposedAction()
-        opening.open_paths(self, files)
+        self.opener.open_paths(files)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.projects.may_discard():
@@ -159,23 +139,26 @@ class Window(QMainWindow):
         return focus is not None and focus is self._tabbed_to and event.key() in _CONTROL_KEYS
 
     def _make_views(self) -> None:
-        document, actions = self.document, self.menus.actions
-        self.clips, self.method = ClipsPanel(document, actions), MethodPanel(document, actions)
-        self.keys = KeysPanel(document, self.drag, actions)
-        self.stage = ScenePanel(document, self.comparison, actions)
-        self.matrix = MatrixPlot(document, self.study, self.comparison, self.drag)
-        self.matrix_panel = MatrixPanel(document, self.matrix, actions)
-        self.signals = SignalsPlot(document, self.comparison, self.drag)
-        self.tabs = Tabs(document, self.comparison, self.signals)
-        self.transport = Transport(document, actions)
+        document, by_name = self.document, self.menus.actions
+        self.clips = ClipsPanel(document, by_name)
+        self.method = MethodPanel(document, by_name)
+        self.keys = KeysPanel(document, self.drag, by_name)
+        self.scene_panel = ScenePanel(document, self.signals_model, by_name)
+        self.matrix = MatrixPlot(document, self.matrix_model, self.signals_model, self.drag)
+        self.matrix_panel = MatrixPanel(document, self.matrix, by_name)
+        self.signals = SignalsPlot(document, self.signals_model, self.drag)
+        self.tabs = Tabs(document, self.signals_model, self.signals)
+        self.transport = Transport(document, by_name)
         self.transport.setFixedWidth(_SIDEBAR + 3)
-        self.timeline = Timeline(document, self.comparison, self.drag)
-        self.caption, self.status = Notice("notice", closable=False), Status(document)
+        self.timeline = Timeline(document, self.signals_model, self.drag)
+        self.caption = Notice("notice", closable=False)
+        self.status = Status(document)
 
-    def _lay_out(self) -> None:
+    def _lay_out(self) -> list[QWidget]:
+        """Arrange the views, and return the widgets that presentation mode hides."""
         share, beside = self._splitters.share, self._splitters.beside
         sidebar = share("sidebar", DOWN, {self.clips: 13, self.method: 23, self.keys: 24})
-        pictures = share("pictures", ACROSS, {self.stage: 59, self.matrix_panel: 50})
+        pictures = share("pictures", ACROSS, {self.scene_panel: 59, self.matrix_panel: 50})
         captioned = column(pictures, self.caption, spacing=0)
         captioned.setStretch(0, 1)
         work = share("work", DOWN, {holding(captioned): 44, self.tabs: 15})
@@ -185,9 +168,56 @@ class Window(QMainWindow):
         self.setStatusBar(self.status)
         self.resize(self.screen().availableSize().boundedTo(_OPENING_SIZE))
         self._splitters.restore(settings())
-        headers = self.stage.header, self.matrix_panel.header
-        self.furniture = [*self.menus.bars, sidebar, lower, self.status, *headers]
-        """What presentation mode hides."""
+        headers = self.scene_panel.header, self.matrix_panel.header
+        return [*self.menus.bars, sidebar, lower, self.status, *headers]
+
+    def _make_commands(self) -> None:
+        document, advice = self.document, self.scene_panel.advice
+        self.projects = ProjectCommands(document, self)
+        self.exports = ExportCommands(document, self)
+        self.gallery = GalleryCommands(document, self.projects, self.caption, self)
+        self.opener = OpenCommands(document, self.projects, self.gallery, advice, self)
+
+    def _make_menus(self) -> None:
+        document, projects, panel = self.document, self.projects, self.scene_panel
+        table = {
+            "&File": actions.file_menu(document, projects, self.opener, self.close),
+            "&Edit": actions.edit_menu(document, panel, self.tabs, self.escape),
+            "&Clip": actions.clip_menu(document, projects, self),
+            "&Keys": actions.keys_menu(
+                document, self.matrix_model, projects, self.keys.rename, self
+            ),
+            "&Play": actions.play_menu(document),
+            "&View": actions.view_menu(document, panel, self.matrix, self.frame_all),
+            "E&xport": actions.export_menu(
+                document, self.exports, projects, self.matrix, self.tabs, panel.scene
+            ),
+            "&Gallery": actions.gallery_menu(self.gallery, self.presentation, self.opener),
+            "&Help": actions.help_menu(self.show_help),
+        }
+        self.menus.fill(table)
+        self.menus.add_recent(projects.recent, self.opener.open_paths)
+
+    def _connect(self) -> None:
+        self.document.theme_changed.connect(self._apply_theme)
+        self.projects.changed.connect(self._show_title)
+        self.opener.folder_wanted.connect(self.tabs.open_folder)
+        self.gallery.opened.connect(self.scene_panel.advice.clear)
+        self.gallery.tab_wanted.connect(self._show_tab_of)
+        self.presentation.toggled.connect(self.gallery.set_presenting)
+        self.presentation.toggled.connect(lambda _: self.menus.refresh())
+        self.matrix_model.changed.connect(self.menus.refresh)
+        self.clips.menu_wanted.connect(lambda at: self.menus.menus["Clip"].popup(at))
+        for view in (self.keys, self.matrix, self.timeline):
+            view.menu_wanted.connect(lambda at: self.menus.menus["Keys"].popup(at))
+
+    def _show_tab_of(self, entry: Entry) -> None:
+        self.tabs.open(entry.tab)
+        self.presentation.show_tabs(entry.tab in ("search", "check"))
+        if entry.selection:
+            self.tabs.find_movement()
+        elif entry.tab == "check":
+            self.tabs.run_check()
 
     def _apply_theme(self) -> None:
         apply_theme(cast(QApplication, QApplication.instance()), self.document.theme)

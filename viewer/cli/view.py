@@ -29,32 +29,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
-    gc.disable()  # Until `Sweeper` takes over. It would take a tenth of the start-up.
+    gc.disable()  # Until `GarbageCollector` takes over. It would take a tenth of the start-up.
     application = start_application()
     from PySide6.QtCore import QTimer
 
-    from viewer.app import application as running
+    from viewer.app.application import CrashReport, make_window, run_window
     from viewer.app.screenshot import Screenshot
-    from viewer.commands.open import open_paths
     from viewer.gallery import DEMO
 
-    window = running.make_window(application)
+    window = make_window(application)
 
     def open_work() -> None:
         if not arguments.screenshot and window.projects.offer_recovery():
             return
         if arguments.files:
-            open_paths(window, arguments.files, hints_of(arguments))
+            window.opener.open_paths(arguments.files, hints_of(arguments))
         else:
             window.gallery.show(DEMO)
 
     QTimer.singleShot(0, open_work)
     if arguments.screenshot:
         shot = Screenshot(window, arguments.screenshot)
-        running.run(application, window)
+        run_window(application, window)
         return shot.outcome()
-    sys.excepthook = running.CrashReport(window).hook
-    return running.run(application, window)
+    sys.excepthook = CrashReport(window).hook
+    return run_window(application, window)
 
 
 def _check(arguments: argparse.Namespace) -> None:

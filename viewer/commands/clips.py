@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QInputDialog, QWidget
 
 from viewer.model import edits
 from viewer.model.document import Document
-from viewer.model.takes import Take, read_take, told_apart
+from viewer.model.takes import Take, make_distinct, read_take
 
 
-def selected(document: Document) -> Take | None:
+def selected_take(document: Document) -> Take | None:
     takes = document.state.takes
     return takes[document.playhead.active_clip] if takes else None
 
@@ -57,7 +57,7 @@ def rename(document: Document, parent: QWidget) -> None:
     index, takes = document.playhead.active_clip, document.state.takes
     name, given = QInputDialog.getText(parent, "Rename clip", "Name", text=takes[index].name)
     if given and name.strip() and takes == document.state.takes:
-        named = told_apart(
+        named = make_distinct(
             takes[index].with_clip(name=name.strip()), takes[:index] + takes[index + 1 :]
         )
         renamed = takes[index].with_clip(name=named.name)
@@ -76,7 +76,7 @@ def review_import(document: Document, parent: QWidget, take: Take | None = None)
     """Ask how a clip's file is to be read, and read it again that way."""
     from viewer.dialogs.import_file import ImportDialog
 
-    if not (asked := take or selected(document)):
+    if not (asked := take or selected_take(document)):
         return
 
     def read_again(hints: Mapping[str, Any]) -> None:

@@ -7,18 +7,18 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
 
-from alignment._util.atomic_write import refuse_overwrite, replacing
+from alignment._util.atomic_write import replacing
 from alignment._util.progress import Progress
 from viewer.dialogs.blend_weights import ask_for_weights
 from viewer.model.document import Document
+from viewer.model.export_job import start_export
 from viewer.model.takes import Take
 from viewer.project import exporting
 from viewer.project.exporting import Writer
 from viewer.project.file.schema import beside
-from viewer.project.file.write import files_behind
 from viewer.views.scene.widget import SceneView
 from viewer.widgets.controls import ask_where_to_save
-from viewer.widgets.plot.base import LivePlot
+from viewer.widgets.plot import figures
 
 
 class ExportCommands(QObject):
@@ -83,39 +83,32 @@ class ExportCommands(QObject):
             alignment = document.current
 
         def work(progress: Progress) -> None:
-            refuse_overwrite(path, files_behind(state))
             write(state, alignment or state.solve(progress), path, progress)
 
-        def done(_: None) -> None:
-            document.told.emit(f"Wrote {path}.")
-
-        document.jobs.start(f"export {path}", "Exporting", work, done)
+        start_export(document, path, work, inputs=state.files)
 
 
-def export_figure(document: Document, plot: LivePlot, name: str) -> None:
-    from viewer.widgets.plot.figures import KINDS
+def export_figure(document: Document, figure: QWidget, name: str) -> None:
+    """Ask where to write a plot, or a panel of plots, and write it."""
+    takes, ending = document.state.takes, f"_{name.replace(' ', '_')}.png"
+    suggested = beside(takes[0], ending) if takes else Path.home() / f"Untitled{ending}"
+    if path := ask_where_to_save(figure, f"Export the {name}", suggested, figures.KINDS):
+        write_figure(document, figure, path, figure.accessibleName() or name.capitalize())
 
-    suggested = beside(document.state.takes[0], f"_{name}.png")
-    if path := ask_where_to_save(plot, f"Export the {name}", suggested, KINDS):
-        write_figure(document, plot, path)
 
-
-def write_figure(document: Document, plot: LivePlot, path: Path) -> None:
-    from viewer.widgets.plot import figures
-
+def write_figure(document: Document, figure: QWidget, path: Path, title: str = "") -> None:
+    """Draw the figure now, on the GUI thread, and encode and write it in a job."""
     encode: Callable[[], bytes]
     if path.suffix.lower() == ".svg":
-        encode = partial(bytes, figures.svg_bytes(plot))
+        encode = partial(bytes, figures.svg_bytes(figure, document.theme, title))
     else:
-        encode = partial(figures.png_bytes, figures.as_image(plot))
-    inputs = [take.path for take in document.state.takes]
+        encode = partial(figures.png_bytes, figures.as_image(figure, document.theme))
 
-    def write(progress: object) -> None:
-        with replacing(path, inputs) as scratch:
+    def write(progress: Progress) -> None:
+        with replacing(path) as scratch:
             scratch.write_bytes(encode())
 
-    told = f"Wrote {path}."
-    document.jobs.start(f"write {path}", "Exporting", write, lambda _: document.told.emit(told))
+    start_export(document, path, write)
 
 
 def export_film(document: Document, scene: SceneView) -> None:

@@ -1,48 +1,64 @@
 """Showing the gallery's entries."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
 from alignment._util.progress import Progress, sub_progress
+from viewer.commands.project import ProjectCommands
 from viewer.gallery import GALLERY, Entry
 from viewer.model import edits, key_edits
+from viewer.model.document import Document
 from viewer.model.jobs import JobKind
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import read_take
 from viewer.model.view_state import View
+from viewer.widgets.notice import Notice
 
-if TYPE_CHECKING:
-    from viewer.app.window import Window
+_CHANNEL = "gallery"
 
 
 class GalleryCommands(QObject):
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window)
-        self._window, self._document = window, window.document
+    """Puts an entry into the document, and keeps its `caption` up while it shows."""
+
+    opened = Signal()
+    """Emitted when the document has taken an entry's recordings."""
+    tab_wanted = Signal(object)
+    """Emitted with the entry once its clips are on screen, for its tab to be shown."""
+
+    def __init__(
+        self, document: Document, projects: ProjectCommands, caption: Notice, parent: QObject
+    ) -> None:
+        super().__init__(parent)
+        self._document = document
+        self._projects = projects
+        self._caption = caption
+        self._presenting = False
         self._asked: Entry | None = None
         self._entry: Entry | None = None
         self._state = State()
-        self._document.changed.connect(self._caption)
-        self._document.view_changed.connect(self._caption)
+        document.changed.connect(self._show_caption)
+        document.view_changed.connect(self._show_caption)
 
     @property
     def showing(self) -> bool:
         """Whether the document holds an entry's recordings, and is no project."""
         same = self._document.state.same_recordings(self._state)
-        return self._entry is not None and same and self._window.projects.path is None
+        return self._entry is not None and same and self._projects.path is None
+
+    def set_presenting(self, presenting: bool) -> None:
+        """What is tried on a demo before an audience is not work to ask about."""
+        self._presenting = presenting
 
     def show(self, entry: Entry) -> None:
-        # What is tried on a demo before an audience is not work to ask about.
-        if (
-            self.showing and self._window.presentation.active
-        ) or self._window.projects.may_discard():
+        if (self.showing and self._presenting) or self._projects.may_discard():
             self._asked = entry
-            work = partial(_state_of, entry)
-            self._document.jobs.start(
-                "read gallery", "Opening", work, partial(self._adopt, entry), kind=JobKind.READ
-            )
+            work, adopt = partial(_state_of, entry), partial(self._adopt, entry)
+            self._document.jobs.start(_CHANNEL, "Opening", work, adopt, kind=JobKind.READ)
+
+    def cancel(self) -> None:
+        """Drop an entry that is still being opened."""
+        self._document.jobs.cancel(_CHANNEL)
 
     def step(self, direction: int) -> None:
         if self._asked in GALLERY:
@@ -51,34 +67,25 @@ class GalleryCommands(QObject):
             self.show(GALLERY[0 if direction > 0 else -1])
 
     def _adopt(self, entry: Entry, state: State) -> None:
-        window, document = self._window, self._document
+        document = self._document
         self._entry, self._state = entry, state
         document.jobs.cancel(*(job.channel for job in document.jobs.active() if job.title))
         document.reset(state, View())
-        window.projects.start_untitled()
-        window.stage.advice.clear()
-        self._caption()
+        self._projects.start_untitled()
+        self.opened.emit()
+        self._show_caption()
         document.select_stretch(entry.selection)
         document.playhead.set_playing(True)
         # As a job, so that the clips are painted first and a later entry cancels it.
-        document.jobs.start("read gallery", "", lambda _: entry, self._open_tab, kind=JobKind.READ)
+        document.jobs.start(_CHANNEL, "", lambda _: entry, self.tab_wanted.emit, kind=JobKind.READ)
 
-    def _open_tab(self, entry: Entry) -> None:
-        window = self._window
-        panel = window.tabs.open(entry.tab)
-        window.presentation.show_tabs(entry.tab in ("search", "check"))
-        if entry.selection:
-            panel.find()  # type: ignore[call-arg]
-        elif entry.tab == "check":
-            panel.run()  # type: ignore[attr-defined]
-
-    def _caption(self) -> None:
-        entry, document, caption = self._entry, self._document, self._window.caption
+    def _show_caption(self) -> None:
+        entry, document, caption = self._entry, self._document, self._caption
         if not (entry and self.showing):
             caption.clear()
         elif entry.mend and not document.state.keys:
             caption.say(entry.caption, [("Add the key", self._mend)])
-        elif len(document.clips) > 1 and not document.exhibit:
+        elif len(document.clips) > 1 and not document.preview:
             aligned = document.view.aligned
             switch = "Show unaligned" if aligned else "Show aligned"
             caption.say(entry.caption, [(switch, lambda: document.set_view(aligned=not aligned))])
@@ -89,7 +96,7 @@ class GalleryCommands(QObject):
         if self._entry and self._entry.mend:
             key = Keyframe.of(self._entry.mend)
             self._document.edit("Add key", lambda state: key_edits.add_keys(state, [key]))
-            self._window.projects.start_untitled()
+            self._projects.start_untitled()
 
 
 def _state_of(entry: Entry, progress: Progress) -> State:

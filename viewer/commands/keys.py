@@ -15,8 +15,8 @@ from alignment.core.keys import Key
 from alignment.editing.retime import resample_clip
 from viewer.dialogs.questions import ask, ask_for_file
 from viewer.model import key_edits
-from viewer.model.add_key import add_key
 from viewer.model.document import Document
+from viewer.model.export_job import start_export
 from viewer.model.jobs import JobKind
 from viewer.model.matrix_model import MatrixModel
 from viewer.model.state import Keyframe, State
@@ -129,9 +129,9 @@ _AROUND = 0.4
 _LETTERS = "ABCD"
 
 
-def suggest_key(document: Document, study: MatrixModel) -> None:
-    """Go to the most doubtful moment, and put its rival poses on stage to choose from."""
-    suggestion = study.doubt.suggestion if study.doubt else None
+def suggest_key(document: Document, matrix_model: MatrixModel) -> None:
+    """Go to the most doubtful moment, and preview its rival poses to choose from."""
+    suggestion = matrix_model.ambiguity.suggestion if matrix_model.ambiguity else None
     if suggestion is None:
         document.told.emit("No other path is nearly as good as this one, so no key is needed.")
         return
@@ -147,12 +147,12 @@ def suggest_key(document: Document, study: MatrixModel) -> None:
 
     def choose(rival: int) -> None:
         frames = [dict(zip(pair, (frame, rival), strict=True)).get(i) for i in range(len(clips))]
-        add_key(document, frames)
+        document.add_key(frames)
         document.playhead.show(frames)
 
     shown = [_around(first, frame, first.fps, f"{first.name}, frame {frame}")]
     shown += [_around(second, at, first.fps, f"{name}: frame {at}") for name, at in rivals.items()]
-    exhibit = Preview(
+    preview = Preview(
         tuple(shown),
         f"The most doubtful moment. Which pose of {second.name} matches? A is the present one.",
         (*map(document.colour, pair), *spare)[: len(shown)],
@@ -161,8 +161,8 @@ def suggest_key(document: Document, study: MatrixModel) -> None:
     )
     document.playhead.set_playing(False)
     document.playhead.seek(frame, pair[0])
-    document.set_exhibit(exhibit)
-    document.playhead.exhibit_frame = shown[0].n_frames // 2
+    document.set_preview(preview)
+    document.playhead.preview_frame = shown[0].n_frames // 2
     document.playhead.moved.emit()
 
 
@@ -207,7 +207,7 @@ def import_keys(document: Document, parent: QWidget, folder: Path) -> None:
 
     if answer != "Cancel":
         document.jobs.start(
-            "read keys", "Reading keys", lambda _: read_keys(path, asked), put, kind=JobKind.READ
+            "keys", "Reading keys", lambda _: read_keys(path, asked), put, kind=JobKind.READ
         )
 
 
@@ -216,9 +216,4 @@ def export_keys(document: Document, parent: QWidget, suggested: Path) -> None:
         document.refused.emit("There are no keys to export. Add one with S.")
     elif path := ask_where_to_save(parent, "Export keys", suggested, {".csv": "Table of keys"}):
         state = document.state
-        document.jobs.start(
-            f"export {path}",
-            "Exporting",
-            lambda _: write_keys(state, path),
-            lambda _: document.told.emit(f"Wrote {path}."),
-        )
+        start_export(document, path, lambda _: write_keys(state, path))

@@ -3,89 +3,115 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from alignment.io.load import READABLE
 from viewer.commands import clips
+from viewer.commands.gallery import GalleryCommands
+from viewer.commands.project import ProjectCommands
+from viewer.model.document import Document
 from viewer.model.takes import Take
 from viewer.project.file.schema import ENDING, is_project
-
-if TYPE_CHECKING:
-    from viewer.app.window import Window
+from viewer.widgets.notice import Notice
 
 
-def open_paths(
-    window: "Window",
-    paths: Sequence[str | Path],
-    hints: Mapping[str, Any] | None = None,
-    instead: bool = False,
-) -> None:
-    """A project opens, a folder goes to the library, and recordings join those that are open.
+class OpenCommands(QObject):
+    """Opens whatever the user names, and says in `advice` what was assumed about it."""
 
-    They take their place with `instead`, and always that of an untouched demo.
-    """
-    files = [Path(path) for path in paths]
-    document, projects = window.document, window.projects
-    if len(files) == 1 and is_project(files[0]):
-        projects.open_project(files[0])
-    elif len(files) == 1 and files[0].is_dir():
-        window.tabs.open("library").open_folder(files[0])  # type: ignore[attr-defined]
-    elif any(map(is_project, files)):
-        document.refused.emit("Open one project at a time, without other files.")
-    elif files:
-        instead = instead or not document.clips or (window.gallery.showing and not projects.unsaved)
+    folder_wanted = Signal(object)
+    """Emitted with the path of a folder, which is for the library to open."""
 
-        def opened() -> None:
+    def __init__(
+        self,
+        document: Document,
+        projects: ProjectCommands,
+        gallery: GalleryCommands,
+        advice: Notice,
+        parent_widget: QWidget,
+    ) -> None:
+        super().__init__(parent_widget)
+        self._document = document
+        self._projects = projects
+        self._gallery = gallery
+        self._advice = advice
+        self._widget = parent_widget
+        document.takes_added.connect(self._advise_on)
+
+    def open_paths(
+        self,
+        paths: Sequence[str | Path],
+        hints: Mapping[str, Any] | None = None,
+        instead: bool = False,
+    ) -> None:
+        """A project opens, a folder goes to the library, and recordings join those that are open.
+
+        They take their place with `instead`, and always that of an untouched demo.
+        """
+        files = [Path(path) for path in paths]
+        if len(files) == 1 and is_project(files[0]):
+            self._projects.open_project(files[0])
+        elif len(files) == 1 and files[0].is_dir():
+            self.folder_wanted.emit(files[0])
+        elif any(map(is_project, files)):
+            self._document.refused.emit("Open one project at a time, without other files.")
+        elif files:
+            untouched_demo = self._gallery.showing and not self._projects.unsaved
+            self._open_recordings(
+                files, hints, instead or untouched_demo or not self._document.clips
+            )
+
+    def choose_files(self, adding: bool) -> None:
+        """Several files that are opened together are a new piece of work, unless `adding`."""
+        endings = READABLE if adding else (ENDING, *READABLE)
+        kinds = f"Recordings ({' '.join(f'*{ending}' for ending in endings)});;All files (*)"
+        folder = next((str(path.parent) for path in self._projects.recent()), "")
+        title = "Add clips" if adding else "Open"
+        paths, _ = QFileDialog.getOpenFileNames(self._widget, title, folder, kinds)
+        self.open_paths(paths, instead=len(paths) > 1 and not adding)
+
+    def choose_folder(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self._widget, "Open a folder of takes"):
+            self.open_paths([folder])
+
+    def download_samples(self) -> None:
+        from viewer import samples
+
+        def offer(paths: list[Path]) -> None:
+            choices = [("Open three golf swings", lambda: self.open_paths(paths[:3], instead=True))]
+            self._advice.say(f"The samples are in {paths[0].parent}. {samples.CREDIT}", choices)
+
+        work = partial(samples.download, samples.default_folder())
+        self._document.jobs.start("samples", "Downloading samples", work, offer)
+
+    def _open_recordings(
+        self, files: list[Path], hints: Mapping[str, Any] | None, instead: bool
+    ) -> None:
+        document, projects = self._document, self._projects
+
+        def remember() -> None:
             if instead:
                 projects.start_untitled()
             projects.remember(take.path for take in document.state.takes[-len(files) :])
 
         if not instead or projects.may_discard():
-            document.jobs.cancel("read gallery")
-            document.open_files(files, hints, instead, opened)
+            self._gallery.cancel()
+            document.open_files(files, hints, instead, remember)
 
+    def _advise_on(self, takes: Sequence[Take]) -> None:
+        """Say what was assumed about files just read, and offer to settle each that is unclear."""
+        unclear = [take for take in takes if take.loaded.source.unclear]
+        if not unclear:
+            self._advice.clear()
+            return
+        first, *others = unclear
 
-def choose_files(window: "Window", adding: bool) -> None:
-    """Several files that are opened together are a new piece of work, unless `adding`."""
-    endings = READABLE if adding else (ENDING, *READABLE)
-    kinds = f"Recordings ({' '.join(f'*{ending}' for ending in endings)});;All files (*)"
-    folder = next((str(path.parent) for path in window.projects.recent()), "")
-    paths, _ = QFileDialog.getOpenFileNames(
-        window, "Add clips" if adding else "Open", folder, kinds
-    )
-    open_paths(window, paths, instead=len(paths) > 1 and not adding)
+        def settle() -> None:
+            clips.review_import(self._document, self._widget, first)
+            self._advise_on(others)
 
-
-def choose_folder(window: "Window") -> None:
-    if folder := QFileDialog.getExistingDirectory(window, "Open a folder of takes"):
-        open_paths(window, [folder])
-
-
-def advise_on(window: "Window", takes: Sequence[Take]) -> None:
-    """Say what was assumed about files just read, and offer to settle each that is unclear."""
-    advice, unclear = window.stage.advice, [take for take in takes if take.loaded.source.unclear]
-    if not unclear:
-        advice.clear()
-        return
-    first, *others = unclear
-
-    def settle() -> None:
-        clips.review_import(window.document, window, first)
-        advise_on(window, others)
-
-    more = f" ({len(others)} more to check)" if others else ""
-    notes = " ".join(first.loaded.source.notes)
-    advice.say(f"{first.name}: {notes}{more}", [("Import settings…", settle)])
-
-
-def download_samples(window: "Window") -> None:
-    from viewer import samples
-
-    def offer(paths: list[Path]) -> None:
-        choices = [("Open three golf swings", lambda: open_paths(window, paths[:3], instead=True))]
-        window.stage.advice.say(f"The samples are in {paths[0].parent}. {samples.CREDIT}", choices)
-
-    work = partial(samples.download, samples.default_folder())
-    window.document.jobs.start("samples", "Downloading samples", work, offer)
+        more = f" ({len(others)} more to check)" if others else ""
+        notes = " ".join(first.loaded.source.notes)
+        self._advice.say(f"{first.name}: {notes}{more}", [("Import settings…", settle)])

@@ -9,8 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from alignment._util.progress import Progress
 from alignment.errors import InstepError
-from viewer.commands import keys as project_keys
-from viewer.commands import relink as project_links
+from viewer.commands import keys, relink
 from viewer.dialogs.questions import ask
 from viewer.model.document import Document
 from viewer.model.jobs import JobKind
@@ -25,7 +24,7 @@ from viewer.widgets.controls import ask_where_to_save
 
 class ProjectCommands(QObject):
     changed = Signal()
-    """`title`, `path`, `unsaved` or `recent()` may be another."""
+    """Emitted when `title`, `path`, `unsaved` or `recent()` may have changed."""
 
     def __init__(self, document: Document, parent_widget: QWidget) -> None:
         super().__init__(parent_widget)
@@ -103,26 +102,26 @@ class ProjectCommands(QObject):
 
     def offer_recovery(self) -> bool:
         """Ask about work that a crash left behind. True if some is being opened."""
-        for shelter, written in recovery.abandoned():
+        for slot, written in recovery.find_abandoned():
             question = "Instep ended before this work was saved. Recover it?"
-            detail = _described(shelter.file, written)
+            detail = _describe(slot.file, written)
             answer = ask(self._widget, question, detail, ("Recover", "Discard", "Later"))
             if answer == "Recover":
-                self._recover(shelter, written)
+                self._recover(slot, written)
                 return True
             if answer == "Discard":
-                shelter.clear()
-            shelter.release()
+                slot.clear()
+            slot.release()
         return False
 
     def relink(self, index: int) -> None:
-        project_links.relink(self._document, self._widget, self._document.state.takes[index])
+        relink.relink(self._document, self._widget, self._document.state.takes[index])
 
     def import_keys(self) -> None:
-        project_keys.import_keys(self._document, self._widget, self._beside_clips(".csv").parent)
+        keys.import_keys(self._document, self._widget, self._beside_clips(".csv").parent)
 
     def export_keys(self) -> None:
-        project_keys.export_keys(self._document, self._widget, self._beside_clips("_keys.csv"))
+        keys.export_keys(self._document, self._widget, self._beside_clips("_keys.csv"))
 
     def remember(self, paths: Iterable[str | Path]) -> None:
         settings.remember_files(paths)
@@ -138,11 +137,9 @@ class ProjectCommands(QObject):
     def _want_again(self) -> None:
         self._given_up = False
 
-    def _recover(self, shelter: recovery.AutosaveSlot, written: float) -> None:
+    def _recover(self, slot: recovery.AutosaveSlot, written: float) -> None:
         store = self._store
-        self._open(
-            shelter.file, lambda copy, _: store.adopt_recovered(shelter, copy.origin, written)
-        )
+        self._open(slot.file, lambda copy, _: store.adopt_recovered(slot, copy.origin, written))
 
     def _open(self, path: Path, adopt: Callable[[Project, Stamp], None]) -> None:
         def work(progress: Progress) -> tuple[Stamp, Opened]:
@@ -160,9 +157,9 @@ class ProjectCommands(QObject):
             adopt(project, stamp)
             if opened.notes:
                 self._document.told.emit(" ".join(opened.notes))
-            project_links.offer_relinking(self._document, self._widget, opened.troubles)
+            relink.offer_relinking(self._document, self._widget, opened.troubles)
 
-        self._document.jobs.start("read project", "Opening", work, show, kind=JobKind.READ)
+        self._document.jobs.start("project", "Opening", work, show, kind=JobKind.READ)
 
     def _beside_clips(self, ending: str) -> Path:
         if self.path:
@@ -171,7 +168,7 @@ class ProjectCommands(QObject):
         return beside(takes[0], ending) if takes else Path.home() / f"Untitled{ending}"
 
 
-def _described(copy: Path, written: float) -> str:
+def _describe(copy: Path, written: float) -> str:
     when = time.strftime("%Y-%m-%d %H:%M", time.localtime(written))
     try:
         project, _ = read_project(copy)

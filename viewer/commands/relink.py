@@ -11,7 +11,7 @@ from viewer.dialogs.questions import ask_for_file, offer
 from viewer.model.document import Document
 from viewer.model.jobs import JobKind
 from viewer.model.takes import Take
-from viewer.project.load import Trouble, relinked, with_replacements
+from viewer.project.load import Trouble, read_replacements, with_replacements
 
 
 def offer_relinking(document: Document, parent: QWidget, troubles: Sequence[Trouble]) -> None:
@@ -36,7 +36,7 @@ def relink(
     start = next(filter(os.path.exists, (take.path, *take.path.parents)), take.path)
     kinds = f"Recordings ({' '.join(f'*{ending}' for ending in READABLE)})"
     if path := ask_for_file(parent, f"Relink {take.name}", start, kinds):
-        work = partial(relinked, document.state, take, path)
+        work = partial(read_replacements, document.state, take, path)
         channel = f"read {take.name}"
         document.jobs.start(
             channel, "Relinking", work, lambda pairs: _put(document, pairs, then), kind=JobKind.READ

@@ -71,7 +71,7 @@ class ImportDialog(QDialog):
         """For `load`. What was assumed counts as answered, now that it has been seen."""
         hints = dict(self._hints)
         if self.clip:
-            shown = self._shown(self.clip)
+            shown = self._hints_of(self.clip)
             settled = self.clip.source.assumed | ({"take"} if self.clip.source.takes else set())
             hints |= {name: shown[name] for name in sorted(settled)}
         return hints | ({"columns": list(self._columns)} if self._columns else {})
@@ -147,12 +147,12 @@ class ImportDialog(QDialog):
         self.preview.show_clip(None, ())
 
     @staticmethod
-    def _shown(clip: Clip) -> dict[str, Any]:
+    def _hints_of(clip: Clip) -> dict[str, Any]:
         source = clip.source
         return {"take": source.take, "fps": clip.fps, "up": source.up, "unit": source.unit}
 
     def _show(self, clip: Clip) -> None:
-        self.clip, source, shown = clip, clip.source, self._shown(clip)
+        self.clip, source, shown = clip, clip.source, self._hints_of(clip)
         placed = clip.positions is not None
         needed = {"take": bool(source.takes), "fps": True, "up": placed, "unit": placed}
         for name, widget in self._widgets.items():

@@ -99,7 +99,7 @@ class JointMatchDialog(QDialog):
         names, found = clip.point_names or (), match_roles(replace(clip, roles={}))
         for role in ROLES:
             box, chosen = self.boxes[index, role], clip.roles.get(role)
-            box.setItemText(_AUTOMATIC, _described(found, role, names))
+            box.setItemText(_AUTOMATIC, _describe(found, role, names))
             corrected = _FIRST_POINT + names.index(chosen) if chosen in names else _NONE
             box.setCurrentIndex(corrected if role in clip.roles else _AUTOMATIC)
 
@@ -124,7 +124,7 @@ def _title(role: str) -> str:
     return " ".join([*side, _MEANINGS.get(part, part)]).capitalize()
 
 
-def _described(found: PointGroups, role: str, names: tuple[str, ...]) -> str:
+def _describe(found: PointGroups, role: str, names: tuple[str, ...]) -> str:
     if role not in found:
         return "Not found"
     return " + ".join(names[point].rsplit(":", 1)[-1] for point in found[role]) + " (automatic)"

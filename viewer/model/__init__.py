@@ -1,1 +1,1 @@
-"""State, undoable edits, the project file, the clock and background jobs. No widgets."""
+"""State, undoable edits, the clock and background jobs. No widgets."""

@@ -11,6 +11,7 @@ from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.signal.resample import interpolate
+from alignment.signal.scaling import standard_deviation, standardize
 from viewer.model.matrix_model import embeddings_of
 
 _FULL_TINT = 0.25
@@ -20,11 +21,11 @@ _SHARED_SIGNALS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Comparable:
+class CommonSignals:
     names: tuple[str, ...]
     values: tuple[Floats, ...]
     """(frames, names) a clip. NaN is a gap."""
-    compared: int
+    n_primary: int
     """The first so many columns are of one kind and unit, and make up the difference."""
     unit: str = ""
     """Of those columns."""
@@ -38,23 +39,23 @@ class Comparable:
         """The signal that varies most in all clips; of a learnt space, its first axis."""
         if not self.alike:
             return self.names[0]
-        spread = np.prod([_spread(values[:, : self.compared]) for values in self.values], axis=0)
+        spread = np.prod([_spread(values[:, : self.n_primary]) for values in self.values], axis=0)
         return self.names[int(np.argmax(spread))]
 
     def unit_of(self, name: str) -> str:
-        return self.unit if name in self.names[: self.compared] else ""
+        return self.unit if name in self.names[: self.n_primary] else ""
 
     def tints(self, frames: Sequence[float]) -> list[Floats | None] | None:
         """For each clip but the reference, from 0 to 1, how far each point is from its match."""
         if not self.owners:
             return None
         both = zip(self.values, frames, strict=True)
-        poses = [interpolate(values, at)[: self.compared].reshape(-1, 3) for values, at in both]
+        poses = [interpolate(values, at)[: self.n_primary].reshape(-1, 3) for values, at in both]
         apart = [np.linalg.norm(pose - poses[0], axis=1) / _FULL_TINT for pose in poses]
         return [None, *(far[owner] for far, owner in zip(apart[1:], self.owners[1:], strict=True))]
 
 
-def comparable_of(clips: Sequence[Clip]) -> Comparable:
+def find_common_signals(clips: Sequence[Clip]) -> CommonSignals:
     from alignment.features import common
     from alignment.features.matching import shared_channels
 
@@ -65,22 +66,22 @@ def comparable_of(clips: Sequence[Clip]) -> Comparable:
         parts.append(common.channel_features(clips, options))
     if not parts:
         own = tuple(_liveliest_of(clip) for clip in clips)
-        return Comparable(("each clip's liveliest signal",), own, 1, "standardised", alike=False)
+        return CommonSignals(("each clip's liveliest signal",), own, 1, "standardised", alike=False)
     values = tuple(
         _without_lead_in(np.hstack([part.values[index] for part in parts]), clip)
         for index, clip in enumerate(clips)
     )
     names = tuple(name for part in parts for name in part.names)
     if not has_joints:
-        return Comparable(names, values, len(names))
+        return CommonSignals(names, values, len(names))
     joints = common.match_points(clips, options).positions
     owners = tuple(_owners(clip, places) for clip, places in zip(clips, joints, strict=True))
-    return Comparable(names, values, len(parts[0].names), "body sizes", owners=owners)
+    return CommonSignals(names, values, len(parts[0].names), "body sizes", owners=owners)
 
 
 def in_shared_space(
-    alignment: Alignment | None, pair: tuple[int, int], own: Comparable
-) -> Comparable:
+    alignment: Alignment | None, pair: tuple[int, int], own: CommonSignals
+) -> CommonSignals:
     """The first axes of the space that the method found, followed by the clips' own signal.
 
     Where each pair has a space of its own, it is this pair's, and the other clips have gaps.
@@ -96,7 +97,7 @@ def in_shared_space(
         at = np.linspace(0, len(embedding) - 1, last - first + 1)
         values[clip][first : last + 1, :count] = interpolate(embedding[:, :count], at)
     names = tuple(f"shared space, axis {axis + 1}" for axis in range(count))
-    return Comparable(names + own.names, tuple(values), count, alike=False)
+    return CommonSignals(names + own.names, tuple(values), count, alike=False)
 
 
 def _liveliest_of(clip: Clip) -> Floats:
@@ -104,14 +105,12 @@ def _liveliest_of(clip: Clip) -> Floats:
         values = clip.positions[:, :, 1]
     else:
         values = np.full((clip.n_frames, 1), np.nan) if clip.channels is None else clip.channels
-    spread = _spread(values)
-    column = _without_lead_in(values[:, [int(np.argmax(spread))]], clip)
-    return (column - np.nanmean(column)) / spread.max() if spread.max() > 0 else column * 0
+    liveliest = int(np.argmax(_spread(values)))
+    return standardize(_without_lead_in(values[:, [liveliest]], clip))
 
 
 def _spread(values: Floats) -> Floats:
-    sample = values[:: max(len(values) // _FRAMES_SEEN, 1)]
-    return np.ma.filled(np.ma.masked_invalid(sample).std(axis=0), 0.0)
+    return standard_deviation(values[:: max(len(values) // _FRAMES_SEEN, 1)])
 
 
 def _without_lead_in(values: Floats, clip: Clip) -> Floats:

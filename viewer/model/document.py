@@ -11,7 +11,7 @@ from alignment._util.progress import Progress, sub_progress
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
-from viewer.model import edits
+from viewer.model import edits, key_edits
 from viewer.model.jobs import JobKind, Jobs
 from viewer.model.playhead import Playhead
 from viewer.model.state import Keyframe, State
@@ -30,15 +30,15 @@ class Document(QObject):
     """Every edit is one undo step, and solves again if it changes the problem."""
 
     changed = Signal()
-    """`state` is another."""
+    """Emitted when `state` changes."""
     clips_changed = Signal()
-    """`state.takes` are others. Comes before `changed`."""
+    """Emitted when `state.takes` change, before `changed`."""
     solved = Signal()
-    """`alignment`, `current` or `failure` is another."""
+    """Emitted when `alignment`, `current` or `failure` may have changed."""
     view_changed = Signal()
     selection_changed = Signal()
-    """`selected`, `stretch` or the playhead's `active_clip` is another."""
-    exhibit_changed = Signal()
+    """Emitted when `selected`, `stretch` or the playhead's `active_clip` changes."""
+    preview_changed = Signal()
     theme_changed = Signal()
     told = Signal(str)
     """Emit it with a passing remark, such as that a file was written."""
@@ -58,12 +58,12 @@ class Document(QObject):
         """The uids of the selected keys."""
         self.stretch: Stretch | None = None
         """The range selected on the timeline."""
-        self.exhibit: Preview | None = None
+        self.preview: Preview | None = None
         self.pinned: Pin | None = None
         self.undo_steps: list[tuple[str, State]] = []
         self.redo_steps: list[tuple[str, State]] = []
         self.jobs = Jobs(self)
-        self.playhead = Playhead(self)
+        self.playhead = Playhead(self, parent=self)
         self._on_trial: State | None = None
         self._reads = 0
         self.jobs.refused.connect(self.refused)
@@ -95,6 +95,11 @@ class Document(QObject):
     def selected_keys(self) -> list[Keyframe]:
         return [key for key in self.state.keys if key.uid in self.selected]
 
+    # The scene panel's names for `preview`, `preview_changed` and `set_preview`.
+    exhibit = property(lambda self: self.preview)
+    exhibit_changed = property(lambda self: self.preview_changed)
+    set_exhibit = property(lambda self: self.set_preview)
+
     def colour(self, clip: int) -> str:
         return self.theme.clip_colour(self.state.takes[clip].colour)
 
@@ -110,6 +115,15 @@ class Document(QObject):
             self.redo_steps.clear()
             self._become(state)
         return True
+
+    def add_key(self, frames: Sequence[float | None] | None = None) -> None:
+        """Add a key at these frames, or at those that the clips show, and select it."""
+        whole = tuple(None if at is None else round(at) for at in frames or self.playhead.frames)
+        before = self.state.keys
+        if self.edit("Add key", lambda state: key_edits.tie(state, whole)):
+            new = [key for key in self.state.keys if key not in before]
+            there = [key for key in self.state.keys if key.frames == whole]
+            self.select(key.uid for key in new or there)
 
     def undo(self) -> None:
         self._travel(self.undo_steps, self.redo_steps)
@@ -201,11 +215,11 @@ class Document(QObject):
         self.stretch = stretch
         self.selection_changed.emit()
 
-    def set_exhibit(self, exhibit: Preview | None) -> None:
-        """Put clips on stage until the next seek or edit. `playhead.set_playing` plays them."""
-        if exhibit is not self.exhibit:
-            self.exhibit, self.playhead.exhibit_frame = exhibit, 0.0
-            self.exhibit_changed.emit()
+    def set_preview(self, preview: Preview | None) -> None:
+        """Show other clips in the scene until the next seek or edit. `playhead.set_playing` plays them."""
+        if preview is not self.preview:
+            self.preview, self.playhead.preview_frame = preview, 0.0
+            self.preview_changed.emit()
 
     def set_pinned(self, pinned: Pin | None) -> None:
         self.pinned = pinned
@@ -249,7 +263,7 @@ class Document(QObject):
             self.playhead.blockSignals(False)
             self.clips_changed.emit()
             self.playhead.moved.emit()
-        self.set_exhibit(None)
+        self.set_preview(None)
         self.changed.emit()
         self.selection_changed.emit()
         self.solved.emit()

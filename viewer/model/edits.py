@@ -8,13 +8,13 @@ from alignment.errors import InstepError
 from alignment.methods import method_named
 from viewer.model.key_edits import with_keys
 from viewer.model.state import State
-from viewer.model.takes import Take, told_apart
+from viewer.model.takes import Take, make_distinct
 
 
 def add_takes(state: State, added: Iterable[Take]) -> State:
     takes = list(state.takes)
     for take in added:
-        takes.append(told_apart(take, takes))
+        takes.append(make_distinct(take, takes))
     blanks = (None,) * (len(takes) - len(state.takes))
     keys = tuple(replace(key, frames=key.frames + blanks) for key in state.keys)
     return replace(state, takes=tuple(takes), keys=keys)

@@ -28,9 +28,9 @@ class KeyDrag(QObject):
 
     changed = Signal()
 
-    def __init__(self, document: Document, study: MatrixModel) -> None:
+    def __init__(self, document: Document, matrix_model: MatrixModel) -> None:
         super().__init__(document)
-        self._document, self._study = document, study
+        self._document, self._matrix_model = document, matrix_model
         self._held: Keyframe | None = None
         self._room: dict[int, tuple[int, int]] = {}
         self._preview: State | None = None
@@ -43,7 +43,7 @@ class KeyDrag(QObject):
         document.solved.connect(self._on_solved)
         document.view_changed.connect(self._find_landmarks)
         document.clips_changed.connect(self._find_landmarks)
-        study.changed.connect(self._make_tables)
+        matrix_model.changed.connect(self._make_tables)
 
     @property
     def keys(self) -> tuple[Keyframe, ...]:
@@ -78,11 +78,11 @@ class KeyDrag(QObject):
             return
         state = self._document.state
         whole = {
-            clip: self._snapped(clip, at + shifts[clip], snap_reach[clip]) - at
+            clip: self._snap(clip, at + shifts[clip], snap_reach[clip]) - at
             for clip, at in enumerate(held.frames)
             if at is not None and clip in shifts
         }
-        keys = key_edits.shifted_keys(state, self._moving, whole, self._room)
+        keys = key_edits.preview_shift(state, self._moving, whole, self._room)
         if keys != self.keys:
             self._preview = replace(state, keys=keys)
             self._show(self._preview, held)
@@ -130,13 +130,13 @@ class KeyDrag(QObject):
         return None if alignment is None else alignment.path[:, list(self._document.view.pair)]
 
     def _make_tables(self) -> None:
-        ground, held = self._study.current, self._held
-        if not (ground and ground.solved_on and held and len(self._moving) == 1):
+        pair_costs, held = self._matrix_model.current, self._held
+        if not (pair_costs and pair_costs.solved_on and held and len(self._moving) == 1):
             return
-        if self._tables_for != (ground, held.uid):
-            self._tables_for, state = (ground, held.uid), self._document.state
+        if self._tables_for != (pair_costs, held.uid):
+            self._tables_for, state = (pair_costs, held.uid), self._document.state
             others = replace(state, keys=tuple(key for key in state.keys if key.uid != held.uid))
-            work = partial(_tables, ground, others)
+            work = partial(_tables, pair_costs, others)
             self._document.jobs.start("tables", "", work, self._take_tables, lambda _: None)
 
     def _take_tables(self, through: "ForwardBackward") -> None:
@@ -159,7 +159,7 @@ class KeyDrag(QObject):
             self._path = None
             self.changed.emit()
 
-    def _snapped(self, clip: int, frame: float, reach: float) -> int:
+    def _snap(self, clip: int, frame: float, reach: float) -> int:
         marks = self._landmarks.get(self._document.clips[clip], ())
         if self._document.view.snap and len(marks):
             nearest = int(marks[np.argmin(np.abs(np.subtract(marks, frame)))])
@@ -179,10 +179,10 @@ def _corners(keys: tuple[Key, ...]) -> Floats:
     return np.array([key.frames for key in keys], dtype=float)
 
 
-def _tables(ground: PairCosts, others: State, progress: Progress) -> "ForwardBackward":
+def _tables(pair_costs: PairCosts, others: State, progress: Progress) -> "ForwardBackward":
     from alignment.dtw.forward_backward import ForwardBackward
 
-    return ForwardBackward(ground.cost_model, others.keys_of_pair(ground.pair), progress)
+    return ForwardBackward(pair_costs.cost_model, others.keys_of_pair(pair_costs.pair), progress)
 
 
 def _landmarks(clips: list[Clip], progress: Progress) -> dict[Clip, Ints]:

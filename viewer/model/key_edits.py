@@ -77,10 +77,10 @@ def delete_keys(state: State, uids: Collection[int]) -> State:
 def shift_keys(state: State, uids: Collection[int], shifts: Mapping[int, int]) -> State:
     """Move keys together by `shifts[clip]` frames, as far as their neighbours allow."""
     room = {clip: room_to_move(state, uids, clip) for clip in shifts}
-    return with_keys(state, shifted_keys(state, uids, shifts, room))
+    return with_keys(state, preview_shift(state, uids, shifts, room))
 
 
-def shifted_keys(
+def preview_shift(
     state: State,
     uids: Collection[int],
     shifts: Mapping[int, int],
@@ -88,11 +88,11 @@ def shifted_keys(
 ) -> tuple[Keyframe, ...]:
     by = {clip: min(max(shift, room[clip][0]), room[clip][1]) for clip, shift in shifts.items()}
 
-    def moved(key: Keyframe) -> Keyframe:
+    def shift(key: Keyframe) -> Keyframe:
         frames = (at if at is None else at + by.get(i, 0) for i, at in enumerate(key.frames))
         return replace(key, frames=tuple(frames))
 
-    return tuple(moved(key) if key.uid in uids and not key.locked else key for key in state.keys)
+    return tuple(shift(key) if key.uid in uids and not key.locked else key for key in state.keys)
 
 
 def room_to_move(state: State, uids: Collection[int], clip: int) -> tuple[int, int]:

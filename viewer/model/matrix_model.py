@@ -35,53 +35,55 @@ class PairCosts:
 
 
 class MatrixModel(QObject):
-    """`ground` may be an edit behind the document, but is never that of other recordings."""
+    """`pair_costs` may be an edit behind the document, but is never that of other recordings."""
 
     changed = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
-        self.ground: PairCosts | None = None
-        self.doubt: Ambiguity | None = None
+        self.pair_costs: PairCosts | None = None
+        self.ambiguity: Ambiguity | None = None
         self._asked: tuple[object, ...] = ()
         document.solved.connect(self._follow)
         document.view_changed.connect(self._follow)
 
     @property
     def current(self) -> PairCosts | None:
-        """The ground of exactly the document's state."""
-        if self.ground and self.ground.state.same_problem(self._document.state):
-            return self.ground
+        """The costs of exactly the document's state."""
+        if self.pair_costs and self.pair_costs.state.same_problem(self._document.state):
+            return self.pair_costs
         return None
 
     def _follow(self) -> None:
-        document, ground = self._document, self.ground
+        document, pair_costs = self._document, self.pair_costs
         state, pair, alignment = document.state, document.view.pair, document.current
-        if ground and not (ground.pair == pair and ground.state.same_recordings(state)):
+        if pair_costs and not (pair_costs.pair == pair and pair_costs.state.same_recordings(state)):
             self._take(None)
         asked = (pair, alignment or (document.failure and state))
         if asked != self._asked:
             self._asked = asked
-            document.jobs.cancel("ground", "doubt")
+            document.jobs.cancel("pair costs", "ambiguity")
             if alignment or document.failure:
-                work = partial(_ground, state, pair, alignment)
-                document.jobs.start("ground", "", work, self._take, lambda _: self._take(None))
+                work = partial(_compute_pair_costs, state, pair, alignment)
+                document.jobs.start("pair costs", "", work, self._take, lambda _: self._take(None))
 
-    def _take(self, ground: PairCosts | None) -> None:
-        self.ground, self.doubt = ground, None
-        if ground:
-            self._document.jobs.start("doubt", "", lambda p: _doubt(ground, p), self._take_doubt)
+    def _take(self, pair_costs: PairCosts | None) -> None:
+        self.pair_costs, self.ambiguity = pair_costs, None
+        if pair_costs:
+            self._document.jobs.start(
+                "ambiguity", "", lambda p: _measure_ambiguity(pair_costs, p), self._take_ambiguity
+            )
         else:
             self._asked = ()
         self.changed.emit()
 
-    def _take_doubt(self, doubt: "Ambiguity | None") -> None:
-        self.doubt = doubt
+    def _take_ambiguity(self, ambiguity: "Ambiguity | None") -> None:
+        self.ambiguity = ambiguity
         self.changed.emit()
 
 
-def _ground(
+def _compute_pair_costs(
     state: State, pair: tuple[int, int], alignment: Alignment | None, progress: Progress
 ) -> PairCosts:
     from alignment.dtw.matrices import allowed_region
@@ -90,11 +92,15 @@ def _ground(
     solution = alignment.solutions.get(pair) if alignment else None
     own = solution.cost_model if solution else None
     cost_model = (own or _stand_in(state, pair, alignment)).shifted(*starts)
-    ground = PairCosts(state, pair, cost_model, state.keys_of_pair(pair), solved_on=own is not None)
+    pair_costs = PairCosts(
+        state, pair, cost_model, state.keys_of_pair(pair), solved_on=own is not None
+    )
     joint_warps = (
         tuple(joint_warp.path + starts for joint_warp in solution.joint_warps) if solution else ()
     )
-    return replace(ground, allowed=allowed_region(cost_model, ground.keys), joint_warps=joint_warps)
+    return replace(
+        pair_costs, allowed=allowed_region(cost_model, pair_costs.keys), joint_warps=joint_warps
+    )
 
 
 def embeddings_of(alignment: Alignment | None, clips: tuple[int, ...]) -> list[Floats] | None:
@@ -120,10 +126,10 @@ def _stand_in(state: State, pair: tuple[int, int], alignment: Alignment | None) 
     raise InstepError(f"{clips[0].name} and {clips[1].name} have no costs to show.")
 
 
-def _doubt(ground: PairCosts, progress: Progress) -> "Ambiguity | None":
+def _measure_ambiguity(pair_costs: PairCosts, progress: Progress) -> "Ambiguity | None":
     from alignment.analysis.ambiguity import measure_ambiguity
 
     try:
-        return measure_ambiguity(ground.cost_model, ground.keys, progress)
+        return measure_ambiguity(pair_costs.cost_model, pair_costs.keys, progress)
     except InstepError:
         return None  # No path fits, which the failed solve has said already.

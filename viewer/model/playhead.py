@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +11,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from alignment._util.arrays import Floats
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
-
-if TYPE_CHECKING:
-    from viewer.model.document import Document
+from viewer.model.view_state import Preview, View
 
 _TICK_MS = 16
 
@@ -39,16 +37,35 @@ def playback_seconds(clips: Sequence[Clip], alignment: Alignment | None) -> floa
     return max((clip.span[1] - 1 - clip.span[0]) / clip.fps for clip in lasting)
 
 
+class Playable(Protocol):
+    """What the playhead needs of the document that owns it."""
+
+    view: View
+    preview: Preview | None
+
+    @property
+    def clips(self) -> tuple[Clip, ...]: ...
+
+    @property
+    def in_step(self) -> Alignment | None: ...
+
+    def set_view(self, **changes: Any) -> None: ...
+
+    def set_preview(self, preview: Preview | None) -> None: ...
+
+
 class Playhead(QObject):
+    """Holds the frame that each clip shows, and moves them together."""
+
     moved = Signal()
     playing_changed = Signal()
 
-    def __init__(self, document: "Document") -> None:
-        super().__init__(document)
+    def __init__(self, document: Playable, parent: QObject) -> None:
+        super().__init__(parent)
         self._document = document
         self.frames: tuple[float, ...] = ()
         """One a clip."""
-        self.exhibit_frame = 0.0
+        self.preview_frame = 0.0
         self.active_clip = 0
         """The selected clip, which steps apply to while the clips are unlinked."""
         self._time = 0.0  # in frames of the reference; past its end while a longer clip plays on
@@ -56,13 +73,16 @@ class Playhead(QObject):
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
 
+    # The scene panel's name for `preview_frame`.
+    exhibit_frame = property(lambda self: self.preview_frame)
+
     @property
     def playing(self) -> bool:
         return self._timer.isActive()
 
     def set_playing(self, playing: bool) -> None:
-        if playing and (self._document.clips or self._document.exhibit):
-            if not self._document.exhibit and self._time >= self._range()[1]:
+        if playing and (self._document.clips or self._document.preview):
+            if not self._document.preview and self._time >= self._range()[1]:
                 self._time = self._range()[0]
             self._document.set_view(linked=True)
             self._last_tick = time.perf_counter()
@@ -83,7 +103,7 @@ class Playhead(QObject):
 
     def show(self, frames: Sequence[float | None]) -> None:
         """Show exactly these frames. A clip with None follows the first that has one."""
-        self._document.set_exhibit(None)
+        self._document.set_preview(None)
         clip, frame = next((i, at) for i, at in enumerate(frames) if at is not None)
         followed = self._follow(frame, clip) if None in frames else frames
         self.frames = tuple(
@@ -123,9 +143,9 @@ class Playhead(QObject):
     def advance(self, seconds: float) -> None:
         document = self._document
         seconds *= document.view.speed
-        if document.exhibit:
-            first = document.exhibit.clips[0]
-            self.exhibit_frame = (self.exhibit_frame + seconds * first.fps) % first.n_frames
+        if document.preview:
+            first = document.preview.clips[0]
+            self.preview_frame = (self.preview_frame + seconds * first.fps) % first.n_frames
         elif document.clips:
             start, end = self._range()
             self._time += seconds * document.clips[0].fps

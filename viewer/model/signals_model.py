@@ -12,7 +12,7 @@ from alignment._util.progress import Progress
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.signal.resample import interpolate
-from viewer.model.common_signals import Comparable, comparable_of, in_shared_space
+from viewer.model.common_signals import CommonSignals, find_common_signals, in_shared_space
 from viewer.model.document import Document
 from viewer.model.flaws import Flaws, flaws_of
 from viewer.model.view_state import View
@@ -20,7 +20,7 @@ from viewer.model.view_state import View
 _LANE_SAMPLES = 1200
 
 
-class Remainder(NamedTuple):
+class Residual(NamedTuple):
     """What is left between one clip and the reference, over the part that they share."""
 
     clip: int
@@ -32,15 +32,15 @@ class Remainder(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Compared:
+class PlottedSignals:
     clips: tuple[Clip, ...] = ()
-    own: Comparable | None = None
+    own: CommonSignals | None = None
     """What the clips offer by themselves, kept because it outlasts every edit of a key."""
-    shown: Comparable | None = None
+    shown: CommonSignals | None = None
     signal: str = ""
     traces: tuple[Floats, ...] = ()
     """The plotted signal, (frames,) a clip."""
-    remainders: tuple[Remainder, ...] = ()
+    residuals: tuple[Residual, ...] = ()
     flaws: tuple[Flaws, ...] = ()
 
 
@@ -50,7 +50,7 @@ class SignalsModel(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
-        self.found = Compared()
+        self.found = PlottedSignals()
         self._asked: tuple[object, ...] = ()
         self._state = document.state
         document.clips_changed.connect(self._follow)
@@ -60,48 +60,52 @@ class SignalsModel(QObject):
     def _follow(self) -> None:
         document, before = self._document, self.found
         if not document.state.same_recordings(self._state):
-            self._take(Compared())
+            self._take(PlottedSignals())
         self._state = document.state
         clips, alignment, view = document.clips, document.alignment, document.view
         if (asked := (clips, alignment, view.signal, view.pair)) == self._asked:
             return
         self._asked = asked
         if clips:
-            work = partial(_compare, clips, alignment, view, before)
-            document.jobs.start("compare", "", work, self._take, lambda _: self._take(Compared()))
+            work = partial(_compute_signals, clips, alignment, view, before)
+            document.jobs.start(
+                "compare", "", work, self._take, lambda _: self._take(PlottedSignals())
+            )
         else:
             document.jobs.cancel("compare")
 
-    def _take(self, found: Compared) -> None:
+    def _take(self, found: PlottedSignals) -> None:
         self.found = found
         self.changed.emit()
 
 
-def _compare(
+def _compute_signals(
     clips: tuple[Clip, ...],
     alignment: Alignment | None,
     view: View,
-    before: Compared,
+    before: PlottedSignals,
     progress: Progress,
-) -> Compared:
-    own = before.own if before.own and before.clips == clips else comparable_of(clips)
+) -> PlottedSignals:
+    own = before.own if before.own and before.clips == clips else find_common_signals(clips)
     progress(0.5, "Comparing")
     shown = own if own.alike else in_shared_space(alignment, view.pair, own)
     signal = view.signal if view.signal in shown.names else shown.usual
     traces = tuple(values[:, shown.names.index(signal)] for values in shown.values)
     others = range(1, len(clips))
-    remainders = tuple(_remainder(clip, alignment, shown) for clip in others) if alignment else ()
-    return Compared(clips, own, shown, signal, traces, remainders, flaws_of(clips, alignment))
+    residuals = (
+        tuple(_compute_residual(clip, alignment, shown) for clip in others) if alignment else ()
+    )
+    return PlottedSignals(clips, own, shown, signal, traces, residuals, flaws_of(clips, alignment))
 
 
-def _remainder(clip: int, alignment: Alignment, shown: Comparable) -> Remainder:
+def _compute_residual(clip: int, alignment: Alignment, shown: CommonSignals) -> Residual:
     knots, _ = alignment.knots(0, clip)
     count = int(np.clip(knots[-1] - knots[0] + 1, 2, _LANE_SAMPLES))
     ours = np.linspace(knots[0], max(knots[-1], knots[0] + 1), count)
     theirs = alignment.map(ours, 0, clip)
     apart = interpolate(shown.values[0], ours) - interpolate(shown.values[clip], theirs)
-    squares = apart[:, : shown.compared] ** 2
+    squares = apart[:, : shown.n_primary] ** 2
     seen = np.isfinite(squares).sum(axis=1)
     mean = np.where(seen, np.nansum(squares, axis=1) / np.maximum(seen, 1), np.nan)
     rates = alignment.timebases[0].fps / alignment.timebases[clip].fps
-    return Remainder(clip, ours, np.sqrt(mean), np.gradient(theirs, ours) * rates)
+    return Residual(clip, ours, np.sqrt(mean), np.gradient(theirs, ours) * rates)

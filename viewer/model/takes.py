@@ -69,7 +69,7 @@ def checksum_of(path: Path) -> str:
         raise InstepError(f"{path}: cannot be read ({error.strerror}).") from error
 
 
-def told_apart(take: Take, others: Sequence[Take]) -> Take:
+def make_distinct(take: Take, others: Sequence[Take]) -> Take:
     """The take with a colour and a name that none of the others has."""
     colour = next(each for each in count() if each not in {other.colour for other in others})
     names = [take.name, take.path.name, *(f"{take.name} ({n + 2})" for n in range(len(others)))]

@@ -47,7 +47,7 @@ class Pin:
 
 @dataclass(frozen=True, eq=False)
 class Preview:
-    """Clips that take the stage for a while without joining the project.
+    """Clips that the scene shows for a while without joining the project.
 
     They are in step already: frame i of each is shown together, at the first one's rate, under
     its name.

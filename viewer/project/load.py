@@ -45,7 +45,9 @@ def open_project(path: Path, progress: Progress = silent) -> Opened:
     return Opened(replace(project, state=state), troubles, notes)
 
 
-def relinked(state: State, take: Take, path: Path, progress: Progress) -> list[tuple[Take, Take]]:
+def read_replacements(
+    state: State, take: Take, path: Path, progress: Progress
+) -> list[tuple[Take, Take]]:
     """`take` on another file, and any missing takes that lie unchanged beside that: (old, new)."""
     try:
         pairs = [(take, _read_as(take, path, progress))]

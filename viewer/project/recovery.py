@@ -22,7 +22,7 @@ class AutosaveSlot:
     """The place of one window's copy. Nothing is on disk until the first `keep`."""
 
     def __init__(self, name: str = "") -> None:
-        self._folder = _shelters() / (name or uuid.uuid4().hex)
+        self._folder = _recovery_folder() / (name or uuid.uuid4().hex)
         self.file = self._folder / f"unsaved{ENDING}"
         self._lock = QLockFile(f"{self._folder}.lock")
         self._lock.setStaleLockTime(0)  # stale when its process is gone, never by its age
@@ -50,20 +50,20 @@ class AutosaveSlot:
         self._lock.unlock()
 
 
-def abandoned() -> Iterator[tuple[AutosaveSlot, float]]:
+def find_abandoned() -> Iterator[tuple[AutosaveSlot, float]]:
     """The copies that no running window has, each claimed, with its time; the latest first."""
     times = {}
-    for name in {path.stem for path in _shelters().glob("*")}:
+    for name in {path.stem for path in _recovery_folder().glob("*")}:
         times[name] = 0.0
         with suppress(OSError):
             times[name] = AutosaveSlot(name).file.stat().st_mtime
     for name in sorted(times, key=times.__getitem__, reverse=True):
-        if (shelter := AutosaveSlot(name)).claim():
-            if shelter.file.is_file():
-                yield shelter, times[name]
+        if (slot := AutosaveSlot(name)).claim():
+            if slot.file.is_file():
+                yield slot, times[name]
             else:
-                shelter.clear()
+                slot.clear()
 
 
-def _shelters() -> Path:
+def _recovery_folder() -> Path:
     return home() / "recovery"

@@ -21,7 +21,7 @@ Stamp = tuple[int, int] | None
 
 class ProjectStore(QObject):
     changed = Signal()
-    """`path` or `unsaved` may be another."""
+    """Emitted when `path` or `unsaved` may have changed."""
 
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
@@ -32,8 +32,8 @@ class ProjectStore(QObject):
         self._stamp: Stamp = None
         self._to_compare: Project | None = None
         self._awaits_result = False
-        self._shelter = AutosaveSlot()
-        self._sheltered = self._warned = False
+        self._slot = AutosaveSlot()
+        self._slot_in_use = self._warned = False
         self._timer = QTimer(self, interval=_AUTOSAVE_MS, singleShot=True)
         self._timer.timeout.connect(self._autosave)
         document.changed.connect(self._on_change)
@@ -55,11 +55,11 @@ class ProjectStore(QObject):
         self._to_compare, self._awaits_result = project, False
         self._on_change()
 
-    def adopt_recovered(self, shelter: AutosaveSlot, origin: Path | None, written: float) -> None:
-        """The copy stays in its shelter, now ours, until the work is saved or given up."""
+    def adopt_recovered(self, slot: AutosaveSlot, origin: Path | None, written: float) -> None:
+        """The copy stays in its slot, now ours, until the work is saved or given up."""
         self.wait()
-        self._shelter.clear()
-        self._shelter, self._sheltered = shelter, True
+        self._slot.clear()
+        self._slot, self._slot_in_use = slot, True
         stamp = stamp_of(origin) if origin else None
         saved_since = stamp is not None and stamp[0] > written * 1e9
         self.path, self._saved, self._stamp = origin, None, None if saved_since else stamp
@@ -85,9 +85,9 @@ class ProjectStore(QObject):
         if self.unsaved and not given_up:
             self._autosave()
             self.wait()
-            self._shelter.release()
+            self._slot.release()
         else:
-            self._shelter.clear()
+            self._slot.clear()
 
     def _snapshot(self, result: SavedResult | None = None) -> Project:
         document = self._document
@@ -147,20 +147,20 @@ class ProjectStore(QObject):
         self.changed.emit()
 
     def _autosave(self) -> None:
-        shelter, jobs = self._shelter, self._document.jobs
+        slot, jobs = self._slot, self._document.jobs
         if self.unsaved:
             copy = replace(self._snapshot(), origin=self.path)
             jobs.start(
                 "autosave",
                 "",
-                lambda _: shelter.keep(copy),
+                lambda _: slot.keep(copy),
                 lambda _: None,
                 self._warn,
                 kind=JobKind.SAVE,
             )
-        elif self._sheltered:
-            jobs.start("autosave", "", lambda _: shelter.clear(), lambda _: None, kind=JobKind.SAVE)
-        self._sheltered = self.unsaved
+        elif self._slot_in_use:
+            jobs.start("autosave", "", lambda _: slot.clear(), lambda _: None, kind=JobKind.SAVE)
+        self._slot_in_use = self.unsaved
 
     def _warn(self, cause: str) -> None:
         if not self._warned:

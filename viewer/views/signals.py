@@ -23,9 +23,9 @@ _MOST_THICK_CURVES = 4
 class SignalsPlot(LivePlot):
     """Time is in seconds from the start of each clip's span: its own, and then the reference's."""
 
-    def __init__(self, document: Document, comparison: SignalsModel, drag: KeyDrag) -> None:
+    def __init__(self, document: Document, signals_model: SignalsModel, drag: KeyDrag) -> None:
         super().__init__(document)
-        self._comparison, self._drag = comparison, drag
+        self._signals_model, self._drag = signals_model, drag
         self._lengths: tuple[float, ...] = ()
         self.before, self.after = self.add_plot(0), self.add_plot(1)
         self.grid.layout.setContentsMargins(0, 20, 10, 0)
@@ -36,26 +36,26 @@ class SignalsPlot(LivePlot):
                 plot.getAxis(side).setStyle(maxTickLevel=0, tickLength=3)
         self.setAccessibleName("Signals before and after")
         self.setMinimumSize(240, 72)
-        comparison.changed.connect(self._follow)
+        signals_model.changed.connect(self._follow)
         document.clips_changed.connect(self._follow)
         drag.changed.connect(self.redraw_still)
         self.restyle()
 
     def empty_text(self) -> str:
-        if self._comparison.found.traces:
+        if self._signals_model.found.traces:
             return ""
         return "A signal of each recording is plotted here, before and after alignment."
 
     def paint_still(self, painter: QPainter) -> None:
-        document, found = self._document, self._comparison.found
-        before, after = self.lens(self.before), self.lens(self.after)
+        document, found = self._document, self._signals_model.found
+        before, after = self.view_transform(self.before), self.view_transform(self.after)
         unit = found.shown.unit_of(found.signal) if found.shown else ""
         signal = f"{found.signal} ({unit})" if unit else found.signal
-        for lens, title, time in (
+        for transform, title, time in (
             (before, f"Before: {signal}", "seconds"),
             (after, "After", f"seconds of {document.clips[0].name}"),
         ):
-            above = QRectF(lens.rect.left(), 0, lens.rect.width(), lens.rect.top())
+            above = QRectF(transform.rect.left(), 0, transform.rect.width(), transform.rect.top())
             room = painter.fontMetrics().horizontalAdvance(title) + 12
             write(painter, above, title, document.theme.text)
             write(painter, above.adjusted(room, 0, 0, 0), time, document.theme.quiet, RIGHT)
@@ -69,7 +69,7 @@ class SignalsPlot(LivePlot):
 
     def paint_live(self, painter: QPainter) -> None:
         document, frames = self._document, self._document.playhead.frames
-        before, after = self.lens(self.before), self.lens(self.after)
+        before, after = self.view_transform(self.before), self.view_transform(self.after)
         with inside(painter, before.rect):
             painter.setPen(pen(document.theme.canvas))
             for clip in self._shown():
@@ -84,12 +84,12 @@ class SignalsPlot(LivePlot):
 
     def press(self, at: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture:
         document, plot = self._document, self.plot_at(at)
-        lens = self.lens(plot)
-        clip = self._nearest_curve(lens, at) if plot is self.before else 0
+        transform = self.view_transform(plot)
+        clip = self._nearest_curve(transform, at) if plot is self.before else 0
 
         def scrub(to: QPointF) -> None:
             document.playhead.set_playing(False)
-            document.playhead.seek(round(float(self._frames(lens.data(to)[0], clip))), clip)
+            document.playhead.seek(round(float(self._frames(transform.data(to)[0], clip))), clip)
 
         scrub(at)
         return Gesture(scrub)
@@ -105,20 +105,20 @@ class SignalsPlot(LivePlot):
         own = self._document.clips[clip]
         return np.multiply(seconds, own.fps) + own.span[0]
 
-    def _point(self, lens: ViewTransform, clip: int, frame: float) -> QPointF:
-        value = interpolate(self._comparison.found.traces[clip], frame)
-        return lens.point(float(self._seconds(frame, clip)), float(value))
+    def _point(self, transform: ViewTransform, clip: int, frame: float) -> QPointF:
+        value = interpolate(self._signals_model.found.traces[clip], frame)
+        return transform.point(float(self._seconds(frame, clip)), float(value))
 
-    def _nearest_curve(self, lens: ViewTransform, at: QPointF) -> int:
+    def _nearest_curve(self, transform: ViewTransform, at: QPointF) -> int:
         def distance(clip: int) -> float:
-            frame = float(self._frames(lens.data(at)[0], clip))
+            frame = float(self._frames(transform.data(at)[0], clip))
             ended = frame > self._document.clips[clip].span[1]
-            gap = abs(self._point(lens, clip, frame).y() - at.y())
+            gap = abs(self._point(transform, clip, frame).y() - at.y())
             return np.inf if ended or np.isnan(gap) else gap
 
         return min(self._shown(), key=distance, default=0)
 
-    def _mapped(self, frames: Floats, source: int, target: int) -> Floats:
+    def _map_frames(self, frames: Floats, source: int, target: int) -> Floats:
         """By the alignment, or by the path that a dragged key previews."""
         document, path = self._document, self._drag.path
         if self._drag.previewing and path is not None and {source, target} == {*document.view.pair}:
@@ -128,34 +128,39 @@ class SignalsPlot(LivePlot):
             )
         return document.alignment.map(frames, source, target) if document.alignment else frames
 
-    def _paint_curve(self, painter: QPainter, lens: ViewTransform, clip: int, clock: int) -> None:
+    def _paint_curve(
+        self, painter: QPainter, transform: ViewTransform, clip: int, clock: int
+    ) -> None:
         """`clock` is the clip in whose time the curve is drawn."""
-        values, (first, stop) = self._comparison.found.traces[clip], self._document.clips[clip].span
-        start, end = self._mapped(self._frames(lens.across, clock), clock, clip)
-        frames = outline(values, start, end, lens.rect.width())
+        values, (first, stop) = (
+            self._signals_model.found.traces[clip],
+            self._document.clips[clip].span,
+        )
+        start, end = self._map_frames(self._frames(transform.across, clock), clock, clip)
+        frames = outline(values, start, end, transform.rect.width())
         frames = frames[(frames >= first) & (frames < stop)]
-        times = self._seconds(self._mapped(frames.astype(float), clip, clock), clock)
+        times = self._seconds(self._map_frames(frames.astype(float), clip, clock), clock)
         width = 1.6 if len(self._document.clips) <= _MOST_THICK_CURVES else 1.0
         curve(
             painter,
-            lens.xs(times),
-            lens.ys(values[frames]),
+            transform.xs(times),
+            transform.ys(values[frames]),
             pen(self._document.colour(clip), width),
         )
 
-    def _paint_links(self, painter: QPainter, lens: ViewTransform) -> None:
+    def _paint_links(self, painter: QPainter, transform: ViewTransform) -> None:
         path, pair = self._drag.path, self._document.view.pair
         if path is None or not set(pair) <= set(self._shown()):
             return
-        frames = self._frames(lens.across, pair[0])
+        frames = self._frames(transform.across, pair[0])
         start, stop = np.searchsorted(path[:, 0], frames)
         steps = np.linspace(
-            start, min(stop, len(path) - 1), int(lens.rect.width() / _PIXELS_PER_LINK)
+            start, min(stop, len(path) - 1), int(transform.rect.width() / _PIXELS_PER_LINK)
         )
         ends = [
-            (lens.xs(self._seconds(at, clip)), lens.ys(interpolate(traces, at)))
+            (transform.xs(self._seconds(at, clip)), transform.ys(interpolate(traces, at)))
             for clip, at in zip(pair, interpolate(path, steps).T, strict=True)
-            for traces in [self._comparison.found.traces[clip]]
+            for traces in [self._signals_model.found.traces[clip]]
         ]
         lines = np.column_stack([*ends[0], *ends[1]])
         painter.setPen(pen(faded(self._document.theme.quiet, 0.4)))
@@ -164,7 +169,7 @@ class SignalsPlot(LivePlot):
         )
 
     def _follow(self) -> None:
-        clips, traces = self._document.clips, self._comparison.found.traces
+        clips, traces = self._document.clips, self._signals_model.found.traces
         if traces and len(traces) == len(clips):
             lengths = [max(clip.span[1] - 1 - clip.span[0], 1) / clip.fps for clip in clips]
             seen = limits(

@@ -41,11 +41,11 @@ class Status(QStatusBar):
         if not self._poll.isActive():
             self._poll.start()
 
-    def _titled(self) -> list[Job]:
+    def _visible_jobs(self) -> list[Job]:
         return [job for job in self._document.jobs.active() if job.title]
 
     def _show_work(self) -> None:
-        document, jobs = self._document, self._titled()
+        document, jobs = self._document, self._visible_jobs()
         text = _COMPILING if compiling.is_set() else jobs[-1].title if jobs else ""
         self.activity.setText(f"{text}…")
         self.activity.setVisible(bool(text))
@@ -60,7 +60,7 @@ class Status(QStatusBar):
             self._poll.stop()
 
     def _cancel(self) -> None:
-        self._document.jobs.cancel(*(job.channel for job in self._titled()[-1:]))
+        self._document.jobs.cancel(*(job.channel for job in self._visible_jobs()[-1:]))
 
     def _sum_up(self) -> None:
         document, result = self._document, self._document.result

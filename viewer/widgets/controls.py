@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from viewer.widgets.icons import SIZE as ICON_SIZE
+from viewer.widgets.icons import ICON_SIZE
 
 AnyWidget = TypeVar("AnyWidget", bound=QWidget)
 Box = TypeVar("Box", bound=QBoxLayout)
@@ -114,11 +114,11 @@ def combo_box(tip: str, items: Iterable[tuple[str, object]] = ()) -> QComboBox:
 
 def row(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
     """None stands for stretch."""
-    return _filled(QHBoxLayout(), parts, margin, spacing)
+    return _fill(QHBoxLayout(), parts, margin, spacing)
 
 
 def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
-    return _filled(QVBoxLayout(), parts, margin, spacing)
+    return _fill(QVBoxLayout(), parts, margin, spacing)
 
 
 def ask_where_to_save(
@@ -138,9 +138,7 @@ def ask_where_to_save(
     return chosen
 
 
-def _filled(
-    layout: Box, parts: Iterable[QWidget | QLayout | None], margin: int, spacing: int
-) -> Box:
+def _fill(layout: Box, parts: Iterable[QWidget | QLayout | None], margin: int, spacing: int) -> Box:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(spacing)
     for part in parts:

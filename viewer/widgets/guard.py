@@ -16,11 +16,11 @@ def guarded(widget: AnyClass) -> AnyClass:
     """
     for name, handler in list(vars(widget).items()):
         if name.endswith(_CALLED_BY_QT):
-            setattr(widget, name, _reporting(handler, False if name == "eventFilter" else None))
+            setattr(widget, name, _report_errors(handler, False if name == "eventFilter" else None))
     return widget
 
 
-def _reporting(handler: Callable[..., Any], on_error: bool | None) -> Callable[..., Any]:
+def _report_errors(handler: Callable[..., Any], on_error: bool | None) -> Callable[..., Any]:
     @wraps(handler)
     def handle(*arguments: Any) -> Any:
         try:

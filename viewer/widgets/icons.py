@@ -8,7 +8,7 @@ from PySide6.QtSvg import QSvgRenderer
 
 from viewer.resources import ASSETS
 
-SIZE = 18
+ICON_SIZE = 18
 _OPACITIES = {QIcon.Mode.Normal: 1.0, QIcon.Mode.Disabled: 0.3}
 
 
@@ -20,12 +20,12 @@ def icon(name: str, colour: str) -> QIcon:
     made = QIcon()
     for scale in {2.0, *(screen.devicePixelRatio() for screen in QGuiApplication.screens())}:
         for mode, opacity in _OPACITIES.items():
-            made.addPixmap(_drawn(renderer, scale, opacity), mode)
+            made.addPixmap(_render(renderer, scale, opacity), mode)
     return made
 
 
-def _drawn(renderer: QSvgRenderer, scale: float, opacity: float) -> QPixmap:
-    pixmap = QPixmap(round(SIZE * scale), round(SIZE * scale))
+def _render(renderer: QSvgRenderer, scale: float, opacity: float) -> QPixmap:
+    pixmap = QPixmap(round(ICON_SIZE * scale), round(ICON_SIZE * scale))
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         painter.setOpacity(opacity)

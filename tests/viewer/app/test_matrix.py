@@ -217,26 +217,26 @@ def test_any_pair_of_three_clips_can_be_shown_and_keyed(serves):
 
 
 def test_a_pinned_path_outlasts_a_change_of_method(serves):
-    from viewer.views.matrix.overlays import PINNED
+    from viewer.theme import MATRIX_PINNED
 
     document, matrix = serves.document, serves.matrix
     on_path = matrix.point_of(200, document.current.map(200))
     type_keys(matrix, "P")
     document.edit("Method", lambda state: edits.set_method(state, "linear"))
     settle(document)
-    assert shows(matrix, on_path, PINNED, within=60)
+    assert shows(matrix, on_path, MATRIX_PINNED, within=60)
     type_keys(matrix, "P")
-    assert not shows(matrix, on_path, PINNED, within=60)
+    assert not shows(matrix, on_path, MATRIX_PINNED, within=60)
 
 
 def test_a_suggestion_offers_rival_poses_and_one_becomes_a_key(serves):
     document = serves.document
     type_keys(serves, "G")
-    exhibit = document.exhibit
-    frame, rival = exhibit.cells[-1]
-    shown = exhibit.clips[-1].positions[round(document.playhead.exhibit_frame)]
+    preview = document.preview
+    frame, rival = preview.cells[-1]
+    shown = preview.clips[-1].positions[round(document.playhead.preview_frame)]
     np.testing.assert_allclose(shown, document.clips[1].positions[rival], atol=1e-6)
-    assert len({cell[1] for cell in exhibit.cells}) > 1
-    exhibit.choices[-1][1]()
+    assert len({cell[1] for cell in preview.cells}) > 1
+    preview.choices[-1][1]()
     assert frames_of_keys(document) == [(frame, rival)]
-    assert document.exhibit is None
+    assert document.preview is None

@@ -25,7 +25,7 @@ def type_into_cell(window, row, column, text):
 
 def joint_on_screen(window, figure, name):
     point = window.document.clips[figure].point_names.index(name)
-    return QPointF(*window.stage.scene.point_pixels()[figure][point])
+    return QPointF(*window.scene_panel.scene.point_pixels()[figure][point])
 
 
 def test_the_table_edits_name_frames_and_tolerance(serves):
@@ -37,7 +37,7 @@ def test_the_table_edits_name_frames_and_tolerance(serves):
     assert (key.name, key.frames, key.tolerance) == ("<b>impact s</b>", (110, None), 4)
     for text, cause in (("170", "cross"), ("9999", "outside"), ("soon", "whole number")):
         type_into_cell(serves, 0, 2, text)
-        assert cause in serves.stage.problem.text
+        assert cause in serves.scene_panel.problem.text
     assert document.state.keys[0] == key
 
 
@@ -66,7 +66,7 @@ def test_an_option_is_one_undo_step_and_a_bad_one_is_refused(serves):
         QTest.keyClicks(field, text)
         type_keys(serves, "Return")
         settle(document)
-    assert "band" in serves.stage.problem.text
+    assert "band" in serves.scene_panel.problem.text
     assert (field.text(), len(document.undo_steps)) == ("25", steps + 1)
     assert document.current.cost == al.align(document.clips, "dtw", band=25).cost
     type_keys(serves, "Ctrl+Z")
@@ -86,15 +86,15 @@ def test_constraints_that_no_path_meets_are_explained_until_undone(serves):
     document = serves.document
     document.edit("Band", lambda state: edits.set_options(state, {"band": 3}))
     put_keys(document, (20, 250))
-    assert "band" in serves.stage.failure.text
+    assert "band" in serves.scene_panel.failure.text
     assert not serves.menus.actions["export_take"].isEnabled()
     type_keys(serves, "Ctrl+Z")
     settle(document)
-    assert not serves.stage.failure.isVisible() and document.current
+    assert not serves.scene_panel.failure.isVisible() and document.current
 
 
 def test_clips_are_reordered_hidden_mirrored_and_removed(serves):
-    document, scene = serves.document, serves.stage.scene
+    document, scene = serves.document, serves.scene_panel.scene
     open_files(document, SERVES[2:])
     put_keys(document, (199, 147, 271))
     rows = serves.clips.list
@@ -118,7 +118,9 @@ def test_figures_are_drawn_in_their_clips_colours(serves):
     serves.document.playhead.seek(150)
     picture = pixels(serves)
     for figure in (0, 1):
-        at = serves.stage.scene.mapTo(serves, joint_on_screen(serves, figure, "Spine")).toPoint()
+        at = serves.scene_panel.scene.mapTo(
+            serves, joint_on_screen(serves, figure, "Spine")
+        ).toPoint()
         seen = picture[at.y(), at.x()]
         own, other = (QColor(serves.document.colour(i)).getRgb()[:3] for i in (figure, 1 - figure))
         likeness = [seen @ np.divide(colour, np.linalg.norm(colour)) for colour in (own, other)]
@@ -129,7 +131,7 @@ def test_joints_picked_in_the_scene_are_those_that_count(serves):
     document = serves.document
     document.playhead.seek(150)
     type_keys(serves, "J")
-    click(serves.stage.scene, joint_on_screen(serves, 0, "LeftHand"))
+    click(serves.scene_panel.scene, joint_on_screen(serves, 0, "LeftHand"))
     settle(document)
     assert document.state.options["joints"] == ("left_hand",)
     assert document.current.cost == al.align(document.clips, "dtw", joints=["left_hand"]).cost
@@ -137,20 +139,22 @@ def test_joints_picked_in_the_scene_are_those_that_count(serves):
 
 def test_tints_are_strong_only_where_poses_differ(serves):
     document = serves.document
-    tints = serves.comparison.found.own.tints
+    tints = serves.signals_model.found.own.tints
     hand = document.clips[1].point_names.index("RightHand")
     assert tints((199, 147))[1][hand] < 0.6 < 1 < tints((199, 0))[1][hand]
     document.playhead.show((199, 0))
-    plain = pixels(serves.stage.scene)
+    plain = pixels(serves.scene_panel.scene)
     serves.menus.actions["tinted"].trigger()
-    assert (np.abs(pixels(serves.stage.scene) - plain).max(axis=2) > 30).sum() > 200
+    assert (np.abs(pixels(serves.scene_panel.scene) - plain).max(axis=2) > 30).sum() > 200
 
 
 def test_signals_are_drawn_apart_before_and_together_after(serves):
-    document, plot, traces = serves.document, serves.signals, serves.comparison.found.traces
+    document, plot, traces = serves.document, serves.signals, serves.signals_model.found.traces
     peak = int(np.nanargmax(traces[1]))
     for view, frame in ((plot.before, peak), (plot.after, document.current.map(peak, 1, 0))):
-        assert shows(plot, plot.lens(view).point(frame / 100, traces[1][peak]), document.colour(1))
+        assert shows(
+            plot, plot.view_transform(view).point(frame / 100, traces[1][peak]), document.colour(1)
+        )
 
 
 def test_keys_are_detected_on_every_clip_in_one_step(serves):

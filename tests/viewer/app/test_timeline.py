@@ -19,7 +19,7 @@ def replace_clip(document, index, **changes):
 
 def test_a_click_in_any_view_moves_every_clip(serves):
     document, timeline, signals = serves.document, serves.timeline, serves.signals
-    after = signals.lens(signals.after)
+    after = signals.view_transform(signals.after)
     for widget, point, clip, frame in (
         (timeline, timeline.lanes()[1].point(150), 1, 150),
         (serves.matrix, serves.matrix.point_of(80, 250), 0, 80),
@@ -105,9 +105,9 @@ def test_the_lanes_give_speed_and_difference_of_a_known_warp(window):
     document.edit("Method", lambda state: edits.set_method(state, "linear"))
     document.add_takes([Take(Path(c.name), c, c, "") for c in (slow, fast)])
     settle(document)
-    (remainder,) = window.comparison.found.remainders
-    np.testing.assert_allclose(remainder.speed, 0.5)
-    np.testing.assert_allclose(remainder.difference, 0.25)
+    (residual,) = window.signals_model.found.residuals
+    np.testing.assert_allclose(residual.speed, 0.5)
+    np.testing.assert_allclose(residual.difference, 0.25)
 
 
 def test_playback_keys(serves):

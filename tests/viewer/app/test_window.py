@@ -26,7 +26,6 @@ from PySide6.QtWidgets import (
 from tests.data import recording
 from tests.driving import SERVES, click, settle, type_keys, wait_until
 from tests.looking import pixels, put_keys
-from viewer.app.actions import MENUS
 from viewer.app.menus import shortcuts_of
 from viewer.app.tabs import TABS
 from viewer.commands.export import write_figure
@@ -84,15 +83,15 @@ def test_a_bad_file_is_named_and_the_window_keeps_what_it_had(serves, tmp_path, 
     (bad := tmp_path / "<i>bad.bvh").write_bytes(content)
     alignment = serves.document.current
     drop(serves, [bad])
-    assert "<i>bad.bvh" in serves.stage.problem.text
-    assert serves.stage.problem.message.textFormat() == Qt.TextFormat.PlainText
+    assert "<i>bad.bvh" in serves.scene_panel.problem.text
+    assert serves.scene_panel.problem.message.textFormat() == Qt.TextFormat.PlainText
     assert serves.document.current is alignment
 
 
 def test_a_clip_with_nothing_in_common_leaves_the_alignment_alone(serves, tmp_path):
     (table := tmp_path / "pulse.csv").write_text("time,pulse\n0,1\n1,3\n2,2\n3,5\n")
     drop(serves, [table])
-    assert "pulse" in serves.stage.problem.text
+    assert "pulse" in serves.scene_panel.problem.text
     assert serves.document.current.names == ("serve_1", "serve_2")
 
 
@@ -102,8 +101,10 @@ def test_an_unknown_rate_is_shown_and_can_be_set(window, tmp_path):
     for name in "ab":
         (tmp_path / f"{name}.csv").write_text("pulse\n1\n3\n2\n5\n")
     drop(window, sorted(tmp_path.iterdir()))
-    assert window.stage.advice.text.startswith("a: Assumed")
-    click(next(b for b in window.stage.advice.findChildren(QPushButton) if "Import" in b.text()))
+    assert window.scene_panel.advice.text.startswith("a: Assumed")
+    click(
+        next(b for b in window.scene_panel.advice.findChildren(QPushButton) if "Import" in b.text())
+    )
     dialog = window.findChild(ImportDialog)
     wait_until(lambda: dialog.clip)
     dialog.findChild(QAbstractSpinBox).setValue(25)
@@ -112,7 +113,7 @@ def test_an_unknown_rate_is_shown_and_can_be_set(window, tmp_path):
     settle(window.document)
     take = window.document.state.takes[0]
     assert (take.clip.fps, take.hints["fps"]) == (25, 25)
-    assert window.stage.advice.text.startswith("b: Assumed")
+    assert window.scene_panel.advice.text.startswith("b: Assumed")
 
 
 def test_a_cancelled_solve_can_be_taken_up_again(serves):
@@ -192,7 +193,8 @@ def test_a_control_reached_by_tab_gets_the_space_bar(serves):
 def test_no_shortcut_is_taken_twice_and_f1_lists_each(window):
     from viewer.app.help import HelpSheet
 
-    actions = [action for menu in MENUS.values() for action in menu if action and action.shortcuts]
+    menus = window.menus.table.values()
+    actions = [action for menu in menus for action in menu if action and action.shortcuts]
     keys = [each.toString() for action in actions for each in shortcuts_of(action)]
     assert len(keys) == len(set(keys)) and all(keys)
     type_keys(window, "F1")
@@ -206,7 +208,13 @@ def test_the_theme_reaches_every_view_and_is_remembered(serves):
     from viewer.model.document import Document
 
     serves.menus.actions["light"].trigger()
-    for view in (serves.stage.scene, serves.matrix, serves.signals, serves.timeline, serves.keys):
+    for view in (
+        serves.scene_panel.scene,
+        serves.matrix,
+        serves.signals,
+        serves.timeline,
+        serves.keys,
+    ):
         assert pixels(view)[1, 1].min() > 180
     serves.projects.start_untitled()
     serves.close()

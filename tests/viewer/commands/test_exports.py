@@ -43,7 +43,7 @@ def test_the_warp_is_that_of_the_latest_edit(exports, document, tmp_path):
 
 
 def _without(held_back, start):
-    return lambda channel, *job: channel == held_back or start(channel, *job)
+    return lambda channel, *job, **more: channel == held_back or start(channel, *job, **more)
 
 
 def test_a_blend_follows_its_sliders(exports, document, tmp_path):

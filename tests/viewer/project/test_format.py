@@ -193,6 +193,6 @@ def test_a_project_never_replaces_one_of_its_recordings(tmp_path):
 
 
 def test_the_format_needs_no_qt():
-    code = "import sys, viewer.project.opening, viewer.project.keys_csv; print(list(sys.modules))"
+    code = "import sys, viewer.project.load, viewer.project.keys_csv; print(list(sys.modules))"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert "viewer.project.file.write" in loaded and "PySide6" not in loaded

@@ -12,11 +12,11 @@ from viewer.model.state import State
 from viewer.model.takes import read_take
 from viewer.project.file.schema import Project
 from viewer.project.file.write import write_project
-from viewer.project.load import open_project, relinked, with_replacements
+from viewer.project.load import open_project, read_replacements, with_replacements
 
 
 def relink(state, index, path):
-    return with_replacements(state, relinked(state, state.takes[index], path, silent))
+    return with_replacements(state, read_replacements(state, state.takes[index], path, silent))
 
 
 def test_a_moved_folder_opens(tmp_path):

@@ -90,8 +90,8 @@ def test_the_recovered_figure_moves_with_the_original(panel, document):
     run(panel, document)
     click(panel.play_button)
     settle(document)
-    original, warped, recovered = document.exhibit.clips
-    assert [clip.name for clip in document.exhibit.clips] == ["original", "warped", "recovered"]
+    original, warped, recovered = document.preview.clips
+    assert [clip.name for clip in document.preview.clips] == ["original", "warped", "recovered"]
     apart = [np.abs(clip.positions - original.positions).mean() for clip in (warped, recovered)]
     assert apart[1] < apart[0] / 5
     assert document.playhead.playing

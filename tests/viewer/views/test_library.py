@@ -58,14 +58,14 @@ def test_dragging_the_cut_regroups_the_takes(panel, monkeypatch):
 
 def test_a_group_opens_in_step_with_its_mean_and_spread(panel, document):
     open_row(panel, document, 1)
-    mean, *takes = document.exhibit.clips
+    mean, *takes = document.preview.clips
     assert mean.name == "mean" and sorted(take.name for take in takes) == [p.stem for p in SERVES]
     assert {take.n_frames for take in takes} == {mean.n_frames}
     low, middle, high = (
         each.yData for each in (panel.curves.low, panel.curves.mean, panel.curves.high)
     )
     assert len(middle) == mean.n_frames and (low < middle).all() and (middle < high).all()
-    document.exhibit.choices[0][1]()
+    document.preview.choices[0][1]()
     settle(document)
     assert len(document.clips) == 3 and document.current
 
@@ -73,7 +73,7 @@ def test_a_group_opens_in_step_with_its_mean_and_spread(panel, document):
 def test_another_cut_closes_the_group(panel, document):
     open_row(panel, document, 0)
     panel.count.setValue(5)
-    assert panel.opened is None and document.exhibit is None
+    assert panel.opened is None and document.preview is None
     open_row(panel, document, 4)
     panel.commands.save_sample()
     assert "no variance" in document.refusals[0]
@@ -85,7 +85,7 @@ def test_a_classified_take_opens_its_group_which_is_saved(panel, document, tmp_p
     panel.commands.ask_to_classify(panel.grouping, tmp_path)
     settle(document)
     assert panel.opened.number == 0
-    for target in (tmp_path / "sample.bvh", panel.shelf.files[-1]):
+    for target in (tmp_path / "sample.bvh", panel.contents.files[-1]):
         monkeypatch.setattr(exports, "ask_where_to_save", lambda *_, path=target: path)
         panel.commands.save_sample()
         settle(document)
@@ -96,7 +96,7 @@ def test_a_classified_take_opens_its_group_which_is_saved(panel, document, tmp_p
 def test_a_folder_of_one_take_or_none(panel, document, tmp_path):
     panel.open_folder(tmp_path)
     settle(document)
-    assert "holds no recordings" in document.refusals[0] and len(panel.shelf.files) == 5
+    assert "holds no recordings" in document.refusals[0] and len(panel.contents.files) == 5
     shutil.copy(SERVES[0], tmp_path)
     panel.open_folder(tmp_path)
     settle(document)

@@ -40,11 +40,11 @@ def test_a_click_on_a_match_plays_it_in_step_and_can_open_it(panel, document):
     settle(document)
     assert document.state is before and document.playhead.playing
     hands = [
-        clip.positions[:, clip.point_names.index("RightHand"), 1] for clip in document.exhibit.clips
+        clip.positions[:, clip.point_names.index("RightHand"), 1] for clip in document.preview.clips
     ]
     assert len(hands[0]) == len(hands[1]) == 80
     assert abs(hands[0].argmax() - hands[1].argmax()) <= 2
-    document.exhibit.choices[0][1]()
+    document.preview.choices[0][1]()
     settle(document)
     best = panel.found.matches[0]
     assert [clip.trim for clip in document.clips] == [(150, 230), (best.start, best.stop)]
@@ -59,7 +59,7 @@ def test_the_keyboard_picks_a_match_and_a_new_theme_keeps_it(panel, document):
     type_keys(panel, "Return")
     settle(document)
     document.set_theme(LIGHT)
-    assert document.exhibit.caption.startswith("Match 2") and panel.table.row == 1
+    assert document.preview.caption.startswith("Match 2") and panel.table.row == 1
     assert panel.plot.backgroundBrush().color().name() == LIGHT.canvas
 
 

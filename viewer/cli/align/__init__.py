@@ -9,7 +9,7 @@ from alignment.core.alignment import Alignment
 from alignment.errors import InstepError
 from viewer.cli import common
 from viewer.cli.align import folder, inputs
-from viewer.cli.align.outputs import add_output_flags, checked_outputs
+from viewer.cli.align.outputs import add_output_flags, check_outputs
 from viewer.model.state import State
 from viewer.project.file.schema import Project
 
@@ -48,7 +48,7 @@ def _refuse(arguments: argparse.Namespace, flags: tuple[str, ...], reason: str) 
 
 def _align_files(arguments: argparse.Namespace) -> None:
     project = inputs.project_of(arguments)
-    outputs = checked_outputs(arguments, project)
+    outputs = check_outputs(arguments, project)
     alignment = _solve(project)
     for path, write in outputs:
         with common.progress_bar() as progress:

@@ -2,8 +2,10 @@
 
 import argparse
 import re
+from itertools import repeat
 from pathlib import Path
 
+from alignment._util.progress import sub_progress
 from alignment.core.keys import check_keys
 from alignment.errors import InstepError
 from alignment.io.hints import index_of
@@ -42,10 +44,10 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
 
 def project_of(arguments: argparse.Namespace) -> Project:
     """With its saved result only if the flags leave the problem as it was."""
-    keys = [_parsed_key(text) for text in arguments.key]
+    keys = [_parse_key(text) for text in arguments.key]
     files = [Path(file) for file in arguments.files]
     if any(map(is_project, files)):
-        project = _opened(files, arguments)
+        project = _open_project(files, arguments)
         state = _with_method(project.state, arguments)
     else:
         state = _with_takes(_with_method(State(), arguments), files, arguments)
@@ -55,7 +57,7 @@ def project_of(arguments: argparse.Namespace) -> Project:
     return Project(state, project.view, project.frame, result)
 
 
-def _opened(files: list[Path], arguments: argparse.Namespace) -> Project:
+def _open_project(files: list[Path], arguments: argparse.Namespace) -> Project:
     if len(files) > 1:
         raise InstepError("Give either one project or several recordings, not both.")
     if hints := common.hints_of(arguments):
@@ -83,7 +85,8 @@ def _with_takes(state: State, files: list[Path], arguments: argparse.Namespace) 
     if len(files) < 2:
         raise InstepError(f"{files[0]}: needs another recording to align with. Give two or more.")
     with common.progress_bar() as progress:
-        takes = [read_take(file, common.hints_of(arguments), progress) for file in files]
+        hooks = (sub_progress(progress, index, len(files)) for index in range(len(files)))
+        takes = list(map(read_take, files, repeat(common.hints_of(arguments)), hooks))
     return edits.add_takes(state, takes)
 
 
@@ -97,7 +100,7 @@ def _with_mirrors(state: State, wanted: list[str]) -> State:
     return state
 
 
-def _parsed_key(text: str) -> Keyframe:
+def _parse_key(text: str) -> Keyframe:
     parts = _KEY.fullmatch(text.strip())
     cells = [cell.strip() for cell in parts["frames"].split(":")] if parts else []
     given = [cell for cell in cells if cell]

@@ -18,7 +18,7 @@ from viewer.model.state import State
 from viewer.model.takes import Take
 from viewer.project import exporting
 from viewer.project.file.schema import ENDING, Project, SavedResult, file_name
-from viewer.project.file.write import files_behind, write_project
+from viewer.project.file.write import write_project
 
 _SHARES = Spec("numbers", None, "each clip's share of the blend, such as 3,1; default: equal")
 
@@ -46,9 +46,9 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--shares", metavar="NUMBERS", help=_SHARES.help)
 
 
-def checked_outputs(arguments: argparse.Namespace, project: Project) -> list[Output]:
+def check_outputs(arguments: argparse.Namespace, project: Project) -> list[Output]:
     outputs = list(_outputs(arguments, project))
-    inputs = [*map(Path, arguments.files), *files_behind(project.state)]
+    inputs = [*map(Path, arguments.files), *project.state.files]
     taken: set[str] = set()
     for path, _ in outputs:
         refuse_overwrite(path, inputs)
@@ -63,17 +63,17 @@ def checked_outputs(arguments: argparse.Namespace, project: Project) -> list[Out
 def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output]:
     state = project.state
     for path in map(Path, arguments.output):
-        ending = _checked_ending(path, {**WARP_KINDS, ENDING: "", **WRITABLE})
+        ending = _check_ending(path, {**WARP_KINDS, ENDING: "", **WRITABLE})
         if ending in WARP_KINDS:
             yield Output(path, exporting.write_warp)
         elif ending == ENDING:
             yield Output(path, partial(_write_project, project))
         else:
-            yield from _retimed(path, state)
+            yield from _retimed_outputs(path, state)
     if arguments.retimed is not None:
-        yield from _retimed(Path(arguments.retimed), state)
+        yield from _retimed_outputs(Path(arguments.retimed), state)
     if arguments.curves is not None:
-        _checked_ending(Path(arguments.curves), exporting.CURVE_KINDS)
+        _check_ending(Path(arguments.curves), exporting.CURVE_KINDS)
         yield Output(Path(arguments.curves), exporting.write_curves)
     if arguments.blend is not None:
         _check_fit(Path(arguments.blend), state.takes[0])
@@ -83,7 +83,7 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
         raise InstepError("--shares weighs a blend. Add --blend OUT.")
 
 
-def _retimed(path: Path, state: State) -> Iterator[Output]:
+def _retimed_outputs(path: Path, state: State) -> Iterator[Output]:
     for index, take in enumerate(state.takes[1:], start=1):
         _check_fit(path, take)
         own = path.with_stem(f"{path.stem}_{file_name(take.name)}")
@@ -103,7 +103,7 @@ def _weights(shares: str | None, clips: int) -> list[float]:
     return [share / sum(given) for share in given]
 
 
-def _checked_ending(path: Path, kinds: dict[str, str]) -> str:
+def _check_ending(path: Path, kinds: dict[str, str]) -> str:
     if (ending := path.suffix.lower()) not in kinds:
         raise InstepError(f"{path}: its ending picks what is written. Use {' '.join(kinds)}.")
     return ending
@@ -111,7 +111,7 @@ def _checked_ending(path: Path, kinds: dict[str, str]) -> str:
 
 def _check_fit(path: Path, take: Take) -> None:
     kinds = exporting.kinds_for(take)
-    if _checked_ending(path, WRITABLE) not in kinds:
+    if _check_ending(path, WRITABLE) not in kinds:
         raise InstepError(
             f"{path}: this format cannot hold {take.name}. "
             + (f"Use --retimed with {' '.join(kinds)}." if kinds else "Write the warp instead.")

@@ -1,4 +1,4 @@
-"""Reading a project file. The recordings that it names are read by `opening`."""
+"""Reading a project file. The recordings that it names are read by `viewer.project.load`."""
 
 import json
 import re
@@ -17,8 +17,20 @@ from viewer.model import edits, key_edits
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import Take
 from viewer.model.view_state import View
-from viewer.project.file import fields as kinds
-from viewer.project.file.fields import FLAG, NUMBER, OBJECT, PATH, TEXT, WHOLE, Fields, Kind
+from viewer.project.file.fields import (
+    COUNT,
+    FLAG,
+    LIST,
+    NUMBER,
+    OBJECT,
+    PATH,
+    RATE,
+    RISING_PAIR,
+    TEXT,
+    WHOLE,
+    Fields,
+    Kind,
+)
 from viewer.project.file.schema import (
     FORMAT,
     HINTS,
@@ -53,7 +65,7 @@ def read_project(path: Path) -> tuple[Project, list[str]]:
         result = _result(top.part("result"), len(state.takes))
         origin = top.get("origin", PATH, None)
     except InstepError as error:
-        raise _damaged(path, str(error)) from None
+        raise _damage_error(path, str(error)) from None
     project = Project(state, view, frame, result, origin and found_path(origin, folder))
     unread = top.unread()
     return project, [f"{path.name}: ignored the unknown {listed(unread)}."] if unread else []
@@ -65,13 +77,13 @@ def _top_level(path: Path) -> Fields:
         values = json.loads(text, parse_float=_number)
     except (ValueError, RecursionError) as error:
         if text.lstrip().startswith("{"):
-            raise _damaged(path, f"it is not valid JSON ({error}).") from None
+            raise _damage_error(path, f"it is not valid JSON ({error}).") from None
         values = None
     if not OBJECT.fits(values) or values.get("format") != FORMAT:
         raise InstepError(f"{path}: is not an Instep project. Check that its ending is right.")
     version = values.get("version")
     if type(version) is not int or version < 1:
-        raise _damaged(path, "version must be a whole number from 1 up.")
+        raise _damage_error(path, "version must be a whole number from 1 up.")
     if version > VERSION:
         raise InstepError(
             f"{path}: is a version {version} project from a newer Instep, and this one reads "
@@ -86,7 +98,7 @@ def _number(digits: str) -> float:
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
-def _damaged(path: Path, cause: str) -> InstepError:
+def _damage_error(path: Path, cause: str) -> InstepError:
     return InstepError(
         f"{path}: is damaged: {cause} The file is untouched: mend it in a text editor, or "
         "restore a copy."
@@ -95,14 +107,14 @@ def _damaged(path: Path, cause: str) -> InstepError:
 
 def _placeholder(stored: Fields, index: int, folder: Path) -> Take:
     path = found_path(stored.get("path", PATH), folder)
-    frames = stored.get("frames", kinds.COUNT)
+    frames = stored.get("frames", COUNT)
     within = Kind(
         f"a start and a later stop from 0 to {frames}",
-        lambda trim: kinds.RISING_PAIR.fits(trim) and trim[1] <= frames,
+        lambda trim: RISING_PAIR.fits(trim) and trim[1] <= frames,
     )
     trim = stored.get("trim", within, None)
     empty = Clip(
-        fps=stored.get("fps", kinds.RATE),
+        fps=stored.get("fps", RATE),
         name=stored.get("name", TEXT, path.stem),
         channels=np.broadcast_to(0.0, (frames, 1)),
         channel_names=("no file",),
@@ -132,7 +144,7 @@ def _key(stored: Fields, clips: int) -> Keyframe:
     """A frame may lie beyond its clip: a key outlives relinking to a shorter recording."""
 
     def one_a_clip(frames: Any) -> bool:
-        if not kinds.LIST.fits(frames) or len(frames) != clips:
+        if not LIST.fits(frames) or len(frames) != clips:
             return False
         present = [frame for frame in frames if frame is not None]
         return bool(present) and all(map(WHOLE.fits, present))
@@ -166,16 +178,15 @@ def _view(stored: dict[str, Any], clips: int) -> tuple[View, float]:
     }
     if _SPEED.fits(stored.get("speed")):
         usable["speed"] = float(stored["speed"])
-    if kinds.RISING_PAIR.fits(stored.get("pair")) and stored["pair"][1] < clips:
+    if RISING_PAIR.fits(stored.get("pair")) and stored["pair"][1] < clips:
         usable["pair"] = tuple(stored["pair"])
     return View(**usable), float(stored["frame"]) if NUMBER.fits(stored.get("frame")) else 0.0
 
 
 def _result(stored: Fields, clips: int) -> SavedResult | None:
     def is_path(steps: Any) -> bool:
-        return kinds.LIST.fits(steps) and all(
-            kinds.LIST.fits(step) and len(step) == clips and all(map(NUMBER.fits, step))
-            for step in steps
+        return LIST.fits(steps) and all(
+            LIST.fits(step) and len(step) == clips and all(map(NUMBER.fits, step)) for step in steps
         )
 
     cost = stored.get("cost", NUMBER, np.nan)

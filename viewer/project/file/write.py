@@ -21,8 +21,8 @@ def write_project(project: Project, path: Path) -> None:
     parts = {
         "format": _line(FORMAT),
         "version": _line(VERSION),
-        "clips": _listing(_clip(take, folder) for take in state.takes),
-        "keys": _listing(_key(key) for key in state.keys),
+        "clips": _format_list(_clip(take, folder) for take in state.takes),
+        "keys": _format_list(_key(key) for key in state.keys),
         "method": _line(_method(state, folder)),
         "view": _line({**asdict(project.view), "frame": round(project.frame, 3)}),
         "result": _result(project.result),
@@ -30,13 +30,11 @@ def write_project(project: Project, path: Path) -> None:
     if project.origin:
         parts["origin"] = _line(stored_path(project.origin, folder))
     body = ",\n".join(f'  "{name}": {text}' for name, text in parts.items())
-    write_text(path, f"{{\n{body}\n}}\n", files_behind(state))
+    write_text(path, f"{{\n{body}\n}}\n", state.files)
 
 
-def files_behind(state: State) -> list[Path]:
-    """Every file that the state reads, none of which an output may replace."""
-    files = [path for take in state.takes for path in (take.path, *take.clip.source.companions)]
-    return files + [Path(state.options[name]) for name in _file_options(state)]
+def files_behind(state: State) -> tuple[Path, ...]:
+    return state.files
 
 
 def _clip(take: Take, folder: Path) -> dict[str, Any]:
@@ -81,14 +79,14 @@ def _result(result: SavedResult | None) -> str:
         return "null"
     cost = result.cost if np.isfinite(result.cost) else None
     steps = ([_brief(frame) for frame in step.tolist()] for step in result.path)
-    return f'{{"cost": {_line(cost)}, "path": {_listing(steps)}}}'
+    return f'{{"cost": {_line(cost)}, "path": {_format_list(steps)}}}'
 
 
 def _brief(frame: float) -> float:
     return int(frame) if frame.is_integer() else round(frame, 6)
 
 
-def _listing(items: Iterable[object]) -> str:
+def _format_list(items: Iterable[object]) -> str:
     """An item a line, which reads well and gives small differences under version control."""
     lines = ",\n".join(f"    {_line(item)}" for item in items)
     return f"[\n{lines}\n  ]" if lines else "[]"

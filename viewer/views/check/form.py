@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from alignment.analysis.consistency.check import Candidate
 from alignment.analysis.consistency.copies import Conditions
@@ -11,17 +11,10 @@ from alignment.core.clip import Clip
 from alignment.core.options import specs_of
 from alignment.methods import METHODS
 from viewer.model.document import Document
-from viewer.widgets.controls import check_box, column, combo_box, label, row, with_tip
+from viewer.widgets.controls import check_box, column, combo_box, label, row
+from viewer.widgets.option_fields import NumberBox
 
-# The suffix, what is shown for 1, the decimals and the step.
-_SHOWN = {
-    "noise": (" %", 100, 1, 0.1),
-    "gaps": (" %", 100, 0, 5),
-    "turn": ("°", 1, 0, 15),
-    "size": (" %", 100, 0, 10),
-}
-_WHOLE = ("", 1, 0, 1)
-_LARGEST_SHOWN = 999_999
+_UNITS_AND_STEPS = {"noise": ("%", 0.1), "gaps": ("%", 5), "turn": ("°", 15), "size": ("%", 10)}
 _ROWS = 4
 
 
@@ -44,11 +37,14 @@ class CheckSettings(QWidget):
             "Also measure reflexivity, symmetry, equivariance and transitivity, without keys. "
             "It takes several times as long.",
         )
-        self.numbers = {name: _number_box(name) for name in specs_of(Conditions)}
+        self.numbers = {
+            name: NumberBox(name, spec, *_UNITS_AND_STEPS.get(name, ("", 1)))
+            for name, spec in specs_of(Conditions).items()
+        }
         grid = QGridLayout()
         grid.setSpacing(3)
-        plain = [name for name in self.numbers if name not in _SHOWN]
-        for side, names in enumerate((plain, _SHOWN)):
+        plain = [name for name in self.numbers if name not in _UNITS_AND_STEPS]
+        for side, names in enumerate((plain, _UNITS_AND_STEPS)):
             for place, name in enumerate(names):
                 grid.addWidget(label(f"{'  ' * side}{name.capitalize()}", "quiet"), place, 2 * side)
                 grid.addWidget(self.numbers[name], place, 2 * side + 1)
@@ -62,9 +58,7 @@ class CheckSettings(QWidget):
         return self._document.clips[self.clips.currentIndex()]
 
     def conditions(self) -> Conditions:
-        values: dict[str, Any] = {
-            name: box.value() / _SHOWN.get(name, _WHOLE)[1] for name, box in self.numbers.items()
-        }
+        values: dict[str, Any] = {name: box.option_value() for name, box in self.numbers.items()}
         return Conditions(**values)
 
     def candidates(self) -> list[Candidate]:
@@ -79,14 +73,3 @@ class CheckSettings(QWidget):
         self.clips.clear()
         self.clips.addItems(names)
         self.clips.setCurrentIndex(names.index(chosen) if chosen in names else 0)
-
-
-def _number_box(name: str) -> QDoubleSpinBox:
-    spec = specs_of(Conditions)[name]
-    suffix, scale, decimals, step = _SHOWN.get(name, _WHOLE)
-    box = with_tip(QDoubleSpinBox(suffix=suffix, decimals=decimals, singleStep=step), spec.help)
-    box.setAccessibleName(name)
-    box.setRange(spec.low * scale, min(spec.high * scale, _LARGEST_SHOWN))
-    box.setValue(spec.default * scale)
-    box.setFixedWidth(box.fontMetrics().horizontalAdvance("0" * 10))
-    return box

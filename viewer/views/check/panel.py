@@ -10,15 +10,16 @@ from alignment.analysis.consistency.experiment import TIMES, Experiment, inverse
 from alignment.analysis.consistency.summary import SummaryRow, save_table
 from alignment.core.clip import Clip
 from viewer.model.document import Document
+from viewer.model.export_job import start_export
 from viewer.model.view_state import Preview
 from viewer.views.check.form import CheckSettings
-from viewer.views.check.plot import Found, WarpPlot
+from viewer.views.check.plot import FoundWarp, WarpPlot
 from viewer.views.check.run import Run
 from viewer.views.check.table import CheckTable
 from viewer.widgets import controls
 from viewer.widgets.controls import button, column, row, with_tip
 
-_CHANNEL, _EXHIBIT_CHANNEL = "check", "check exhibit"
+_CHANNEL, _PREVIEW_CHANNEL = "check", "check preview"
 _INVITATION = (
     "Run warps the clip in known ways, and measures how well each method undoes that.\n"
     "To check a warp of your own, draw it on the plot."
@@ -71,23 +72,18 @@ class CheckPanel(QWidget):
         self._document.jobs.start(_CHANNEL, "Checking", prepare, self._begin, self._clear)
 
     def play(self) -> None:
-        """Put the chosen method's trial on the stage."""
+        """Play the chosen method's trial in the scene."""
         if (run := self._run) and (chosen := self._chosen()) and chosen.check:
             trial = self.trial.value() - 1
             self._document.jobs.start(
-                _EXHIBIT_CHANNEL, "", lambda _: run.exhibit(chosen, trial), self._stage
+                _PREVIEW_CHANNEL, "", lambda _: run.preview(chosen, trial), self._show_preview
             )
 
     def export(self, path: Path) -> None:
         if self._run:
             experiment, rows = self._run.experiment, list(self.rows)
-            inputs = [take.path for take in self._document.state.takes]
-            self._document.jobs.start(
-                f"export {path}",
-                "Exporting",
-                lambda _: save_table(experiment, rows, path, inputs),
-                lambda _: self._document.told.emit(f"Wrote {path.name}"),
-            )
+            inputs = self._document.state.files
+            start_export(self._document, path, lambda _: save_table(experiment, rows, path, inputs))
 
     def _lay_out(self) -> None:
         self._pages = QStackedWidget()
@@ -141,7 +137,7 @@ class CheckPanel(QWidget):
     def _follow_clips(self) -> None:
         if self._clip not in self._document.clips:
             self._clip = None
-            self._document.jobs.cancel(_CHANNEL, _EXHIBIT_CHANNEL)
+            self._document.jobs.cancel(_CHANNEL, _PREVIEW_CHANNEL)
             self._clear(_INVITATION if self._document.clips else "Open a clip to check it.")
 
     def _clear(self, message: str) -> None:
@@ -165,7 +161,7 @@ class CheckPanel(QWidget):
         theme, trial, chosen = self._document.theme, self.trial.value() - 1, self._chosen()
         rows = self._run.by_method(self.table.chosen[1]) if self._run else {}
         found = [
-            Found(each.check.found[trial], self.table.colour(method, theme), each is chosen)
+            FoundWarp(each.check.found[trial], self.table.colour(method, theme), each is chosen)
             for method, each in rows.items()
             if each.check
         ]
@@ -185,8 +181,8 @@ class CheckPanel(QWidget):
         self.trial.setEnabled(self._run is not None)
         self.random_button.setEnabled(self._drawn is not None)
 
-    def _stage(self, exhibit: Preview) -> None:
-        self._document.set_exhibit(exhibit)
+    def _show_preview(self, preview: Preview) -> None:
+        self._document.set_preview(preview)
         self._document.playhead.set_playing(True)
 
     def _ask_and_export(self) -> None:

@@ -22,7 +22,7 @@ _LEAST_RANGE = 0.25
 """Per cent."""
 
 
-class Found(NamedTuple):
+class FoundWarp(NamedTuple):
     warp: Floats
     colour: str
     chosen: bool
@@ -57,7 +57,7 @@ class WarpPlot(pg.GraphicsLayoutWidget):
         self._true_curve = pg.PlotCurveItem()
         self._stroke: list[tuple[float, float]] = []
 
-    def show_warps(self, truth: Floats, found: Sequence[Found], theme: Theme) -> None:
+    def show_warps(self, truth: Floats, found: Sequence[FoundWarp], theme: Theme) -> None:
         self.setBackground(theme.canvas)
         for plot in (self.warps, self.misses):
             plot.clear()

@@ -40,7 +40,7 @@ class Run:
         name = self.experiment.original.name
         return f"{name}: {as_percent(self.unaligned_error)} without alignment"
 
-    def exhibit(self, row: SummaryRow, trial: int) -> Preview:
+    def preview(self, row: SummaryRow, trial: int) -> Preview:
         assert row.check is not None
         original, copy = self.experiment.original, self.experiment.copy(trial)
         recovered = warp_clip(copy, row.check.found[trial])

@@ -9,6 +9,7 @@ from viewer.widgets.controls import with_tip
 from viewer.widgets.graphs import dress, faded, new_plot
 
 _TIP = "The mean of the takes in step, ± one standard deviation"
+_OF_POINTS = ", in metres from the floor below the hips: X to the left, Y up, Z forward"
 
 
 class _Seconds(pg.AxisItem):
@@ -25,7 +26,7 @@ class CurvesView(pg.PlotWidget):
         self.plotItem.layout.setContentsMargins(0, 8, 6, 0)
         with_tip(self, _TIP)
         self.plotItem.setMouseEnabled(False, False)
-        self.mean, self.low, self.high = (pg.PlotCurveItem() for _ in range(3))
+        self.mean, self.low, self.high = (pg.PlotCurveItem(connect="finite") for _ in range(3))
         self._band = pg.FillBetweenItem(self.low, self.high)
         self._now = pg.InfiniteLine()
         self.plotItem.addItem(self._band)
@@ -35,10 +36,11 @@ class CurvesView(pg.PlotWidget):
     def draw(self, group: OpenGroup, signal: int, theme: Theme) -> None:
         self.setBackground(theme.canvas)
         dress(self.plotItem, theme)
-        with_tip(self, f"{_TIP}, in {group.unit}" if group.unit else _TIP)
+        with_tip(self, _TIP + _OF_POINTS * (signal < group.n_coordinates))
         colour = theme.clip_colour(group.number)
-        seconds = np.arange(len(group.middle)) / group.mean.fps
-        middle, spread = group.middle[:, signal], group.spread[:, signal]
+        seconds = np.arange(len(group.curves.mean)) / group.mean.fps
+        middle = group.curves.mean[:, signal]
+        spread = np.nan_to_num(group.curves.spread[:, signal])  # one take has none
         self.mean.setData(seconds, middle, pen=pg.mkPen(colour, width=2))
         self.low.setData(seconds, middle - spread)
         self.high.setData(seconds, middle + spread)

@@ -42,9 +42,9 @@ class TreeView(pg.GraphicsLayoutWidget):
         self._grouping: Grouping | None = None
         self._lines: list[tuple[pg.PlotItem, pg.PlotCurveItem]] = []
         self._lay_out()
-        self.cut.sigDragged.connect(self._dragged)
-        self.scene().sigMouseMoved.connect(self._hovered)
-        self.scene().sigMouseClicked.connect(self._clicked)
+        self.cut.sigDragged.connect(self._on_drag)
+        self.scene().sigMouseMoved.connect(self._on_hover)
+        self.scene().sigMouseClicked.connect(self._on_click)
 
     def draw(self, grouping: Grouping, theme: Theme) -> None:
         another = not self._grouping or self._grouping.library is not grouping.library
@@ -137,7 +137,7 @@ class TreeView(pg.GraphicsLayoutWidget):
             plot.addItem(line)
             self._lines.append((plot, line))
 
-    def _dragged(self) -> None:
+    def _on_drag(self) -> None:
         self.cut_moved.emit(1 + int(np.sum(self._heights > self.cut.value())))
 
     def _takes_at(self, at: QPointF) -> list[int]:
@@ -149,7 +149,7 @@ class TreeView(pg.GraphicsLayoutWidget):
                 return self._order.take([int(place) for place in places], mode="clip").tolist()
         return []
 
-    def _hovered(self, at: QPointF) -> None:
+    def _on_hover(self, at: QPointF) -> None:
         takes, text = self._takes_at(at), ""
         if self._grouping and takes:
             text = " and ".join(self._grouping.library.clips[take].name for take in takes)
@@ -157,7 +157,7 @@ class TreeView(pg.GraphicsLayoutWidget):
                 text += f": distance {self._grouping.distances[takes[0], takes[1]]:.3g}"
         self.pointed.emit(text)
 
-    def _clicked(self, event: Any) -> None:
+    def _on_click(self, event: Any) -> None:
         if self._grouping and (takes := self._takes_at(event.scenePos())):
             self.picked.emit(int(self._grouping.labels[takes[0]]))
 

@@ -9,14 +9,15 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 import alignment as al
-from alignment._util.atomic_write import refuse_overwrite
 from alignment._util.progress import Progress
 from alignment.analysis.batch.folders import ending_for
 from alignment.analysis.clustering.grouping import Grouping
 from alignment.core.clip import Clip
+from alignment.core.solving import input_files
 from alignment.io.load import READABLE
 from alignment.io.save import WRITABLE
 from viewer.model.document import Document
+from viewer.model.export_job import start_export
 from viewer.views.library.worker import LoadedFolder, OpenGroup
 from viewer.widgets.controls import ask_where_to_save
 
@@ -30,8 +31,8 @@ class LibraryActions(QObject):
         self._document, self._panel = document, panel
         self.follow(None, None)
 
-    def follow(self, shelf: LoadedFolder | None, group: OpenGroup | None) -> None:
-        self._shelf, self._group, self._samples = shelf, group, count()
+    def follow(self, contents: LoadedFolder | None, group: OpenGroup | None) -> None:
+        self._contents, self._group, self._samples = contents, group, count()
 
     def ask_to_classify(self, grouping: Grouping, folder: Path) -> None:
         kinds = f"Recordings (*{' *'.join(READABLE)})"
@@ -65,21 +66,15 @@ class LibraryActions(QObject):
         )
 
     def _save(self, name: str, make: Callable[[OpenGroup], Clip]) -> None:
-        shelf, group = self._shelf, self._group
-        assert shelf and group
+        contents, group = self._contents, self._group
+        assert contents and group
         usual = ending_for(group.mean)
-        suggested = shelf.folder.parent / f"group_{group.number}_{name}{usual}"
+        suggested = contents.folder.parent / f"group_{group.number}_{name}{usual}"
         path = ask_where_to_save(
             self._panel, "Save", suggested, {usual: WRITABLE[usual]} | WRITABLE
         )
         if path is None:
             return
 
-        def write(progress: Progress) -> None:
-            refuse_overwrite(path, shelf.files)
-            al.save(make(group), path)
-
-        told = self._document.told
-        self._document.jobs.start(
-            f"save {path}", "Saving", write, lambda _: told.emit(f"Wrote {path}")
-        )
+        inputs = (*contents.files, *input_files(contents.library.clips))
+        start_export(self._document, path, lambda _: al.save(make(group), path), inputs=inputs)

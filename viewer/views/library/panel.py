@@ -8,6 +8,7 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QFileDialog, QSpinBox, QSplitter, QStackedWidget, QWidget
 
 from alignment.analysis.clustering.grouping import Grouping
+from alignment.signal.scaling import standard_deviation
 from viewer.model.document import Document
 from viewer.model.view_state import Preview
 from viewer.views.library import worker
@@ -27,7 +28,7 @@ from viewer.widgets.controls import (
 )
 from viewer.widgets.result_table import ResultTable
 
-_ON_STAGE = 6
+_MOST_PREVIEWED = 6
 """Takes beside the mean. The mean is of them all."""
 _METHODS = ("Poses", "auto"), ("VDDTW", "vddtw")
 
@@ -36,10 +37,10 @@ class LibraryPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.shelf: LoadedFolder | None = None
+        self.contents: LoadedFolder | None = None
         self.grouping: Grouping | None = None
         self.opened: OpenGroup | None = None
-        self._exhibit: Preview | None = None
+        self._preview: Preview | None = None
         self.commands = LibraryActions(document, self)
         self.method = combo_box("What takes are compared by", _METHODS)
         self.count = with_tip(QSpinBox(minimum=1), "How many groups the tree is cut into")
@@ -59,7 +60,7 @@ class LibraryPanel(QWidget):
             "library",
             "Grouping",
             lambda progress: worker.read_folder(folder, method, progress),
-            self._take_shelf,
+            self._take_contents,
         )
 
     def open_group(self, number: int) -> None:
@@ -106,56 +107,56 @@ class LibraryPanel(QWidget):
             source.connect(self.open_group)
         self._document.theme_changed.connect(self._draw)
         self._document.playhead.moved.connect(self._show_time)
-        self._document.exhibit_changed.connect(self._show_time)
+        self._document.preview_changed.connect(self._show_time)
 
     def _choose_folder(self) -> None:
         if chosen := QFileDialog.getExistingDirectory(self, "Folder of takes"):
             self.open_folder(chosen)
 
     def _ask_to_classify(self) -> None:
-        assert self.shelf and self.grouping
-        self.commands.ask_to_classify(self.grouping, self.shelf.folder)
+        assert self.contents and self.grouping
+        self.commands.ask_to_classify(self.grouping, self.contents.folder)
 
     def _compare_again(self) -> None:
-        if self.shelf:
-            self.open_folder(self.shelf.folder)
+        if self.contents:
+            self.open_folder(self.contents.folder)
 
-    def _take_shelf(self, shelf: LoadedFolder) -> None:
-        self.shelf = shelf
+    def _take_contents(self, contents: LoadedFolder) -> None:
+        self.contents = contents
         with QSignalBlocker(self.count):
-            self.count.setMaximum(len(shelf.files))
-            self.count.setValue(len(shelf.library.cut().prototypes))
-        with_tip(self.status, "\n".join(shelf.problems[:20]) or "Every file was read")
+            self.count.setMaximum(len(contents.files))
+            self.count.setValue(len(contents.library.cut().prototypes))
+        with_tip(self.status, "\n".join(contents.problems[:20]) or "Every file was read")
         self._pages.setCurrentIndex(1)
         self._say()
         self._cut(self.count.value())
 
     def _cut(self, count: int) -> None:
-        assert self.shelf
+        assert self.contents
         self._document.jobs.cancel("group", "classify")
-        if self._on_stage():
-            self._document.set_exhibit(None)
-        self.grouping, self.opened = self.shelf.library.cut(count), None
+        if self._is_previewed():
+            self._document.set_preview(None)
+        self.grouping, self.opened = self.contents.library.cut(count), None
         self.table.clear()
         self._enable()
         self._draw()
 
     def _take_group(self, group: OpenGroup) -> None:
-        assert self.shelf
+        assert self.contents
         self.opened, document, members = group, self._document, group.ensemble.members
         with QSignalBlocker(self.signal):
             self.signal.clear()
-            self.signal.addItems([name.replace("_", " ") for name in group.signals])
-            self.signal.setCurrentIndex(int(np.argmax(group.middle.std(axis=0))))
+            self.signal.addItems([name.replace("_", " ") for name in group.curves.names])
+            self.signal.setCurrentIndex(int(np.argmax(standard_deviation(group.curves.mean))))
         self._enable()
         self._draw_curves()
-        files = [self.shelf.files[member] for member in members[:_ON_STAGE]]
+        files = [self.contents.files[member] for member in members[:_MOST_PREVIEWED]]
         shown = zip(group.ensemble.clips, files, strict=False)
         clips = group.mean, *(replace(clip, name=file.stem) for clip, file in shown)
         colours = document.theme.text, *[document.theme.clip_colour(group.number)] * len(files)
         edit = "Open these takes", lambda: document.open_files(files, instead=True)
-        self._exhibit = Preview(clips, _caption(group), colours, (edit,))
-        document.set_exhibit(self._exhibit)
+        self._preview = Preview(clips, _caption(group), colours, (edit,))
+        document.set_preview(self._preview)
         document.playhead.set_playing(True)
 
     def _enable(self) -> None:
@@ -164,11 +165,11 @@ class LibraryPanel(QWidget):
         for control in (self.signal, *self._exports):
             control.setEnabled(self.opened is not None)
         self._group_pages.setCurrentIndex(self.opened is not None)
-        self.commands.follow(self.shelf, self.opened)
+        self.commands.follow(self.contents, self.opened)
 
     def _say(self, pointed_at: str = "") -> None:
-        if self.shelf:
-            folder, files, _, problems = self.shelf
+        if self.contents:
+            folder, files, _, problems = self.contents
             skipped = f", {len(problems)} skipped" if problems else ""
             self.status.setText(pointed_at or f"{folder.name}: {len(files)} takes{skipped}")
 
@@ -189,17 +190,17 @@ class LibraryPanel(QWidget):
         if self.opened:
             self.curves.draw(self.opened, self.signal.currentIndex(), self._document.theme)
 
-    def _on_stage(self) -> bool:
-        return self._exhibit is not None and self._document.exhibit is self._exhibit
+    def _is_previewed(self) -> bool:
+        return self._preview is not None and self._document.preview is self._preview
 
     def _show_time(self) -> None:
         if self.opened:
-            seconds = self._document.playhead.exhibit_frame / self.opened.mean.fps
-            self.curves.show_time(seconds if self._on_stage() else None)
+            seconds = self._document.playhead.preview_frame / self.opened.mean.fps
+            self.curves.show_time(seconds if self._is_previewed() else None)
 
 
 def _caption(group: OpenGroup) -> str:
     used, left_out = len(group.ensemble.members), len(group.ensemble.left_out)
     of = f"{used} of its {used + left_out}" if left_out else f"its {used}"
-    shown = f", and the {_ON_STAGE} most typical" if used > _ON_STAGE else ""
+    shown = f", and the {_MOST_PREVIEWED} most typical" if used > _MOST_PREVIEWED else ""
     return f"Group {group.number}: the mean of {of} take{'s' * (used + left_out > 1)}{shown}"

@@ -5,17 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, sub_progress
 from alignment.analysis.batch.folders import files_in, read_alike
 from alignment.analysis.batch.journal import Journal
 from alignment.analysis.batch.workers import threads
 from alignment.analysis.clustering.ensemble import Ensemble, ensemble_of
 from alignment.analysis.clustering.grouping import ComparedTakes, Grouping, compare_takes
+from alignment.analysis.mean_curves import Curves, curves_at
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
-from alignment.features.common import common_features, counts_points
-from alignment.signal.gaps import fill_gaps
+from alignment.features.matching import channels_by_name
 
 
 class LoadedFolder(NamedTuple):
@@ -30,12 +29,10 @@ class OpenGroup(NamedTuple):
     number: int
     ensemble: Ensemble
     mean: Clip
-    signals: tuple[str, ...]
-    unit: str
-    middle: Floats
-    """(frames, signals) the mean over the takes."""
-    spread: Floats
-    """(frames, signals) their standard deviation."""
+    curves: Curves
+    """At each frame of the mean."""
+    n_coordinates: int
+    """The first so many signals are of points, in metres. The others are channels."""
 
 
 def read_folder(folder: Path, method: str, progress: Progress) -> LoadedFolder:
@@ -52,9 +49,8 @@ def read_folder(folder: Path, method: str, progress: Progress) -> LoadedFolder:
 
 
 def open_group(grouping: Grouping, number: int, progress: Progress) -> OpenGroup:
-    ensemble, options = ensemble_of(grouping, number, progress), FeatureOptions()
-    features = common_features(ensemble.clips, options)
-    stack = np.array([fill_gaps(values) for values in features.values])
-    unit = "body heights" if counts_points(ensemble.clips, options) else ""
-    spread = stack.std(axis=0, ddof=min(len(stack) - 1, 1))
-    return OpenGroup(number, ensemble, ensemble.mean(), features.names, unit, stack.mean(0), spread)
+    ensemble = ensemble_of(grouping, number, progress)
+    clips = ensemble.clips
+    curves = curves_at(clips, [np.arange(clip.n_frames, dtype=float) for clip in clips])
+    n_coordinates = len(curves.names) - len(channels_by_name(clips).names)
+    return OpenGroup(number, ensemble, ensemble.mean(), curves, n_coordinates)

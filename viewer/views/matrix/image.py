@@ -13,7 +13,7 @@ from viewer.widgets.graphs import cost_colours
 from viewer.widgets.plot.transform import ViewTransform
 
 _EMPHASIS = 0.65
-_SURVEY = 96
+_OVERVIEW_CELLS = 96
 """Cells a side in the look at the whole matrix that fixes the colours, whatever the zoom."""
 
 
@@ -39,24 +39,28 @@ class MatrixImage:
         return float(self.across[i]), float(self.up[j]), float(self.costs[i, j])
 
 
-def picture_of(
-    ground: PairCosts, lens: ViewTransform, ratio: float, accumulated: bool, progress: Progress
+def render_matrix(
+    pair_costs: PairCosts,
+    transform: ViewTransform,
+    ratio: float,
+    accumulated: bool,
+    progress: Progress,
 ) -> MatrixImage | None:
     from alignment.dtw.matrices import accumulated_cost_matrix, local_cost_matrix
 
-    cost_model = ground.cost_model
-    corners = cost_model.cells_of(np.array([lens.across, lens.up]).T)
-    sizes = lens.rect.width() * ratio, lens.rect.height() * ratio
+    cost_model = pair_costs.cost_model
+    corners = cost_model.cells_of(np.array([transform.across, transform.up]).T)
+    sizes = transform.rect.width() * ratio, transform.rect.height() * ratio
     rows, columns = map(_cells, corners.T, cost_model.shape, sizes)
     if not (len(rows) and len(columns)):
         return None
     if accumulated:
-        costs = accumulated_cost_matrix(cost_model, ground.keys, rows, columns, progress)
+        costs = accumulated_cost_matrix(cost_model, pair_costs.keys, rows, columns, progress)
         levels = _levels(costs, 0, 98)
     else:
         costs = local_cost_matrix(cost_model, rows, columns)
-        survey = (_cells(np.array([0, size]), size, _SURVEY) for size in cost_model.shape)
-        levels = _levels(local_cost_matrix(cost_model, *survey), 0.5, 98)
+        overview = (_cells(np.array([0, size]), size, _OVERVIEW_CELLS) for size in cost_model.shape)
+        levels = _levels(local_cost_matrix(cost_model, *overview), 0.5, 98)
     first, last = np.array([[rows[0], columns[0]], [rows[-1], columns[-1]]], dtype=float)
     low, high = cost_model.frames_of(np.array([first - 0.5, last + 0.5]))
     (left, bottom), (wide, tall) = cost_model.origin, cost_model.stride
@@ -64,7 +68,7 @@ def picture_of(
         left + rows * wide,
         bottom + columns * tall,
         costs,
-        _coloured(costs.T, levels),
+        _apply_colours(costs.T, levels),
         QRectF(*low, *(high - low)),
         levels,
         accumulated,
@@ -89,7 +93,7 @@ def _levels(costs: Floats, *percentiles: float) -> tuple[float, float]:
     return float(low), float(high if high > low else max(finite.max(initial=low), low + 1))
 
 
-def _coloured(costs: Floats, levels: tuple[float, float]) -> Pixels:
+def _apply_colours(costs: Floats, levels: tuple[float, float]) -> Pixels:
     known = np.isfinite(costs)
     shares = (np.where(known, costs, levels[0]) - levels[0]) / (levels[1] - levels[0])
     pixels = colour_table()[(np.clip(shares, 0, 1) * 255).astype(np.uint8)]

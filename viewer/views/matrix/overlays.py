@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QLinearGradient, QPainter
 
 from alignment._util.arrays import Bools, Floats, true_runs
 from viewer.model.matrix_model import PairCosts
-from viewer.theme import Theme
+from viewer.theme import MATRIX_INK, MATRIX_SHADOW, MATRIX_UNSHARED, Theme
 from viewer.views.matrix.image import MatrixImage, colour_table
 from viewer.widgets.graphs import faded
 from viewer.widgets.plot.strokes import (
@@ -27,35 +27,36 @@ from viewer.widgets.plot.transform import ViewTransform, limits
 if TYPE_CHECKING:
     from alignment.analysis.ambiguity import Ambiguity
 
-# The colour map is dark in both themes, so what lies on it has colours of its own.
-INK, SHADOW, PINNED = "#ffffff", "#0b0d10", "#ff8fd0"
 STRIP = 26
 """Pixels for each clip's signal, along its axis."""
-_MOST_STRANDS = 24
+_MOST_JOINT_WARPS = 24
 
 
-def shade_ruled_out(painter: QPainter, lens: ViewTransform, ground: PairCosts) -> None:
+def shade_ruled_out(painter: QPainter, transform: ViewTransform, pair_costs: PairCosts) -> None:
     """Dims the cells that the band, the slope and the keys keep the path from."""
-    if ground.allowed is None:
+    if pair_costs.allowed is None:
         return
-    cost_model, (starts, stops) = ground.cost_model, ground.allowed
-    edges = cost_model.cells_of(np.array([lens.across, lens.up]).T)[:, 0]
+    cost_model, (starts, stops) = pair_costs.cost_model, pair_costs.allowed
+    edges = cost_model.cells_of(np.array([transform.across, transform.up]).T)[:, 0]
     first, last = np.clip([np.floor(edges[0]), np.ceil(edges[1])], 0, len(starts) - 1)
-    rows = np.unique(np.linspace(first, last, int(lens.rect.width())).round().astype(int))
+    rows = np.unique(np.linspace(first, last, int(transform.rect.width())).round().astype(int))
     sides = np.append(rows, rows[-1] + 1) - 0.5
-    xs = lens.xs(cost_model.origin[0] + np.repeat(sides, 2) * cost_model.stride[0])
+    xs = transform.xs(cost_model.origin[0] + np.repeat(sides, 2) * cost_model.stride[0])
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     for bound, rim in ((starts, 0), (stops, cost_model.shape[1])):
         cells = np.concatenate([[rim], np.repeat(bound[rows], 2), [rim]]) - 0.5
-        ys = lens.ys(cost_model.origin[1] + cells * cost_model.stride[1])
-        area(painter, xs, ys, faded(SHADOW, 0.5))
+        ys = transform.ys(cost_model.origin[1] + cells * cost_model.stride[1])
+        area(painter, xs, ys, faded(MATRIX_SHADOW, 0.5))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 
-def shade_unshared(painter: QPainter, lens: ViewTransform, path: Floats) -> None:
-    """Hatches the frames of either clip that the path does not cover."""
+def shade_unshared(painter: QPainter, transform: ViewTransform, path: Floats) -> None:
+    """Greys out the frames of either clip that the path does not cover."""
     (left, bottom), (right, top) = path[0] - 0.5, path[-1] + 0.5
-    shared, whole = QRectF(lens.point(left, top), lens.point(right, bottom)), lens.rect
+    shared, whole = (
+        QRectF(transform.point(left, top), transform.point(right, bottom)),
+        transform.rect,
+    )
     shared = shared.intersected(whole)
     beside = (
         QRectF(whole.topLeft(), QPointF(shared.left(), whole.bottom())),
@@ -64,25 +65,27 @@ def shade_unshared(painter: QPainter, lens: ViewTransform, path: Floats) -> None
         QRectF(shared.bottomLeft(), QPointF(shared.right(), whole.bottom())),
     )
     for part in (whole,) if shared.isEmpty() else beside:
-        painter.fillRect(part, faded("#30343c", 0.6))
+        painter.fillRect(part, faded(MATRIX_UNSHARED, 0.6))
 
 
-def paint_corridor(painter: QPainter, lens: ViewTransform, doubt: "Ambiguity") -> None:
-    start, stop = np.searchsorted(doubt.frames, lens.across)
+def paint_corridor(painter: QPainter, transform: ViewTransform, ambiguity: "Ambiguity") -> None:
+    start, stop = np.searchsorted(ambiguity.frames, transform.across)
     seen = slice(max(start - 1, 0), stop + 1, max((stop - start) // 200, 1))
-    xs = lens.xs(doubt.frames[seen])
-    ys = lens.ys(np.append(doubt.low[seen] - 0.5, doubt.high[seen][::-1] + 0.5))
-    area(painter, np.append(xs, xs[::-1]), ys, faded(INK, 0.24))
+    xs = transform.xs(ambiguity.frames[seen])
+    ys = transform.ys(np.append(ambiguity.low[seen] - 0.5, ambiguity.high[seen][::-1] + 0.5))
+    area(painter, np.append(xs, xs[::-1]), ys, faded(MATRIX_INK, 0.24))
 
 
-def paint_joint_warps(painter: QPainter, lens: ViewTransform, ground: PairCosts) -> None:
-    for joint_warp in ground.joint_warps[:: len(ground.joint_warps) // _MOST_STRANDS + 1]:
-        warp(painter, lens, joint_warp, pen(faded(INK, 0.22)))
+def paint_joint_warps(painter: QPainter, transform: ViewTransform, pair_costs: PairCosts) -> None:
+    for joint_warp in pair_costs.joint_warps[
+        :: len(pair_costs.joint_warps) // _MOST_JOINT_WARPS + 1
+    ]:
+        warp(painter, transform, joint_warp, pen(faded(MATRIX_INK, 0.22)))
 
 
-def strips(lens: ViewTransform) -> tuple[QRectF, QRectF]:
+def strips(transform: ViewTransform) -> tuple[QRectF, QRectF]:
     """Below the matrix, and to its left."""
-    rect = lens.rect
+    rect = transform.rect
     return (
         QRectF(rect.left(), rect.bottom() + 2, rect.width(), STRIP - 3),
         QRectF(rect.left() - STRIP + 1, rect.top(), STRIP - 3, rect.height()),
@@ -90,27 +93,29 @@ def strips(lens: ViewTransform) -> tuple[QRectF, QRectF]:
 
 
 def paint_axis_signals(
-    painter: QPainter, lens: ViewTransform, signals: list[Floats], colours: list[str]
+    painter: QPainter, transform: ViewTransform, signals: list[Floats], colours: list[str]
 ) -> None:
-    (below, beside), (first, second) = strips(lens), signals
-    frames = outline(first, *lens.across, below.width())
-    ys = ViewTransform(below, lens.across, limits(first[frames])).ys(first[frames])
+    (below, beside), (first, second) = strips(transform), signals
+    frames = outline(first, *transform.across, below.width())
+    ys = ViewTransform(below, transform.across, limits(first[frames])).ys(first[frames])
     with inside(painter, below):
-        curve(painter, lens.xs(frames), ys, pen(colours[0]))
-    frames = outline(second, *lens.up, beside.height())
-    xs = ViewTransform(beside, limits(second[frames])[::-1], lens.up).xs(second[frames])
+        curve(painter, transform.xs(frames), ys, pen(colours[0]))
+    frames = outline(second, *transform.up, beside.height())
+    xs = ViewTransform(beside, limits(second[frames])[::-1], transform.up).xs(second[frames])
     with inside(painter, beside):
-        curve(painter, xs, lens.ys(frames), pen(colours[1]))
+        curve(painter, xs, transform.ys(frames), pen(colours[1]))
 
 
-def mark_corrupted(painter: QPainter, lens: ViewTransform, flags: list[Bools], colour: str) -> None:
+def mark_corrupted(
+    painter: QPainter, transform: ViewTransform, flags: list[Bools], colour: str
+) -> None:
     """The pair's corrupted frames, behind their signals."""
     if not any(map(np.any, flags)):
         return
-    (below, beside), wash = strips(lens), faded(colour, 0.35)
-    for left, right in np.unique(lens.xs(true_runs(flags[0]) - 0.5).round(), axis=0).tolist():
+    (below, beside), wash = strips(transform), faded(colour, 0.35)
+    for left, right in np.unique(transform.xs(true_runs(flags[0]) - 0.5).round(), axis=0).tolist():
         painter.fillRect(below & QRectF(left, below.top(), max(right - left, 1), STRIP), wash)
-    for bottom, top in np.unique(lens.ys(true_runs(flags[1]) - 0.5).round(), axis=0).tolist():
+    for bottom, top in np.unique(transform.ys(true_runs(flags[1]) - 0.5).round(), axis=0).tolist():
         painter.fillRect(beside & QRectF(beside.left(), top, STRIP, max(bottom - top, 1)), wash)
 
 
@@ -121,9 +126,9 @@ def name_key(painter: QPainter, rect: QRectF, at: QPointF, name: str) -> None:
     left = QRectF(rect.left(), max(at.y() - line, rect.top()), at.x() - 9 - rect.left(), line)
     right.moveBottom(min(right.bottom(), rect.bottom()))
     if right.width() >= min(needed, left.width()):
-        write(painter, right, name, INK)
+        write(painter, right, name, MATRIX_INK)
     else:
-        write(painter, left, name, INK, RIGHT)
+        write(painter, left, name, MATRIX_INK, RIGHT)
 
 
 def name_axes(painter: QPainter, rect: QRectF, bottom: float, names: list[tuple[str, str]]) -> None:

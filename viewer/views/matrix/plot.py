@@ -13,9 +13,10 @@ from viewer.model.key_drag import KeyDrag
 from viewer.model.matrix_model import MatrixModel
 from viewer.model.signals_model import SignalsModel
 from viewer.model.state import Keyframe
+from viewer.theme import MATRIX_INK, MATRIX_PINNED, MATRIX_SHADOW
 from viewer.views.key_handles import ADDING, grab_key, nearest_key, paint_key
 from viewer.views.matrix import overlays
-from viewer.views.matrix.image import MatrixImage, picture_of
+from viewer.views.matrix.image import MatrixImage, render_matrix
 from viewer.widgets.graphs import faded
 from viewer.widgets.plot.base import Gesture, LivePlot
 from viewer.widgets.plot.strokes import CENTRE, RIGHT, inside, pen, warp, write
@@ -27,10 +28,14 @@ _MOST_NAMED_KEYS = 12
 
 class MatrixPlot(LivePlot):
     def __init__(
-        self, document: Document, study: MatrixModel, comparison: SignalsModel, drag: KeyDrag
+        self,
+        document: Document,
+        matrix_model: MatrixModel,
+        signals_model: SignalsModel,
+        drag: KeyDrag,
     ) -> None:
         super().__init__(document)
-        self._study, self._comparison, self._drag = study, comparison, drag
+        self._matrix_model, self._signals_model, self._drag = matrix_model, signals_model, drag
         self.picture: MatrixImage | None = None
         self.readout = ""
         self._asked: tuple[object, ...] = ()
@@ -41,16 +46,16 @@ class MatrixPlot(LivePlot):
         self.plot.addItem(self._image)
         self.setAccessibleName("Cost matrix")
         self.setMinimumSize(240, 150)
-        for signal in (document.clips_changed, document.view_changed, study.changed):
+        for signal in (document.clips_changed, document.view_changed, matrix_model.changed):
             signal.connect(self._follow)
-        for signal in (document.selection_changed, comparison.changed, drag.changed):
+        for signal in (document.selection_changed, signals_model.changed, drag.changed):
             signal.connect(self.redraw_still)
-        document.exhibit_changed.connect(self.redraw_still)
+        document.preview_changed.connect(self.redraw_still)
         self.restyle()
 
     def point_of(self, first: float, second: float) -> QPointF:
         """Where a frame of each clip of the pair is on the widget."""
-        return self.lens(self.plot).point(first, second)
+        return self.view_transform(self.plot).point(first, second)
 
     def empty_text(self) -> str:
         few = len(self._document.clips) < 2
@@ -73,35 +78,43 @@ class MatrixPlot(LivePlot):
             self._ask_for_picture()
 
     def paint_still(self, painter: QPainter) -> None:
-        document, lens, traces = self._document, self.lens(self.plot), self._comparison.found.traces
+        document, transform, traces = (
+            self._document,
+            self.view_transform(self.plot),
+            self._signals_model.found.traces,
+        )
         pair = document.view.pair
-        with inside(painter, lens.rect):
-            self._paint_paths(painter, lens)
-        with inside(painter, lens.rect.adjusted(-8, -8, 8, 8)):
-            self._paint_keys(painter, lens)
+        with inside(painter, transform.rect):
+            self._paint_paths(painter, transform)
+        with inside(painter, transform.rect.adjusted(-8, -8, 8, 8)):
+            self._paint_keys(painter, transform)
         if traces:
-            corrupted = [self._comparison.found.flaws[clip].corrupted for clip in pair]
-            overlays.mark_corrupted(painter, lens, corrupted, document.theme.warning)
+            corrupted = [self._signals_model.found.flaws[clip].corrupted for clip in pair]
+            overlays.mark_corrupted(painter, transform, corrupted, document.theme.warning)
             colours = [document.colour(clip) for clip in pair]
-            overlays.paint_axis_signals(painter, lens, [traces[clip] for clip in pair], colours)
+            overlays.paint_axis_signals(
+                painter, transform, [traces[clip] for clip in pair], colours
+            )
         if self.picture:
-            margin = QRectF(lens.rect.topRight(), QPointF(self.width(), lens.rect.bottom()))
+            margin = QRectF(
+                transform.rect.topRight(), QPointF(self.width(), transform.rect.bottom())
+            )
             overlays.paint_scale(painter, margin, self.picture, document.theme)
         elif self._drag.path is None and not document.failure:
-            write(painter, lens.rect, "Not aligned yet", document.theme.quiet, CENTRE)
+            write(painter, transform.rect, "Not aligned yet", document.theme.quiet, CENTRE)
         names = [(document.clips[clip].name, document.colour(clip)) for clip in pair]
-        overlays.name_axes(painter, lens.rect, self.height(), names)
+        overlays.name_axes(painter, transform.rect, self.height(), names)
 
     def paint_live(self, painter: QPainter) -> None:
-        document, lens = self._document, self.lens(self.plot)
-        rect, pair = lens.rect, document.view.pair
-        at = lens.point(*(document.playhead.frames[clip] for clip in pair))
+        document, transform = self._document, self.view_transform(self.plot)
+        rect, pair = transform.rect, document.view.pair
+        at = transform.point(*(document.playhead.frames[clip] for clip in pair))
         with inside(painter, rect.adjusted(-overlays.STRIP, 0, 0, overlays.STRIP)):
             painter.setPen(pen(faded(document.colour(pair[0]), 0.8)))
             painter.drawLine(at, QPointF(at.x(), rect.bottom() + overlays.STRIP))
             painter.setPen(pen(faded(document.colour(pair[1]), 0.8)))
             painter.drawLine(at, QPointF(rect.left() - overlays.STRIP, at.y()))
-            painter.setPen(pen(overlays.INK, 1.5))
+            painter.setPen(pen(MATRIX_INK, 1.5))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawEllipse(at, 4.5, 4.5)
         if self._band:
@@ -115,13 +128,13 @@ class MatrixPlot(LivePlot):
         if modifiers & ADDING:
             return Gesture(lambda to: self._select_in(QRectF(at, to)), *[self._end_band] * 2)
         self._document.select(())
-        along_second = overlays.strips(self.lens(self.plot))[1].right() > at.x()
+        along_second = overlays.strips(self.view_transform(self.plot))[1].right() > at.x()
         self._scrub(at, along_second)
         return Gesture(lambda to: self._scrub(to, along_second))
 
     def double_click(self, at: QPointF) -> None:
         document = self._document
-        if nearest_key(self._handles(), at) or not self.lens(self.plot).rect.contains(at):
+        if nearest_key(self._handles(), at) or not self.view_transform(self.plot).rect.contains(at):
             return
         picked = self._whole_frames_at(at)
         frames = tuple(picked.get(clip) for clip in range(len(document.clips)))
@@ -134,13 +147,15 @@ class MatrixPlot(LivePlot):
         key = None if at is None else nearest_key(self._handles(), at)
         shape = Qt.CursorShape.SizeAllCursor if key else Qt.CursorShape.CrossCursor
         self.viewport().setCursor(shape)
-        self.readout = "" if at is None else self._described(at, key)
+        self.readout = "" if at is None else self._describe(at, key)
         self.redraw_live()
 
-    def _described(self, at: QPointF, key: Keyframe | None) -> str:
-        document, lens = self._document, self.lens(self.plot)
-        place = [key.frames[clip] or 0 for clip in document.view.pair] if key else lens.data(at)
-        if not (key or lens.rect.contains(at)):
+    def _describe(self, at: QPointF, key: Keyframe | None) -> str:
+        document, transform = self._document, self.view_transform(self.plot)
+        place = (
+            [key.frames[clip] or 0 for clip in document.view.pair] if key else transform.data(at)
+        )
+        if not (key or transform.rect.contains(at)):
             return ""
         cell = self.picture.cell_at(*place) if self.picture else None
         frames = cell[:2] if cell and not key else place
@@ -154,7 +169,9 @@ class MatrixPlot(LivePlot):
         return "   ·   ".join(parts)
 
     def _frames_at(self, at: QPointF) -> dict[int, float]:
-        return dict(zip(self._document.view.pair, self.lens(self.plot).data(at), strict=True))
+        return dict(
+            zip(self._document.view.pair, self.view_transform(self.plot).data(at), strict=True)
+        )
 
     def _whole_frames_at(self, at: QPointF) -> dict[int, int]:
         return {
@@ -179,44 +196,53 @@ class MatrixPlot(LivePlot):
         self.redraw_live()
 
     def _handles(self) -> list[tuple[Keyframe, QPointF]]:
-        lens, (first, second) = self.lens(self.plot), self._document.view.pair
+        transform, (first, second) = self.view_transform(self.plot), self._document.view.pair
         placed = ((key, key.frames[first], key.frames[second]) for key in self._drag.keys)
-        return [(key, lens.point(x, y)) for key, x, y in placed if x is not None and y is not None]
+        return [
+            (key, transform.point(x, y)) for key, x, y in placed if x is not None and y is not None
+        ]
 
-    def _paint_paths(self, painter: QPainter, lens: ViewTransform) -> None:
-        document, ground, path = self._document, self._study.ground, self._drag.path
+    def _paint_paths(self, painter: QPainter, transform: ViewTransform) -> None:
+        document, pair_costs, path = self._document, self._matrix_model.pair_costs, self._drag.path
         if path is not None:
-            overlays.shade_unshared(painter, lens, path)
-        if ground and self._study.current and not self._drag.previewing:
-            overlays.shade_ruled_out(painter, lens, ground)
-            if self._study.doubt and ground.solved_on and document.view.corridor:
-                overlays.paint_corridor(painter, lens, self._study.doubt)
-            overlays.paint_joint_warps(painter, lens, ground)
+            overlays.shade_unshared(painter, transform, path)
+        if pair_costs and self._matrix_model.current and not self._drag.previewing:
+            overlays.shade_ruled_out(painter, transform, pair_costs)
+            if self._matrix_model.ambiguity and pair_costs.solved_on and document.view.corridor:
+                overlays.paint_corridor(painter, transform, self._matrix_model.ambiguity)
+            overlays.paint_joint_warps(painter, transform, pair_costs)
         if pinned := document.pinned:
-            warp(painter, lens, pinned.path[:, list(document.view.pair)], pen(overlays.PINNED, 1.5))
-            corner = lens.rect.adjusted(6, lens.rect.height() - 2 * self.type.pixelSize(), -6, 0)
-            write(painter, corner, f"Pinned: {pinned.label}", overlays.PINNED, RIGHT)
+            warp(
+                painter,
+                transform,
+                pinned.path[:, list(document.view.pair)],
+                pen(MATRIX_PINNED, 1.5),
+            )
+            corner = transform.rect.adjusted(
+                6, transform.rect.height() - 2 * self.type.pixelSize(), -6, 0
+            )
+            write(painter, corner, f"Pinned: {pinned.label}", MATRIX_PINNED, RIGHT)
         if path is not None:
             outdated = not (document.current or self._drag.previewing)
-            warp(painter, lens, path, pen(faded(overlays.INK, 0.45 if outdated else 1), 1.8))
-        if exhibit := document.exhibit:
-            painter.setPen(pen(overlays.SHADOW))
-            for cell, colour in zip(exhibit.cells, exhibit.colours[1:], strict=False):
+            warp(painter, transform, path, pen(faded(MATRIX_INK, 0.45 if outdated else 1), 1.8))
+        if preview := document.preview:
+            painter.setPen(pen(MATRIX_SHADOW))
+            for cell, colour in zip(preview.cells, preview.colours[1:], strict=False):
                 painter.setBrush(QColor(colour))
-                painter.drawEllipse(lens.point(*cell), 6, 6)
+                painter.drawEllipse(transform.point(*cell), 6, 6)
 
-    def _paint_keys(self, painter: QPainter, lens: ViewTransform) -> None:
+    def _paint_keys(self, painter: QPainter, transform: ViewTransform) -> None:
         document = self._document
-        seen = lens.rect.adjusted(-1, -1, 1, 1)
+        seen = transform.rect.adjusted(-1, -1, 1, 1)
         handles = [(key, at) for key, at in self._handles() if seen.contains(at)]
         for key, at in handles:
             if key.tolerance and key.enabled:
-                wide, tall = (key.tolerance / scale for scale in lens.per_pixel)
+                wide, tall = (key.tolerance / scale for scale in transform.per_pixel)
                 box = QRectF(at.x() - wide, at.y() - tall, 2 * wide, 2 * tall)
                 painter.fillRect(box, faded(document.theme.key, 0.25))
             paint_key(painter, document, key, at, 6.5)
             if len(handles) <= _MOST_NAMED_KEYS or key.uid in document.selected:
-                overlays.name_key(painter, lens.rect, at, key.name)
+                overlays.name_key(painter, transform.rect, at, key.name)
 
     def _follow(self) -> None:
         document = self._document
@@ -234,16 +260,20 @@ class MatrixPlot(LivePlot):
         self.redraw_still()
 
     def _ask_for_picture(self) -> None:
-        ground, lens, jobs = self._study.ground, self.lens(self.plot), self._document.jobs
+        pair_costs, transform, jobs = (
+            self._matrix_model.pair_costs,
+            self.view_transform(self.plot),
+            self._document.jobs,
+        )
         ratio, accumulated = self.devicePixelRatioF(), self._document.view.accumulated
-        if (asked := (ground, lens, ratio, accumulated)) == self._asked:
+        if (asked := (pair_costs, transform, ratio, accumulated)) == self._asked:
             return
         self._asked = asked
-        if ground is None:
+        if pair_costs is None:
             jobs.cancel("picture")
             self._show(None)
         else:
-            work = partial(picture_of, ground, lens, ratio, accumulated)
+            work = partial(render_matrix, pair_costs, transform, ratio, accumulated)
             title = "Accumulating costs" if accumulated else ""
             jobs.start("picture", title, work, self._show, lambda _: self._show(None))
 

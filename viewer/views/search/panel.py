@@ -24,7 +24,7 @@ class SearchPanel(QWidget):
         self.found: Findings | None = None
         self.folder: Path | None = None
         """Searched as well as the open takes."""
-        self.find_button = button("Find this movement", _HOW, self.find)
+        self.find_button = button("Find this movement", _HOW, self.find_movement)
         self.in_folder = controls.check_box("Also in a folder", "Search a folder's takes as well")
         self.limit = with_tip(QSpinBox(minimum=1, maximum=50, value=8), "How many matches to list")
         self.status = one_line()
@@ -41,10 +41,10 @@ class SearchPanel(QWidget):
         self.table.picked.connect(self.show_match)
         document.selection_changed.connect(self._follow_selection)
         document.theme_changed.connect(self._draw)
-        document.changed.connect(self._stop_staging)
+        document.changed.connect(self._cancel_preview)
         self._follow_selection()
 
-    def find(self) -> None:  # type: ignore[override]
+    def find_movement(self) -> None:
         document, folder, limit = self._document, self.folder, self.limit.value()
         takes, stretch = document.state.takes, document.stretch
         if stretch is None:
@@ -64,15 +64,15 @@ class SearchPanel(QWidget):
         self.table.select(rank)
         self.plot.highlight(rank)
 
-        def stage(clips: tuple[Clip, ...]) -> None:
+        def show_preview(clips: tuple[Clip, ...]) -> None:
             first, second = (take.colour for take in pair)
             colours = map(document.theme.clip_colour, (first, second + (first == second)))
             edit = "Edit this alignment", lambda: document.add_takes(pair, instead=True)
             caption = f"Match {rank + 1}, in step with the selection"
-            document.set_exhibit(Preview(clips, caption, tuple(colours), (edit,)))
+            document.set_preview(Preview(clips, caption, tuple(colours), (edit,)))
             document.playhead.set_playing(True)
 
-        document.jobs.start("match", "Aligning", lambda p: worker.in_step(pair, p), stage)
+        document.jobs.start("match", "Aligning", lambda p: worker.in_step(pair, p), show_preview)
 
     def _lay_out(self) -> None:
         results = QSplitter()
@@ -95,16 +95,16 @@ class SearchPanel(QWidget):
         where = controls.as_menu_text(self.folder.name[:30]) if self.folder else "a folder"
         self.in_folder.setText(f"Also in {where}")
         if self._document.stretch and bool(chosen) == wanted:
-            self.find()
+            self.find_movement()
 
     def _follow_selection(self) -> None:
         self.find_button.setEnabled(self._document.stretch is not None)
 
-    def _stop_staging(self) -> None:
+    def _cancel_preview(self) -> None:
         self._document.jobs.cancel("match")
 
     def _take(self, found: Findings) -> None:
-        self._stop_staging()
+        self._cancel_preview()
         self.found = found
         start, stop = found.query.clip.span
         skipped = f" {len(found.problems)} skipped." if found.problems else ""

@@ -31,7 +31,7 @@ class SearchPlot(pg.PlotWidget):
         self.spans: list[tuple[float, float]] = []
         """Where each match lies along the axis."""
         self._bands: list[tuple[pg.LinearRegionItem, str]] = []
-        self.scene().sigMouseClicked.connect(self._clicked)
+        self.scene().sigMouseClicked.connect(self._on_click)
 
     def draw(self, found: Findings, theme: Theme) -> None:
         plot = self.plotItem
@@ -76,7 +76,7 @@ class SearchPlot(pg.PlotWidget):
         self.spans.append((span[0], span[1]))
         self._bands.append((band, colour))
 
-    def _clicked(self, event: Any) -> None:
+    def _on_click(self, event: Any) -> None:
         box = self.plotItem.vb
         at, reach = box.mapSceneToView(event.scenePos()).x(), 4 * box.viewPixelSize()[0]
         for rank, (start, stop) in enumerate(self.spans):

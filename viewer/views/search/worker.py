@@ -12,7 +12,7 @@ from alignment.analysis.search import Match, Scan, best_of, scan
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
-from viewer.model.takes import Take, read_take, told_apart
+from viewer.model.takes import Take, make_distinct, read_take
 from viewer.model.view_state import Stretch
 
 
@@ -60,7 +60,7 @@ def find(
         for beaten in found.scans.keys() - {match.clip for match in found.matches}:
             if beaten >= len(takes):
                 del found.scans[beaten]
-    _tell_apart(found, takes)
+    _make_distinct(found, takes)
     return found
 
 
@@ -75,10 +75,10 @@ def _is_selection(match: Match, stretch: Stretch) -> bool:
     return match.clip == stretch.clip and shared > (match.stop - match.start) / 2
 
 
-def _tell_apart(found: Findings, takes: Sequence[Take]) -> None:
+def _make_distinct(found: Findings, takes: Sequence[Take]) -> None:
     """Give the folder's takes names and colours of their own."""
     shown = list(takes)
     for index, (take, scanned) in list(found.scans.items()):
         if index >= len(takes):
-            shown.append(told_apart(take, shown))
+            shown.append(make_distinct(take, shown))
             found.scans[index] = shown[-1], scanned

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter
 from alignment._util.arrays import Floats, Ints
 from alignment.core.clip import Clip
 from viewer.model.document import Document
-from viewer.model.signals_model import Remainder
+from viewer.model.signals_model import Residual
 from viewer.theme import Theme
 from viewer.widgets.graphs import faded
 from viewer.widgets.plot.strokes import curve, inside, pen, write
@@ -27,16 +27,16 @@ class Lane(NamedTuple):
 
     clip: Clip
     rect: QRectF
-    lens: ViewTransform
+    transform: ViewTransform
 
     def x(self, frame: float) -> float:
-        return self.lens.x(frame / self.clip.fps)
+        return self.transform.x(frame / self.clip.fps)
 
     def point(self, frame: float) -> QPointF:
         return QPointF(self.x(frame), self.rect.center().y())
 
     def frame(self, at: QPointF) -> float:
-        return self.lens.data(at)[0] * self.clip.fps
+        return self.transform.data(at)[0] * self.clip.fps
 
     def whole_frame(self, at: QPointF) -> int:
         return min(max(round(self.frame(at)), 0), self.clip.n_frames - 1)
@@ -69,7 +69,7 @@ def paint_flaws(painter: QPainter, lane: Lane, stretches: Ints, colour: str, top
     """(runs, 2) starts and stops, as a ribbon along the lane's top or bottom."""
     if not len(stretches):
         return
-    edges = np.clip(lane.lens.xs((stretches - 0.5) / lane.clip.fps), -1, lane.rect.right() + 1)
+    edges = np.clip(lane.transform.xs((stretches - 0.5) / lane.clip.fps), -1, lane.rect.right() + 1)
     y = lane.rect.top() + 2 if top else lane.rect.bottom() - 6
     for left, right in np.unique(edges.round(), axis=0).tolist():
         painter.fillRect(QRectF(left, y, max(right - left, 1), 4), QColor(colour))
@@ -88,15 +88,15 @@ def paint_events(painter: QPainter, lane: Lane, theme: Theme) -> None:
             write(painter, room, name, theme.text)
 
 
-def paint_remainders(
+def paint_residuals(
     painter: QPainter,
     document: Document,
-    remainders: Sequence[Remainder],
+    residuals: Sequence[Residual],
     difference: ViewTransform,
     speed: ViewTransform,
 ) -> None:
     """The two lanes under the clips, in the reference's time."""
-    shown = [each for each in remainders if not document.state.takes[each.clip].hidden]
+    shown = [each for each in residuals if not document.state.takes[each.clip].hidden]
     difference = difference._replace(up=(0.0, limits(*(each.difference for each in shown))[1]))
     speed = speed._replace(up=(-1.05, 1.05))
     painter.setPen(pen(document.theme.line))
@@ -105,6 +105,6 @@ def paint_remainders(
     for each in shown:
         xs = difference.xs(each.frames / document.clips[0].fps)
         octaves = np.log(np.clip(each.speed, 1 / _FASTEST, _FASTEST)) / np.log(_FASTEST)
-        for lens, values in ((difference, each.difference), (speed, octaves)):
-            with inside(painter, lens.rect):
-                curve(painter, xs, lens.ys(values), pen(document.colour(each.clip)))
+        for transform, values in ((difference, each.difference), (speed, octaves)):
+            with inside(painter, transform.rect):
+                curve(painter, xs, transform.ys(values), pen(document.colour(each.clip)))

@@ -8,10 +8,9 @@ from PySide6.QtGui import QPainter
 
 from alignment._util.arrays import true_runs
 from viewer.model import edits
-from viewer.model.add_key import add_key
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
-from viewer.model.signals_model import Remainder, SignalsModel
+from viewer.model.signals_model import Residual, SignalsModel
 from viewer.model.state import Keyframe
 from viewer.model.view_state import Stretch
 from viewer.views.key_handles import ADDING, grab_key, nearest_key, paint_key
@@ -33,9 +32,9 @@ _HELP = (
 
 
 class Timeline(LivePlot):
-    def __init__(self, document: Document, comparison: SignalsModel, drag: KeyDrag) -> None:
+    def __init__(self, document: Document, signals_model: SignalsModel, drag: KeyDrag) -> None:
         super().__init__(document)
-        self._comparison, self._drag = comparison, drag
+        self._signals_model, self._drag = signals_model, drag
         self._length = 0.0
         self._trimming: dict[int, tuple[int, int]] = {}
         self.plot = self.add_plot(0)
@@ -45,16 +44,18 @@ class Timeline(LivePlot):
         self.grid.layout.setContentsMargins(_GUTTER + _MARGIN, 0, _MARGIN, 2)
         self.setAccessibleName("Timeline")
         document.clips_changed.connect(self._follow)
-        for signal in (document.selection_changed, comparison.changed, drag.changed):
+        for signal in (document.selection_changed, signals_model.changed, drag.changed):
             signal.connect(self.redraw_still)
         self._follow()
         self.restyle()
 
     def lanes(self) -> list[Lane]:
-        lens, clips = self.lens(self.plot), self._document.clips
-        height = (lens.rect.height() - 2 * _CURVE_LANE) / max(len(clips), 1)
-        first = lens.rect.adjusted(-_MARGIN, 0, _MARGIN, height - lens.rect.height())
-        return [Lane(clip, first.translated(0, i * height), lens) for i, clip in enumerate(clips)]
+        transform, clips = self.view_transform(self.plot), self._document.clips
+        height = (transform.rect.height() - 2 * _CURVE_LANE) / max(len(clips), 1)
+        first = transform.rect.adjusted(-_MARGIN, 0, _MARGIN, height - transform.rect.height())
+        return [
+            Lane(clip, first.translated(0, i * height), transform) for i, clip in enumerate(clips)
+        ]
 
     def empty_text(self) -> str:
         return "" if self._document.clips else "Each recording gets a lane here."
@@ -69,11 +70,11 @@ class Timeline(LivePlot):
             write(painter, self._name_cell(lane.rect), lane.clip.name, document.colour(index))
             with inside(painter, lane.rect):
                 self._paint_lane(painter, lane, index)
-        for lens, name in zip(
-            self._curve_lenses(), ("pose difference", "relative speed"), strict=True
+        for transform, name in zip(
+            self._curve_transforms(), ("pose difference", "relative speed"), strict=True
         ):
-            write(painter, self._name_cell(lens.rect), name, theme.quiet)
-        lanes.paint_remainders(painter, document, self._remainders(), *self._curve_lenses())
+            write(painter, self._name_cell(transform.rect), name, theme.quiet)
+        lanes.paint_residuals(painter, document, self._residuals(), *self._curve_transforms())
         with inside(painter, rows[0].rect.united(rows[-1].rect)):
             for key in self._drag.keys:
                 self._paint_key(painter, key, rows)
@@ -83,8 +84,8 @@ class Timeline(LivePlot):
         heads = [
             (lane.rect, lane.x(at), f"{at:.0f}") for lane, at in zip(rows, frames, strict=True)
         ]
-        for lens, reading in zip(self._curve_lenses(), self._readings(), strict=True):
-            heads.append((lens.rect, heads[0][1], reading))
+        for transform, reading in zip(self._curve_transforms(), self._readings(), strict=True):
+            heads.append((transform.rect, heads[0][1], reading))
         for rect, x, reading in heads:
             cell = QRectF(_GUTTER - _READING - 8, rect.top(), _READING, rect.height())
             write(painter, cell, reading, theme.text, RIGHT)
@@ -114,7 +115,7 @@ class Timeline(LivePlot):
         document, (clip, lane) = self._document, self._lane_at(at)
         if at.x() >= _GUTTER and not self._key_at(at):
             self._scrub(clip, lane.whole_frame(at))
-            add_key(document)
+            document.add_key()
 
     def hover(self, at: QPointF | None) -> None:
         key = None if at is None else self._key_at(at)
@@ -180,18 +181,20 @@ class Timeline(LivePlot):
     def _name_cell(self, row: QRectF) -> QRectF:
         return QRectF(8, row.top(), _GUTTER - _READING - 8, row.height())
 
-    def _curve_lenses(self) -> tuple[ViewTransform, ViewTransform]:
-        lens = self.lens(self.plot)
-        last = lens.rect.adjusted(0, lens.rect.height() - _CURVE_LANE + 2, 0, 0)
-        return lens._replace(rect=last.translated(0, -_CURVE_LANE)), lens._replace(rect=last)
+    def _curve_transforms(self) -> tuple[ViewTransform, ViewTransform]:
+        transform = self.view_transform(self.plot)
+        last = transform.rect.adjusted(0, transform.rect.height() - _CURVE_LANE + 2, 0, 0)
+        return transform._replace(rect=last.translated(0, -_CURVE_LANE)), transform._replace(
+            rect=last
+        )
 
-    def _remainders(self) -> tuple[Remainder, ...]:
-        return self._comparison.found.remainders
+    def _residuals(self) -> tuple[Residual, ...]:
+        return self._signals_model.found.residuals
 
     def _readings(self) -> tuple[str, str]:
         """Of the matrix's second clip, at the playhead."""
         frame = self._document.playhead.frames[0]
-        for clip, frames, difference, speed in self._remainders():
+        for clip, frames, difference, speed in self._residuals():
             if clip == self._document.view.pair[1] and frames[0] <= frame <= frames[-1]:
                 apart = np.interp(frame, frames, difference)
                 pace = f"{np.interp(frame, frames, speed):.2f}×"
@@ -204,7 +207,7 @@ class Timeline(LivePlot):
         shared = alignment.path[[0, -1], index] if alignment else None
         colour = theme.quiet if document.state.takes[index].hidden else document.colour(index)
         lanes.paint_clip(painter, lane, span, shared, colour)
-        for gaps, corrupted in self._comparison.found.flaws[index : index + 1]:
+        for gaps, corrupted in self._signals_model.found.flaws[index : index + 1]:
             lanes.paint_flaws(painter, lane, true_runs(gaps), theme.text, top=False)
             lanes.paint_flaws(painter, lane, true_runs(corrupted), theme.warning, top=True)
         lanes.paint_events(painter, lane, theme)

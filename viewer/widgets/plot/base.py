@@ -114,7 +114,7 @@ class LivePlot(pg.GraphicsView):
                 plot.getAxis(side).setStyle(tickFont=self.type)
         self.redraw()
 
-    def lens(self, plot: pg.PlotItem) -> ViewTransform:
+    def view_transform(self, plot: pg.PlotItem) -> ViewTransform:
         if self._backdrop is None:
             self._settle_layout()
         return ViewTransform.of(plot)
@@ -147,7 +147,7 @@ class LivePlot(pg.GraphicsView):
                 painter.setPen(QColor(self._document.theme.quiet))
                 painter.drawText(self.rect(), CENTRE | Qt.TextFlag.TextWordWrap, text)
             else:
-                painter.drawPixmap(0, 0, self._cached())
+                painter.drawPixmap(0, 0, self._cached_layers())
                 self.paint_live(self._ready(painter))
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
@@ -188,7 +188,7 @@ class LivePlot(pg.GraphicsView):
     def wheelEvent(self, event: QWheelEvent) -> None:
         plot = self.plot_at(event.position())
         factor = _ZOOM_PER_NOTCH ** (-event.angleDelta().y() / 120)
-        box, centre = plot.getViewBox(), self.lens(plot).data(event.position())
+        box, centre = plot.getViewBox(), self.view_transform(plot).data(event.position())
         box.scaleBy(x=factor, y=factor if box.mouseEnabled()[1] else None, center=centre)
 
     def leaveEvent(self, event: QEvent | QEnterEvent) -> None:
@@ -198,22 +198,24 @@ class LivePlot(pg.GraphicsView):
         event.ignore()
 
     def plot_at(self, at: QPointF) -> pg.PlotItem:
-        return min(self._plots, key=lambda plot: abs(self.lens(plot).rect.center().x() - at.x()))
+        return min(
+            self._plots, key=lambda plot: abs(self.view_transform(plot).rect.center().x() - at.x())
+        )
 
     def _pan(self, start: QPointF) -> Gesture:
         plot = self.plot_at(start)
-        box, lens = plot.getViewBox(), self.lens(plot)
+        box, transform = plot.getViewBox(), self.view_transform(plot)
 
         def move(at: QPointF) -> None:
-            moved = lens._replace(rect=lens.rect.translated(at - start))
-            left, bottom = moved.data(lens.rect.bottomLeft())
-            right, top = moved.data(lens.rect.topRight())
+            moved = transform._replace(rect=transform.rect.translated(at - start))
+            left, bottom = moved.data(transform.rect.bottomLeft())
+            right, top = moved.data(transform.rect.topRight())
             up = (bottom, top) if box.mouseEnabled()[1] else None
             box.setRange(xRange=(left, right), yRange=up, padding=0)
 
         return Gesture(move)
 
-    def _cached(self) -> QPixmap:
+    def _cached_layers(self) -> QPixmap:
         ratio = self.devicePixelRatioF()
         if self._backdrop is None or self._backdrop.devicePixelRatio() != ratio:
             backdrop = QPixmap(self.size() * ratio)

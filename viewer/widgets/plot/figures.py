@@ -1,43 +1,87 @@
-"""A plot as a PNG or SVG file."""
+"""Any plot, or a panel of plots, as a PNG or SVG file.
 
-from PySide6.QtCore import QBuffer, QIODevice, QRect
-from PySide6.QtGui import QImage, QPainter
+A plot is a `pyqtgraph.GraphicsView`, as `LivePlot`, `PlotWidget` and `GraphicsLayoutWidget` all
+are. Of a panel the figure shows the plots and their titles, and none of the controls.
+"""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QBuffer, QIODevice, QPoint, QRect, QRectF
+from PySide6.QtGui import QColor, QImage, QPainter, QRegion
 from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QWidget
 
+from viewer.theme import Theme
 from viewer.widgets.plot.base import LivePlot
 
 KINDS = {".png": "PNG picture", ".svg": "SVG drawing"}
 _PNG_SCALE = 3
 _DOTS_PER_METRE = round(96 * _PNG_SCALE / 0.0254)
+_CONTROLS = (QAbstractButton, QAbstractSpinBox, QComboBox)
 
 
-def as_image(plot: LivePlot) -> QImage:
-    image = QImage(plot.size() * _PNG_SCALE, QImage.Format.Format_RGB32)
+def shows_plot(widget: QWidget, within: QWidget) -> bool:
+    """Whether `widget` is or holds a plot that can be seen whenever its panel `within` can."""
+    plots = (
+        [widget] if isinstance(widget, pg.GraphicsView) else widget.findChildren(pg.GraphicsView)
+    )
+    return any(
+        (plot is within or plot.isVisibleTo(within))
+        and not (isinstance(plot, LivePlot) and plot.empty_text())
+        for plot in plots
+    )
+
+
+def as_image(figure: QWidget, theme: Theme) -> QImage:
+    image = QImage(figure.size() * _PNG_SCALE, QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
         painter.scale(_PNG_SCALE, _PNG_SCALE)
-        plot.paint_figure(painter)
+        _paint_figure(painter, figure, theme)
     image.setDotsPerMeterX(_DOTS_PER_METRE)
     image.setDotsPerMeterY(_DOTS_PER_METRE)
     return image
 
 
 def png_bytes(image: QImage) -> bytes:
-    """Safe on any thread."""
+    """Encode an image. Safe on any thread."""
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     image.save(buffer, "PNG")  # type: ignore[call-overload]
     return bytes(buffer.data().data())
 
 
-def svg_bytes(plot: LivePlot) -> bytes:
+def svg_bytes(figure: QWidget, theme: Theme, title: str) -> bytes:
     buffer = QBuffer()
     drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # SVG Tiny cannot clip
     drawing.setOutputDevice(buffer)
-    drawing.setResolution(plot.logicalDpiX())
-    drawing.setSize(plot.size())
-    drawing.setViewBox(QRect(0, 0, plot.width(), plot.height()))
-    drawing.setTitle(plot.accessibleName())
+    drawing.setResolution(figure.logicalDpiX())
+    drawing.setSize(figure.size())
+    drawing.setViewBox(QRect(0, 0, figure.width(), figure.height()))
+    drawing.setTitle(title)
     drawing.setDescription("Made with Instep")
     with QPainter(drawing) as painter:
-        plot.paint_figure(painter)
+        _paint_figure(painter, figure, theme)
     return bytes(buffer.data().data())
+
+
+def _paint_figure(painter: QPainter, figure: QWidget, theme: Theme) -> None:
+    painter.fillRect(figure.rect(), QColor(theme.canvas))
+    _paint_part(painter, figure)
+
+
+def _paint_part(painter: QPainter, part: QWidget) -> None:
+    if isinstance(part, LivePlot):
+        part.paint_figure(painter)
+    elif isinstance(part, pg.GraphicsView):
+        part.scene().prepareForPaint()
+        shown = part.mapToScene(part.viewport().rect()).boundingRect()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        part.scene().render(painter, QRectF(part.viewport().rect()), shown)
+    elif children := [child for child in part.children() if isinstance(child, QWidget)]:
+        for child in children:
+            if child.isVisibleTo(part) and not isinstance(child, _CONTROLS):
+                painter.save()
+                painter.translate(child.pos())
+                _paint_part(painter, child)
+                painter.restore()
+    else:
+        part.render(painter, QPoint(), QRegion(), QWidget.RenderFlag.DrawChildren)

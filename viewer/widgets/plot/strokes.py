@@ -61,15 +61,15 @@ def area(painter: QPainter, xs: Floats, ys: Floats, colour: QColor) -> None:
     painter.drawPolygon(polygon(xs, ys))
 
 
-def warp(painter: QPainter, lens: ViewTransform, path: Floats, stroke: QPen) -> None:
+def warp(painter: QPainter, transform: ViewTransform, path: Floats, stroke: QPen) -> None:
     """The visible part of a (steps, 2) path, with a corner every few pixels at most."""
-    edges = list(zip(path.T, (lens.across, lens.up), strict=True))
+    edges = list(zip(path.T, (transform.across, transform.up), strict=True))
     start = max(np.searchsorted(frames, low) for frames, (low, _) in edges)
     stop = min(np.searchsorted(frames, high, side="right") for frames, (_, high) in edges)
     seen = path[max(start - 1, 0) : stop + 1]
     if len(seen) < 2:
         return
-    xs, ys = lens.xs(seen[:, 0]), lens.ys(seen[:, 1])
+    xs, ys = transform.xs(seen[:, 0]), transform.ys(seen[:, 1])
     kept = np.append(np.flatnonzero(np.diff((xs - ys) // 4, prepend=-np.inf)), len(seen) - 1)
     curve(painter, xs[kept], ys[kept], stroke)
 
