@@ -140,3 +140,14 @@ def test_the_window_tells_an_error_once_and_draws_on(scene, monkeypatch):
     wait_until(lambda: told)
     assert np.array_equal(pixels_of(scene), whole)
     assert len(told) == 1 and "0x0500" in told[0]
+
+
+def test_hiding_the_scene_frees_its_textures(scene):
+    def count_textures():
+        scene.makeCurrent()
+        return sum(map(bool, map(gl_functions().glIsTexture, range(5000))))
+
+    show(scene, [serve(1), serve(2)], [0, 0])
+    with_captions = count_textures()
+    scene.hide()
+    assert count_textures() == with_captions - 2

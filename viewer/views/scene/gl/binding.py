@@ -20,7 +20,7 @@ from alignment.errors import InstepError
 _VERSIONS = ("1_0", "1_1", "1_2", "1_3", "1_4", "1_5", "2_0", "2_1", "3_0", "3_1", "3_2", "3_3")
 _BLOCKING = frozenset({"glCompileShader", "glLinkProgram", "glFinish", "glReadPixels"})
 """The calls that wait for the driver, and so release the GIL. The others keep it: beside a busy
-job, each of a frame's many short calls would wait a whole switch interval to get it back."""
+job, each of a frame's many short calls could wait a switch interval to get it back."""
 
 
 class GLFunctions:

@@ -25,7 +25,7 @@ vec4 clip(vec2 pixel) { return vec4((pixel / viewport * 2.0 - 1.0) * vec2(1, -1)
 """
 
 _CAPSULE_VERTEX = """
-layout(location = 0) in vec4 start;      // x, y, nearness, radius
+layout(location = 0) in vec4 start;       // x, y, nearness, radius
 layout(location = 1) in vec4 end;
 layout(location = 2) in vec4 startColour; // colour, opacity
 layout(location = 3) in vec4 endColour;   // colour, the edge's width in pixels: negative if unlit
@@ -131,9 +131,9 @@ void main() {
 
 _FLOOR_VERTEX = """
 layout(location = 0) in vec4 centre; // x, y, the radius in pixels, the radius over the distance
-layout(location = 1) in vec4 angles;   // sine and cosine of the yaw, then of the pitch
+layout(location = 1) in vec4 angles; // sine and cosine of the yaw, then of the pitch
 layout(location = 2) in vec4 grid;   // its shift, the radius in squares, the target's height
-layout(location = 3) in vec4 glow;   // what the floor adds to the background; half its box, in radii
+layout(location = 3) in vec4 glow;   // what it adds to the background; half its box, in radii
 out vec4 place;
 flat out vec4 base;
 
