@@ -33,8 +33,8 @@ class GLFunctions:
         self._platform = platform
         self._library = platform.GL
         # PyOpenGL reads the calling convention from the library, so this needs a second handle.
-        self._library_with_gil: Any = ctypes.CDLL(platform.GL._name)
-        self._library_with_gil.FunctionType = ctypes.PYFUNCTYPE
+        self._library_with_gil = ctypes.CDLL(platform.GL._name)
+        self._library_with_gil.FunctionType = ctypes.PYFUNCTYPE  # type: ignore[attr-defined]
 
     def __getattr__(self, name: str) -> Any:
         declared = _find_declaration(name)
