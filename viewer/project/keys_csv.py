@@ -19,6 +19,8 @@ _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 _BLANK = ("", "na", "n/a", "nan", "null")
 # "1.000" may be one or a thousand, so three zeros are no fraction.
 _WHOLE = re.compile(r"\+?([0-9]{1,7})(?:[.,](?!000$)0+)?")
+_EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+?0?[0-6]")
+"""As numpy.savetxt writes every number."""
 _HEADER_WITHIN = 50
 """Rows from the top. Those above the header are titles and remarks."""
 
@@ -47,7 +49,15 @@ def read_keys(path: Path, state: State) -> tuple[list[Keyframe], list[str]]:
         raise InstepError(f"{path}: {error}") from None
     if not keys:
         raise InstepError(f"{path}: has no keys below its header.")
-    return keys, notes + about_encoding
+    return keys, notes + _about_totals(keys) + about_encoding
+
+
+def _about_totals(keys: Sequence[Keyframe]) -> list[str]:
+    """A spreadsheet's row of totals would pass for a key. It could be one, so it is kept."""
+    *above, last = (tuple(frame or 0 for frame in key.frames) for key in keys)
+    if len(above) > 2 and last == tuple(map(sum, zip(*above, strict=True))):
+        return ["Its last row is the sum of those above. If it is a total, delete that key."]
+    return []
 
 
 def _headings(state: State) -> list[str]:
@@ -131,6 +141,8 @@ def _value(what: str | int, cell: str, place: str) -> object:
         if cell.casefold() not in _YES + _NO:
             raise InstepError(f"{place}: write yes or no, not {cell!r:.40}.")
         return cell.casefold() in _YES
+    if _EXPONENT.fullmatch(cell) and (number := float(cell.replace(",", "."))).is_integer():
+        return int(number)
     if not (whole := _WHOLE.fullmatch(cell)):
         raise InstepError(f"{place}: write whole frames in plain digits, not {cell!r:.40}.")
     return int(whole[1])

@@ -99,3 +99,15 @@ def test_the_code_page_that_was_used_is_the_one_told(name, encoding, page, read)
         [Keyframe((1, 2), name)],
         [f"It is not UTF-8, so names were read in the {page} code page."],
     )
+
+
+def test_frames_as_numpy_writes_them(read):
+    assert read("a,b\n1.000000000000000000e+01,2.5E+01")[0] == [Keyframe((10, 25))]
+    with pytest.raises(al.InstepError, match="write whole frames"):
+        read("a,b\n1.05e+01,20")
+
+
+def test_a_row_of_totals_is_pointed_out(read):
+    table = "name,a,b\nx,1,2\ny,3,5\nz,7,8\n"
+    assert "is the sum" in read(table + "Total,11,15")[1][0]
+    assert read(table + "end,11,16")[1] == []
