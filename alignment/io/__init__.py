@@ -1,1 +1,1 @@
-"""A file per format, and the table that picks one."""
+"""Reading and writing files. `load` and `save` pick a format's module by the ending."""

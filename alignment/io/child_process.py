@@ -32,7 +32,9 @@ _PROGRAM = (
 )
 
 
-def ask(module: str, library: str, kind: str, request: Request, unpacked: int = 0) -> Answer:
+def read_in_child(
+    module: str, library: str, kind: str, request: Request, unpacked: int = 0
+) -> Answer:
     """The result of `module.answer(request)`, for a file that may unpack to so many bytes.
 
     `library` is the module that it parses with, and `kind` names the format in messages: "an FBX".

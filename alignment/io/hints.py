@@ -53,6 +53,7 @@ class Request:
 
 
 def checked_request(path: Path, progress: Progress | None, **hints: Any) -> Request:
+    """A request with each hint checked and in its usual form."""
     checks = {
         "fps": _rate,
         "up": _axis,
@@ -74,6 +75,7 @@ def metres_in(unit: str) -> float | None:
 
 
 def unit_name(metres: float) -> str:
+    """The name of a unit of this length, such as "cm", or else its metres."""
     named = (name for name, length in UNITS.items() if math.isclose(length, metres))
     return next(named, f"{metres:.6g} m")
 
@@ -93,6 +95,7 @@ def index_of(wanted: str | int, names: Sequence[str], kind: str) -> int:
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:
+    """The first few names for a message, and how many more there are."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(name[:60] for name in names[:most]) + more
 

@@ -7,48 +7,50 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.core.source import UP_AXES
+from alignment.io.hints import UNITS
 from alignment.skeleton.rig import Skeleton
 from alignment.skeleton.roles.by_name import names_a_body, points_in_region
 
-_ASF_UNIT = 0.0254 / 0.45
-_RIG_UNITS = (1.0, 0.01, 0.001, 0.0254, _ASF_UNIT, 0.1, 0.3048)
+_CMU_UNIT = UNITS["in"] / 0.45
+"""Of the CMU database's skeletons, and of the many BVH files that were made from them."""
+_RIG_UNITS = (*UNITS.values(), _CMU_UNIT)
 _STATURE = 1.7
+"""Of a usual person, in metres."""
 _SAMPLED_FRAMES = 200
 
 
-class Estimate(NamedTuple):
+class UpEstimate(NamedTuple):
     up: str
     clear: bool
     """Whether the evidence leaves no other axis close."""
 
 
-def estimate_up(points: Floats, names: Sequence[str], usual: str) -> Estimate:
+def estimate_up(points: Floats, names: Sequence[str], usual: str) -> UpEstimate:
     """Weigh how the body stands, where a floor could be, and what the format usually has.
 
     No cue decides alone, so a take that lies down or turns over is still placed on its floor.
     """
-    poses = _sampled(points)
+    poses = _sample_poses(points)
     if points.shape[1] == 1 or not len(poses) or not (size := _extent(poses)):
-        return Estimate(usual, points.shape[1] == 1)
+        return UpEstimate(usual, points.shape[1] == 1)
     standing, signed = _standing(poses, names)
     scores = {}
     for name in ("y", "-y") if _in_picture(poses) else UP_AXES:
         axis, sign = "xyz".index(name[-1]), -1 if name[0] == "-" else 1
         lowest = np.nanmin(sign * poses[..., axis], axis=1).clip(-1e6 * size, 1e6 * size) / size
         flat = np.nanmax(poses[..., axis]) == np.nanmin(poses[..., axis])
-        scores[name] = (
-            (2.0 * sign if signed else 1.2) * standing[axis]
-            + (-3.0 if flat else 1.5 * np.mean(1 / (1 + (lowest / 0.08) ** 4)))
-            + 0.8 / (1 + (np.subtract(*np.percentile(lowest, [85, 15])) / 0.06) ** 2)
-            + (0.8 if name == usual else 0.0 if name in "yz" else -0.7)
-        )
+        upright = (2.0 * sign if signed else 1.2) * standing[axis]
+        floor_at_zero = -3.0 if flat else 1.5 * np.mean(1 / (1 + (lowest / 0.08) ** 4))
+        floor_is_level = 0.8 / (1 + (np.subtract(*np.percentile(lowest, [85, 15])) / 0.06) ** 2)
+        customary = 0.8 if name == usual else 0.0 if name in "yz" else -0.7
+        scores[name] = upright + floor_at_zero + floor_is_level + customary
     best, second = sorted(scores, key=scores.__getitem__, reverse=True)[:2]
-    return Estimate(best, bool(scores[best] - scores[second] > 0.7))
+    return UpEstimate(best, bool(scores[best] - scores[second] > 0.7))
 
 
 def estimate_unit(points: Floats, names: Sequence[str], skeleton: Skeleton | None) -> float:
     """Metres in a unit: the usual unit that gives the body a likely size."""
-    poses = _sampled(points)
+    poses = _sample_poses(points)
     # A lone x, y and z may be no place at all, so their values are kept.
     if not len(poses) or points.shape[1] == 1:
         return 1.0
@@ -71,7 +73,7 @@ def stature(points: Floats, names: Sequence[str], skeleton: Skeleton) -> float:
     feet = points_in_region("foot", names)
     if not (heads and feet):
         return 0.0
-    bones = np.median(skeleton.bone_lengths(_sampled(points)), axis=0)
+    bones = np.median(skeleton.bone_lengths(_sample_poses(points)), axis=0)
     head = max(heads, key=lambda joint: ("head" in names[joint].lower(), -joint))
     between = set(skeleton.ancestors(head)) ^ set(skeleton.ancestors(feet[0]))
     # From ankle to the base of the skull, by way of the pelvis, is nine tenths of a person.
@@ -80,11 +82,11 @@ def stature(points: Floats, names: Sequence[str], skeleton: Skeleton) -> float:
 
 def is_misfit(points: Floats, names: Sequence[str], unit: float) -> bool:
     """Whether a body would be a thousand times too small or large, as after a default unit."""
-    poses = _sampled(points) if names_a_body(names) else points[:0]
+    poses = _sample_poses(points) if names_a_body(names) else points[:0]
     return bool(len(poses)) and not 0.005 < _extent(poses) * unit < 300
 
 
-def lead_in(points: Floats) -> int:
+def count_lead_in(points: Floats) -> int:
     """How many frames at the start hold a flat rest pose from which the body then jumps."""
     if len(points) < 5 or points.shape[1] < 10 or not np.isfinite(points[0]).all():
         return 0
@@ -101,7 +103,7 @@ def lead_in(points: Floats) -> int:
     return held + 1 if steps[held] > usual else 0
 
 
-def _sampled(points: Floats) -> Floats:
+def _sample_poses(points: Floats) -> Floats:
     """Some frames from all over the take, of those that show at least half of what is seen."""
     seen = np.isfinite(points[..., 0]).sum(axis=1)
     frames = np.flatnonzero(seen >= max(1, seen.max() / 2))

@@ -1,5 +1,8 @@
 """How much a file may hold, and the error that every reader raises."""
 
+import numpy as np
+
+from alignment._util.arrays import Floats
 from alignment.errors import InstepError
 
 FILE_BYTES = 2 * 2**30
@@ -18,6 +21,10 @@ NESTING = 32
 """Of structs and groups within each other."""
 ARRAYS = 10_000
 """In one NPZ or MAT file."""
+HUGE_COORDINATE = 1e30
+"""From here up a coordinate or angle is no measurement. Some programs mark gaps with such."""
+HUGE_VALUE = 1e150
+"""The same for a channel, which can be a count or a time stamp of any size."""
 
 
 class Unreadable(InstepError):
@@ -45,6 +52,21 @@ def _check(count: float, limit: int, what: str) -> None:
         )
 
 
+def check_array_count(count: float) -> None:
+    if count > ARRAYS:
+        raise Unreadable(f"holds more than {ARRAYS:,} arrays, which is the limit.")
+
+
+def check_nesting(depth: int) -> None:
+    if depth > NESTING:
+        raise Unreadable(f"nests its structs more than {NESTING} deep, which is the limit.")
+
+
 def check_depth(depth: int) -> None:
     if depth > DEPTH:
         raise Unreadable(f"nests its joints more than {DEPTH} deep, which is the limit.")
+
+
+def huge_as_gaps(values: Floats, huge: float = HUGE_VALUE) -> Floats:
+    """A copy with NaN for infinities and for numbers too large to have been measured."""
+    return np.where(np.abs(values) < huge, values, np.nan)

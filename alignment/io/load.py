@@ -44,9 +44,44 @@ def load(
 ) -> Clip:
     """Read a recording. The hints supply what the file omits, and overrule what it says.
 
-    `fps` is the rate of the frames; `up` the file's axis that points up ("z", "-y"); `unit` "m",
-    "cm", "mm", "in" or the metres in one unit; `take` the name or number of one of several
-    recordings; `skeleton` the ASF of an AMC; `columns` the points and channels to keep.
+    Parameters
+    ----------
+    path : str or path-like
+        The file. Its ending picks the reader: BVH, AMC, C3D, TRC, glTF, FBX, a table (CSV, TSV,
+        TXT, MOT, STO), arrays (NPY, NPZ, MAT) or a video.
+    fps : float, optional
+        Frames a second. glTF and FBX keep their duration, and are sampled at this rate.
+    up : {"x", "y", "z", "-x", "-y", "-z"}, optional
+        The file's axis that points up.
+    unit : str or float, optional
+        The file's unit of length: "m", "dm", "cm", "mm", "in", "ft", or the metres in one unit.
+    take : str or int, optional
+        Which of several recordings in the file, by name or by number from 0. Default: the first.
+    skeleton : str or path-like, optional
+        The ASF file of an AMC take. Default: the one beside it.
+    columns : sequence of str or int, optional
+        The points and channels to keep, by name or by number from 0. A skeleton is read whole.
+    progress : callable, optional
+        Called as ``progress(done, stage)``, with `done` from 0 to 1. What it raises stops the work.
+
+    Returns
+    -------
+    Clip
+        Evenly sampled, time first, with NaN in gaps. Its points are Y-up and in metres.
+
+    Raises
+    ------
+    InstepError
+        If the file cannot be read, a hint does not fit it, or its reader's library is missing.
+
+    Examples
+    --------
+    >>> import alignment as al
+    >>> serve = al.load("serve_1.bvh")
+    >>> serve.name, serve.n_frames, serve.fps
+    ('serve_1', 321, 100.0)
+    >>> al.load("serve_1.bvh", fps=50).fps
+    50.0
     """
     if not isinstance(path, str | os.PathLike):
         raise InstepError(f"Give load() the path of a file, not {path!r:.60}.")

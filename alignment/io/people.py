@@ -27,6 +27,7 @@ def takes_by_person(names: Sequence[str]) -> list[str]:
 
 
 def keep_person(found: Recording, person: str) -> None:
+    """Drop the markers of all but this person."""
     if person == _EVERYONE or person not in takes_by_person(found.point_names):
         return
     kept = [i for i, name in enumerate(found.point_names) if name.startswith(f"{person}:")]
@@ -37,8 +38,8 @@ def keep_person(found: Recording, person: str) -> None:
         )
 
 
-def one_person(found: Recording, request: Request) -> Recording:
-    """For formats in which people are the only takes that there can be."""
+def choose_person(found: Recording, request: Request) -> Recording:
+    """Offer each person as a take and keep the one asked for, if there are no other takes."""
     if not found.takes and (takes := takes_by_person(found.point_names)):
         found.takes, found.take = takes, request.choose(takes)
         keep_person(found, takes[found.take])

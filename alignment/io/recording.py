@@ -12,7 +12,7 @@ from alignment.core.notes import Note, NoteKind
 from alignment.core.source import Source, Video
 from alignment.io import infer_axes
 from alignment.io.hints import Request, index_of, listed, unit_name
-from alignment.io.limits import Unreadable, check_size
+from alignment.io.limits import HUGE_COORDINATE, HUGE_VALUE, Unreadable, check_size
 from alignment.skeleton.rig import Rig
 
 ANALOG = "analog"
@@ -42,21 +42,22 @@ class Recording:
 
 
 def as_clip(found: Recording, request: Request) -> Clip:
+    """Apply the hints, estimate what is still unknown, and convert to Y-up metres."""
     points = found.rig.in_world()[0] if found.rig else found.points
     point_names, channels, channel_names = distinct(found.point_names), None, None
     if found.channels is not None and found.channels.shape[1]:
-        channels, channel_names = _gaps_marked(found.channels), distinct(found.channel_names)
+        channels, channel_names = _mark_gaps(found.channels), distinct(found.channel_names)
     if points is not None:
-        points = _gaps_marked(points) if points.shape[1] else None
+        points = _mark_gaps(points) if points.shape[1] else None
     if request.columns and not found.rig:
-        points, point_names, channels, channel_names = _chosen(
+        points, point_names, channels, channel_names = _select_columns(
             request.columns, points, point_names, channels, channel_names or ()
         )
     elif request.columns:
         raise Unreadable("is a skeleton, which is read whole. Leave out `columns`.")
     _check_content(points, channels, found.video)
     source = _source(found, request, points, point_names)
-    lead_in = 0 if points is None else infer_axes.lead_in(points)
+    lead_in = 0 if points is None else infer_axes.count_lead_in(points)
     return Clip(
         fps=request.fps or found.fps or found.usual_fps,
         name=request.path.stem,
@@ -84,17 +85,17 @@ def distinct(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(taken)
 
 
-def _gaps_marked(values: Floats) -> Floats:
+def _mark_gaps(values: Floats) -> Floats:
     """NaN for the infinities and the huge numbers that some programs put in a gap."""
     with np.errstate(invalid="ignore"):
         values = np.asarray(values, dtype=float)
-    gaps = ~(np.abs(values) < (1e30 if values.ndim == 3 else 1e150))
+    gaps = ~(np.abs(values) < (HUGE_COORDINATE if values.ndim == 3 else HUGE_VALUE))
     if not gaps.any():
         return values
     return np.where(gaps.any(axis=2, keepdims=True) if values.ndim == 3 else gaps, np.nan, values)
 
 
-def _chosen(
+def _select_columns(
     columns: Sequence[str | int],
     points: Floats | None,
     point_names: tuple[str, ...],
@@ -125,6 +126,7 @@ def _check_content(points: Floats | None, channels: Floats | None, video: Video 
 def _source(
     found: Recording, request: Request, points: Floats | None, names: Sequence[str]
 ) -> Source:
+    """Settle the rate, up axis and unit, with a note on each that was assumed."""
     notes, assumed = list(found.notes), {}
     up, unit, clear = request.up or found.up, request.unit or found.unit, True
     if not (request.fps or found.fps):

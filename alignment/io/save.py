@@ -37,8 +37,36 @@ def save(
 ) -> None:
     """Write a clip, or an alignment's warp, in the format that the ending of `path` names.
 
-    A clip goes to .bvh, .glb, .c3d, .trc, .csv or .npz, and a warp to .csv or .json.
-    The files that they were read from are never replaced.
+    A file that is already there is replaced only once the new one is complete.
+
+    Parameters
+    ----------
+    thing : Clip or Alignment
+        What to write.
+    path : str or path-like
+        For a clip it ends in .bvh, .glb, .c3d, .trc, .csv or .npz, and for a warp in .csv or .json.
+    progress : callable, optional
+        Called as ``progress(done, stage)``, with `done` from 0 to 1. What it raises stops the work.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    InstepError
+        If the format cannot hold the clip, the place cannot be written, or `path` is an input: a
+        file that the clip was read from, or one of an alignment's recordings or its `costs`.
+
+    Examples
+    --------
+    >>> import alignment as al
+    >>> takes = [al.load("serve_1.bvh"), al.load("serve_2.bvh")]
+    >>> result = al.align(takes, "linear")
+    >>> al.save(result, "warp.csv")
+    >>> al.save(al.retime(takes, result)[1], "serve_2_in_step.bvh")
+    >>> al.load("serve_2_in_step.bvh").n_frames
+    321
     """
     if not (isinstance(thing, Clip | Alignment) and isinstance(path, str | os.PathLike)):
         raise InstepError("Give save() a clip or an alignment, and then the path to write.")
@@ -63,6 +91,7 @@ def write_chunks(
     inputs: Iterable[Path | None],
     progress: Progress = silent,
 ) -> None:
+    """Write a file piece by piece, atomically, and never over one of the `inputs`."""
     try:
         with replacing(path, inputs) as scratch, scratch.open("wb") as file:
             for done, chunk in chunks:

@@ -11,10 +11,9 @@ from alignment.io.hints import Request
 from alignment.io.limits import Unreadable, check_depth, check_size
 from alignment.io.recording import Recording
 from alignment.skeleton import quaternions
-from alignment.skeleton.rig import Rig, Skeleton, relative_to_parents
+from alignment.skeleton.rig import POSITION_CHANNELS, Rig, Skeleton, relative_to_parents
 
-_TURNS = ("Zrotation", "Xrotation", "Yrotation")
-_SLIDES = ("Xposition", "Yposition", "Zposition")
+_ROTATION_CHANNELS = ("Zrotation", "Xrotation", "Yrotation")
 
 
 class Baked(NamedTuple):
@@ -27,6 +26,7 @@ class Baked(NamedTuple):
 
 
 def frame_times(start: float, end: float, fps: float) -> Floats:
+    """Seconds from `start` at this rate, up to the first frame that reaches `end`."""
     frames = (end - start) * fps
     check_size(frames)
     return start + np.arange(math.ceil(frames - 0.05) + 1) / fps
@@ -48,7 +48,10 @@ def bake(
     frames: int,
     request: Request,
 ) -> Baked:
-    """`local` gives a node's matrices to its parent: at rest, and then for each frame."""
+    """Place the `joints` among the nodes in the world, frame by frame.
+
+    `local` gives a node's matrices to its parent: at rest, and then for each frame.
+    """
     if not joints:
         raise Unreadable("has no skeleton and no node that moves. Export it with its animation.")
     check_size(frames, joints=len(joints))
@@ -74,11 +77,13 @@ def bake(
 
 
 def as_recording(baked: Baked) -> Recording:
-    """Nodes with no hierarchy are markers."""
+    """A rig of the baked joints, or markers if they have no hierarchy."""
     if len(baked.parents) > 1 and max(baked.parents) < 0:
         return Recording(points=baked.positions[1:], point_names=baked.names)
     rotations, translations = relative_to_parents(baked.parents, baked.positions, baked.rotations)
-    channels = tuple(_SLIDES * (parent < 0) + _TURNS for parent in baked.parents)
+    channels = tuple(
+        POSITION_CHANNELS * (parent < 0) + _ROTATION_CHANNELS for parent in baked.parents
+    )
     skeleton = Skeleton(tuple(baked.parents), translations[0], channels, rest=rotations[0])
     return Recording(rig=Rig(skeleton, rotations[1:], translations[1:]), point_names=baked.names)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.errors import InstepError
-from alignment.io.limits import TEXT_BYTES
+from alignment.io.limits import HUGE_COORDINATE, TEXT_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -120,7 +120,7 @@ def numbers(words: Sequence[str]) -> Floats:
         values = np.array(words, dtype=float)
     except ValueError:
         values = np.array([_number(word) for word in words])
-    if not (usable := np.abs(values) < 1e30).all():
+    if not (usable := np.abs(values) < HUGE_COORDINATE).all():
         raise ValueError(repr(words[int(usable.argmin())][:30]))
     return values
 

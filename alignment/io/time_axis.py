@@ -1,4 +1,4 @@
-"""Which axis of an array is time."""
+"""Time where a file is vague on it: which axis it runs along, and what rate was meant."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,6 +7,8 @@ import numpy as np
 from alignment._util.arrays import Floats
 
 _SAMPLED = 300
+_USUAL_RATES = (24, 25, 30, 48, 50, 60, 90, 100, 120, 200, 240, 250, 300, 360, 480, 500, 1000)
+_TELEVISION_RATES = tuple(rate / 1.001 for rate in (24, 30, 60, 120, 240))
 
 
 def time_first(
@@ -42,10 +44,6 @@ def _roughness(values: Floats) -> float:
     )
     known = steps[np.isfinite(steps)]
     return float(known.mean()) if known.size else np.inf
-
-
-_USUAL_RATES = (24, 25, 30, 48, 50, 60, 90, 100, 120, 200, 240, 250, 300, 360, 480, 500, 1000)
-_TELEVISION_RATES = tuple(rate / 1.001 for rate in (24, 30, 60, 120, 240))
 
 
 def tidy_rate(rate: float, doubt: float) -> float:

@@ -29,7 +29,7 @@ _KEPT_BYTES = 64 * 2**20
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def _open_stream(path: Path) -> Iterator[Any]:
     """The file's first stream of moving pictures."""
     av = import_library("av")
     # Before version 19, PyAV refuses a file whose title is not UTF-8 unless it is told otherwise.
@@ -48,7 +48,7 @@ def _opened(path: Path) -> Iterator[Any]:
 
 
 def read(request: Request) -> Recording:
-    with parsing("a video", "av"), _opened(request.path) as stream:
+    with parsing("a video", "av"), _open_stream(request.path) as stream:
         stamps, keys = _list_pictures(stream, request)
         tick = float(stream.time_base)
         stated = float(stream.average_rate or stream.guessed_rate or 0)
@@ -138,7 +138,7 @@ class FileDecoder:
     def _seek(self, key: int) -> None:
         if key <= 0 or self._next == len(self._stamps):
             self._open.close()
-            self._stream = self._open.enter_context(_opened(self._path))
+            self._stream = self._open.enter_context(_open_stream(self._path))
             self._aspect = float(np.clip(float(self._stream.sample_aspect_ratio or 1), 0.25, 4))
             # AVI stamps these codecs' pictures in the order of storing, not of showing.
             in_avi = self._stream.container.format.name == "avi"

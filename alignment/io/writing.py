@@ -21,7 +21,7 @@ class Unwritable(InstepError):
 _CELLS_AT_ONCE = 30_000
 
 
-def encoded(text: str) -> bytes:
+def encode_utf8(text: str) -> bytes:
     return text.encode("utf-8", "backslashreplace")
 
 
@@ -35,11 +35,12 @@ def rows(values: Floats, separator: str, formats: Sequence[str], gap: str = "") 
 
 def table(names: Iterable[str], values: Floats) -> Chunks:
     """(rows, columns) of numbers as CSV, under one row of names. A gap is an empty cell."""
-    yield 0.0, encoded(format_row(map(one_line, names)))
+    yield 0.0, encode_utf8(format_row(map(one_line, names)))
     yield from rows(values, ",", ["%.12g"] * values.shape[1])
 
 
 def one_line(name: str) -> str:
+    """A name without control characters, and with single spaces."""
     return " ".join("".join(c if c.isprintable() else " " for c in name).split())
 
 
@@ -53,5 +54,6 @@ def markers(clip: Clip) -> tuple[Floats, str]:
 
 
 def require_values(clip: Clip) -> None:
+    """Refuse a clip that is a video alone."""
     if clip.positions is None and clip.channels is None:
         raise Unwritable(f"{clip.name} is a video with no points or channels. Render a film of it.")

@@ -9,6 +9,8 @@ import numpy as np
 from alignment._util.arrays import Floats, vector_lengths
 from alignment.skeleton import quaternions
 
+POSITION_CHANNELS = ("Xposition", "Yposition", "Zposition")
+
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:

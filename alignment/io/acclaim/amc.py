@@ -15,9 +15,10 @@ from alignment.io.limits import Unreadable, check_size
 from alignment.io.recording import Recording
 from alignment.io.text import numbers, read_text
 from alignment.skeleton import quaternions
-from alignment.skeleton.rig import Rig, Skeleton
+from alignment.skeleton.rig import POSITION_CHANNELS, Rig, Skeleton
 
 _LINES_AT_ONCE = 20_000
+_ROTATION_CHANNELS = ("Zrotation", "Yrotation", "Xrotation")
 
 
 def read(request: Request) -> Recording:
@@ -145,8 +146,8 @@ def _rig(acclaim: Acclaim, values: list[Floats], degrees: bool) -> tuple[Rig, li
         names.append(bone.name)
         parents.append(joint_of[bone.parent])
         offsets.append(bones[bone.parent].vector if index else bone.position)
-        slides = not index or any(freedom[0] == "t" for freedom in bone.freedoms)
-        channels.append(("Xposition", "Yposition", "Zposition") * slides + _TURNS)
+        translates = not index or any(freedom[0] == "t" for freedom in bone.freedoms)
+        channels.append(POSITION_CHANNELS * translates + _ROTATION_CHANNELS)
         if index not in inner:
             tips[index] = len(names)
             names.append(f"{bone.name}_end")
@@ -167,12 +168,9 @@ def _rig(acclaim: Acclaim, values: list[Floats], degrees: bool) -> tuple[Rig, li
                 along = quaternions.rotate(bone.axes, along) if index else along
                 translations[:, joint] += own[:, column, None] * along
             elif freedom == "l" and (length := np.linalg.norm(bone.vector)):
-                ends = [child for child, parent in enumerate(parents) if parent == joint]
+                ends = list(skeleton.children[joint])
                 translations[:, ends] += own[:, column, None, None] * bone.vector / length
     return Rig(skeleton, rotations, translations), names
-
-
-_TURNS = ("Zrotation", "Yrotation", "Xrotation")
 
 
 def _rotation(bone: Bone, values: Floats, degrees: bool) -> Floats:

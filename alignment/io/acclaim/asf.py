@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from alignment._util.arrays import Floats
+from alignment.io.hints import UNITS
 from alignment.io.limits import Unreadable, check_depth, check_size
 from alignment.io.text import numbers, read_text
 from alignment.skeleton import quaternions
@@ -85,7 +86,7 @@ def _parse(sections: dict[str, list[list[str]]]) -> Acclaim:
             check_size(0, joints=len(bones))
     # The file's lengths are inches multiplied by this number.
     factor = float(_numbers(units["length"], 1, "the unit of length")[0])
-    unit = 0.0254 / factor if factor > 1e-9 else 0.0254
+    unit = UNITS["in"] / factor if factor > 1e-9 else UNITS["in"]
     return Acclaim(_in_order(bones, sections["hierarchy"]), unit, degrees)
 
 

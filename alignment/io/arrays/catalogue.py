@@ -10,13 +10,13 @@ import numpy as np
 
 from alignment.core.clip import Event
 from alignment.core.source import UP_AXES
-from alignment.io.arrays.shapes import as_recording, check_shape
+from alignment.io.arrays.shapes import check_shape, interpret_array
 from alignment.io.hints import Request, metres_in
-from alignment.io.limits import FILE_BYTES, NESTING, Unreadable
+from alignment.io.limits import FILE_BYTES, Unreadable, huge_as_gaps
 from alignment.io.recording import Recording
 from alignment.io.tables.clock import find_clock
 from alignment.io.tables.columns import Column
-from alignment.io.tables.meaning import keep_time
+from alignment.io.tables.meaning import apply_clock
 
 _RATE = r"fps|fs|freq(uency)?|hz|sr|s?rate|(mocap_?)?frame_?rate|sampl(e|ing)_?(rate|freq(uency)?)"
 _TIME = r"t|times?|time_?stamps?|time_(s|ms)|seconds"
@@ -43,12 +43,7 @@ def check_bytes(name: str, shape: Sequence[int], itemsize: int) -> None:
         )
 
 
-def check_nesting(depth: int) -> None:
-    if depth > NESTING:
-        raise Unreadable(f"nests its structs more than {NESTING} deep, which is the limit.")
-
-
-def needed(entries: Mapping[str, ArrayEntry], request: Request) -> set[str]:
+def needed_arrays(entries: Mapping[str, ArrayEntry], request: Request) -> set[str]:
     """The arrays that `read_take` may read."""
     arrays, _, take = _choice(entries, request)
     check_shape(entries[arrays[take]].shape)
@@ -58,6 +53,7 @@ def needed(entries: Mapping[str, ArrayEntry], request: Request) -> set[str]:
 def read_take(
     entries: Mapping[str, ArrayEntry], request: Request, matlab: bool = False
 ) -> Recording:
+    """Read the array that was asked for, with the rate, names and times beside it."""
     arrays, takes, take = _choice(entries, request)
     beside = _Neighbours(entries, arrays[take])
     check_shape(entries[arrays[take]].shape)
@@ -66,7 +62,7 @@ def read_take(
     labels = {len(names): names for names in beside.texts(_NAMES)}
     own = {"positions": "point_names", "channels": "channel_names"}.get(arrays[take]) in entries
     frames = len(values) if own else None if times is None else len(times)
-    found = as_recording(values, labels, frames, matlab, request)
+    found = interpret_array(values, labels, frames, matlab, request)
     if own:
         _add_own(found, entries, beside, frames or 0)
     found.takes, found.take = takes, take
@@ -76,7 +72,7 @@ def read_take(
     found.unit = next((metres_in(unit[0]) for unit in beside.texts("units?")), None)
     found.up = next((up[0] for up in beside.texts("up") if up[0] in UP_AXES), None)
     if times is not None and found.video is None:
-        keep_time(
+        apply_clock(
             found, find_clock([Column("time", times), Column("values", times)], found.fps), request
         )
     return found
@@ -123,7 +119,7 @@ class _Neighbours:
 
     def numbers(self, pattern: str) -> list[Any]:
         arrays = [np.ravel(array).astype(float) for array in self._named(pattern, True)]
-        return [np.where(np.abs(array) < 1e150, array, np.nan) for array in arrays]
+        return [huge_as_gaps(array) for array in arrays]
 
     def texts(self, pattern: str) -> list[list[str]]:
         return [[str(text).strip() for text in np.ravel(a)] for a in self._named(pattern, False)]

@@ -8,8 +8,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-from alignment.io.arrays.catalogue import ArrayEntry, check_bytes, check_nesting
-from alignment.io.limits import ARRAYS, Unreadable
+from alignment.io.arrays.catalogue import ArrayEntry, check_bytes
+from alignment.io.limits import ARRAYS, Unreadable, check_array_count, check_nesting
 
 _BEST_PACKING = 2000
 """No filter of MATLAB's shrinks data by more than about half of this."""
@@ -25,8 +25,7 @@ def _entries(
     check_nesting(depth)
     visited.append(name)
     # Links can lead to the same group again and again.
-    if len(visited) > 2 * ARRAYS:
-        raise Unreadable(f"holds more than {ARRAYS:,} arrays, which is the limit.")
+    check_array_count(len(visited) / 2)
     if isinstance(item, h5py.Group):
         for key in item if "MATLAB_sparse" not in item.attrs else ():
             # Other kinds of link can lead to other files.

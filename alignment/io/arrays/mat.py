@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from alignment.io.arrays.catalogue import ArrayEntry, check_nesting, needed, read_take
-from alignment.io.child_process import Answer, ask
+from alignment.io.arrays.catalogue import ArrayEntry, needed_arrays, read_take
+from alignment.io.child_process import Answer, read_in_child
 from alignment.io.hints import Request
-from alignment.io.limits import ARRAYS, FILE_BYTES, Unreadable
+from alignment.io.limits import ARRAYS, FILE_BYTES, Unreadable, check_array_count, check_nesting
 from alignment.io.recording import Recording
 
 _HEADER = 128
@@ -22,7 +22,9 @@ _COMPRESSED = 15
 
 def read(request: Request) -> Recording:
     library = "h5py" if _is_hdf5(request.path) else "scipy.io"
-    facts, arrays = ask(__name__, library, "a MATLAB", request, _unpacked_bytes(request.path))
+    facts, arrays = read_in_child(
+        __name__, library, "a MATLAB", request, _unpacked_bytes(request.path)
+    )
     entries = {
         name: ArrayEntry(tuple(shape), numeric, partial(arrays.__getitem__, str(index)))
         for index, (name, shape, numeric) in enumerate(facts["entries"])
@@ -31,6 +33,7 @@ def read(request: Request) -> Recording:
 
 
 def answer(request: Request) -> Answer:
+    """In the child process: list every array, and read those that the take needs."""
     if _is_hdf5(request.path):
         from alignment.io.arrays.hdf5 import entries_in
 
@@ -40,9 +43,9 @@ def answer(request: Request) -> Answer:
 
         variables = loadmat(request.path).items()
         found = (e for name, v in variables if not name.startswith("__") for e in _entries(name, v))
-    if len(entries := dict(islice(found, ARRAYS + 1))) > ARRAYS:
-        raise Unreadable(f"holds more than {ARRAYS:,} arrays, which is the limit.")
-    wanted = needed(entries, request)
+    entries = dict(islice(found, ARRAYS + 1))
+    check_array_count(len(entries))
+    wanted = needed_arrays(entries, request)
     arrays = {
         str(i): entry.read() for i, (name, entry) in enumerate(entries.items()) if name in wanted
     }

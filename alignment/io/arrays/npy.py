@@ -12,10 +12,10 @@ from numpy.lib import format as npy
 from alignment.io.arrays.catalogue import ArrayEntry, check_bytes, read_take
 from alignment.io.hints import Request
 from alignment.io.libraries import parsing
-from alignment.io.limits import ARRAYS, Unreadable
+from alignment.io.limits import Unreadable, check_array_count
 from alignment.io.recording import Recording
 from alignment.io.tables.columns import Column
-from alignment.io.tables.meaning import as_recording
+from alignment.io.tables.meaning import interpret_columns
 
 _PICKLE = "holds Python objects, which are unsafe to open. Save plain arrays of numbers."
 
@@ -26,8 +26,8 @@ def read(request: Request) -> Recording:
             size = request.path.stat().st_size
             return _read_one(lambda: request.path.open("rb"), size, request)
         with zipfile.ZipFile(file) as archive:
-            if len(members := archive.infolist()) > ARRAYS:
-                raise Unreadable(f"holds more than {ARRAYS:,} arrays, which is the limit.")
+            members = archive.infolist()
+            check_array_count(len(members))
             entries, pickled = {}, False
             for index, member in enumerate(members):
                 request.report(0.2 * index / len(members))
@@ -55,7 +55,7 @@ def _read_one(opener: Callable[[], IO[bytes]], size: int, request: Request) -> R
         records = _array(opener)
         fields = [name for name in dtype.names if dtype[name].kind in "biuf"]
         columns = [Column(name, records[name].astype(float)) for name in fields]
-        return as_recording(columns, Recording(), request)
+        return interpret_columns(columns, Recording(), request)
     if dtype.kind not in "biuf":
         raise Unreadable(f"holds values of type {dtype!s:.40}. Save real numbers.")
     return read_take({"array": ArrayEntry(shape, True, partial(_array, opener))}, request)

@@ -1,4 +1,4 @@
-"""What an array is, and which of its axes is time."""
+"""What an array is, by its shape: channels, points or a stack of pictures."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,27 +6,30 @@ from typing import Any
 
 import numpy as np
 
-from alignment._util.arrays import Floats
+from alignment._util.arrays import Floats, Pixels
 from alignment.core.clip import numbered_names
-from alignment.io.arrays.pictures import as_video
+from alignment.core.source import Video
 from alignment.io.hints import Request
-from alignment.io.limits import Unreadable, check_size
+from alignment.io.limits import HUGE_COORDINATE, Unreadable, check_size, huge_as_gaps
 from alignment.io.recording import Recording
 from alignment.io.tables.columns import Column
-from alignment.io.tables.meaning import as_recording as from_columns
+from alignment.io.tables.meaning import interpret_columns
 from alignment.io.time_axis import time_first
 
 _SMALLEST_PICTURE = 32
 
 
-def as_recording(
+def interpret_array(
     values: Any,
     labels: Mapping[int, Sequence[str]],
     frames: int | None,
     matlab: bool,
     request: Request,
 ) -> Recording:
-    """`labels` are the file's lists of names by their length; `frames` is known or None."""
+    """Take an array as pictures, points or channels, by its shape.
+
+    `labels` are the file's lists of names by their length; `frames` is known or None.
+    """
     if not values.size:
         raise Unreadable("holds an empty array. Check the export.")
     if values.ndim != 3 or values.shape[2] != 3 or matlab:
@@ -40,7 +43,7 @@ def as_recording(
         )
     with np.errstate(invalid="ignore", over="ignore"):
         values = values.astype(float)
-    values[~(np.abs(values) < 1e150)] = np.nan
+    values = huge_as_gaps(values)
     if values.ndim == 3:
         return _of_three_axes(values, labels, frames)
     values = values.reshape(len(values), -1)
@@ -52,13 +55,13 @@ def as_recording(
         return Recording(points=points, point_names=labels[width // 3], notes=notes)
     if frames is None and (matlab or width in labels):
         columns = list(map(Column, labels.get(width, [""] * width), values.T))
-        return from_columns(columns, Recording(notes=notes), request)
+        return interpret_columns(columns, Recording(notes=notes), request)
     names = labels.get(width, numbered_names("channel", width))
     return Recording(channels=values, channel_names=names, notes=notes)
 
 
 def check_shape(shape: Sequence[int]) -> None:
-    """Before the array is unpacked."""
+    """Refuse an array past the limits, before it is unpacked."""
     if not _is_film([size for size in shape if size > 1]):
         check_size(max(shape), channels=math.prod(shape) // max(1, *shape))
 
@@ -85,3 +88,32 @@ def _of_three_axes(
     time = values.shape.index(frames) if frames in values.shape else int(np.argmax(values.shape))
     channels = np.moveaxis(values, time, 0).reshape(values.shape[time], -1)
     return Recording(channels=channels, channel_names=numbered_names("channel", channels.shape[1]))
+
+
+class _Stack:
+    def __init__(self, pictures: Any) -> None:
+        self._pictures = pictures
+        some = pictures[:: len(pictures) // 20 + 1]
+        known = some[np.abs(some) < HUGE_COORDINATE] if some.dtype.kind == "f" else some
+        self._black, top = min(float(known.min(initial=0)), 0.0), float(known.max(initial=0))
+        self._white = 255.0 if pictures.dtype == np.uint8 and top > 1 else top or 1.0
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self._pictures.shape[2], self._pictures.shape[1]
+
+    def picture(self, index: int, longest_side: int | None = None) -> Pixels:
+        values = self._pictures[index]
+        if longest_side and (shrink := max(self.size) / longest_side) > 1:
+            counts = (max(1, round(side / shrink)) for side in values.shape[:2])
+            values = values[np.ix_(*((np.arange(n) * shrink).astype(int) for n in counts))]
+        shades = np.nan_to_num(values.astype(float)).clip(self._black, self._white) - self._black
+        pixels = np.rint(shades * (255 / (self._white - self._black))).astype(np.uint8)
+        return np.ascontiguousarray(pixels if pixels.ndim == 3 else np.stack([pixels] * 3, axis=2))
+
+
+def as_video(values: Any, matlab: bool) -> Video:
+    """A stack of pictures as a video. MATLAB puts time last, and NumPy first."""
+    last = values.shape[3] != 3 if values.ndim == 4 else matlab
+    pictures = np.moveaxis(values, -1, 0) if last else values
+    return Video(_Stack(pictures), np.arange(len(pictures)))

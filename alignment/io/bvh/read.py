@@ -8,7 +8,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.io.hints import Request
-from alignment.io.limits import POINTS, Unreadable, check_depth, check_size
+from alignment.io.limits import HUGE_COORDINATE, POINTS, Unreadable, check_depth, check_size
 from alignment.io.recording import Recording
 from alignment.io.text import numbers, plain_rows, read_text
 from alignment.io.time_axis import tidy_rate
@@ -25,6 +25,7 @@ _STATEMENT = re.compile(
 )
 _CHANNEL = re.compile(r"[XYZ](position|rotation|scale)")
 _ROWS_AT_ONCE = 500
+_SCALES = "Its scale channels were left out."
 
 
 @dataclass
@@ -155,7 +156,9 @@ def _values(
 
 def _block(rows: list[str], first: int, width: int) -> Floats:
     """The numbers of some rows, each of `width` values unless that is 0."""
-    if (plain := plain_rows(rows, None, width)) is not None and (np.abs(plain) < 1e30).all():
+    if (plain := plain_rows(rows, None, width)) is not None and (
+        np.abs(plain) < HUGE_COORDINATE
+    ).all():
         return plain.ravel()
     parts = []
     for frame, row in enumerate(rows, start=first):
@@ -192,9 +195,6 @@ def _rig(
         rotations[:, joint] = quaternions.from_euler("".join(turns), angles)
     _restore_bones(skeleton, translations, notes)
     return Rig(skeleton, rotations, translations)
-
-
-_SCALES = "Its scale channels were left out."
 
 
 def _restore_bones(skeleton: Skeleton, translations: Floats, notes: list[str]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
 from alignment.io.recording import distinct
-from alignment.io.writing import Chunks, Unwritable, encoded, one_line, rows
+from alignment.io.writing import Chunks, Unwritable, encode_utf8, one_line, rows
 from alignment.skeleton import quaternions
 from alignment.skeleton.rig import Rig, Skeleton, relative_to_parents
 
@@ -20,11 +20,11 @@ _SLACK = 1e-5
 def chunks(clip: Clip) -> Chunks:
     if clip.rig is None or clip.point_names is None:
         raise Unwritable(f"BVH holds a skeleton, and {clip.name} has none. Choose .c3d or .csv.")
-    rig = _unturned_at_rest(clip.rig)
+    rig = _zero_rest_rotations(clip.rig)
     skeleton, names = rig.skeleton, _names(clip)
     lines, depth = ["HIERARCHY"], 0
     columns: list[Floats] = []
-    for joint in _entering_and_leaving(skeleton):
+    for joint in _walk_depth_first(skeleton):
         if joint is None:
             depth -= 1
             lines.append("\t" * depth + "}")
@@ -43,7 +43,7 @@ def chunks(clip: Clip) -> Chunks:
         lines += ["\t" * depth + line for line in block]
         depth += 1
     lines += ["MOTION", f"Frames: {clip.n_frames}", f"Frame Time: {1 / clip.fps:.12f}", ""]
-    yield 0.0, encoded("\n".join(lines))
+    yield 0.0, encode_utf8("\n".join(lines))
     # Adding zero turns -0 into 0.
     yield from rows(np.column_stack(columns).round(6) + 0.0, " ", ["%.6f"] * len(columns))
 
@@ -55,19 +55,17 @@ def _names(clip: Clip) -> Sequence[str]:
     return distinct(re.sub(barred, "_", one_line(name)) for name in clip.point_names or ())
 
 
-def _entering_and_leaving(skeleton: Skeleton) -> Iterator[int | None]:
+def _walk_depth_first(skeleton: Skeleton) -> Iterator[int | None]:
     """Each joint, then all below it, then None."""
-    children: dict[int, list[int]] = {}
-    for joint, parent in enumerate(skeleton.parents):
-        children.setdefault(parent, []).append(joint)
-    waiting: list[int | None] = [*children[-1][::-1]]
+    roots = [joint for joint, parent in enumerate(skeleton.parents) if parent < 0]
+    waiting: list[int | None] = [*roots[::-1]]
     while waiting:
         yield (entered := waiting.pop())
         if entered is not None:
-            waiting += [None, *children.get(entered, [])[::-1]]
+            waiting += [None, *skeleton.children[entered][::-1]]
 
 
-def _unturned_at_rest(rig: Rig) -> Rig:
+def _zero_rest_rotations(rig: Rig) -> Rig:
     """The same motion with the world's axes at every joint, so that the offsets show the body."""
     if rig.skeleton.rest is None:
         return rig

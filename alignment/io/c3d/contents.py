@@ -1,4 +1,4 @@
-"""What either library makes of a C3D file."""
+"""The sizes that C3D is built on, and what either library makes of a file."""
 
 from dataclasses import dataclass, field
 from itertools import count
@@ -7,6 +7,11 @@ from typing import Any
 import numpy as np
 
 from alignment._util.arrays import Floats
+
+BLOCK = 512
+"""Bytes. Each section of a file starts on a block."""
+LARGEST_WORD = 65_535
+"""Counts are stored in 16 bits."""
 
 
 @dataclass

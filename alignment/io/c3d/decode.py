@@ -5,13 +5,11 @@ from typing import IO, Any
 import numpy as np
 
 from alignment._util.arrays import Floats
-from alignment.io.c3d.contents import Contents, Parameters
+from alignment.io.c3d.contents import BLOCK, LARGEST_WORD, Contents, Parameters
 from alignment.io.hints import Request
 from alignment.io.limits import Unreadable, check_size, check_values
 from alignment.io.text import decode
 
-_BLOCK = 512
-_LARGEST_WORD = 65_535
 _WORDS_AT_ONCE = 1_000_000
 _DEC, _BIG_ENDIAN = 85, 86
 
@@ -29,6 +27,7 @@ def read_outline(file: IO[bytes]) -> Any:
 
 
 def contents(outline: Any, file: IO[bytes], processor: int, request: Request) -> Contents:
+    """Decode the frames of a file whose header and parameters are `outline`."""
     header, parameters = outline.header, _parameters(outline, processor)
     points, scale = int(header.point_count), float(header.scale_factor)
     scale = parameters.number("POINT:SCALE") if not np.isfinite(scale) or not scale else scale
@@ -37,13 +36,13 @@ def contents(outline: Any, file: IO[bytes], processor: int, request: Request) ->
     start = (int(header.data_block) or parameters.count("POINT:DATA_START")) - 1
     if parameters.count("POINT:USED", points) != points or not width or start < 1:
         raise Unreadable("is damaged: its header and its parameters disagree. Export it again.")
-    room = max(request.path.stat().st_size - start * _BLOCK, 0)
+    room = max(request.path.stat().st_size - start * BLOCK, 0)
     notes: list[str] = []
-    file.seek(start * _BLOCK + room - room % (width * word))
-    ends_cleanly = not any(file.read(_BLOCK))
+    file.seek(start * BLOCK + room - room % (width * word))
+    ends_cleanly = not any(file.read(BLOCK))
     first, frames = _frames(header, parameters, room, width * word)
     if frames * width * word > room:
-        frames = _shortened(frames, room // (width * word), ends_cleanly, notes)
+        frames = _accept_short_file(frames, room // (width * word), ends_cleanly, notes)
     check_size(frames, points=points, channels=channels)
     check_values(frames * width)
     found = Contents(
@@ -55,7 +54,7 @@ def contents(outline: Any, file: IO[bytes], processor: int, request: Request) ->
         header_events=[(str(label), float(time)) for time, label in header.events],
         notes=notes,
     )
-    file.seek(start * _BLOCK)
+    file.seek(start * BLOCK)
     count = _WORDS_AT_ONCE // width + 1
     for at in range(0, frames, count):
         request.report(at / frames)
@@ -125,22 +124,22 @@ def _frames(header: Any, parameters: Parameters, room: int, frame_bytes: int) ->
     if all(len(words) == 2 for words in fields):
         start, end = (int(low + high * 2**16) for low, high in fields)
         claims.append(end - start + 1)
-        first = start if start >= _LARGEST_WORD else first
+        first = start if start >= LARGEST_WORD else first
     claims.append(parameters.count("POINT:LONG_FRAMES"))
     # The true count leaves less than a block of padding.
-    if exact := [n for n in claims if 0 < n <= held and room - n * frame_bytes <= _BLOCK]:
+    if exact := [n for n in claims if 0 < n <= held and room - n * frame_bytes <= BLOCK]:
         return first, exact[0]
-    overflowed = _LARGEST_WORD in (header.last_frame, *claims) or claims[0] <= 0
+    overflowed = LARGEST_WORD in (header.last_frame, *claims) or claims[0] <= 0
     if fitting := [n for n in claims if 0 < n <= held and not overflowed]:
         wraps = (held - fitting[0]) // 2**16
         return first, fitting[0] + wraps * 2**16
-    longer = [n for n in claims if _LARGEST_WORD < n <= held]
-    if longer or (overflowed and max(claims) <= _LARGEST_WORD < held):
+    longer = [n for n in claims if LARGEST_WORD < n <= held]
+    if longer or (overflowed and max(claims) <= LARGEST_WORD < held):
         return first, longer[0] if longer else held
     return first, max(*claims, 1)
 
 
-def _shortened(claimed: int, held: int, ends_cleanly: bool, notes: list[str]) -> int:
+def _accept_short_file(claimed: int, held: int, ends_cleanly: bool, notes: list[str]) -> int:
     """A file that ends on a whole frame was finished, whatever its header claims."""
     if not (held and ends_cleanly):
         raise Unreadable(

@@ -3,13 +3,14 @@
 import numpy as np
 
 from alignment.io.c3d.contents import Contents, Parameters
-from alignment.io.child_process import Answer, ask
+from alignment.io.child_process import Answer, read_in_child
 from alignment.io.hints import Request
 from alignment.io.limits import Unreadable
 
 
 def contents(request: Request) -> Contents:
-    facts, arrays = ask(__name__, "ezc3d", "a C3D", request)
+    """Read the file in a child process, and check that it holds what ezc3d made of it."""
+    facts, arrays = read_in_child(__name__, "ezc3d", "a C3D", request)
     points, analog = arrays["points"], arrays["analog"]
     frames = len(points)
     # ezc3d fills frames that the file lacks with whatever its buffer held.
@@ -21,6 +22,7 @@ def contents(request: Request) -> Contents:
 
 
 def answer(request: Request) -> Answer:
+    """In the child process: the parameters, points and analog data."""
     import ezc3d
 
     file = ezc3d.c3d(str(request.path))

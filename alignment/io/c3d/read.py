@@ -9,7 +9,7 @@ from alignment.core.clip import Event
 from alignment.core.source import UP_AXES
 from alignment.io import people
 from alignment.io.c3d import decode, fallback
-from alignment.io.c3d.contents import Contents, Parameters
+from alignment.io.c3d.contents import BLOCK, Contents, Parameters
 from alignment.io.hints import Request, metres_in
 from alignment.io.libraries import INTERFACE_ERRORS, import_library, incompatible, parsing
 from alignment.io.limits import Unreadable
@@ -50,9 +50,10 @@ def read(request: Request) -> Recording:
 
 
 def _contents(request: Request) -> Contents:
+    """Decode the file through the `c3d` package, or else through ezc3d."""
     with request.path.open("rb") as file:
         block, magic = file.read(2).ljust(2, b"\0")
-        file.seek(max(block - 1, 0) * 512 + 3)
+        file.seek(max(block - 1, 0) * BLOCK + 3)
         processor = file.read(1).ljust(1, b"\0")[0]
         if magic != 80 or block < 2 or processor not in _PROCESSORS:
             raise Unreadable("is not a C3D file, or is cut off before its parameters.")
@@ -76,7 +77,7 @@ def _second_opinion(request: Request, first_error: Exception) -> Contents:
 
 
 def _markers(contents: Contents) -> Recording:
-    """Angles, forces and the like are stored as points, but are channels."""
+    """The markers as points, and as channels the angles and forces that are stored like them."""
     parameters, points = contents.parameters, contents.points
     labels = _labels(parameters, "POINT", points.shape[1])
     outputs = {name for kind in _NO_PLACES for name in parameters.texts(f"POINT:{kind}")}
@@ -103,7 +104,7 @@ def _markers(contents: Contents) -> Recording:
 
 
 def _check_sense(points: Floats) -> None:
-    """Bytes that are read out of step give numbers of every size."""
+    """Refuse points of every size, which is what bytes read out of step give."""
     sizes = np.abs(points[:: len(points) // 500 + 1])
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     if sizes.size and np.mean((sizes > _FARTHEST) | (sizes < 1e-30)) > 0.2:

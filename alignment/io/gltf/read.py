@@ -1,22 +1,26 @@
-"""The joints of a glTF file, through one of its animations."""
+"""The joints of a glTF file, sampled through one of its animations."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.io import scenes
-from alignment.io.gltf.samplers import key_times, rate_of, sampled
 from alignment.io.gltf.storage import Storage
 from alignment.io.hints import Request
 from alignment.io.libraries import parsing
 from alignment.io.limits import Unreadable, check_size, check_values
 from alignment.io.recording import Recording, distinct
+from alignment.io.time_axis import tidy_rate
+from alignment.skeleton import quaternions
 
 Samplers: TypeAlias = dict[int, dict[str, Any]]
 """By node, and then by the property that they move."""
 
 _AT_REST = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 1)}
+_SLOWEST_BAKE = 10
+_AUTHORING_RATES = (30.0, 24.0, 25.0, 60.0)
 
 
 def read(request: Request) -> Recording:
@@ -104,5 +108,57 @@ def _local(storage: Storage, node: Any, samplers: dict[str, Any], times: Floats)
         rest = np.array(node.get(name, default), dtype=float).reshape(1, len(default))
         parts.append(np.repeat(rest, len(times) + 1 if samplers else 1, axis=0))
         if name in samplers:
-            parts[-1][1:] = sampled(storage, samplers[name], len(default), times)
+            parts[-1][1:] = sample_track(storage, samplers[name], len(default), times)
     return scenes.matrices(*parts)
+
+
+def key_times(storage: Storage, accessor: int) -> Floats:
+    times = storage.numbers(accessor, 1)[:, 0]
+    if (np.diff(times) < 0).any():
+        raise Unreadable("has keys whose times go back. Export it again.")
+    return times
+
+
+def sample_track(storage: Storage, sampler: Any, width: int, at: Floats) -> Floats:
+    """(times, width): a track at the times `at`, held beyond its keys. Width 4 is a rotation."""
+    times, values = key_times(storage, sampler["input"]), storage.numbers(sampler["output"], width)
+    mode = sampler.get("interpolation", "LINEAR")
+    if len(values) != len(times) * (3 if mode == "CUBICSPLINE" else 1):
+        raise Unreadable(f"has a track of {len(values)} values for {len(times)} keys.")
+    # Times are 32-bit floats, so a frame that is meant to be on a key may fall just beside it.
+    slack = 2e-7 * np.abs(times).max()
+    before = np.maximum(np.searchsorted(times, at + slack, "right") - 1, 0)
+    after = np.minimum(before + 1, len(times) - 1)
+    gone, span = (at - times[before])[:, None], (times[after] - times[before])[:, None]
+    share = np.where(gone > slack, gone / np.where(span > 0, span, np.inf), 0.0)
+    if mode == "STEP":
+        return values[before]
+    if mode == "CUBICSPLINE":
+        arriving, keys, leaving = values[0::3], values[1::3], values[2::3]
+        eased = share**2 * (3 - 2 * share)
+        bend = (
+            span * share * (1 - share) * ((1 - share) * leaving[before] - share * arriving[after])
+        )
+        return (1 - eased) * keys[before] + eased * keys[after] + bend
+    if width == 4:
+        units = quaternions.normalise(values)
+        return quaternions.slerp(units[before], units[after], share)
+    return values[before] + share * (values[after] - values[before])
+
+
+def rate_of(tracks: Sequence[Floats]) -> tuple[float, bool]:
+    """The rate that the keys were baked at and True, or else a likely rate and False."""
+    densest = np.unique(max(tracks, key=len))
+    if len(densest) > 2:
+        step, duration = float(np.median(np.diff(densest))), float(np.ptp(densest))
+        frames = np.rint(np.diff(densest) / step).sum()
+        rate = tidy_rate(frames / duration, max(1e-6, 0.002 / frames))
+        if _SLOWEST_BAKE <= rate < 10_000:
+            return rate, _on_grid(densest, rate)
+    fitting = (rate for rate in _AUTHORING_RATES if all(_on_grid(t, rate) for t in tracks))
+    return next(fitting, _AUTHORING_RATES[0]), False
+
+
+def _on_grid(times: Floats, rate: float) -> bool:
+    frames = (times - times[0]) * rate
+    return bool(np.abs(frames - frames.round()).max() < 0.05)

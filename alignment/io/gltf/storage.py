@@ -15,6 +15,7 @@ from alignment.io.text import check_file, read_text
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC3": 3, "VEC4": 4}
+_OTHER_VERSION = "is not glTF 2. Export it again as glTF 2.0."
 _CUT_OFF = "claims more data than it holds. It is cut off: export or copy it again."
 
 
@@ -28,7 +29,7 @@ class Storage:
         self._chunks = _chunks(path.read_bytes()) if binary else {}
         self.content = json.loads(self._chunks[b"JSON"] if binary else read_text(path))
         if not str(self.content["asset"]["version"]).startswith("2"):
-            raise Unreadable("is not glTF 2. Export it again as glTF 2.0.")
+            raise Unreadable(_OTHER_VERSION)
 
     def item(self, kind: str, index: Any) -> Any:
         items = self.content.get(kind, [])
@@ -105,7 +106,7 @@ class Storage:
 def _chunks(data: bytes) -> dict[bytes, bytes]:
     version, length = struct.unpack_from("<II", data, 4)
     if version != 2:
-        raise Unreadable("is not glTF 2. Export it again as glTF 2.0.")
+        raise Unreadable(_OTHER_VERSION)
     if length > len(data):
         raise Unreadable(_CUT_OFF)
     chunks, at = {}, 12

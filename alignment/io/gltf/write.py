@@ -9,6 +9,7 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
 from alignment.io.writing import Chunks, Unwritable
+from alignment.signal.gaps import fill_gaps
 from alignment.skeleton import quaternions
 from alignment.skeleton.rig import Rig
 
@@ -58,7 +59,8 @@ def chunks(clip: Clip) -> Chunks:
         content["skins"] = [{"joints": list(range(len(parents))), "inverseBindMatrices": inverses}]
         tracks = {"translation": rig.translations, "rotation": rig.rotations}
     else:
-        tracks = {"translation": _gaps_bridged(clip.positions)}
+        # glTF has no gaps, so a point crosses one in a straight line.
+        tracks = {"translation": fill_gaps(clip.positions)}
     content |= {
         "scene": 0,
         "scenes": [{"nodes": [len(parents)]}],
@@ -108,12 +110,3 @@ def _inverse_binds(rest: Rig) -> Floats:
     matrices[:, :3, :3] = quaternions.rotate(back[:, None], np.eye(3))
     matrices[:, 3, :3] = -quaternions.rotate(back, positions)
     return matrices.reshape(-1, 16)
-
-
-def _gaps_bridged(positions: Floats) -> Floats:
-    """glTF has no gaps: a point crosses one in a straight line."""
-    frames, columns = np.arange(len(positions)), np.array(positions).reshape(len(positions), -1)
-    for column in columns.T:
-        seen = np.isfinite(column)
-        column[:] = np.interp(frames, frames[seen], column[seen]) if seen.any() else 0.0
-    return columns.reshape(positions.shape)

@@ -1,10 +1,11 @@
-"""The names and units of a table's columns, from however many rows hold them."""
+"""What stands above a table's numbers: the columns' names and units, and settings."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from alignment.io.csv import cell_text
+from alignment.io.hints import metres_in
 from alignment.io.limits import Unreadable
 from alignment.io.tables.cells import COMMENT, SPACES, Line, kind, split, spread
 from alignment.io.tables.layout import Section
@@ -19,6 +20,20 @@ _AXIS = re.compile(r"[xyzw]\d*", re.IGNORECASE)
 _SKIPPED = re.compile("id|type|parent|scorer|original|processed|link_model_based|target")
 _KEYWORD = re.compile(r"endheader|(?:marker|channel|body)_names|trajectory_types", re.IGNORECASE)
 _MOST_ROWS = 7
+_VALUE = r"(?: ?[(\[](?:hz|fps)[)\]])?[\"\s:=,;]{1,9}(\d+(?:%s\d+)?(?:e[-+]?\d+)?) ?(khz)?"
+_RATES = (
+    r"export frame rate",
+    r"(?:sampl(?:e|ing)|output|update|frame|data)[ _]?(?:rate|freq(?:uency)?)",
+    r"(?:^|[#/%;,\t\"] ?)(?:frequency|rate|fps|fs)",
+)
+_COUNT = r"(?:^|[,;\t])(?:(?:no_of_|total exported )?frames|nrows|datarows)[\s:=,;]{1,9}(\d{1,12})"
+_STATED_UNIT = r"\bunits?[\"\s:=,;]{1,9}([a-z]+)"
+# Vicon has the name of a section, and under it the rate alone.
+_VICON = re.compile(
+    r"^(trajectories|devices|model outputs|joints|segments|objects)\n(\d{1,6}(?:[.,]\d+)?)$",
+    re.IGNORECASE | re.MULTILINE,
+)
+_LONGEST = 100_000
 
 
 @dataclass
@@ -45,17 +60,17 @@ def read_header(section: Section, delimiter: str, width: int) -> Header:
     if not names:
         return Header([""] * width, [""] * width, section.above)
     above.pop()
-    names = _padded(names, max(width, len(names)))
+    names = _pad(names, max(width, len(names)))
     for _ in range(_MOST_ROWS):
         row = _row(above[-1], delimiter, width) if above else []
         label = next(filter(None, row), "").lower()
         if not _SKIPPED.fullmatch(label):
             if not ((label == "name" or _incomplete(names)) and _spans(row, names)):
                 break
-            names = _joined(row, names)
+            names = _join_names(row, names)
         above.pop()
     names[0] = index or names[0]
-    return Header(names, _padded(units, len(names)), above)
+    return Header(names, _pad(units, len(names)), above)
 
 
 def _index_name(above: list[Line], delimiter: str, width: int) -> str:
@@ -149,7 +164,7 @@ def _filled(row: Sequence[str]) -> int:
     return sum(map(bool, row))
 
 
-def _padded(row: list[str], width: int) -> list[str]:
+def _pad(row: list[str], width: int) -> list[str]:
     return (row + [""] * width)[:width]
 
 
@@ -169,13 +184,54 @@ def _spans(row: Sequence[str], names: Sequence[str]) -> bool:
     return not row[0] or len(row) >= len(names) - 3
 
 
-def _joined(upper: Sequence[str], names: Sequence[str]) -> list[str]:
+def _join_names(upper: Sequence[str], names: Sequence[str]) -> list[str]:
     """A name above stands for the columns up to the next, as a merged cell does."""
     joined, over = [], ""
-    for index, (cell, name) in enumerate(zip(_padded(list(upper), len(names)), names, strict=True)):
+    for index, (cell, name) in enumerate(zip(_pad(list(upper), len(names)), names, strict=True)):
         labels_row = cell.lower() == "name" or (not index and name and not _AXIS.fullmatch(name))
         over = "" if labels_row else cell or over
         # TRC numbers its axes: X1, Y1, Z1.
         name = name[0] if over and _AXIS.fullmatch(name) else name
         joined.append(f"{over} {name}".strip() if name or cell else "")
     return joined
+
+
+@dataclass(frozen=True)
+class Preamble:
+    title: str
+    fps: float | None
+    unit: float | None
+    frames: int | None
+    markers: Sequence[str]
+    """Qualisys may list its markers here, and name no columns."""
+    usual_up: str
+
+
+def read_preamble(lines: Sequence[Line], delimiter: str) -> Preamble:
+    """Find the title, rate, unit, count and markers in the lines above a header."""
+    text = "\n".join(line.text for line in lines)[:_LONGEST].lower()
+    rows = [
+        [c.strip() for c in split(line.text, delimiter) if c.strip()] or [""]
+        for line in lines[-200:]
+    ]
+    markers = next((row[1:] for row in rows if row[0].upper() == "MARKER_NAMES"), [])
+    vicon = _VICON.search("\n".join(" ".join(row) for row in rows))
+    count = re.search(_COUNT, text, re.MULTILINE)
+    title = rows[0] if rows and (len(rows[0]) == 1 or delimiter == SPACES) else []
+    return Preamble(
+        title=vicon[1] if vicon else " ".join(title),
+        fps=float(vicon[2].replace(",", ".")) or None if vicon else _rate(text, delimiter),
+        unit=next(filter(None, map(metres_in, re.findall(_STATED_UNIT, text))), None),
+        frames=int(count[1]) if count else None,
+        markers=markers,
+        usual_up="z" if vicon or markers else "y",
+    )
+
+
+def _rate(text: str, delimiter: str) -> float | None:
+    value = _VALUE % (r"\." if delimiter == "," else "[.,]")
+    for name in _RATES:
+        for found in re.finditer(name + value, text, re.MULTILINE):
+            if 0 < (rate := float(found[1].replace(",", "."))) < 1e9:
+                return rate * (1000 if found[2] else 1)
+    return None

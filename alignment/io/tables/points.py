@@ -9,7 +9,9 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.io.hints import metres_in
+from alignment.io.limits import HUGE_COORDINATE
 from alignment.io.tables.columns import Column, words_in
+from alignment.skeleton.roles.by_name import SIDES
 
 _TRUST = "likelihood|confidence|conf|score|visibility|presence|vis|v(?=_?[0-9])"
 _APART = r"[\s_.:/-]"
@@ -30,14 +32,13 @@ _QUANTITY = re.compile(
 _PLACE = re.compile(rf"{_APART}?(?:positions?|pos|translation|location)$|_p$", re.I)
 _DIRECTION = re.compile(r" (up|down)$")
 _UNSEEN = 0.1
-_SIDES = ("left", "right")
 _LIMBS = "shoulder elbow wrist pinky index thumb hip knee ankle heel foot_index"
 # Scripts often save MediaPipe's landmarks by number alone.
 _MEDIAPIPE = (
     "nose",
-    *(f"{side}_{part}" for side in _SIDES for part in ("eye_inner", "eye", "eye_outer")),
+    *(f"{side}_{part}" for side in SIDES for part in ("eye_inner", "eye", "eye_outer")),
     *("left_ear", "right_ear", "mouth_left", "mouth_right"),
-    *(f"{side}_{part}" for part in _LIMBS.split() for side in _SIDES),
+    *(f"{side}_{part}" for part in _LIMBS.split() for side in SIDES),
 )
 
 
@@ -61,7 +62,7 @@ class Points:
 
 
 def find_points(columns: Sequence[Column], lengths: bool = False) -> Points | None:
-    """`lengths` says that the file states a unit of length for its points."""
+    """Group columns into points. `lengths` says that the file states a unit of length."""
     groups = [group for group in _groups(columns) if _is_place(group, lengths)]
     chosen = [group for group in groups if "z" in group.parts]
     if flat := not chosen:
@@ -83,11 +84,13 @@ def find_points(columns: Sequence[Column], lengths: bool = False) -> Points | No
 
 
 def zeros_as_gaps(points: Floats) -> Floats:
-    """Many systems put a lost point at the origin. One that moves through it is not lost."""
+    """Make a gap of each jump to the origin, where many systems put a lost point."""
     zero = (points == 0).all(axis=2)
     points = np.array(points) if zero.any() else points
     for point in np.flatnonzero(zero.any(axis=0)):
-        track = points[~zero[:, point] & (np.abs(points[:, point]) < 1e30).all(axis=1), point]
+        track = points[
+            ~zero[:, point] & (np.abs(points[:, point]) < HUGE_COORDINATE).all(axis=1), point
+        ]
         if len(track) > 2:
             step = np.percentile(np.linalg.norm(np.diff(track, axis=0), axis=1), 90)
             if np.linalg.norm(track, axis=1).min() > 5 * step:

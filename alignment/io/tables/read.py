@@ -3,19 +3,15 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
 from alignment.io.hints import Request
-from alignment.io.limits import Unreadable
-from alignment.io.people import one_person
+from alignment.io.limits import Unreadable, huge_as_gaps
+from alignment.io.people import choose_person
 from alignment.io.recording import Recording, distinct
 from alignment.io.tables.cells import filled_lines, find_delimiter, split
 from alignment.io.tables.columns import Column
-from alignment.io.tables.header import Header, read_header
+from alignment.io.tables.header import Header, Preamble, read_header, read_preamble
 from alignment.io.tables.layout import Section, find_sections
-from alignment.io.tables.meaning import as_recording
-from alignment.io.tables.pivot import widened
-from alignment.io.tables.preamble import Preamble, read_preamble
+from alignment.io.tables.meaning import interpret_columns, pivot_to_wide
 from alignment.io.tables.rows import TableRows, read_rows, usual_width
 from alignment.io.text import read_text
 from alignment.io.time_axis import time_first
@@ -26,7 +22,8 @@ _PACKED = {"vec3": "xyz", "quaternion": "wxyz"}
 
 
 def read(request: Request) -> Recording:
-    text, packed = _unpacked(read_text(request.path))
+    """Find the tables in the text, and read the one that was asked for."""
+    text, packed = _unpack_vectors(read_text(request.path))
     if other := re.match(r"\s*(?:(HIERARCHY\s+ROOT)|PathFileType)", text):
         ending = ".bvh" if other[1] else ".trc"
         raise Unreadable(f"is no plain table. Give it the ending {ending}.")
@@ -59,19 +56,19 @@ def read(request: Request) -> Recording:
         unit = "clock" if body.kinds[index] == "clock" else header.units[index]
         columns.append(Column(name, body.values[:, index], unit, body.words.get(index)))
     points = packed == "vec3" or not _holds_signals(header, request)
-    return one_person(as_recording(widened(columns), found, request, points), request)
+    return choose_person(interpret_columns(pivot_to_wide(columns), found, request, points), request)
 
 
 def _from_rows(body: TableRows, notes: list[str]) -> list[Column]:
     """Where time runs along the rows, each of which may start with its name; else nothing."""
     names = body.words.get(0)
-    values = np.where(np.abs(body.values) < 1e150, body.values, np.nan)[:, 1 if names else 0 :]
+    values = huge_as_gaps(body.values)[:, 1 if names else 0 :]
     if values.shape[1] < max(20, 2 * len(values)) or time_first(values, {}, None, notes) is values:
         return []
     return list(map(Column, names or [""] * len(values), values))
 
 
-def _unpacked(text: str) -> tuple[str, str]:
+def _unpack_vectors(text: str) -> tuple[str, str]:
     """OpenSim packs a vector into one cell, as "1,2,3". Give each part a column."""
     packed = re.search(r"^DataType=(Vec3|Quaternion)", text[:5000], re.IGNORECASE | re.MULTILINE)
     names = re.search(r"^endheader\s+(time\t.*)", text, re.I | re.M) if packed else None

@@ -31,12 +31,13 @@ class TableRows:
 
 
 def usual_width(rows: Sequence[Line], delimiter: str) -> int:
-    """Up to the last cell that the fuller rows fill."""
+    """The number of columns, up to the last cell that the fuller rows fill."""
     widths = sorted(_filled(cells.split(text, delimiter)) for _, text in spread(rows))
     return widths[(9 * len(widths)) // 10 if len(widths) > 10 else len(widths) // 2]
 
 
 def read_rows(rows: Sequence[Line], delimiter: str, width: int, request: Request) -> TableRows:
+    """Parse `width` columns, each as numbers, times or text, with its own decimal mark."""
     check_size(len(rows), channels=width)
     _check_last(rows, delimiter)
     some = spread(rows, max(5, min(200, _CELLS_SAMPLED // width)))

@@ -3,19 +3,17 @@
 import re
 from itertools import pairwise
 
-import numpy as np
-
 from alignment.io.hints import Request, metres_in
-from alignment.io.limits import Unreadable, check_size
-from alignment.io.people import one_person
+from alignment.io.limits import HUGE_COORDINATE, Unreadable, check_size, huge_as_gaps
+from alignment.io.people import choose_person
 from alignment.io.recording import Recording
 from alignment.io.tables import cells
 from alignment.io.tables.cells import Line, filled_lines, find_delimiter
 from alignment.io.tables.clock import Clock
-from alignment.io.tables.meaning import keep_time
+from alignment.io.tables.meaning import apply_clock
 from alignment.io.tables.points import zeros_as_gaps
 from alignment.io.tables.rows import read_rows
-from alignment.io.text import read_text
+from alignment.io.text import numbers, read_text
 
 
 def read(request: Request) -> Recording:
@@ -46,7 +44,7 @@ def read(request: Request) -> Recording:
             f"says that it has {frames:.10g} frames, but holds {len(rows)}. "
             "It may be cut off: export it again, or correct NumFrames."
         )
-    values = np.where(np.abs(body.values) < 1e30, body.values, np.nan)
+    values = huge_as_gaps(body.values, HUGE_COORDINATE)
     found = Recording(
         points=zeros_as_gaps(values[:, 2:].reshape(len(rows), count, 3)),
         point_names=names,
@@ -57,8 +55,8 @@ def read(request: Request) -> Recording:
     if named != rows:
         found.notes.append("Left out the markers that have no name.")
     if values[-1, 1] > values[0, 1]:
-        keep_time(found, Clock([], values[:, 1], 1.0), request)
-    return one_person(found, request)
+        apply_clock(found, Clock([], values[:, 1], 1.0), request)
+    return choose_person(found, request)
 
 
 def _first_cells(line: Line, delimiter: str, width: int) -> Line:
@@ -81,8 +79,9 @@ def _stated(lines: list[Line], delimiter: str) -> dict[str, str]:
 
 
 def _number(stated: dict[str, str], name: str) -> float | None:
+    """A value of the header, if it is a number above 0."""
     try:
-        value = float(stated.get(name, "").replace(",", "."))
+        value = float(numbers([stated.get(name, "")])[0])
     except ValueError:
         return None
-    return value if 0 < value < 1e30 else None
+    return value if value > 0 else None

@@ -3,7 +3,7 @@
 import numpy as np
 
 from alignment.core.clip import Clip
-from alignment.io.writing import Chunks, encoded, markers, one_line, rows
+from alignment.io.writing import Chunks, encode_utf8, markers, one_line, rows
 
 _FIELDS = (
     "DataRate CameraRate NumFrames NumMarkers Units OrigDataRate OrigDataStartFrame OrigNumFrames"
@@ -22,7 +22,7 @@ def chunks(clip: Clip) -> Chunks:
         ["", "", *(f"{axis}{number + 1}" for number in range(count) for axis in "XYZ")],
         [],
     ]
-    yield 0.0, encoded("".join("\t".join(map(str, line)) + "\n" for line in header))
+    yield 0.0, encode_utf8("".join("\t".join(map(str, line)) + "\n" for line in header))
     index = np.arange(frames)
     values = np.column_stack([index + 1, index / clip.fps, points.reshape(frames, -1)])
     yield from rows(values, "\t", ["%d", "%.8f"] + ["%.6f"] * 3 * count)

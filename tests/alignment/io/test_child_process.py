@@ -20,7 +20,7 @@ def ask(tmp_path, monkeypatch):
     (tmp_path / "bad_parser.py").write_text(PARSER)
     monkeypatch.syspath_prepend(tmp_path)
     before = psutil.Process().children()
-    yield lambda **asked: child_process.ask(
+    yield lambda **asked: child_process.read_in_child(
         "bad_parser", "json", "an odd", Request(tmp_path / "bad_parser.py", **asked)
     )
     assert set(psutil.Process().children()) <= set(before)

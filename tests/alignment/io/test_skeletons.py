@@ -131,9 +131,9 @@ def test_up_axis_and_unit_are_found_in_any_file_axes(file, named):
 @pytest.mark.parametrize("trial", ["10_02", "16_36", "49_07", "12_01"])
 def test_a_t_pose_is_found_from_the_data(trial):
     positions = real_clip(f"cmu/{trial}.bvh").positions
-    assert infer_axes.lead_in(positions) == 1
-    assert infer_axes.lead_in(positions[6:]) == 0
-    assert infer_axes.lead_in(positions[6::8]) == 0
+    assert infer_axes.count_lead_in(positions) == 1
+    assert infer_axes.count_lead_in(positions[6:]) == 0
+    assert infer_axes.count_lead_in(positions[6::8]) == 0
 
 
 @pytest.mark.parametrize(
