@@ -26,27 +26,33 @@ Measure: TypeAlias = Literal["pose", "dtw", "vddtw"]
 METHODS = ("auto", "vddtw")
 
 _ENOUGH_IN_COMMON = 0.5
+"""The share of the standard's joints that a take needs. Less admits more takes, but leaves fewer
+joints by which all of them are compared."""
 _KINDS_TRIED = 5
+"""The commonest sets of names in a folder that are tried as its standard."""
 _JOINTS_OF_A_BODY = 10
 
 
 def measure_for(clips: Sequence[Clip], method: str, options: FeatureOptions) -> Measure:
-    """`auto` is the pose distance for bodies, and DTW for channels and plain arrays."""
+    """The distance to use. `auto` is the pose distance for bodies, and otherwise DTW."""
     if not isinstance(method, str) or method not in METHODS:
         raise InstepError(f"Takes are compared by {' or '.join(METHODS)}, not {method!r:.60}.")
-    glimpses = [_decimate(clip) for clip in clips]
-    if not have_common_features(glimpses):
-        odd = next(n for n in range(len(clips)) if not have_common_features(glimpses[: n + 1]))
+    decimated = [_decimate(clip) for clip in clips]
+    if not have_common_features(decimated):
+        odd = next(n for n in range(len(clips)) if not have_common_features(decimated[: n + 1]))
         raise InstepError(_unlike(clips[odd], clips[0]))
     if method == "vddtw":
         return "vddtw"
-    return "pose" if counts_points(glimpses, options) else "dtw"
+    return "pose" if counts_points(decimated, options) else "dtw"
 
 
 def extract_series(
     clips: Sequence[Clip], measure: Measure, options: FeatureOptions, progress: Progress = silent
 ) -> SeriesSet:
-    """Bodies are taken at RATE, channels at the first clip's rate, plain arrays as they are."""
+    """The features that a measure compares.
+
+    Bodies are taken at RATE, channels at the first clip's rate, and plain arrays as they are.
+    """
     if measure == "pose":
         return movement_features(clips, options, progress)
     bodies = measure == "vddtw" and counts_points(clips, options)
@@ -64,6 +70,7 @@ def extract_series(
 
 
 def kind_of(clip: Clip) -> tuple[object, ...]:
+    """A key that is equal for clips with the same points and channels."""
     return clip.point_names, clip.channel_names
 
 
@@ -72,14 +79,14 @@ def find_incomparable(clips: Sequence[Clip]) -> dict[int, str]:
 
     Takes are compared by what all of them have, so one stray file would spoil a whole folder.
     """
-    glimpses = [_decimate(clip) for clip in clips]
-    examples = {kind_of(clip): clip for clip in reversed(glimpses)}
+    decimated = [_decimate(clip) for clip in clips]
+    examples = {kind_of(clip): clip for clip in reversed(decimated)}
     commonest = Counter(map(kind_of, clips)).most_common(_KINDS_TRIED)
-    verdicts = [_judged_by(examples[kind], glimpses) for kind, _ in commonest]
+    verdicts = [_judge_against(examples[kind], decimated) for kind, _ in commonest]
     return max(verdicts, key=lambda verdict: verdict[0], default=(0, {}))[1]
 
 
-def _judged_by(standard: Clip, clips: Sequence[Clip]) -> tuple[int, dict[int, str]]:
+def _judge_against(standard: Clip, clips: Sequence[Clip]) -> tuple[int, dict[int, str]]:
     """How good a standard this is, and the clips that do not suit it."""
     own = _in_common(standard, standard)
     unsuited = {

@@ -26,13 +26,22 @@ _MOST_REFINED = 1_000_000
 
 @dataclass(frozen=True)
 class Match:
-    """Frames `start` to `stop - 1` of the take with the index `clip`."""
+    """One place where the query occurs.
+
+    Attributes
+    ----------
+    clip : int
+        The index of the take, among those that were searched.
+    start, stop : int
+        The match is frames `start` to `stop - 1`, in that take's own numbering.
+    cost : float
+        The mean squared difference over the query. 0 is an exact copy.
+    """
 
     clip: int
     start: int
     stop: int
     cost: float
-    """The mean squared difference over the query."""
 
 
 class Scan(NamedTuple):
@@ -51,9 +60,42 @@ def search(
     *,
     progress: Progress | None = None,
 ) -> list[Match]:
-    """Up to `limit` distinct places where the query's movement occurs, the best first.
+    """Find where a movement occurs in longer takes, by subsequence DTW.
 
-    The query and the takes are clips, or plain (frames,) or (frames, d) arrays.
+    A match runs at half to twice the query's pace. Bodies are compared by pose, limb speeds and
+    travel, whatever their skeletons and frame rates; channels are matched by name.
+
+    Parameters
+    ----------
+    query : Clip or array_like
+        The movement. An array is (frames,) or (frames, d).
+    clips : iterable of Clip or array_like
+        The takes to search.
+    limit : int, default 5
+        The most matches to return, over all the takes.
+    progress : callable, optional
+        Called with the share done and the stage. It cancels by raising.
+
+    Returns
+    -------
+    list of Match
+        Distinct places, the best first. Each has `clip` (the take's index), `start`, `stop` and
+        `cost`. The best places are returned however poor they are, so look at the cost.
+
+    Raises
+    ------
+    InstepError
+        If a take has no joints or channels in common with the query, or `limit` is below 1.
+
+    Examples
+    --------
+    >>> import alignment as al
+    >>> serves = [al.load("serve_1.bvh"), al.load("serve_2.bvh")]
+    >>> own, other = al.search(serves[0].crop(150, 230), serves, limit=2)
+    >>> own.clip, own.start, own.stop
+    (0, 150, 230)
+    >>> other.clip, other.cost > own.cost
+    (1, True)
     """
     check_limit(limit)
     wanted, takes, options = as_clip(query), as_clips(clips), FeatureOptions()
@@ -67,17 +109,20 @@ def search(
 
 
 def check_limit(limit: object) -> None:
+    """Refuse a limit that is not a whole number from 1 up."""
     if not isinstance(limit, Integral) or isinstance(limit, bool) or int(limit) < 1:
         raise InstepError(f"The limit must be a whole number from 1 up, not {limit!r:.60}.")
 
 
 def best_of(matches: Sequence[Match], limit: int) -> list[Match]:
+    """The `limit` cheapest matches, ties in the order of the takes and of time."""
     return sorted(matches, key=lambda match: (match.cost, match.clip, match.start))[:limit]
 
 
 def scan(
     query: Clip, take: Clip, index: int, limit: int, options: FeatureOptions, progress: Progress
 ) -> Scan:
+    """Search one take, whose matches get `index` as their clip."""
     pair = query, take
     measure = measure_for(pair, "auto", options)
     wanted, whole = extract_series(pair, measure, options, sub_progress(progress, 0, 2)).series
@@ -86,17 +131,20 @@ def scan(
     matches: list[Match] = []
     for start, stop, cost in ranked_matches(costs, starts, limit):
         progress(1.0, "Searching")
-        first, last = _ends(wanted, whole, start, stop, cost)
+        first, last = _refine_ends(wanted, whole, start, stop, cost)
         span = round(first), min(round(last + left_over) + 1, take.span[1])
-        matches.append(Match(index, *_apart(*span, matches), cost))
+        matches.append(Match(index, *_trim_overlap(*span, matches), cost))
     return Scan(whole.frames, costs, matches)
 
 
 def _distances(
     query: Series, take: Series, penalty: float, progress: Progress
 ) -> tuple[Floats, Ints]:
-    """A match is half to twice as long as the query, and pays once for each of the query's
-    samples. So a short match is no cheaper than a long one."""
+    """The mean cost of the best match that ends at each sample of the take, and its start.
+
+    A match is half to twice as long as the query, and pays once for each of the query's samples.
+    So a short match is no cheaper than a long one. A step off the diagonal also pays `penalty`.
+    """
     steps = sloped_steps(
         run_spans([2]),
         lambda rows, columns: staircase_cells(rows, columns, weight=rows),
@@ -107,7 +155,9 @@ def _distances(
     return np.maximum(costs, 0) / len(query.values), starts
 
 
-def _ends(query: Series, take: Series, start: int, stop: int, cost: float) -> tuple[float, float]:
+def _refine_ends(
+    query: Series, take: Series, start: int, stop: int, cost: float
+) -> tuple[float, float]:
     """A match's first and last frame, found again between the samples."""
     stride = float(np.ptp(take.frames[:2]))
     if stride < 1.5 or len(query.values) * (stop - start) * stride**2 > _MOST_REFINED:
@@ -121,8 +171,8 @@ def _ends(query: Series, take: Series, start: int, stop: int, cost: float) -> tu
     return around.frames[starts[end]], around.frames[end]
 
 
-def _apart(start: int, stop: int, better: Sequence[Match]) -> tuple[int, int]:
-    """Without the frames that better matches have, as repetitions often share a few."""
+def _trim_overlap(start: int, stop: int, better: Sequence[Match]) -> tuple[int, int]:
+    """A span less the frames that better matches have, as repetitions often share a few."""
     for match in better:
         if match.start <= start < match.stop < stop:
             start = match.stop

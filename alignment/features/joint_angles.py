@@ -24,15 +24,20 @@ from alignment.skeleton.quaternions import make_continuous
 
 
 class DegreesOfFreedom(NamedTuple):
+    """Signals that can each be warped on their own, and the way back from them to a clip."""
+
     values: tuple[Floats, ...]
     """(frames, d) a clip, without gaps and without the weights."""
     names: tuple[str, ...]
     weights: Floats
     put: Callable[[Clip, Floats], Clip]
     """A retimed copy of the last clip, with these (frames, d) values in place of its own."""
+    angles: bool = False
+    """Whether the values are joint rotations, rather than coordinates or channels."""
 
 
 def degrees_of_freedom(clips: Sequence[Clip], options: FeatureOptions) -> DegreesOfFreedom:
+    """The angles, else the coordinates, else the channels that the clips share and that count."""
     if not counts_points(clips, options):
         return channels_of(clips, options)
     points = match_points(clips, options)
@@ -40,6 +45,7 @@ def degrees_of_freedom(clips: Sequence[Clip], options: FeatureOptions) -> Degree
 
 
 def channels_of(clips: Sequence[Clip], options: FeatureOptions) -> DegreesOfFreedom:
+    """The shared channels that count."""
     names = channel_features(clips, options).names
     matches = shared_channels(clips)
     weights = select_features(
@@ -58,7 +64,10 @@ def channels_of(clips: Sequence[Clip], options: FeatureOptions) -> DegreesOfFree
 
 
 def _angles(clips: Sequence[Clip], points: MatchedPoints) -> DegreesOfFreedom | None:
-    """The root is left out, as its rotation is mostly the way the performer happens to face."""
+    """The joints' rotation vectors, or None unless all the clips are on one skeleton.
+
+    The root is left out, as its rotation is mostly the way the performer happens to face.
+    """
     rigs = [clip.rig for clip in clips if clip.rig and clip.point_names == clips[0].point_names]
     if len(rigs) < len(clips) or len(set(points.indices)) > 1:
         return None
@@ -84,10 +93,12 @@ def _angles(clips: Sequence[Clip], points: MatchedPoints) -> DegreesOfFreedom | 
         tuple(f"{points.names[at]} about {axis}" for at in places.values() for axis in "xyz"),
         np.repeat(points.weights[list(places.values())], 3),
         put,
+        angles=True,
     )
 
 
 def _coordinates(clips: Sequence[Clip], points: MatchedPoints) -> DegreesOfFreedom:
+    """The joints' coordinates in each body's own frame, in body sizes."""
     frames_of_reference = match_body_frames(clips)
     poses = (
         body_frame.local(at)
@@ -95,7 +106,8 @@ def _coordinates(clips: Sequence[Clip], points: MatchedPoints) -> DegreesOfFreed
     )
 
     def put(clip: Clip, values: Floats) -> Clip:
-        body_frame, positions = match_body_frames([*clips, clip])[-1], np.array(clip.positions)
+        body_frame = match_body_frames([*clips, clip])[-1]
+        positions = np.array(clip.positions)
         local = values.reshape(len(values), -1, 3)
         world = (
             rotate_about_y(local, body_frame.heading) * body_frame.size + body_frame.origin[:, None]

@@ -21,9 +21,12 @@ from alignment.skeleton.heading import rotate_about_y
 
 _LIMB_SPEED = 0.35
 _TRAVEL_SPEED = 0.15
+"""The weights of the limbs' and of the body's velocity beside the pose. More tells a walk from a
+run; less forgives a change of pace. Chosen on the CMU takes of docs/library.md."""
 _SLOW = 0.1
 """Body sizes a second. Faster speeds count by their root, so that vigour does not outweigh form."""
 _REST = 0.01
+"""Body sizes a second that are added to each sample's speed, so that a still take has shares."""
 _SAMPLES_AT_ONCE = 2048
 """Keeps an hour's intermediate arrays in the processor's cache."""
 
@@ -40,10 +43,8 @@ def movement_features(
     series = []
     for index, body_frame in enumerate(match_body_frames(thin)):
         progress(index / len(clips), "Reading the movement")
-        rate, joints = (
-            thin[index].fps,
-            fill_point_gaps(points.positions[index], body_frame.origin[:, None]),
-        )
+        rate = thin[index].fps
+        joints = fill_point_gaps(points.positions[index], body_frame.origin[:, None])
         values, speeds = _movement(body_frame, joints, rate, weights, travel)
         series.append(series_of(clips[index], values, rate, RATE, speeds + _REST))
     poses = [f"{name} {axis}" for name in points.names for axis in "xyz"]

@@ -13,6 +13,7 @@ from alignment.signal.resample import interpolate
 RATE = 30
 """Samples a second of a body. Little of its movement is faster."""
 _MOST_VALUES = 100_000_000
+"""Of a series that is sampled up: 800 MB. More is taken for a wrong frame rate."""
 _LARGEST = 1e100
 """Beyond this, sums of squares overflow."""
 
@@ -29,6 +30,8 @@ class Series(NamedTuple):
 
 
 class SeriesSet(NamedTuple):
+    """The series of several takes, with the same columns."""
+
     series: tuple[Series, ...]
     names: tuple[str, ...]
     """One a column."""
@@ -39,7 +42,7 @@ class SeriesSet(NamedTuple):
 def series_of(
     clip: Clip, values: Floats, rate: float, new_rate: float, shares: Floats | None = None
 ) -> Series:
-    """From `values` that start with the clip's span and have `rate` samples a second."""
+    """A series at `new_rate`, of `values` that start with the span and are sampled at `rate`."""
     if not -_LARGEST < values.min() <= values.max() < _LARGEST:
         raise InstepError(f"{clip.name}: its values are too large to compare. Scale them down.")
     if new_rate > rate and values.size * new_rate / rate > _MOST_VALUES:
@@ -53,7 +56,7 @@ def series_of(
 
 
 def resample_series(series: Series, step: float) -> Series:
-    """With a sample every `step` of the given ones, and shares that sum to 1."""
+    """The series with a sample every `step` of its own, and shares that sum to 1."""
     if abs(step - 1) > 1e-3:
         last = len(series.values) - 1
         at = np.linspace(0, last, round(last / step) + 1)
@@ -65,8 +68,8 @@ def decimate(clip: Clip) -> Clip:
     """Every so many frames of the span's points, at RATE or a little above, without a copy."""
     assert clip.positions is not None
     stride = max(int(clip.fps / RATE + 1e-3), 1)
-    kept, rig = slice(*clip.span, stride), clip.rig
-    if rig:
+    kept = slice(*clip.span, stride)
+    if rig := clip.rig:
         rig = replace(rig, rotations=rig.rotations[kept], translations=rig.translations[kept])
     positions, fps = clip.positions[kept], clip.fps / stride
     return replace(clip, fps=fps, positions=positions, rig=rig, lead_in=0, trim=None)

@@ -8,16 +8,17 @@ import numpy as np
 
 from alignment._util.arrays import LARGEST, Floats
 from alignment._util.progress import Progress, progress_range
-from alignment.core.clip import Clip
+from alignment.core.clip import Clip, relative_rates
 from alignment.core.cost_model import CLASSIC, CostModel, Ends, Region
 from alignment.core.keys import Key
+from alignment.core.options import specs_of
 from alignment.core.problem import Problem, Solution
 from alignment.core.validation import refuse_only_gaps
 from alignment.dtw._kernels.distances import is_finite_and_small
 from alignment.dtw.anchors import anchor_boxes, open_cells
 from alignment.dtw.infeasible import touches
 from alignment.dtw.matrices import cost_along, local_cost_matrix
-from alignment.dtw.multiscale import multiscale_path
+from alignment.dtw.multiscale import has_one_level, multiscale_path
 from alignment.dtw.regions import band, cell_count, intersection, parallelogram
 from alignment.dtw.solve import EXACT_CELLS, best_path
 from alignment.dtw.steps import PATTERNS, weight_steps
@@ -27,21 +28,40 @@ from alignment.io.cost_matrix import given_costs
 from alignment.methods.options import RADIUS, DdtwOptions, DtwOptions, MultiscaleOptions
 from alignment.signal.scaling import centre, standard_deviation
 
+_FEATURE_OPTIONS = ("metric", "joints", "weights", "standardize", "despike")
+"""The options that shape the local costs, and nothing else."""
+_SAME_RATE = 0.01
+"""The share by which two frame rates may differ, as 29.97 and 30 do, and still count as one."""
+_TENTHS = 10
+"""A slope that is suggested in an error is a whole number of tenths."""
+_SAMPLES = 32
+"""Rows and columns from which the mean cost of a cell is estimated."""
+
 
 def solve_dtw(problem: Problem, options: DtwOptions) -> Solution:
+    """Exact DTW on the clips' features, or on the user's own costs."""
     if options.costs is None:
         return _solve(problem, options, *features_of(problem.clips, options))
     n, m = (clip.n_frames for clip in problem.clips)
     costs = given_costs(options.costs, (n, m))
-    return _solve(problem, options, np.zeros((n, 1)), np.zeros((m, 1)), matrix=costs)
+    found = _solve(problem, options, np.zeros((n, 1)), np.zeros((m, 1)), matrix=costs)
+    specs = specs_of(DtwOptions)
+    notes = (
+        f"Your costs stand in for the clips' values, so the option {name} changes nothing."
+        for name in _FEATURE_OPTIONS
+        if getattr(options, name) != specs[name].default
+    )
+    return replace(found, notes=(*notes, *found.notes))
 
 
 def solve_ddtw(problem: Problem, options: DdtwOptions) -> Solution:
+    """Exact DTW on the features' derivatives, both taken per frame of the reference."""
     x, y = derivatives_on_one_clock(problem.clips, features_of(problem.clips, options))
     return _solve(problem, options, x, y)
 
 
 def solve_multiscale(problem: Problem, options: MultiscaleOptions) -> Solution:
+    """DTW on the clips' features, from coarse to fine."""
     x, y = features_of(problem.clips, options)
     return _solve(problem, options, x, y, radius=options.radius)
 
@@ -54,15 +74,21 @@ def _solve(
     matrix: Floats | None = None,
     radius: int | None = None,
 ) -> Solution:
+    """Build the cost model and solve it: exactly, or by multiscale DTW if there is a `radius`."""
     keys, progress = problem.keys, problem.progress
     steps = PATTERNS[options.steps]
     if options.step_weights is not None:
         steps = weight_steps(steps, *options.step_weights)
     cost_model = CostModel(x=x, y=y, metric=options.metric, matrix=matrix, steps=steps)
-    notes = list(_gap_notes(problem.clips, (x, y)))
+    notes = [*_gap_notes(problem.clips, (x, y)), *_rate_notes(problem.clips, options)]
     try:
         ends, price = ends_of(cost_model, options, progress_range(progress, 0.0, 0.0))
         cost_model = replace(cost_model, region=region_of(cost_model, keys, options), ends=ends)
+        if radius not in (None, RADIUS) and has_one_level(cost_model, keys):
+            notes.append(
+                "These clips are short enough to be solved exactly, so the option radius changes "
+                "nothing."
+            )
         if radius is None and _over_budget(cost_model, keys):
             radius = RADIUS
             notes.append(
@@ -105,6 +131,17 @@ def _gap_notes(clips: Sequence[Clip], features: Sequence[Floats]) -> Iterator[st
             yield f"{clip.name}: {lost} of its frames had no values and were interpolated."
 
 
+def _rate_notes(clips: Sequence[Clip], options: DdtwOptions) -> Iterator[str]:
+    """Limits on the slope count frames, as in the book, so unequal rates use them up."""
+    ratio = relative_rates(clips)[1]
+    limited = options.steps != "classic" or options.slope is not None
+    if limited and abs(ratio - 1) > _SAME_RATE:
+        yield (
+            f"The options steps and slope count frames, not seconds. At {clips[0].fps:g} and "
+            f"{clips[1].fps:g} Hz, equal speed is already a slope of {max(ratio, 1 / ratio):.3g}."
+        )
+
+
 def features_of(clips: Sequence[Clip], options: DdtwOptions) -> tuple[Floats, Floats]:
     """Two (frames, d) arrays. A weight multiplies its channel's term in the metric's sum."""
     # Features come times the root of their weight, which suits a sum of squares.
@@ -141,22 +178,23 @@ def _refuse_unusable(clip: Clip, values: Floats) -> None:
 
 
 def _standardize(weighted: Floats, plain: Floats) -> Floats:
-    """`weight_steps` about its mean, in spreads of `plain`. A constant column becomes 0."""
+    """`weighted` about its mean, in spreads of `plain`. A constant column becomes 0."""
     spreads = standard_deviation(plain)
     return centre(weighted) / np.where(spreads > 0, spreads, np.inf)
 
 
-_TENTHS = 10
-_SAMPLES = 32
-
-
 def region_of(cost_model: CostModel, keys: Sequence[Key], options: DdtwOptions) -> Region | None:
-    """A limit that rules out a key, or every path, is refused with a value that does not."""
+    """The cells within the band and the parallelogram, or None without either.
+
+    A limit that rules out a key, or every path, is refused with a value that does not.
+    """
     shape, region = cost_model.shape, None
     if options.band is not None:
         region = band(shape, options.band)
-        if key := _outside(region, cost_model, keys):
-            enough = _least(lambda width: band(shape, width), max(shape), cost_model, keys)
+        if key := _key_outside(region, cost_model, keys):
+            enough = _first_holding_keys(
+                lambda width: band(shape, width), max(shape), cost_model, keys
+            )
             raise InstepError(
                 f"Key {key.label} lies outside the band of {options.band} frames. "
                 f"Widen the band to {enough}, or move the key."
@@ -164,9 +202,9 @@ def region_of(cost_model: CostModel, keys: Sequence[Key], options: DdtwOptions) 
     if options.slope is not None:
         _check_lengths(shape, options.slope)
         inside = parallelogram(shape, options.slope)
-        if key := _outside(inside, cost_model, keys):
+        if key := _key_outside(inside, cost_model, keys):
             most = 2 * _TENTHS * max(shape)
-            tenths = _least(
+            tenths = _first_holding_keys(
                 lambda at: parallelogram(shape, 1 + at / _TENTHS), most, cost_model, keys
             )
             raise InstepError(
@@ -188,19 +226,20 @@ def ends_of(cost_model: CostModel, options: DdtwOptions, progress: Progress) -> 
     price = 0.0
     if any(free[::2]) and any(free[1::2]):
         price = _frame_price(cost_model, free, progress) * max(options.step_weights or (1,))
-    return _priced(cost_model, free, price) if any(free) else Ends(), price
+    return _price_ends(cost_model, free, price) if any(free) else Ends(), price
 
 
-def _priced(cost_model: CostModel, free: Sequence[bool], price: float) -> Ends:
+def _price_ends(cost_model: CostModel, free: Sequence[bool], price: float) -> Ends:
     rows, columns = (price * np.arange(count) for count in cost_model.shape)
     prices = zip((rows, columns, rows[::-1], columns[::-1]), free, strict=True)
     return Ends(*(each if allowed else None for each, allowed in prices))
 
 
 def _frame_price(cost_model: CostModel, free: Sequence[bool], progress: Progress) -> float:
-    """Half as much again as a matched frame costs: first with pinned ends, then with free ones.
+    """The price of a frame that is left out: half as much again as a matched frame costs.
 
-    It is at least a tenth of what any two frames cost, or near copies would lose sound frames.
+    That cost is estimated with pinned ends, and then again with free ones. The price is at least a
+    tenth of the mean cost of a cell, or near copies would lose sound frames.
     """
     rows, columns = (np.linspace(0, count - 1, _SAMPLES).astype(int) for count in cost_model.shape)
     sample = local_cost_matrix(cost_model, rows, columns)
@@ -211,7 +250,7 @@ def _frame_price(cost_model: CostModel, free: Sequence[bool], progress: Progress
         path, cost = multiscale_path(trial, (), RADIUS, progress)
         matched = float((path[-1] - path[0] + 1).sum())
         price = max(1.5 * (cost - price * (sum(cost_model.shape) - matched)) / matched, least)
-        ends = _priced(cost_model, free, price)
+        ends = _price_ends(cost_model, free, price)
     return price
 
 
@@ -225,15 +264,15 @@ def _check_lengths(shape: tuple[int, int], slope: float) -> None:
         )
 
 
-def _outside(region: Region, cost_model: CostModel, keys: Sequence[Key]) -> Key | None:
+def _key_outside(region: Region, cost_model: CostModel, keys: Sequence[Key]) -> Key | None:
     boxed = zip(keys, anchor_boxes(cost_model, keys), strict=True)
     return next((key for key, box in boxed if not touches(region, box)), None)
 
 
-def _least(
+def _first_holding_keys(
     region_at: Callable[[int], Region], most: int, cost_model: CostModel, keys: Sequence[Key]
 ) -> int:
     """The first of a series of growing regions that holds every key."""
     return bisect_left(
-        range(most), True, key=lambda at: not _outside(region_at(at), cost_model, keys)
+        range(most), True, key=lambda at: not _key_outside(region_at(at), cost_model, keys)
     )

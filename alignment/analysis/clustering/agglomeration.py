@@ -56,6 +56,7 @@ class Tree:
 
 
 def agglomerate(distances: Floats, progress: Progress = silent) -> Tree:
+    """Merge the two nearest groups until one is left, from (takes, takes) distances."""
     size = len(distances)
     across, inside, counts = np.array(distances, dtype=float), np.zeros(size), np.ones(size)
     np.fill_diagonal(across, np.inf)

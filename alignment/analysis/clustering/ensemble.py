@@ -18,7 +18,7 @@ from alignment.signal.filters import gaussian_smooth
 from alignment.skeleton.quaternions import make_continuous, normalise, slerp
 from alignment.skeleton.rig import Rig
 
-_CALMING = 0.008
+_SMOOTHING = 0.008
 """Seconds. It keeps 97 % of a movement at 5 Hz."""
 _LEAST_KEPT = 0.6
 """The part that all takes share is at least this much of what one of them usually shares."""
@@ -34,7 +34,8 @@ class Ensemble(NamedTuple):
     """Members that would have cut the shared part too short."""
 
     def mean(self) -> Clip:
-        return replace(_smooth_rotations(self._blended(np.ones(len(self.clips)))), name="mean")
+        """The mean motion of the takes."""
+        return replace(_smooth_rotations(self._blend(np.ones(len(self.clips)))), name="mean")
 
     def sample(self, seed: Sequence[int]) -> Clip:
         """A draw whose every parameter has the mean and the variance of equation 7.
@@ -44,18 +45,21 @@ class Ensemble(NamedTuple):
         """
         count = len(self.clips)
         draws = np.random.default_rng(seed).standard_normal(count)
-        leanings = (draws - draws.mean()) * count / np.sqrt(max(count - 1, 1))
+        departures = (draws - draws.mean()) * count / np.sqrt(max(count - 1, 1))
         # A blend stays between its takes, so one is made part of the way and then carried on.
-        reach = max(-leanings.min(), 1.0)
-        middle, leaning = self._blended(np.ones(count)), self._blended(1 + leanings / reach)
-        return _smooth_rotations(_extrapolate(middle, leaning, reach))
+        reach = max(-departures.min(), 1.0)
+        middle, partway = self._blend(np.ones(count)), self._blend(1 + departures / reach)
+        return _smooth_rotations(_extrapolate(middle, partway, reach))
 
-    def _blended(self, weights: Floats) -> Clip:
+    def _blend(self, weights: Floats) -> Clip:
         return self.clips[0] if len(weights) == 1 else blend(self.clips, weights.tolist())
 
 
 def ensemble_of(grouping: Grouping, group: int, progress: Progress = silent) -> Ensemble:
-    """Each take gets one smooth warp. A warp for each degree of freedom would tear poses apart."""
+    """Put a group's takes in step with its prototype, and cut them to what they share.
+
+    Each take gets one smooth warp. A warp for each degree of freedom would tear poses apart.
+    """
     takes, members = grouping.library.clips, grouping.members(group)
     members.sort(key=lambda member: takes[member].rig is None)
     reference = takes[members[0]].performance()
@@ -69,10 +73,10 @@ def ensemble_of(grouping: Grouping, group: int, progress: Progress = silent) -> 
     starts, ends = np.array(spans)[kept].T
     start = int(np.ceil(starts.max()))
     stop = max(int(ends.min()), start) + 1
-    puppet = reference.crop(start, stop)
+    template = reference.crop(start, stop)
     return Ensemble(
         [members[each] for each in kept],
-        [_on_rig(puppet, clips[each].crop(start, stop)) for each in kept],
+        [_on_rig(template, clips[each].crop(start, stop)) for each in kept],
         [member for each, member in enumerate(members) if each not in kept],
     )
 
@@ -85,18 +89,18 @@ def _overlapping(spans: Floats) -> Ints:
     return np.flatnonzero(covering[np.argmax(covering.sum(axis=1))])
 
 
-def _on_rig(puppet: Clip, take: Clip) -> Clip:
-    if puppet.rig is None or blend([puppet.crop(0, 1), take.crop(0, 1)], [1, 1]).rig:
+def _on_rig(template: Clip, take: Clip) -> Clip:
+    if template.rig is None or blend([template.crop(0, 1), take.crop(0, 1)], [1, 1]).rig:
         return take
-    return retarget(puppet, take) or take
+    return retarget(template, take) or take
 
 
 def _smooth_rotations(clip: Clip) -> Clip:
-    """Captured hands and toes jump between frames, and a blend inherits the jumps of every take."""
+    """Smooth the rig, as captured hands and toes jump, and a blend inherits every jump."""
     if not clip.rig:
         return clip
     steady = make_continuous(clip.rig.rotations)
-    rotations = gaussian_smooth(steady, _CALMING * clip.fps)
+    rotations = gaussian_smooth(steady, _SMOOTHING * clip.fps)
     rig = replace(clip.rig, rotations=normalise(rotations))
     return clip.with_rig(rig)
 

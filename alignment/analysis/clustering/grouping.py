@@ -36,6 +36,7 @@ class ComparedTakes:
     tree: Tree
 
     def cut(self, groups: int | None = None, max_distance: float | None = None) -> "Grouping":
+        """The groups at a cut of the tree, which is given as for `cluster`."""
         check_cut(len(self.clips), groups, max_distance)
         if groups is None and max_distance is None and self.measure != "pose":
             groups = self.tree.count_at_widest_gap()
@@ -43,6 +44,7 @@ class ComparedTakes:
         return self.grouped(self.tree.labels(count))
 
     def grouped(self, labels: Ints) -> "Grouping":
+        """The grouping with these labels, which need not come from the tree."""
         members = (np.flatnonzero(labels == group) for group in range(labels.max() + 1))
         prototypes = tuple(most_typical(self.distances, each) for each in members)
         labels.flags.writeable = False
@@ -51,29 +53,61 @@ class ComparedTakes:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Grouping:
-    """Offered to programs are `labels`, `prototypes`, `distances` and `classify`."""
+    """Takes sorted into groups, as `cluster` returns them.
+
+    Programs may use the attributes below and `classify`.
+
+    Attributes
+    ----------
+    labels : ndarray of int, shape (clips,)
+        Each clip's group. Groups are numbered from 0 in the order of their first clips.
+    prototypes : tuple of int
+        For each group, the index of the clip that is nearest to the rest of it.
+    distances : ndarray, shape (clips, clips)
+        The distance between any two clips, in the unit of `max_distance`.
+    """
 
     labels: Ints
-    """Each clip's group. Groups are numbered from 0 in the order of their first clips."""
     prototypes: tuple[int, ...]
-    """For each group, the index of its most typical clip."""
     library: ComparedTakes
     _models: dict[object, Models] = field(default_factory=dict, init=False)
 
     @property
     def distances(self) -> Floats:
-        """(clips, clips), in the unit of `max_distance`."""
+        """The (clips, clips) distances, in the unit of `max_distance`. They are read-only."""
         return self.library.distances
 
     def classify(self, clip: ClipLike, weights: Weights | None = None) -> int:
-        """The group whose model makes the clip most likely. `weights` are by joint or channel."""
+        """Find the group whose model makes a clip most likely.
+
+        Parameters
+        ----------
+        clip : Clip or array_like
+            A take with joints or channels in common with the grouped ones.
+        weights : mapping or sequence of float, optional
+            Weights by joint, body part or channel, such as ``{"arms": 2}``. Others weigh 1.
+
+        Returns
+        -------
+        int
+            The group's number. Every clip gets one, however badly it fits.
+
+        Examples
+        --------
+        >>> import alignment as al
+        >>> first, second, third = (al.load(f"serve_{number}.bvh") for number in (1, 2, 3))
+        >>> hands = al.cluster([first, second, first.mirrored(), second.mirrored()], groups=2)
+        >>> hands.classify(third), hands.classify(third.mirrored(), weights={"arms": 2})
+        (0, 1)
+        """
         return int(np.argmax(self.likelihoods(as_clip(clip), weights)))
 
     def likelihoods(
         self, clip: Clip, weights: Weights | None = None, progress: Progress = silent
     ) -> Floats:
-        library, measure = self.library, self.library.measure
-        options = library.options
+        """(groups,) the clip's log-likelihood for each parameter of each group's model."""
+        library = self.library
+        measure, options = library.measure, library.options
         if weights is not None:
             options = replace(options, weights=weights)  # type: ignore[arg-type]
         # The models are of the joints that the clip has too, and one take of a kind tells which.
@@ -81,15 +115,15 @@ class Grouping:
         probe = [library.clips[0], *kinds.values(), clip]
         if measure_for(probe, "vddtw" if measure == "vddtw" else "auto", options) != measure:
             raise InstepError(f"{clip.name}: has no joints in common with the grouped takes.")
-        described = extract_series(probe, measure, options)
-        key = described.names, described.weights.tobytes()
+        features = extract_series(probe, measure, options)
+        key = features.names, features.weights.tobytes()
         if (models := self._models.get(key)) is None:
             whole = extract_series([*library.clips, clip], measure, options, progress)
             models = fit_models(whole, self.labels, self.prototypes, measure, progress)
-            if whole.names == described.names:
+            if whole.names == features.names:
                 self._models[key] = models
-            described = whole
-        return models.likelihoods(described.series[-1], progress)
+            features = whole
+        return models.likelihoods(features.series[-1], progress)
 
     def members(self, group: int) -> list[int]:
         """The prototype, then the others from the nearest to it."""
@@ -108,10 +142,51 @@ def cluster(
     method: str = "auto",
     progress: Progress | None = None,
 ) -> Grouping:
-    """Sort clips, or plain (frames,) or (frames, d) arrays, into groups of the same movement.
+    """Sort takes into groups of the same movement.
 
-    Merging stops at `groups` groups, or where the mean distance inside a group would pass
-    `max_distance`; with neither, where the takes suggest. `method` is "auto" or "vddtw".
+    The two groups whose union has the least mean distance inside it are merged, again and again
+    (Kulbacki, Segen and Bak, "Unsupervised Learning Motion Models Using Dynamic Time Warping").
+
+    Parameters
+    ----------
+    clips : iterable of Clip or array_like
+        The takes. An array is (frames,) or (frames, d).
+    groups : int, optional
+        Stop at this many groups.
+    max_distance : float, optional
+        Stop where the mean distance inside a group would pass this. With neither this nor `groups`,
+        merging stops at a pose distance of 1, and for other distances at the widest gap.
+    method : {"auto", "vddtw"}, default "auto"
+        "auto" is the pose distance for bodies, and DTW for channels and arrays. "vddtw" is the
+        paper's value-derivative discrepancy.
+    progress : callable, optional
+        Called with the share done and the stage. It cancels by raising.
+
+    Returns
+    -------
+    Grouping
+        With `labels`, `prototypes`, `distances` and `classify`.
+
+    Raises
+    ------
+    InstepError
+        If the takes have no joints or channels in common, or both `groups` and `max_distance` are
+        given.
+
+    Notes
+    -----
+    The time grows with the square of the number of takes. Every core is used, or as many as the
+    environment variable INSTEP_THREADS says.
+
+    Examples
+    --------
+    >>> import alignment as al
+    >>> serves = [al.load(f"serve_{number}.bvh") for number in (1, 2, 3)]
+    >>> found = al.cluster([*serves, serves[0].mirrored(), serves[1].mirrored()], groups=2)
+    >>> found.labels.tolist()
+    [0, 0, 0, 1, 1]
+    >>> found.distances.shape
+    (5, 5)
     """
     takes = as_clips(clips)
     check_cut(len(takes), groups, max_distance)
@@ -130,15 +205,17 @@ def compare_takes(
     journal: Journal,
     progress: Progress,
 ) -> ComparedTakes:
+    """Find the distances between all the takes, and the tree of their merges."""
     measure = measure_for(clips, method, options)
-    described = extract_series(clips, measure, options, progress_range(progress, 0, 0))
-    distances = all_pairs(described.series, measure, workers, journal, progress)
+    features = extract_series(clips, measure, options, progress_range(progress, 0, 0))
+    distances = all_pairs(features.series, measure, workers, journal, progress)
     distances.flags.writeable = False
     tree = agglomerate(distances, progress_range(progress, 1, 1))
     return ComparedTakes(tuple(clips), measure, options, distances, tree)
 
 
 def check_cut(takes: int, groups: object, max_distance: object) -> None:
+    """Refuse a number of groups or a greatest distance that cannot cut so many takes."""
     if not takes:
         raise InstepError("There is nothing to group. Give at least one take.")
     if groups is not None and max_distance is not None:

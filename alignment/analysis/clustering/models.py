@@ -64,13 +64,14 @@ class Models(NamedTuple):
 
 
 def fit_models(
-    described: SeriesSet,
+    features: SeriesSet,
     labels: Ints,
     prototypes: Sequence[int],
     measure: Measure,
     progress: Progress = silent,
 ) -> Models:
-    series, groups = described.series[: len(labels)], []
+    """A Gaussian model of each group, from its members warped to its prototype."""
+    series, groups = features.series[: len(labels)], []
     for group, prototype in enumerate(prototypes):
         progress(group / len(prototypes), "Modelling the groups")
         members = np.flatnonzero(labels == group)
@@ -79,7 +80,7 @@ def fit_models(
         )
         variance = stack.var(axis=0, ddof=min(len(members) - 1, 1))
         groups.append(GenericModel(series[prototype], stack.mean(axis=0), variance, len(members)))
-    return Models(tuple(groups), measure, described.weights, _prior(groups, described.weights))
+    return Models(tuple(groups), measure, features.weights, _prior(groups, features.weights))
 
 
 def warp_to_prototype(

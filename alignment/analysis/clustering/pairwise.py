@@ -24,14 +24,14 @@ def all_pairs(
     journal: Journal,
     progress: Progress,
 ) -> Floats:
-    """(takes, takes). The journal knows a take by its features, whatever its name or place."""
+    """The (takes, takes) distances. The journal knows a take by its features, not its name."""
     names = [digest(measure, each.values, each.shares) for each in series]
     # Takes of like length go together, as a block costs as much as its longest.
     distinct = dict(sorted(zip(names, series, strict=True), key=lambda each: len(each[1].values)))
     titles, takes = list(distinct), list(distinct.values())
     places = {name: place for place, name in enumerate(titles)}
-    table = _remembered(journal, places)
-    blocks = _unfinished(table)
+    table = _read_journal(journal, places)
+    blocks = _blocks_to_do(table)
     jobs = (
         partial(_block, measure, [takes[i] for i in rows], [takes[j] for j in columns], wanted)
         for rows, columns, wanted in blocks
@@ -51,8 +51,8 @@ def all_pairs(
     return table[np.ix_(order, order)]
 
 
-def _remembered(journal: Journal, places: dict[str, int]) -> Floats:
-    """NaN for pairs that are still to do."""
+def _read_journal(journal: Journal, places: dict[str, int]) -> Floats:
+    """The distances that earlier runs found, and NaN for pairs that are still to do."""
     table = np.full((len(places) + 1, len(places) + 1), np.nan)  # Takes that are gone go last.
     for record in journal.records:
         try:
@@ -65,7 +65,7 @@ def _remembered(journal: Journal, places: dict[str, int]) -> Floats:
     return table[:-1, :-1]
 
 
-def _unfinished(table: Floats) -> list[tuple[Ints, Ints, Bools]]:
+def _blocks_to_do(table: Floats) -> list[tuple[Ints, Ints, Bools]]:
     """Each block's rows, its columns, and which of its cells are wanted."""
     # The short run comes first, where it is rows and so leaves no lane idle.
     runs = np.split(np.arange(len(table)), range(len(table) % LANES or LANES, len(table), LANES))

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, silent, sub_progress
 from alignment.analysis.consistency.copies import Conditions, warp_clip, without_effect
-from alignment.analysis.consistency.experiment import TIMES, Experiment, after, distance, inverse
+from alignment.analysis.consistency.experiment import TIMES, Experiment, compose, distance, inverse
 from alignment.analysis.keyframes.detect import CUES, detect_keys
 from alignment.core.clip import Clip, ClipLike
 from alignment.core.keys import Key
@@ -27,16 +27,27 @@ _KEY_TOLERANCE = 1 / 20
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Check:
-    """A verdict. Programs may use `error`, `errors`, `seconds`, `properties` and `notes`."""
+    """The result of `check`. Programs may use the attributes below.
+
+    Attributes
+    ----------
+    error : float
+        The mean distance between the found and the true warp, as a fraction of the duration.
+    errors : tuple of float
+        The same for each trial.
+    seconds : float
+        The median time of one alignment.
+    properties : mapping of str to float
+        By how much "reflexivity", "symmetry", "equivariance" and "transitivity" are violated, in
+        the unit of `error`. Empty unless they were asked for.
+    notes : tuple of str
+        What the method had to say, and any setting that could not affect this clip.
+    """
 
     error: float
-    """The mean distance between the found and the true warp, as a fraction of the duration."""
     errors: tuple[float, ...]
-    """One a trial."""
     seconds: float
-    """The median time of one alignment."""
     properties: Mapping[str, float]
-    """By how much each of PROPERTIES is broken, in the unit of `error`; empty unless asked for."""
     notes: tuple[str, ...]
     found: Floats = field(repr=False)
     """(trials, TIMES): the copy's time that was found for each time of the original."""
@@ -59,12 +70,64 @@ def check(
     progress: Progress | None = None,
     **options: Any,
 ) -> Check:
-    """Resample a clip to `frames`, warp it `trials` times, and see how well `method` undoes that.
+    """Warp a clip by known warps, and measure how well a method undoes them.
 
-    `keys` anchors the method on keyframes detected in both clips: True, or the name of a cue.
-    `warp` replaces the random warps: values that rise from 0 to 1, at evenly spaced times.
-    `noise`, `gaps`, `turn` (degrees) and `size` spoil the copy. `properties` also measures
-    reflexivity, symmetry, equivariance and transitivity. `options` are the method's own.
+    This is the consistency check of Tumpach and Kán, "Temporal Alignment of Human Motion Data: A
+    Geometric Point of View". A sound method must pass it, but passing does not show that two
+    different performances align well.
+
+    Parameters
+    ----------
+    clip : Clip or array_like
+        The take. An array is (frames,) or (frames, d).
+    method : str, default "auto"
+        Any method of `align`.
+    trials : int, default 7
+        How many smooth random warps to try.
+    frames : int, default 120
+        The length to which the clip is resampled first.
+    seed : int, default 0
+        The same seed gives the same warps and noise.
+    keys : bool or {"elevation", "channel", "speed", "contacts"}, default False
+        Anchor the method on keyframes that are detected in both clips. True picks the cue.
+    warp : array_like, optional
+        In place of the random warps: for evenly spaced times of the copy, the times of the original
+        that they show, rising from 0 to 1.
+    noise : float, default 0
+        The deviation of noise on the copy, as a share of the body's height or of each channel's
+        deviation.
+    gaps : float, default 0
+        The share of each of the copy's points or channels that is lost, in bursts.
+    turn : float, default 0
+        Degrees by which the copy is turned about the vertical.
+    size : float, default 1
+        The factor by which the copy is scaled.
+    properties : bool, default False
+        Also measure reflexivity, symmetry, equivariance and transitivity, in six times the time.
+    progress : callable, optional
+        Called with the share done and the stage. It cancels by raising.
+    **options
+        The method's own options.
+
+    Returns
+    -------
+    Check
+        With `error`, `errors`, `seconds`, `properties` and `notes`.
+
+    Raises
+    ------
+    InstepError
+        If the clip stands still, the method cannot take it, or a setting is out of range.
+
+    Examples
+    --------
+    >>> import alignment as al
+    >>> serve = al.load("serve_1.bvh")
+    >>> unaligned, aligned = (al.check(serve, method, trials=2) for method in ("linear", "dtw"))
+    >>> unaligned.error > 0.05, aligned.error < 0.01
+    (True, True)
+    >>> al.check(serve, "dtw", trials=1, properties=True).properties["reflexivity"] < 1e-9
+    True
     """
     conditions = Conditions(
         trials=trials, frames=frames, seed=seed, noise=noise, gaps=gaps, turn=turn, size=size
@@ -88,16 +151,17 @@ class Candidate(NamedTuple):
 def run(
     experiment: Experiment, candidate: Candidate, properties: bool, progress: Progress
 ) -> Check:
+    """Check one method on the copies of an experiment."""
     trials, original = experiment.conditions.trials, experiment.original
     aligner = _Aligner(candidate, _cue(candidate.keys, original))
-    found, errors, breaches = [], [], []
+    found, errors, violations = [], [], []
     for trial in range(trials):
         hooks = _hooks(sub_progress(progress, trial, trials), 6 if properties else 1)
         found.append(aligner.warp(original, experiment.copy(trial), next(hooks)))
         errors.append(distance(found[-1], experiment.truth(trial)))
         if properties:
-            breaches.append(_breaches(aligner, experiment, trial, found[-1], hooks))
-    means = np.mean(breaches, axis=0).tolist() if breaches else []
+            violations.append(_violations(aligner, experiment, trial, found[-1], hooks))
+    means = np.mean(violations, axis=0).tolist() if violations else []
     return Check(
         error=float(np.mean(errors)),
         errors=tuple(errors),
@@ -110,7 +174,7 @@ def run(
 
 @dataclass
 class _Aligner:
-    """It is given two clips and nothing else, so it cannot know the warp between them."""
+    """Runs the method and keeps its times and notes. It sees two clips, and never their warp."""
 
     candidate: Candidate
     cue: str | None
@@ -137,10 +201,10 @@ class _Aligner:
         return [replace(key, tolerance=_KEY_TOLERANCE * first.n_frames) for key in keys]
 
 
-def _breaches(
+def _violations(
     aligner: _Aligner, experiment: Experiment, trial: int, found: Floats, hooks: Iterator[Progress]
 ) -> list[float]:
-    """In the order of PROPERTIES. `found` leads from the original to the trial's copy."""
+    """By how much each of PROPERTIES fails. `found` leads from the original to the copy."""
     a, b, c = experiment.original, experiment.copy(trial), experiment.copy(trial, 1)
     shared = experiment.warp_of(trial, 2)
     itself = aligner.warp(a, a, next(hooks))
@@ -150,8 +214,8 @@ def _breaches(
     return [
         distance(itself, TIMES),
         distance(swapped, found),
-        distance(both_warped, after(inverse(shared), after(found, shared))),
-        distance(direct, after(onward, found)),
+        distance(both_warped, compose(inverse(shared), compose(found, shared))),
+        distance(direct, compose(onward, found)),
     ]
 
 

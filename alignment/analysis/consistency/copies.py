@@ -18,7 +18,7 @@ from alignment.skeleton.heading import rotate_about_y
 from alignment.skeleton.rig import Rig
 
 _GAP_LENGTH = 0.08
-"""A share of the frames."""
+"""The length of a burst of lost frames, as a share of all frames."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ class Conditions:
 
 
 @dataclass(frozen=True, eq=False)
-class _Reel:
+class _RenumberedVideo:
     """A video's pictures numbered afresh, as their numbers in the file would give a warp away."""
 
     _video: Video
@@ -61,7 +61,7 @@ class _Reel:
 
 def original_of(clip: Clip, frames: int) -> Clip:
     """The performance in `frames` frames, without the events, which would give a warp away."""
-    take = replace(_recorded(clip.performance()), events=())
+    take = replace(_crop_to_recorded(clip.performance()), events=())
     refuse_single_frame(take)
     fps = take.fps * (frames - 1) / (take.n_frames - 1)
     original = resample_clip(take, np.linspace(0, take.n_frames - 1, frames), fps)
@@ -79,18 +79,21 @@ def warp_clip(clip: Clip, warp: Floats) -> Clip:
     copy = resample_clip(
         clip, np.interp(times, np.linspace(0, 1, len(warp)), warp) * (clip.n_frames - 1)
     )
-    return replace(copy, video=copy.video and Video(_Reel(copy.video), np.arange(copy.n_frames)))
+    return replace(
+        copy, video=copy.video and Video(_RenumberedVideo(copy.video), np.arange(copy.n_frames))
+    )
 
 
 def degrade(clip: Clip, conditions: Conditions, rng: np.random.Generator) -> Clip:
-    clip = _moved(clip, np.radians(conditions.turn), conditions.size)
+    """The clip turned, scaled, and with the noise and gaps that the conditions ask for."""
+    clip = _turn_and_scale(clip, np.radians(conditions.turn), conditions.size)
     if not (conditions.noise or conditions.gaps):
         return clip
     positions, channels = clip.positions, clip.channels
     if positions is not None:
-        positions = _noisy(positions, body_size(clip), conditions, rng)
+        positions = _add_noise_and_gaps(positions, body_size(clip), conditions, rng)
     if channels is not None:
-        channels = _noisy(channels, fill_gaps(channels).std(axis=0), conditions, rng)
+        channels = _add_noise_and_gaps(channels, fill_gaps(channels).std(axis=0), conditions, rng)
     # The rig would keep a clean copy of the movement.
     return replace(clip, positions=positions, channels=channels, rig=None)
 
@@ -107,7 +110,7 @@ def without_effect(clip: Clip, conditions: Conditions) -> list[str]:
     ]
 
 
-def _recorded(clip: Clip) -> Clip:
+def _crop_to_recorded(clip: Clip) -> Clip:
     """Without the empty frames at either end, in which no method could find a warp."""
     values = clip.channels if clip.positions is None else clip.positions
     if values is None:
@@ -123,18 +126,18 @@ def _moves(values: Floats | None) -> bool:
     return bool((np.ptp(filled, axis=0) > 1e-12 * np.abs(filled).max(axis=0) + 1e-300).any())
 
 
-def _moved(clip: Clip, turn: float, size: float) -> Clip:
+def _turn_and_scale(clip: Clip, turn: float, size: float) -> Clip:
     if clip.positions is None:
         return clip if clip.channels is None else replace(clip, channels=clip.channels * size)
     return replace(
         clip,
         positions=rotate_about_y(clip.positions, turn) * size,
-        rig=clip.rig and _turned_rig(clip.rig, clip.source.turn[1], turn),
+        rig=clip.rig and _turn_rig(clip.rig, clip.source.turn[1], turn),
         source=replace(clip.source, unit=clip.source.unit * size),
     )
 
 
-def _turned_rig(rig: Rig, up: Floats, turn: float) -> Rig:
+def _turn_rig(rig: Rig, up: Floats, turn: float) -> Rig:
     rotation = np.append(up * np.sin(turn / 2), np.cos(turn / 2))
     roots = np.array(rig.skeleton.parents) < 0
     rotations, translations = np.array(rig.rotations), np.array(rig.translations)
@@ -143,7 +146,7 @@ def _turned_rig(rig: Rig, up: Floats, turn: float) -> Rig:
     return Rig(rig.skeleton, rotations, translations)
 
 
-def _noisy(
+def _add_noise_and_gaps(
     values: Floats, scale: Floats | float, conditions: Conditions, rng: np.random.Generator
 ) -> Floats:
     noisy = values + conditions.noise * scale * rng.standard_normal(values.shape)

@@ -28,7 +28,7 @@ class Experiment:
     def on(
         cls, clip: ClipLike, conditions: Conditions, warp: ArrayLike | None = None
     ) -> "Experiment":
-        given = None if warp is None else _checked_warp(warp)
+        given = None if warp is None else _check_warp(warp)
         return cls(original_of(as_clip(clip), conditions.frames), conditions, given)
 
     @property
@@ -49,6 +49,7 @@ class Experiment:
         return inverse(self.warp_of(trial))
 
     def copy(self, trial: int, further: int = 0) -> Clip:
+        """The original under a trial's warp, and degraded. `further` is as for `warp_of`."""
         rng = np.random.default_rng([self.conditions.seed, trial, further, 1])
         copy = degrade(warp_clip(self.original, self.warp_of(trial, further)), self.conditions, rng)
         return replace(copy, name=f"{copy.name} (warped)")
@@ -59,7 +60,8 @@ def distance(first: Floats, second: Floats) -> float:
     return float(np.trapezoid(np.abs(first - second), TIMES))
 
 
-def after(outer: Floats, inner: Floats) -> Floats:
+def compose(outer: Floats, inner: Floats) -> Floats:
+    """outer(inner(t)), for warps at TIMES."""
     return np.interp(inner, TIMES, outer)
 
 
@@ -67,7 +69,7 @@ def inverse(warp: Floats) -> Floats:
     return np.interp(TIMES, warp, TIMES)
 
 
-def _checked_warp(warp: ArrayLike) -> Floats:
+def _check_warp(warp: ArrayLike) -> Floats:
     values = as_numbers(warp, "The warp")
     rises = values.ndim == 1 and len(values) > 1 and np.isfinite(values).all()
     if not (rises and (np.diff(values) > 0).all() and np.allclose(values[[0, -1]], (0, 1))):

@@ -28,19 +28,19 @@ def random_warp(rng: np.random.Generator, n: int, strength: float = 0.42, waves:
 def warp_through(points: Floats, n: int) -> Floats:
     """A smooth, strictly increasing map from 0 to 1 near any (count, 2) points, as a hand draws.
 
-    It is fitted as the lead of one time over the other along the diagonal, where a limit on the
-    slope of the lead is a limit on both the speed and the slowness.
+    It is fitted as the offset of one time from the other along the diagonal, where a limit on the
+    slope of the offset is a limit on both the speed and the slowness.
     """
     x, y = np.clip(points, 0, 1).T
     order, along = np.argsort(x + y), np.linspace(0, 2, _KNOTS + 1)
-    lead = np.interp(along, [0, *(x + y)[order], 2], [0, *(y - x)[order], 0])
-    lead[[0, -1]] = 0
+    offset = np.interp(along, [0, *(x + y)[order], 2], [0, *(y - x)[order], 0])
+    offset[[0, -1]] = 0
     room = (_STEEPEST - 1) / (_STEEPEST + 1) * np.abs(along[:, None] - along)
-    lead = np.clip(lead, -np.minimum(room[0], room[-1]), np.minimum(room[0], room[-1]))
-    lead = ((lead + room).min(axis=1) + (lead - room).max(axis=1)) / 2
+    offset = np.clip(offset, -np.minimum(room[0], room[-1]), np.minimum(room[0], room[-1]))
+    offset = ((offset + room).min(axis=1) + (offset - room).max(axis=1)) / 2
     for _ in range(_KNOTS // 4):
-        lead[1:-1] = (lead[:-2] + 2 * lead[1:-1] + lead[2:]) / 4
-    return np.interp(np.linspace(0, 1, n), (along - lead) / 2, (along + lead) / 2)
+        offset[1:-1] = (offset[:-2] + 2 * offset[1:-1] + offset[2:]) / 4
+    return np.interp(np.linspace(0, 1, n), (along - offset) / 2, (along + offset) / 2)
 
 
 def path_error(path: Floats, truth: Floats) -> float:

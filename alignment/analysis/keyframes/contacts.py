@@ -14,26 +14,26 @@ from alignment.skeleton.roles import match_roles, mean_points
 _HEIGHTS = 0.03, 0.06
 _SPEEDS = 0.55, 1.1
 _SMOOTHING = 0.015
+"""Seconds. More steadies the speed of a noisy marker, and blurs the moment of landing."""
 _TOGETHER = 0.08
+"""Seconds within which two feet land or lift as one."""
 
 
 def contacts(clip: Clip) -> list[Mark]:
     """Landings and lifts in order of time; none where no foot is known or none leaves the floor."""
+    if clip.positions is None or clip.n_frames < 3:
+        return []
     marks = []
     for side in ("left", "right"):
-        if (
-            (parts := _ankle_and_toe(clip, side))
-            and clip.positions is not None
-            and clip.n_frames > 2
-        ):
+        if parts := _ankle_and_toe(clip, side):
             foot = mean_points(clip.positions, parts) / body_size(clip)
             marks += _changes(side, foot, clip.fps)
-    moments = _merged(sorted(marks, key=lambda mark: mark.frame), _TOGETHER * clip.fps)
+    moments = _merge_simultaneous(sorted(marks, key=lambda mark: mark.frame), _TOGETHER * clip.fps)
     return [mark._replace(done=(at + 0.5) / len(moments)) for at, mark in enumerate(moments)]
 
 
 def _ankle_and_toe(clip: Clip, side: str) -> list[tuple[int, ...]]:
-    """On a rig without toes the tip of the foot stands in, or a heel that rises would be a lift."""
+    """The points of a foot. Without toes its tip stands in, or a rising heel would be a lift."""
     roles = match_roles(clip)
     ankle, toe = roles.get(f"{side}_foot", ()), roles.get(f"{side}_toe", ())
     if clip.rig and not toe:
@@ -42,7 +42,7 @@ def _ankle_and_toe(clip: Clip, side: str) -> list[tuple[int, ...]]:
 
 
 def _changes(side: str, foot: Floats, fps: float) -> list[Mark]:
-    planted = _planted(gaussian_smooth(fill_gaps(foot), _SMOOTHING * fps), fps)
+    planted = _is_planted(gaussian_smooth(fill_gaps(foot), _SMOOTHING * fps), fps)
     seen = np.isfinite(foot[:, :, 0]).sum(axis=1) > 0
     changes = np.flatnonzero((planted[1:] != planted[:-1]) & seen[1:] & seen[:-1]) + 1
     return [
@@ -51,7 +51,7 @@ def _changes(side: str, foot: Floats, fps: float) -> list[Mark]:
     ]
 
 
-def _planted(foot: Floats, fps: float) -> Bools:
+def _is_planted(foot: Floats, fps: float) -> Bools:
     """A foot is planted while its ankle or its toe is low and moves with the floor."""
     height = foot[:, :, 1] - np.quantile(foot[:, :, 1], 0.05, axis=0)
     velocity = np.gradient(foot, axis=0) * fps
@@ -65,8 +65,8 @@ def _planted(foot: Floats, fps: float) -> Bools:
     return down | ~np.isin(stretch, stretch[aloft])
 
 
-def _merged(marks: list[Mark], within: float) -> list[Mark]:
-    """Feet that land together do so in either order, so they are one moment. One mark a frame."""
+def _merge_simultaneous(marks: list[Mark], within: float) -> list[Mark]:
+    """One mark for feet that land or lift together, in either order; and one mark a frame."""
     kept: list[Mark] = []
     for mark in marks:
         verb = mark.kind.split()[-1].removesuffix("s")

@@ -24,7 +24,10 @@ CUES = {
 _SIGNALS = {"elevation": cues.elevation, "channel": cues.channel, "speed": cues.speed}
 _LEAST_SWING = 0.25
 _LEAST_DIP = 0.15
+"""The shares of a signal's range by which an extreme, or a dip of height, must stand out. Less
+finds more moments, but fewer of them in every clip."""
 _ABOUT_AS_DEEP = 0.7
+"""A dip of this share of a clip's deepest may be the one that matches the first clip's."""
 _MOST_MARKS = 1000
 _PHASES = ("first high", "low", "second high")
 
@@ -40,7 +43,7 @@ def detect_keys(
     if not isinstance(cue, str) or cue not in CUES:
         raise InstepError(f"There is no cue {cue!r} for keys. Choose from: {', '.join(CUES)}.")
     takes = [clip.performance() for clip in clips]
-    watched = _watched(takes, cue, target)
+    watched = _choose_target(takes, cue, target)
     found: dict[int, list[Mark]] = {}
     problems: dict[int, str] = {}
     for index, take in enumerate(takes):
@@ -48,7 +51,7 @@ def detect_keys(
             found[index] = _marks(take, cue, watched)
         except InstepError as error:
             problems[index] = str(error)
-    rows = (_dips if cue == "elevation" else _runs)(found) if found else []
+    rows = (_match_dips if cue == "elevation" else _match_in_order)(found) if found else []
     rows = [(name, row) for name, row in rows if len(row) >= min(len(clips), 2)]
     for index in found:
         if len(found) > 1 and not any(index in row for _, row in rows):
@@ -78,7 +81,7 @@ def landmarks(clip: Clip) -> Ints:
     return np.unique(np.array([mark.frame for mark in marks], dtype=int)) + clip.span[0]
 
 
-def _watched(takes: Sequence[Clip], cue: str, target: str | None) -> tuple[str, ...]:
+def _choose_target(takes: Sequence[Clip], cue: str, target: str | None) -> tuple[str, ...]:
     """The names by which the clips may know the joint or channel; none for the whole body."""
     if target and cue != "contacts":
         return (target,) if cue == "channel" else cues.aliases(takes, target)
@@ -101,15 +104,15 @@ def _deepest(take: Clip, joint: str) -> float:
 
 def _marks(take: Clip, cue: str, watched: Sequence[str]) -> list[Mark]:
     if cue == "contacts":
-        marks, lack = contacts(take), "no foot that lands or lifts"
+        marks = contacts(take)
+        lack = "no foot that lands or lifts"
     elif cue == "elevation":
         marks = find_extrema(cues.elevation(take, watched), _LEAST_DIP)
-        marks, lack = (
-            marks if _depths(marks).any() else [],
-            f"no high, low and high of {watched[0]}",
-        )
+        marks = marks if _depths(marks).any() else []
+        lack = f"no high, low and high of {watched[0]}"
     else:
-        marks, lack = find_extrema(_SIGNALS[cue](take, watched), _LEAST_SWING), "no high or low"
+        marks = find_extrema(_SIGNALS[cue](take, watched), _LEAST_SWING)
+        lack = "no high or low"
     if not marks:
         raise InstepError(
             f"{take.name}: {lack} was found. Try another cue or joint, or place its keys by hand."
@@ -129,7 +132,7 @@ def _depths(marks: Sequence[Mark]) -> Floats:
     return np.array([mark.salience * (mark.kind == "low") for mark in marks[1:-1]])
 
 
-def _dips(found: dict[int, list[Mark]]) -> list[tuple[str, dict[int, int]]]:
+def _match_dips(found: dict[int, list[Mark]]) -> list[tuple[str, dict[int, int]]]:
     """The first clip's deepest dip and, of each other's deep dips, the one most like it."""
     chosen: dict[int, list[Mark]] = {}
     for index, marks in found.items():
@@ -147,7 +150,7 @@ def _dips(found: dict[int, list[Mark]]) -> list[tuple[str, dict[int, int]]]:
     ]
 
 
-def _runs(found: dict[int, list[Mark]]) -> list[tuple[str, dict[int, int]]]:
+def _match_in_order(found: dict[int, list[Mark]]) -> list[tuple[str, dict[int, int]]]:
     """Every clip's marks are paired in order with the first's, so no two keys can cross."""
     (first, model), *others = found.items()
     rows = [{first: mark.frame} for mark in model]

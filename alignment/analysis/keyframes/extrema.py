@@ -10,9 +10,13 @@ from alignment._util.arrays import Floats, Ints
 _PLATEAU = 0.04
 """A signal that stays within this share of its range has not left its extreme."""
 _PRICE_OF_SKIPPING = 0.6
+"""Times a skipped mark's salience, where a perfect pair gains 1. Less lets a run of pairs bridge a
+missed extreme, but also slip by a cycle."""
 
 
 class Mark(NamedTuple):
+    """A moment of one clip that may become part of a key."""
+
     kind: str
     frame: int
     level: float

@@ -19,12 +19,17 @@ from alignment.skeleton.heading import fit_over_floor, rotate_about_y
 STILL = 1e-7
 """Body sizes. Less travel than this is rounding."""
 _POSES_COMPARED = 64
-_MOST_NOISE, _REACH = 0.01, 3
+"""Poses of each clip from which the turn between the two is fitted."""
 _JITTER_SECONDS = 0.025
+"""The deviation of the smoothing. More removes more noise, and blunts an impact."""
+_REACH = 3
+"""Smoothing moves a joint by at most so many deviations of the noise, so clean data stays sharp."""
+_MOST_NOISE = 0.01
+"""Body sizes. A higher estimate is taken for fast movement at a low frame rate."""
 
 
 class ScaledJoints(NamedTuple):
-    """In body sizes."""
+    """One performer's joints, in body sizes."""
 
     joints: Floats
     """(frames, joints, 3): the joints that count."""
@@ -40,7 +45,10 @@ class JointPair(NamedTuple):
 
 
 def prepare_joints(clips: tuple[Clip, ...], options: FeatureOptions) -> JointPair:
-    """Only a turn about the vertical is removed, as gravity tells movements apart."""
+    """The joints of two clips, filled, denoised, scaled, and turned to face the same way.
+
+    Only a turn about the vertical is removed, as gravity tells movements apart.
+    """
     for clip in clips:
         refuse_single_frame(clip)
     whole = match_points(clips, FeatureOptions())
@@ -52,7 +60,7 @@ def prepare_joints(clips: tuple[Clip, ...], options: FeatureOptions) -> JointPai
         clouds.append(_denoise(cloud / size, cloud / size, clip.fps))
         own = clouds[-1] if joints is cloud else _denoise(joints / size, cloud / size, clip.fps)
         pair.append(ScaledJoints(own, clouds[-1].mean(axis=1, keepdims=True)))
-    turn, _ = fit_over_floor(_evenly_travelled(clouds[1]), _evenly_travelled(clouds[0]))
+    turn, _ = fit_over_floor(_sample_by_travel(clouds[1]), _sample_by_travel(clouds[0]))
     seen = np.min([np.isfinite(at).all(axis=2).mean(axis=0) for at in counted.positions], axis=0)
     second = ScaledJoints(
         rotate_about_y(pair[1].joints, turn), rotate_about_y(pair[1].centre, turn)
@@ -61,7 +69,7 @@ def prepare_joints(clips: tuple[Clip, ...], options: FeatureOptions) -> JointPai
 
 
 def _denoise(joints: Floats, cloud: Floats, fps: float) -> Floats:
-    """Jitter at rest would count as a way travelled. No joint is moved by much more than it."""
+    """Fill the gaps and smooth within the noise, as jitter at rest would count as travel."""
     whole = fill_point_gaps(joints, cloud)
     noise = jitter(joints)
     if not (noise := noise[np.isfinite(noise)]).size:
@@ -71,7 +79,7 @@ def _denoise(joints: Floats, cloud: Floats, fps: float) -> Floats:
     return whole + np.clip(gaussian_smooth(whole, _JITTER_SECONDS * fps) - whole, -limit, limit)
 
 
-def _evenly_travelled(cloud: Floats) -> Floats:
+def _sample_by_travel(cloud: Floats) -> Floats:
     """Poses at even steps along the way travelled, which no warp changes."""
     steps = np.linalg.norm(np.diff(cloud, axis=0), axis=2).sum(axis=1)
     way = np.append(0, np.cumsum(steps))

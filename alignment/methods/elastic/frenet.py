@@ -45,11 +45,11 @@ def _curves(body: ScaledJoints, progress: Progress) -> Floats:
     curves = []
     for trajectory in body.joints.swapaxes(0, 1):
         progress(0, "Measuring curvature")
-        curves.append(_turning(trajectory))
+        curves.append(_integrate_turning(trajectory))
     return np.stack(curves, axis=1)
 
 
-def _turning(trajectory: Floats) -> Floats:
+def _integrate_turning(trajectory: Floats) -> Floats:
     """(frames, 3): the arc, the bending and the twisting so far."""
     arc = np.append(0, np.cumsum(np.linalg.norm(np.diff(trajectory, axis=0), axis=1)))
     if arc[-1] < STILL:
