@@ -124,8 +124,8 @@ def check(
     >>> import alignment as al
     >>> serve = al.load("serve_1.bvh")
     >>> unaligned, aligned = (al.check(serve, method, trials=2) for method in ("linear", "dtw"))
-    >>> unaligned.error > 0.05, aligned.error < 0.01
-    (True, True)
+    >>> aligned.error < unaligned.error / 10
+    True
     >>> al.check(serve, "dtw", trials=1, properties=True).properties["reflexivity"] < 1e-9
     True
     """

@@ -3,6 +3,10 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 import alignment as al
+from alignment._util.progress import silent
+from alignment.core.cost_model import CostModel
+from alignment.dtw.multiscale import coarse_to_fine, coarsen, pyramid_path
+from alignment.dtw.solve import best_path
 
 
 def warped_pair(n, depth=6):
@@ -49,3 +53,30 @@ def test_lengths_at_the_very_limit_of_the_steps_still_have_their_path(n):
     clips, key = [rng.normal(size=n), rng.normal(size=2 * n - 30)], (701, 1402)
     found = al.align(clips, "multiscale", keys=[key], steps="slope2", radius=0)
     assert list(key) in found.path.tolist()
+
+
+def test_each_level_is_guided_by_the_one_before_until_one_fails():
+    def solve(level, guide, progress):
+        progress(1.0, "")
+        return None if level == "!" else (guide or "") + level
+
+    shares = []
+    assert coarse_to_fine("abc", solve, lambda done, stage: shares.append(done)) == "abc"
+    assert shares == pytest.approx([1 / 7, 3 / 7, 1])
+    assert coarse_to_fine("a!c", solve, silent) is None
+
+
+def test_a_pyramid_finds_the_exact_path_of_a_smooth_pair():
+    x, y, _ = warped_pair(600)
+    fine, keys = CostModel(x=x, y=y), [al.Key((300, 330))]
+    path, cost = pyramid_path([coarsen(fine, 9), coarsen(fine, 3), fine], [0, 8, 8], keys)
+    exact, least = best_path(fine, keys)
+    np.testing.assert_array_equal(path, exact)
+    assert cost == least
+
+
+def test_a_pyramid_keeps_near_a_misleading_guide():
+    x, y, _ = warped_pair(600)
+    fine = CostModel(x=x, y=y)
+    flat = coarsen(CostModel(x=0 * x, y=0 * y), 3)
+    assert pyramid_path([flat, fine], [0, 2], [])[1] > 2 * best_path(fine)[1]

@@ -182,3 +182,68 @@ def test_progress_rises_and_cancels(options):
 
     with pytest.raises(Cancelled):
         al.align(clips, **{"method": "dtw"} | options, progress=cancel)
+
+
+@pytest.mark.parametrize("weights", [(1, 1, 1), (2, 1, 3)])
+@pytest.mark.parametrize("ends", [{}, {"free_start": "other"}])
+def test_with_a_straight_key_the_cost_is_that_of_the_returned_path(weights, ends):
+    x, y = walks()
+    keys = [al.Key((10, 15), straight=True), al.Key((50, 70))]
+    found = dtw([x, y], keys=keys, step_weights=weights, **ends)
+    cells = np.rint(found.path).astype(int)
+    local = np.linalg.norm(x[cells[:, 0]] - y[cells[:, 1]], axis=1)
+    weight_of = dict(zip([(1, 1), (1, 0), (0, 1)], weights, strict=True))
+    paid = [1, *(weight_of[tuple(step)] for step in np.diff(cells, axis=0))]
+    assert found.cost == pytest.approx(local @ paid)
+    assert found.cost > dtw([x, y], keys=[(10, 15), (50, 70)], step_weights=weights, **ends).cost
+
+
+def test_standardizing_does_not_turn_rounding_into_signal():
+    rng, wave = np.random.default_rng(0), np.sin(np.linspace(0, 9, 100))
+    constants = 0.3 + np.spacing(0.3) * rng.integers(0, 2, (2, 100, 3))
+    found = dtw([np.column_stack([wave, each]) for each in constants], standardize=True)
+    assert found.cost == 0
+    np.testing.assert_array_equal(found.path[:, 0], found.path[:, 1])
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("metric", "cosine"),
+        ("weights", (1, 2, 3)),
+        ("standardize", True),
+        ("joints", "arms"),
+        ("despike", 2),
+    ],
+)
+def test_an_option_that_given_costs_override_gets_a_note(name, value):
+    costs = np.random.default_rng(0).random((70, 90))
+    plain, found = dtw(walks(), costs=costs), dtw(walks(), costs=costs, **{name: value})
+    assert_same(plain, found)
+    assert not plain.notes
+    assert len(found.notes) == 1 and f"option {name} changes nothing" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("method", "lengths", "options", "told"),
+    [
+        ("linear", (70, 90), {"despike": 2}, True),
+        ("linear", (70, 90), {}, False),
+        ("multiscale", (70, 90), {"radius": 1}, True),
+        ("multiscale", (70, 90), {}, False),
+        ("multiscale", (400, 400), {"radius": 1}, False),
+    ],
+)
+def test_only_an_option_that_cannot_act_gets_a_note(method, lengths, options, told):
+    notes = al.align(walks(*lengths), method, **options).notes
+    assert any("changes nothing" in note for note in notes) == told
+
+
+@pytest.mark.parametrize("options", [{"steps": "slope3"}, {"slope": 3}])
+def test_limits_that_count_frames_are_told_at_unequal_rates(options):
+    def at(fps):
+        pair = zip(walks(), (100, fps), strict=True)
+        return dtw([al.Clip.from_positions(x[:, None], rate) for x, rate in pair], **options)
+
+    assert "already a slope of 2" in " ".join(at(50).notes)
+    assert not at(100).notes

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import alignment as al
+from alignment.dtw.matrices import local_cost_matrix
 from alignment.dtw.per_channel import channel_paths, discrepancies, warp_channels
 from alignment.editing.retime import resample_clip
 from tests.driving import SERVES
@@ -76,3 +77,51 @@ def test_short_flat_and_gappy_signals_get_a_whole_path(x):
     found = al.align([x, [1.0, 2.0, 3.0, 4.0]], "vddtw")
     assert found.path[[0, -1]].tolist() == [[0, 0], [len(x) - 1, 3]]
     assert np.isfinite(found.cost)
+
+
+def test_the_matrix_is_the_weighted_sum_of_the_papers_costs_and_only_for_display():
+    random, weights = np.random.default_rng(0), (1, 4, 0.5)
+    x, y = random.normal(size=(21, 3)), random.normal(size=(37, 3))
+    cost_model = al.align([x, y], "vddtw", weights=weights).solutions[0, 1].cost_model
+    expected = sum(w * by_the_paper(q, c)[1] for w, q, c in zip(weights, x.T, y.T, strict=True))
+    shown = local_cost_matrix(cost_model, np.arange(21), np.arange(37))
+    np.testing.assert_allclose(shown, expected)
+    assert not cost_model.solved and cost_model.matrix is None
+
+
+def test_after_a_straight_key_every_channel_runs_straight_and_pays_for_it():
+    x, y = bumps(50, 50, 50), bumps(60, 61, 35)
+    found = al.align([x, y], "vddtw", [al.Key((0, 0), straight=True)], separately=True)
+    np.testing.assert_allclose(found.path[:, 0], found.path[:, 1])
+    diagonals = [np.trace(by_the_paper(q, c)[1]) for q, c in zip(x.T, y.T, strict=True)]
+    assert found.cost == pytest.approx(sum(diagonals))
+    np.testing.assert_allclose(al.retime([x, y], found)[1].channels, y, atol=1e-9)
+
+
+def test_a_straight_stretch_leaves_the_rest_of_the_cost_as_it_was():
+    pair = bumps(50, 70), bumps(60, 75)
+    plain = al.align(pair, "vddtw", [(100, 100), (101, 101)])
+    straight = al.align(pair, "vddtw", [al.Key((100, 100), straight=True), (101, 101)])
+    assert straight.cost == pytest.approx(plain.cost, rel=1e-3)
+
+
+@pytest.fixture(scope="module")
+def serve():
+    return al.load(SERVES[0]).crop(140, 230)
+
+
+def test_despiking_reaches_the_joint_angles(serve):
+    rotations = np.array(serve.rig.rotations)
+    rotations[10::20, 1:] = (0.6, 0, 0, 0.8)
+    pair = serve, serve.with_rig(replace(serve.rig, rotations=rotations))
+    spiky, cleaned = (al.align(pair, "vddtw", despike=frames).cost for frames in (0, 2))
+    assert cleaned < spiky / 10
+
+
+def test_a_weight_on_the_root_of_one_skeleton_gets_a_note(serve):
+    pair = serve, serve.crop(5, 80)
+    plain, root, hand = (
+        al.align(pair, "vddtw", weights=each) for each in (None, {"hips": 5}, {"right_elbow": 5})
+    )
+    assert root.cost == plain.cost and "change nothing" in root.notes[0]
+    assert hand.cost > plain.cost and not hand.notes

@@ -1,9 +1,13 @@
+import os
+import threading
+import time
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import alignment as al
+from alignment.analysis.clustering import pairwise
 from alignment.analysis.clustering.models import fit_models
 from alignment.analysis.measures import extract_series, find_incomparable
 from alignment.core.clip import as_clips
@@ -113,3 +117,22 @@ def test_bad_input_is_refused(takes, settings, message):
 def test_an_unlike_take_is_not_classified():
     with pytest.raises(al.InstepError, match=r"serve_1.*in common"):
         al.cluster(SIGNALS, 3).classify(al.load(SERVES[0]))
+
+
+def test_instep_threads_limits_the_threads_that_compare(monkeypatch):
+    def noting(*arguments):
+        names.add(threading.current_thread().name)
+        time.sleep(0.01)  # A pool starts another thread only while all are busy.
+        return block(*arguments)
+
+    names, block = set(), pairwise._block
+    monkeypatch.setattr(pairwise, "_block", noting)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1, 2, 3}, raising=False)
+    takes = [signal(seed % 3, seed) for seed in range(40)]
+    counts = []
+    for asked in ("1", "4"):
+        names.clear()
+        monkeypatch.setenv("INSTEP_THREADS", asked)
+        al.cluster(takes, groups=3)
+        counts.append(len(names))
+    assert counts[0] == 1 < counts[1]

@@ -172,3 +172,27 @@ def test_progress_never_goes_back_and_can_cancel(method):
 def test_two_real_swings_meet_at_impact(method):
     swings = [real_clip(f"cmu/64_0{number}.amc") for number in (1, 4)]
     assert al.align(swings, method).map(330) == pytest.approx(266, abs=3)
+
+
+@every_method
+def test_with_a_straight_key_the_cost_is_that_of_the_returned_path(method):
+    pair = clip_and_hurried_copy()
+    straight = al.align(pair, method, [al.Key((0, 0), straight=True)])
+    pinned = al.align(pair, method, np.linspace((0, 0), (89, 109), 199)[1:-1].tolist())
+    assert straight.cost == pytest.approx(pinned.cost, rel=1e-3)
+    assert straight.cost > 3 * al.align(pair, method).cost
+
+
+@pytest.mark.parametrize(
+    ("method", "joints", "solved"),
+    [("gram", None, True), ("srvt", "point 1", True), *((m, None, False) for m in BY_JOINT)],
+)
+def test_a_cost_model_is_solved_only_where_the_path_is_its_best(method, joints, solved):
+    found = al.align(clip_and_hurried_copy(), method, joints=joints)
+    assert found.solutions[0, 1].cost_model.solved == solved
+
+
+def test_combining_one_joint_gets_a_note():
+    pair = clip_and_hurried_copy()
+    assert "changes nothing" in al.align(pair, "srvt", joints="point 1", combine="mean").notes[0]
+    assert not al.align(pair, "srvt", combine="mean").notes
