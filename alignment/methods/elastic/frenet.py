@@ -17,12 +17,15 @@ from alignment.methods.options import CurveOptions
 from alignment.signal.filters import gaussian_smooth
 from alignment.signal.resample import interpolate
 
-# In body sizes.
-_SMOOTHING = 0.02
+_SMOOTHING = 0.04
+"""Body sizes of arc. With less, noise and the frame rate decide the third derivatives; with more,
+small loops are lost. The best of 0.02, 0.04, 0.07 and 0.11 on every third pair of the CMU takes
+with labelled events (scripts/accuracy/events.py), where the last two were close behind."""
 _STRAIGHT = 1.0
-"""Below this curvature the torsion fades, and the arc itself is what is matched."""
+"""Per body size. Below this curvature the torsion fades, and the arc itself is what is matched."""
 _SAMPLES_PER_SMOOTHING = 3
 _FEWEST_SAMPLES = 100
+"""A short arc gets so many all the same, and is smoothed less in proportion."""
 
 
 def solve(problem: Problem, options: CurveOptions) -> Solution:
