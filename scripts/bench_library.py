@@ -31,11 +31,11 @@ LABEL_STEP = 12
 
 
 @cache
-def take(name: str) -> Clip:
+def load_take(name: str) -> Clip:
     return al.load(CMU / name)
 
 
-def table(name: str) -> list[dict[str, str]]:
+def read_table(name: str) -> list[dict[str, str]]:
     return list(csv.DictReader((CMU / name).read_text().splitlines()))
 
 
@@ -47,7 +47,7 @@ def adjusted_rand(labels: Sequence[object], truth: Sequence[object]) -> float:
     return float(((ours & theirs).mean() - chance) / ((ours.mean() + theirs.mean()) / 2 - chance))
 
 
-def classified_right(
+def share_classified_right(
     library: ComparedTakes, truth: Sequence[str], folds: Sequence[object]
 ) -> float:
     """Each fold is classified by the models of the rest, where these show its action at all."""
@@ -65,7 +65,7 @@ def classified_right(
     return float(np.mean(right))
 
 
-def disturbed(clip: Clip, random: np.random.Generator) -> Clip:
+def disturb(clip: Clip, random: np.random.Generator) -> Clip:
     """Cropped, padded with rest, at another pace and rate, with noise, and without its rig."""
     start, stop = clip.span
     cuts, fps = random.uniform(0, 0.15, 2) * (stop - start), float(random.choice([30, 60, 100]))
@@ -74,25 +74,27 @@ def disturbed(clip: Clip, random: np.random.Generator) -> Clip:
     return replace(made, positions=random.normal(np.asarray(made.positions), 0.001), rig=None)
 
 
-def grouping(quick: bool) -> None:
-    events = {row["file"]: row["group"] for row in table("events.csv")}
+def print_grouping(quick: bool) -> None:
+    events = {row["file"]: row["group"] for row in read_table("events.csv")}
     actions = {
-        row["file"]: GROUP_OF.get(row["action"], row["action"]) for row in table("index.csv")
+        row["file"]: GROUP_OF.get(row["action"], row["action"]) for row in read_table("index.csv")
     }
     bvh = {n: a for n, a in actions.items() if n.endswith(".bvh") and a in events.values()}
     random, rows = np.random.default_rng(0), []
     sets = [("events.csv", events, False)]
     sets += [] if quick else [("with BVH", events | bvh, False), ("disturbed", events | bvh, True)]
     for title, files, changed in sets:
-        clips = [disturbed(take(name), random) if changed else take(name) for name in files]
+        clips = [disturb(load_take(name), random) if changed else load_take(name) for name in files]
         truth, performers = list(files.values()), [name.split("_")[0] for name in files]
         for method in ("auto",) if quick else ("auto", "vddtw"):
             found = al.cluster(clips, groups=5, method=method)
-            right = (classified_right(found.library, truth, by) for by in (list(files), performers))
+            right = (
+                share_classified_right(found.library, truth, by) for by in (list(files), performers)
+            )
             index = adjusted_rand(found.labels.tolist(), truth)
             rows.append([title, len(clips), method, f"{index:.2f}", *(f"{r:.0%}" for r in right)])
     header = "set", "takes", "method", "adjusted Rand", "take left out", "performer left out"
-    print_table("Five actions (targets: 0.9, and 95 % with a take left out)", header, rows)
+    print_table("Five actions, on which the pose distance was tuned", header, rows)
 
 
 def poses(clip: Clip) -> Floats:
@@ -110,15 +112,15 @@ def repetitions(clip: Clip) -> Iterator[Clip]:
         yield clip.crop(start, start + period)
 
 
-def finding() -> None:
+def print_search() -> None:
     segments = [
         (row["file"], row["label"], int(row["first_frame"]) - 1, int(row["last_frame"]))
-        for row in table("segments.csv")
+        for row in read_table("segments.csv")
     ]
     shares: dict[str, list[float]] = {}
     for (name, label, *span), (other, theirs, start, stop) in permutations(segments, 2):
-        for query in repetitions(take(name).crop(*span)) if label == theirs else ():
-            (match,) = al.search(query, [take(other)], limit=1)
+        for query in repetitions(load_take(name).crop(*span)) if label == theirs else ():
+            (match,) = al.search(query, [load_take(other)], limit=1)
             inside = min(match.stop, stop + LABEL_STEP) - max(match.start, start - LABEL_STEP)
             shares.setdefault(label, []).append(inside / (match.stop - match.start))
     shares["all"] = [share for each in shares.values() for share in each]
@@ -127,13 +129,13 @@ def finding() -> None:
         for label, each in shares.items()
     ]
     header = "activity", "searches", "mostly inside", "wholly inside"
-    print_table("The best match of one repetition in another take (target: 90 %)", header, rows)
+    print_table("The best match of one repetition in another take", header, rows)
 
 
-def speed(quick: bool) -> None:
+def print_speed(quick: bool) -> None:
     from dtaidistance import dtw_ndim
 
-    long, count, repeats = take("13_29.amc"), 48 if quick else 200, 1 if quick else 2
+    long, count, repeats = load_take("13_29.amc"), 48 if quick else 200, 1 if quick else 2
     clips = [long.crop(start, start + 400) for start in range(0, 20 * count, 20)]
     features, rows = np.array([poses(clip) for clip in clips]), []
     for width in (1, 12, features.shape[2]):
@@ -145,14 +147,14 @@ def speed(quick: bool) -> None:
         same = np.allclose(al.cluster(arrays, groups=5).distances * 400, matrix**2)
         rows.append([width, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}", same])
     header = "columns", "Instep, s", "dtaidistance, s", "times faster", "same distances"
-    print_table(f"All pairs of {count} takes of 400 frames (target: 5 times)", header, rows)
+    print_table(f"All pairs of {count} takes of 400 frames", header, rows)
     minutes = 5 if quick else 60
     frames = np.arange(minutes * 60 * 120) % long.n_frames
     hour = Clip.from_positions(np.asarray(long.positions)[frames], 120, long.point_names)
     works: dict[str, Callable[[], object]] = {
         f"the same {count} takes as clips, by the pose distance": partial(al.cluster, clips, 5),
-        f"a 2 s query in {minutes} minutes at 120 Hz (target for 60: 2 s)": partial(
-            al.search, take("14_20.amc").crop(100, 340), [hour]
+        f"a 2 s query in {minutes} minutes at 120 Hz": partial(
+            al.search, load_take("14_20.amc").crop(100, 340), [hour]
         ),
     }
     times = [[title, f"{best_time(work, repeats):.2f}"] for title, work in works.items()]
@@ -165,10 +167,10 @@ def main() -> None:
     parser.add_argument("--only", choices=("accuracy", "speed"))
     arguments = parser.parse_args()
     if arguments.only != "speed":
-        grouping(arguments.quick)
-        finding()
+        print_grouping(arguments.quick)
+        print_search()
     if arguments.only != "accuracy":
-        speed(arguments.quick)
+        print_speed(arguments.quick)
 
 
 if __name__ == "__main__":

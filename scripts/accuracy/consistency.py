@@ -15,7 +15,6 @@ from scripts.measuring import DATA, best_time, print_table
 from viewer.formatting import as_duration, as_percent
 
 METHODS = ("auto", "srvt", "sphere", "gram", "frames", "dtw", "ddtw", "linear")
-TARGETS = {"auto": 0.002, "srvt": 0.005, "sphere": 0.005, "gram": 0.005, "frames": 0.026}
 PAPER = {
     "srvt": "0.95 / 0.93 %",
     "sphere": "1.15 / 1.12 %",
@@ -70,20 +69,10 @@ def _print_errors(clips: Sequence[al.Clip], lengths: Sequence[int]) -> None:
             plain[:, -1].mean(),
             plain.mean(1).max(),
         )
-        target = as_percent(TARGETS[method]) if method in TARGETS else "-"
-        rows.append([method, *map(as_percent, figures), target, PAPER.get(method, "-")])
+        rows.append([method, *map(as_percent, figures), PAPER.get(method, "-")])
     print_table(
         f"Consistency: mean L1 error on {len(clips)} CMU takes at {len(lengths)} lengths",
-        [
-            "method",
-            "error",
-            "with keys",
-            "50 frames",
-            "185 frames",
-            "worst take",
-            "target",
-            "paper",
-        ],
+        ["method", "error", "with keys", "50 frames", "185 frames", "worst take", "paper"],
         rows,
     )
 

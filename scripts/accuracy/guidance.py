@@ -40,9 +40,12 @@ def _in_pace(matched: Sequence[tuple[float, float]]) -> Iterator[tuple[float, fl
 def errors(pair: Pair) -> list[float]:
     """The event error with a true key at each of `PLACES`. Chance is averaged over, not drawn."""
     plain = al.align(pair.clips, "dtw")
-    cost_model, truth = plain.solutions[0, 1].cost_model, true_pairs(pair, plain)
+    cost_model = plain.solutions[0, 1].cost_model
+    truth = true_pairs(pair, plain)
     assert cost_model is not None
-    through, (n, m), events = ForwardBackward(cost_model), cost_model.shape, truth[:, 0]
+    through = ForwardBackward(cost_model)
+    n, m = cost_model.shape
+    events = truth[:, 0]
 
     def with_key(frame: float) -> float:
         beyond = frame - np.clip(frame, events[0], events[-1])
