@@ -39,7 +39,7 @@ def solve(problem: Problem, options: VddtwOptions) -> Solution:
     paths = [path for path, _ in solved]
     votes = _votes(x, y, freedoms.weights)
     voters = np.flatnonzero(votes)
-    median = combine_paths([paths[each] for each in voters], votes[voters], "median", keys)
+    median = combine_paths([paths[each] * 1.0 for each in voters], votes[voters], "median", keys)
     cost = float(freedoms.weights @ [least for _, least in solved])
     if any(key.straight for key in keys):
         paths = [_straighten_cells(path, keys) for path in paths]
