@@ -125,3 +125,11 @@ def test_a_weight_on_the_root_of_one_skeleton_gets_a_note(serve):
     )
     assert root.cost == plain.cost and "change nothing" in root.notes[0]
     assert hand.cost > plain.cost and not hand.notes
+
+
+def test_slopes_are_compared_by_the_second_whatever_the_rates():
+    def ramp(fps, offset):
+        channels = offset + np.arange(fps + 1.0)[:, None] / fps
+        return al.Clip.from_channels(channels, fps)
+
+    assert al.align([ramp(120, 0), ramp(60, 5)], "vddtw").cost == pytest.approx(0, abs=1e-9)
