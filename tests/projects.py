@@ -8,7 +8,7 @@ import numpy as np
 from viewer.model import edits, key_edits
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import read_take
-from viewer.project.file.schema import Project, SavedResult
+from viewer.project.file.schema import Project
 from viewer.project.file.write import write_project
 
 _LIMBS = (
@@ -62,7 +62,24 @@ def saved_project(folder, count=2):
     """work.instep, with its result, a key at 10:20 and its recordings in takes/."""
     key = Keyframe((10, 20, 30)[:count], "lift")
     state, path = state_of(waves(folder / "takes", count), key), folder / "work.instep"
-    write_project(Project(state, result=SavedResult.of(state.solve())), path)
+    write_project(Project(state, result=state.record(state.solve())), path)
+    return path
+
+
+PUBLISHED_PATH = [[0, 0], [5, 2], [10, 20], [29, 39]]
+"""It passes the key of `saved_project`, whose method would match frame 5 with 10."""
+
+
+def published_project(folder, version):
+    """`saved_project` in a version of the format, with a path that no method finds today."""
+
+    def change(project):
+        project["result"].update(path=PUBLISHED_PATH, cost=7.5, solved_by="0.1.9")
+        if version == 1:
+            project.update(version=1, result={"cost": 7.5, "path": PUBLISHED_PATH})
+            del project["saved_by"]
+
+    rewrite(path := saved_project(folder), change)
     return path
 
 

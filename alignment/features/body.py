@@ -46,7 +46,9 @@ def size_from_bones(joints: Joints) -> float:
     for (upper, lower), usual in HEIGHT_SHARES.items():
         for start, end in zip(both_sides(upper), both_sides(lower), strict=True):
             if start in joints and end in joints:
-                bone = finite_median(np.linalg.norm(_some(joints[start]) - _some(joints[end]), axis=1))
+                bone = finite_median(
+                    np.linalg.norm(_some(joints[start]) - _some(joints[end]), axis=1)
+                )
                 length, share = length + bone, share + usual * (bone > 0)
     return length / share if share else 0.0
 

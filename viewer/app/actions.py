@@ -126,6 +126,8 @@ def edit_menu(document: Document, scene_panel: ScenePanel, tabs: Tabs, escape: C
                lambda: document.undo_steps),
         Action("redo", "Redo", "Make the edit again", document.redo, Platform.Redo, "redo",
                lambda: document.redo_steps),
+        Action("solve_again", "Solve again", "Replace the saved result by what this version finds",
+               document.solve_again, enabled=lambda: document.state.saved_result),
         Action("escape", "Cancel", "End a drag, a message, presenting or the selection", escape,
                "Esc"),
         None,

@@ -137,7 +137,7 @@ def suggest_key(document: Document, matrix_model: MatrixModel) -> None:
         return
     pair, clips, theme = document.view.pair, document.clips, document.theme
     frame = round(suggestion.frame)
-    # A method may have smoothed the path, or found it by other means than these costs.
+    # The method may have smoothed the path after finding it on these costs.
     present = round(float(document.current.map(frame, *pair))) if document.current else None
     offers = [at for at in suggestion.rivals[1:] if at != present] or suggestion.rivals[:1]
     rivals = dict(zip(_LETTERS, offers if present is None else (present, *offers), strict=False))

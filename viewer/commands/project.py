@@ -14,6 +14,7 @@ from viewer.dialogs.questions import ask
 from viewer.model.document import Document
 from viewer.model.jobs import JobKind
 from viewer.model.state import State
+from viewer.model.view_state import Pin
 from viewer.project import recovery, settings
 from viewer.project.file.read import read_project
 from viewer.project.file.schema import ENDING, Project, beside
@@ -155,6 +156,8 @@ class ProjectCommands(QObject):
             project = opened.project
             self._document.reset(project.state, project.view, project.frame)
             adopt(project, stamp)
+            if project.result and not (opened.troubles or project.state.saved_result):
+                self._document.set_pinned(Pin("As saved", project.result.path))
             if opened.notes:
                 self._document.told.emit(" ".join(opened.notes))
             relink.offer_relinking(self._document, self._widget, opened.troubles)

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+import alignment as al
 from alignment._util.progress import Progress, sub_progress
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
@@ -14,16 +16,25 @@ from alignment.errors import InstepError
 from viewer.model import edits, key_edits
 from viewer.model.jobs import JobKind, Jobs
 from viewer.model.playhead import Playhead
+from viewer.model.saved_result import SavedResult, describe_difference, same_path
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import Take, read_take
 from viewer.model.view_state import Pin, Preview, Stretch, View
 from viewer.theme import DARK, Theme
 
+_CHECK_CHANNEL = "check saved result"
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    """A state and its alignment."""
+
     state: State
     alignment: Alignment
+    record: SavedResult
+    """The alignment as a project keeps it."""
+    fresh: Alignment | None = None
+    """Beside a saved result: what the method finds today, once that is known."""
 
 
 class Document(QObject):
@@ -84,6 +95,16 @@ class Document(QObject):
         """The alignment of exactly this state: the only one fit to export."""
         if self.result and self.result.state.same_problem(self.state):
             return self.result.alignment
+        return None
+
+    @property
+    def method_output(self) -> Alignment | None:
+        """The alignment whose costs and shared space the views show.
+
+        A saved result has none of its own, so they come from solving, whatever path that gives.
+        """
+        if self.result and self.alignment:
+            return self.result.fresh or self.alignment
         return None
 
     @property
@@ -229,7 +250,13 @@ class Document(QObject):
         self.theme = theme
         self.theme_changed.emit()
 
+    def solve_again(self) -> None:
+        """Give up the saved result for what the method finds today, as one undo step."""
+        if self.state.saved_result:
+            self.edit("Solve again", State.without_saved_result)
+
     def solve(self) -> None:
+        """Start on the state's alignment, unless it is there already."""
         state, self.failure = self.state, ""
         if self.current or len(state.takes) < 2:
             self.jobs.cancel(JobKind.SOLVE)
@@ -242,6 +269,31 @@ class Document(QObject):
                 self._fail,
                 kind=JobKind.SOLVE,
             )
+        self._check_saved_result()
+
+    def _check_saved_result(self) -> None:
+        """Solve behind a saved result that is shown, to tell whether it would be found again."""
+        result = self.result
+        if not (result and self.current and self.state.saved_result and not result.fresh):
+            self.jobs.cancel(_CHECK_CHANNEL)
+        elif not self.jobs.busy(_CHECK_CHANNEL):
+            work = result.state.without_saved_result().solve
+            # If the method now refuses these clips, the saved result stands all the same.
+            self.jobs.start(
+                _CHECK_CHANNEL, "", work, partial(self._take_fresh, result), lambda _: None
+            )
+
+    def _take_fresh(self, result: Result, fresh: Alignment) -> None:
+        alignment = result.alignment
+        if same_path(alignment.path, fresh.path):
+            alignment = replace(alignment, solutions=fresh.solutions)
+        else:
+            self.told.emit(
+                f"{result.record.provenance} Solving again with {al.__version__} "
+                f"would change it {describe_difference(alignment, fresh)}."
+            )
+        self.result = replace(result, alignment=alignment, fresh=fresh)
+        self.solved.emit()
 
     def _travel(self, source: list[tuple[str, State]], back: list[tuple[str, State]]) -> None:
         if source:
@@ -269,9 +321,24 @@ class Document(QObject):
         self.solved.emit()
 
     def _take(self, result: Result) -> None:
-        self.result, self._on_trial = result, None
+        before, self.result = self.result, result
+        self._on_trial = None
+        self._check_saved_result()
         self.solved.emit()
         self.playhead.refresh()
+        was_saved = before and before.state.saved_result and not result.state.saved_result
+        if before and was_saved and before.state.problem == result.state.problem:
+            self._compare_with_saved(before.alignment, result.alignment)
+
+    def _compare_with_saved(self, saved: Alignment, fresh: Alignment) -> None:
+        if same_path(saved.path, fresh.path):
+            self.told.emit("Solving again gave the saved path.")
+        else:
+            self.set_pinned(Pin("As saved", saved.path))
+            self.told.emit(
+                f"The path differs from the saved one {describe_difference(saved, fresh)}. "
+                "That one is pinned for comparison, and Undo brings it back."
+            )
 
     def _fail(self, message: str) -> None:
         if self.state is self._on_trial:
@@ -288,7 +355,7 @@ def _solve(state: State, progress: Progress) -> Result:
     alignment = state.solve(progress)
     for clip in range(1, len(state.takes)):
         alignment.knots(0, clip)  # cached now, off the GUI thread
-    return Result(state, alignment)
+    return Result(state, alignment, state.record(alignment))
 
 
 def _read(

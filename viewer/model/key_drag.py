@@ -82,7 +82,7 @@ class KeyDrag(QObject):
             for clip, at in enumerate(held.frames)
             if at is not None and clip in shifts
         }
-        keys = key_edits.preview_shift(state, self._moving, whole, self._room)
+        keys = key_edits.shift_within(state, self._moving, whole, self._room)
         if keys != self.keys:
             self._preview = replace(state, keys=keys)
             self._show(self._preview, held)
@@ -131,7 +131,7 @@ class KeyDrag(QObject):
 
     def _make_tables(self) -> None:
         pair_costs, held = self._matrix_model.current, self._held
-        if not (pair_costs and pair_costs.solved_on and held and len(self._moving) == 1):
+        if not (pair_costs and pair_costs.cost_model.solved and held and len(self._moving) == 1):
             return
         if self._tables_for != (pair_costs, held.uid):
             self._tables_for, state = (pair_costs, held.uid), self._document.state

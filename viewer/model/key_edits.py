@@ -77,10 +77,10 @@ def delete_keys(state: State, uids: Collection[int]) -> State:
 def shift_keys(state: State, uids: Collection[int], shifts: Mapping[int, int]) -> State:
     """Move keys together by `shifts[clip]` frames, as far as their neighbours allow."""
     room = {clip: room_to_move(state, uids, clip) for clip in shifts}
-    return with_keys(state, preview_shift(state, uids, shifts, room))
+    return with_keys(state, shift_within(state, uids, shifts, room))
 
 
-def preview_shift(
+def shift_within(
     state: State,
     uids: Collection[int],
     shifts: Mapping[int, int],
@@ -88,11 +88,13 @@ def preview_shift(
 ) -> tuple[Keyframe, ...]:
     by = {clip: min(max(shift, room[clip][0]), room[clip][1]) for clip, shift in shifts.items()}
 
-    def shift(key: Keyframe) -> Keyframe:
+    def shift_key(key: Keyframe) -> Keyframe:
         frames = (at if at is None else at + by.get(i, 0) for i, at in enumerate(key.frames))
         return replace(key, frames=tuple(frames))
 
-    return tuple(shift(key) if key.uid in uids and not key.locked else key for key in state.keys)
+    return tuple(
+        shift_key(key) if key.uid in uids and not key.locked else key for key in state.keys
+    )
 
 
 def room_to_move(state: State, uids: Collection[int], clip: int) -> tuple[int, int]:

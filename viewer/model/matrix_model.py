@@ -14,6 +14,7 @@ from alignment.core.keys import Key
 from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
 from viewer.model.document import Document
+from viewer.model.saved_result import same_path
 from viewer.model.state import State
 
 if TYPE_CHECKING:
@@ -28,14 +29,15 @@ class PairCosts:
     pair: tuple[int, int]
     cost_model: CostModel
     keys: tuple[Key, ...]
-    solved_on: bool
-    """Whether the method found its path on this cost model, rather than by other means."""
     allowed: Region | None = None
     joint_warps: tuple[Floats, ...] = ()
 
 
 class MatrixModel(QObject):
-    """`pair_costs` may be an edit behind the document, but is never that of other recordings."""
+    """The costs of the pair that the matrix shows, and their ambiguity if they gave the path.
+
+    `pair_costs` may be an edit behind the document, but is never that of other recordings.
+    """
 
     changed = Signal()
 
@@ -60,21 +62,22 @@ class MatrixModel(QObject):
         state, pair, alignment = document.state, document.view.pair, document.current
         if pair_costs and not (pair_costs.pair == pair and pair_costs.state.same_recordings(state)):
             self._take(None)
-        asked = (pair, alignment or (document.failure and state))
+        output = document.method_output if alignment else None
+        asked = (pair, output or (document.failure and state), alignment)
         if asked != self._asked:
             self._asked = asked
             document.jobs.cancel("pair costs", "ambiguity")
             if alignment or document.failure:
-                work = partial(_compute_pair_costs, state, pair, alignment)
+                work = partial(_compute_pair_costs, state, pair, alignment, output)
                 document.jobs.start("pair costs", "", work, self._take, lambda _: self._take(None))
 
     def _take(self, pair_costs: PairCosts | None) -> None:
         self.pair_costs, self.ambiguity = pair_costs, None
-        if pair_costs:
+        if pair_costs and pair_costs.cost_model.solved:
             self._document.jobs.start(
                 "ambiguity", "", lambda p: _measure_ambiguity(pair_costs, p), self._take_ambiguity
             )
-        else:
+        if not pair_costs:
             self._asked = ()
         self.changed.emit()
 
@@ -84,23 +87,26 @@ class MatrixModel(QObject):
 
 
 def _compute_pair_costs(
-    state: State, pair: tuple[int, int], alignment: Alignment | None, progress: Progress
+    state: State,
+    pair: tuple[int, int],
+    alignment: Alignment | None,
+    output: Alignment | None,
+    progress: Progress,
 ) -> PairCosts:
+    """The costs in the method's `output`. They are `solved` only if they gave the shown path."""
     from alignment.dtw.matrices import allowed_region
 
     starts = [state.clips[clip].span[0] for clip in pair]
-    solution = alignment.solutions.get(pair) if alignment else None
+    solution = output.solutions.get(pair) if output else None
     own = solution.cost_model if solution else None
-    cost_model = (own or _stand_in(state, pair, alignment)).shifted(*starts)
-    pair_costs = PairCosts(
-        state, pair, cost_model, state.keys_of_pair(pair), solved_on=own is not None
-    )
-    joint_warps = (
-        tuple(joint_warp.path + starts for joint_warp in solution.joint_warps) if solution else ()
-    )
-    return replace(
-        pair_costs, allowed=allowed_region(cost_model, pair_costs.keys), joint_warps=joint_warps
-    )
+    cost_model = (own or _stand_in(state, pair, output)).shifted(*starts)
+    gave_the_path = alignment and output and same_path(alignment.path, output.path)
+    if not (own and gave_the_path):
+        cost_model = replace(cost_model, solved=False)
+    keys = state.keys_of_pair(pair)
+    joint_warps = solution.joint_warps if solution and gave_the_path else ()
+    paths = tuple(joint_warp.path + starts for joint_warp in joint_warps)
+    return PairCosts(state, pair, cost_model, keys, allowed_region(cost_model, keys), paths)
 
 
 def embeddings_of(alignment: Alignment | None, clips: tuple[int, ...]) -> list[Floats] | None:

@@ -63,11 +63,12 @@ class SignalsModel(QObject):
             self._take(PlottedSignals())
         self._state = document.state
         clips, alignment, view = document.clips, document.alignment, document.view
-        if (asked := (clips, alignment, view.signal, view.pair)) == self._asked:
+        output = document.method_output
+        if (asked := (clips, alignment, output, view.signal, view.pair)) == self._asked:
             return
         self._asked = asked
         if clips:
-            work = partial(_compute_signals, clips, alignment, view, before)
+            work = partial(_compute_signals, clips, alignment, output, view, before)
             document.jobs.start(
                 "compare", "", work, self._take, lambda _: self._take(PlottedSignals())
             )
@@ -82,13 +83,14 @@ class SignalsModel(QObject):
 def _compute_signals(
     clips: tuple[Clip, ...],
     alignment: Alignment | None,
+    output: Alignment | None,
     view: View,
     before: PlottedSignals,
     progress: Progress,
 ) -> PlottedSignals:
     own = before.own if before.own and before.clips == clips else find_common_signals(clips)
     progress(0.5, "Comparing")
-    shown = own if own.alike else in_shared_space(alignment, view.pair, own)
+    shown = own if own.alike else in_shared_space(output, view.pair, own)
     signal = view.signal if view.signal in shown.names else shown.usual
     traces = tuple(values[:, shown.names.index(signal)] for values in shown.values)
     others = range(1, len(clips))

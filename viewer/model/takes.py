@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
@@ -28,6 +29,8 @@ class Take:
     hidden: bool = False
     missing: bool = False
     """The file was not found. An empty clip of its length holds its place and its keys."""
+    companion_checksums: tuple[str, ...] = ()
+    """Of the other files that were read with it, such as the ASF of an AMC."""
 
     @property
     def name(self) -> str:
@@ -37,9 +40,15 @@ class Take:
         return replace(self, clip=replace(self.clip, **changes))
 
     def with_mirror(self, mirrored: bool) -> "Take":
-        """Slow on long takes: call it from a job."""
-        body = self.loaded.mirrored() if mirrored and not self.missing else self.loaded
-        clip = replace(body, name=self.name, trim=self.clip.trim, roles=self.clip.roles)
+        """The take mirrored or not, its joint corrections changing sides with it.
+
+        Slow on long takes: call it from a job.
+        """
+        if mirrored == self.mirrored or self.missing:
+            return replace(self, mirrored=mirrored)
+        clip = self.clip.mirrored()
+        if not mirrored:  # the recording itself, free of the rounding of two reflections
+            clip = replace(self.loaded, name=clip.name, trim=clip.trim, roles=clip.roles)
         return replace(self, clip=clip, mirrored=mirrored)
 
     def with_file_of(self, other: "Take") -> "Take":
@@ -47,8 +56,10 @@ class Take:
         trim, frames = self.clip.trim, other.loaded.n_frames
         fitted = (trim[0], min(trim[1], frames)) if trim and trim[0] < frames - 1 else None
         moved = replace(other, colour=self.colour, hidden=self.hidden)
-        moved = moved.with_clip(name=self.name, trim=fitted, roles=self.clip.roles)
-        return moved.with_mirror(self.mirrored and other.loaded.positions is not None)
+        with suppress(InstepError):  # the other recording may have no left and right
+            moved = moved.with_mirror(self.mirrored)
+        # After mirroring, as the corrections are those of the clip as it is shown.
+        return moved.with_clip(name=self.name, trim=fitted, roles=self.clip.roles)
 
 
 def read_take(
@@ -58,7 +69,11 @@ def read_take(
     clip = al.load(path, progress=progress, **given)
     if given.get("skeleton"):
         given["skeleton"] = str(Path(given["skeleton"]).absolute())
-    return Take(Path(path).absolute(), clip, clip, checksum_of(Path(path)), given)
+    companions = tuple(map(checksum_of, clip.source.companions))
+    file = Path(path)
+    return Take(
+        file.absolute(), clip, clip, checksum_of(file), given, companion_checksums=companions
+    )
 
 
 def checksum_of(path: Path) -> str:

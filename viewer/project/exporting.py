@@ -7,6 +7,9 @@ from typing import TypeAlias
 import alignment as al
 from alignment._util.progress import Progress
 from alignment.core.alignment import Alignment
+from alignment.core.clip import Clip
+from alignment.errors import InstepError
+from viewer.model.saved_result import same_path
 from viewer.model.state import State
 from viewer.model.takes import Take
 
@@ -29,7 +32,7 @@ def kinds_for(take: Take) -> dict[str, str]:
 
 def take_writer(index: int) -> Writer:
     def write(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
-        al.save(al.retime(state.clips, alignment)[index], path, progress=progress)
+        al.save(_retime(state, alignment, progress)[index], path, progress=progress)
 
     return write
 
@@ -38,7 +41,7 @@ def blend_writer(weights: Sequence[float]) -> Writer:
     def write(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
         from alignment.editing.blend import blend
 
-        al.save(blend(al.retime(state.clips, alignment), weights), path, progress=progress)
+        al.save(blend(_retime(state, alignment, progress), weights), path, progress=progress)
 
     return write
 
@@ -51,3 +54,18 @@ def write_curves(state: State, alignment: Alignment, path: Path, progress: Progr
     from alignment.analysis.mean_curves import save_curves
 
     save_curves(state.clips, alignment, path)
+
+
+def _retime(state: State, alignment: Alignment, progress: Progress) -> list[Clip]:
+    """The clips in step. With `separately` that takes each joint's warp, which is not saved."""
+    saved = state.saved_result
+    has_joint_warps = any(solution.refine for solution in alignment.solutions.values())
+    if saved and getattr(state.all_options, "separately", False) and not has_joint_warps:
+        alignment = state.without_saved_result().solve(progress)
+        if not same_path(alignment.path, saved.path):
+            raise InstepError(
+                "Option separately retimes each joint by its own warp, which a project does not "
+                f"keep, and this version does not find the path that {saved.solved_by} saved. "
+                "Export the warp, or first use Solve again (--resolve)."
+            )
+    return al.retime(state.clips, alignment)

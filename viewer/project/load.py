@@ -33,6 +33,7 @@ class Opened:
 
 
 def open_project(path: Path, progress: Progress = silent) -> Opened:
+    """Read a project and its recordings. One that is missing or changed keeps its placeholder."""
     project, notes = read_project(path)
     takes, troubles = list(project.state.takes), []
     for index, saved in enumerate(project.state.takes):
@@ -42,7 +43,17 @@ def open_project(path: Path, progress: Progress = silent) -> Opened:
         else:
             takes[index] = found
     state = replace(project.state, takes=tuple(takes))
-    return Opened(replace(project, state=state), troubles, notes)
+    result = project.result
+    now = state.read_option_checksums()  # None if a file is gone, which the saved path survives
+    if result and now and result.option_checksums not in (None, now):
+        result = replace(result, problem=None)
+        state = replace(state, saved=result)
+    if result and not (troubles or state.saved_result):
+        notes.append(
+            f"{path.name}: its clips, keys or options may have changed since its result was "
+            "saved, so it is solved anew."
+        )
+    return Opened(replace(project, state=state, result=result), troubles, notes)
 
 
 def read_replacements(

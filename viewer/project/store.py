@@ -8,9 +8,8 @@ from PySide6.QtCore import QEventLoop, QObject, QTimer, Signal
 from alignment._util.progress import Progress
 from viewer.model.document import Document
 from viewer.model.jobs import JobKind
-from viewer.model.state import State
-from viewer.model.view_state import Pin
-from viewer.project.file.schema import Project, SavedResult, same_work
+from viewer.model.saved_result import SavedResult
+from viewer.project.file.schema import Project
 from viewer.project.file.write import write_project
 from viewer.project.recovery import AutosaveSlot
 
@@ -30,14 +29,13 @@ class ProjectStore(QObject):
         self._saved: Project | None = Project(document.state)
         """What the file holds; None for recovered work."""
         self._stamp: Stamp = None
-        self._to_compare: Project | None = None
         self._awaits_result = False
         self._slot = AutosaveSlot()
         self._slot_in_use = self._warned = False
         self._timer = QTimer(self, interval=_AUTOSAVE_MS, singleShot=True)
         self._timer.timeout.connect(self._autosave)
         document.changed.connect(self._on_change)
-        document.solved.connect(self._on_solved)
+        document.solved.connect(self._add_result)
 
     @property
     def unsaved(self) -> bool:
@@ -52,7 +50,7 @@ class ProjectStore(QObject):
     def adopt(self, project: Project, path: Path | None, stamp: Stamp = None) -> None:
         """Take it that the file holds `project`. With no path there is nothing worth saving."""
         self.path, self._saved, self._stamp = path, project, stamp
-        self._to_compare, self._awaits_result = project, False
+        self._awaits_result = False
         self._on_change()
 
     def adopt_recovered(self, slot: AutosaveSlot, origin: Path | None, written: float) -> None:
@@ -68,7 +66,7 @@ class ProjectStore(QObject):
     def save(self, path: Path) -> None:
         """Returns at once. A result that is not there yet is added when it comes."""
         self.wait()
-        self._write(self._snapshot(self._result_of(self._document.state)), path, f"Saved {path}.")
+        self._write(self._snapshot(self._result_to_save()), path, f"Saved {path}.")
 
     def wait(self) -> None:
         """Until all is written. The window is drawn meanwhile, but takes no input."""
@@ -89,16 +87,22 @@ class ProjectStore(QObject):
         else:
             self._slot.clear()
 
-    def _snapshot(self, result: SavedResult | None = None) -> Project:
+    def _snapshot(self, result: SavedResult | None) -> Project:
         document = self._document
         frame = document.playhead.frames[0] if document.playhead.frames else 0.0
         return Project(document.state, document.view, frame, result)
 
-    def _result_of(self, state: State) -> SavedResult | None:
-        """The saved one stands until there is a new one, as while a clip is missing."""
-        if alignment := self._document.current:
-            return SavedResult.of(alignment)
-        return self._saved.result if self._saved and self._saved.state.same_problem(state) else None
+    def _result_to_save(self) -> SavedResult | None:
+        """That of the present state: on screen, in force while a clip is missing, or on file."""
+        document, state = self._document, self._document.state
+        if document.current and document.result:
+            return document.result.record
+        on_file = (
+            self._saved.result if self._saved and self._saved.state.same_problem(state) else None
+        )
+        return state.saved_result or (
+            on_file if on_file and state.is_answered_by(on_file) else None
+        )
 
     def _write(self, project: Project, path: Path, message: str = "") -> None:
         before = self._saved
@@ -120,24 +124,13 @@ class ProjectStore(QObject):
         self._document.jobs.start("save", "", work, done, kind=JobKind.SAVE)
 
     def _add_result(self) -> None:
-        saved, alignment = self._saved, self._document.current
-        if not (self.path and saved and alignment and self._awaits_result):
+        saved, result = self._saved, self._document.result
+        if not (self.path and saved and result and self._document.current and self._awaits_result):
             return
         if saved.state.same_problem(self._document.state) and not self._document.jobs.busy("save"):
             self._awaits_result = False
             if stamp_of(self.path) == self._stamp:
-                self._write(replace(saved, result=SavedResult.of(alignment)), self.path)
-
-    def _on_solved(self) -> None:
-        self._add_result()
-        opened, alignment = self._to_compare, self._document.current
-        if opened and alignment and same_work(opened.state, self._document.state):
-            self._to_compare = None
-            if opened.result and not opened.result.agrees_with(alignment):
-                self._document.set_pinned(Pin("As saved", opened.result.path))
-                self._document.told.emit(
-                    "The path differs from the saved one, which is pinned for comparison."
-                )
+                self._write(replace(saved, result=result.record), self.path)
 
     def _on_change(self) -> None:
         if not self.unsaved:
@@ -149,7 +142,7 @@ class ProjectStore(QObject):
     def _autosave(self) -> None:
         slot, jobs = self._slot, self._document.jobs
         if self.unsaved:
-            copy = replace(self._snapshot(), origin=self.path)
+            copy = replace(self._snapshot(self._document.state.saved_result), origin=self.path)
             jobs.start(
                 "autosave",
                 "",

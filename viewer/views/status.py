@@ -23,8 +23,13 @@ class Status(QStatusBar):
         self._bar.setFixedSize(120, 6)
         self.cancel = button("Cancel", "Stop this work", self._cancel)
         self.resume = button("Align", "Finish the alignment that was cancelled", document.solve)
+        self.solve_again = button(
+            "Solve again",
+            "Replace the saved result by what this version finds",
+            document.solve_again,
+        )
         self.addWidget(self.summary, 1)
-        for widget in (self.activity, self._bar, self.cancel, self.resume):
+        for widget in (self.activity, self._bar, self.cancel, self.resume, self.solve_again):
             widget.setMaximumHeight(self.fontMetrics().height() + 4)
             self.addPermanentWidget(widget)
             widget.hide()
@@ -68,8 +73,16 @@ class Status(QStatusBar):
             found = (
                 f"{title_of(result.state, result.state.method)}: cost {result.alignment.cost:.5g}"
             )
-            text = "   ·   ".join([found, *result.alignment.notes])
+            saved = document.state.saved_result
+            parts = [
+                found,
+                saved.provenance if saved else "",
+                *result.alignment.notes,
+                result.alignment.variant,
+            ]
+            text = "   ·   ".join(filter(None, dict.fromkeys(parts)))
         else:
             text = "Add a second recording to align." if len(document.clips) == 1 else ""
+        self.solve_again.setVisible(bool(document.current and document.state.saved_result))
         self.summary.setText(text)
         with_tip(self.summary, text)

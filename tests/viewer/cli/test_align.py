@@ -7,7 +7,15 @@ import pytest
 
 import alignment as al
 from tests.data import recording
-from tests.projects import rewrite, saved_project, stored, waves, write_wave
+from tests.projects import (
+    PUBLISHED_PATH,
+    published_project,
+    rewrite,
+    saved_project,
+    stored,
+    waves,
+    write_wave,
+)
 from viewer.cli.main import main
 from viewer.model.state import State
 
@@ -113,10 +121,33 @@ def test_flags_add_to_a_project(align, folder):
     assert len(stored(folder / "more.instep")["keys"]) == 2 and "differs" not in align.notes
 
 
-def test_a_saved_path_that_differs_is_told(align, folder):
-    rewrite(saved_project(folder), lambda project: project["keys"].clear())
-    align("work.instep")
-    assert "differs from the one saved" in align.notes
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_project_gives_its_saved_path_until_it_is_solved_again(version, align, folder):
+    path = published_project(folder, version)
+    answer = align("work.instep -o warp.json -o again.instep -o b_in_step.bvh")
+    assert answer["path"] == PUBLISHED_PATH and "saved result, solved by Instep 0.1" in align.notes
+    assert json.loads((folder / "warp.json").read_text())["frames"][5] == [5, 2]
+    retimed, original = al.load("b_in_step.bvh"), al.load("takes/b.bvh")
+    assert np.allclose(retimed.positions[5], original.positions[2], atol=1e-4)
+    assert align("again.instep --method linear")["path"] == PUBLISHED_PATH
+    assert "solved by Instep 0.1" in align.notes
+
+    fresh = align("work.instep --resolve -o new.instep")
+    assert [5, 10] in fresh["path"] and "saved in the project by up to 8.0 frames" in align.notes
+    assert stored(folder / "new.instep")["result"]["solved_by"] == al.__version__
+    for flags in ("--despike 1", "--mirror 1", "--key 10:20 --key 20:30"):
+        assert [5, 10] in align(f"work.instep {flags}")["path"] and "saved" not in align.notes
+    assert stored(path)["result"]["path"] == PUBLISHED_PATH
+
+
+def test_separate_warps_are_solved_again_and_must_fit_the_saved_path(align, folder):
+    align("a.bvh b.bvh --method vddtw --separately -o p.instep -o first.bvh")
+    align("p.instep -o second.bvh")
+    assert (folder / "second.bvh").read_bytes() == (folder / "first.bvh").read_bytes()
+    rewrite(folder / "p.instep", lambda project: project["result"].update(path=PUBLISHED_PATH))
+    assert main(["align", "p.instep", "-o", "third.bvh"]) == 2
+    assert not (folder / "third.bvh").exists()
+    assert align("p.instep -o warp.csv")["path"] == PUBLISHED_PATH
 
 
 def test_a_changed_or_missing_clip_is_refused(align, refusal, folder):

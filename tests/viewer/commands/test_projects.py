@@ -162,15 +162,6 @@ def test_another_windows_save_is_not_replaced_unasked(opened, document, path):
     assert len(saved_keys(path)) == 2
 
 
-def test_a_saved_path_that_differs_is_pinned_and_told(commands, document, path):
-    rewrite(path, lambda project: project["result"].update(path=[[0, 0], [29, 39]]))
-    before = path.read_bytes()
-    commands.open_project(path)
-    settle(document)
-    assert document.pinned.path.tolist() == [[0, 0], [29, 39]]
-    assert "differs from the saved" in commands.remarks[0] and path.read_bytes() == before
-
-
 def test_relinking_one_missing_clip_finds_its_neighbours(commands, document, path, tmp_path):
     rewrite(path, lambda project: project["result"]["path"].pop())
     away = (tmp_path / "takes").rename(tmp_path / "away")
@@ -180,7 +171,7 @@ def test_relinking_one_missing_clip_finds_its_neighbours(commands, document, pat
     assert "a.bvh: is missing" in asked[0]
     assert [take.path.parent for take in document.state.takes] == [away, away]
     assert document.current.map(10) == 20 and commands.unsaved
-    assert document.pinned  # the saved path is still compared
+    assert document.current.path[-1].tolist() == stored(path)["result"]["path"][-1] != [29, 39]
 
 
 def test_a_project_saved_with_a_clip_missing_loses_nothing(commands, document, path, tmp_path):

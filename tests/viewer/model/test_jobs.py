@@ -5,7 +5,7 @@ import pytest
 
 import alignment as al
 from tests.driving import wait_until
-from viewer.model.jobs import Jobs
+from viewer.model.jobs import JobKind, Jobs
 
 
 @pytest.fixture
@@ -85,3 +85,13 @@ def test_closing_waits_no_longer_than_told_and_starts_nothing_more(jobs):
     go.set()
     jobs.start("late", "", until_cancelled, pytest.fail)
     assert not jobs.busy("late")
+
+
+def test_other_work_cancels_reading_by_its_kind_and_not_its_name(document):
+    ended = []
+    for channel, kind in (("file", JobKind.READ), ("ready", JobKind.EXPORT)):
+        document.jobs.start(channel, "", lambda _, name=channel: name, ended.append, kind=kind)
+    document.reset(document.state)
+    assert document.jobs.busy(JobKind.EXPORT) and not document.jobs.busy(JobKind.READ)
+    wait_until(lambda: document.jobs.idle)
+    assert ended == ["ready"]

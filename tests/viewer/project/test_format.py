@@ -13,6 +13,7 @@ import alignment as al
 from alignment.methods import METHODS
 from tests.projects import described, rewrite, saved_project, state_of, stored, waves
 from viewer.model import edits
+from viewer.model.saved_result import same_path
 from viewer.model.state import Keyframe
 from viewer.model.view_state import View
 from viewer.project.file.read import read_project
@@ -22,10 +23,12 @@ from viewer.project.load import open_project
 
 # Users have files like these. They must open in every release, so never write them anew.
 VERSION_1 = Path(__file__).parent / "fixtures" / "version1"
+VERSION_2 = VERSION_1.with_name("version2")
 
 
-def test_version_1_opens_with_every_field():
-    opened = open_project(VERSION_1 / "keys.instep")
+@pytest.mark.parametrize("folder", [VERSION_1, VERSION_2], ids=["version 1", "version 2"])
+def test_each_version_opens_with_every_field(folder):
+    opened = open_project(folder / "keys.instep")
     project, state = opened.project, opened.project.state
     early, late, left = state.takes
     assert (opened.troubles, opened.notes) == ([], [])
@@ -43,15 +46,18 @@ def test_version_1_opens_with_every_field():
     assert (state.method, state.options) == ("linear", {"despike": 2})
     assert project.view == View(overlaid=True, speed=0.5, pair=(0, 2), loop=False)
     assert project.frame == 4
-    assert project.result.agrees_with(state.solve())
+    assert state.saved_result is project.result
+    assert same_path(project.result.path, state.without_saved_result().solve().path)
 
 
-def test_version_1_with_a_costs_file_gives_its_path_in_any_folder(tmp_path):
-    moved = shutil.copytree(VERSION_1, tmp_path / "moved")
+@pytest.mark.parametrize("folder", [VERSION_1, VERSION_2], ids=["version 1", "version 2"])
+def test_a_project_with_a_costs_file_gives_its_path_in_any_folder(folder, tmp_path):
+    moved = shutil.copytree(folder, tmp_path / "moved")
     project = open_project(moved / "costs.instep").project
     assert project.state.options == {"band": 6, "costs": str(moved / "costs.csv")}
-    alignment = project.state.solve()
-    assert project.result.agrees_with(alignment)
+    assert project.state.saved_result is project.result
+    alignment = project.state.without_saved_result().solve()
+    assert same_path(project.result.path, alignment.path)
     assert project.result.cost == alignment.cost
 
 
@@ -102,7 +108,7 @@ def test_the_least_that_a_script_must_write(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda p: p.update(version=2, clips="new"), "version 2 project from a newer Instep"),
+        (lambda p: p.update(version=3, clips="new"), "version 3 project from a newer Instep"),
         (lambda p: p.update(version="1"), "version must be a whole number"),
         (lambda p: p.pop("format"), "is not an Instep project"),
         (lambda p: p.pop("clips"), "clips must be a list, but is absent"),
@@ -146,8 +152,9 @@ def test_a_project_cut_off_anywhere_is_refused(tmp_path):
             read_project(tmp_path / "p.instep")
 
 
-def test_any_value_anywhere_gives_a_project_that_can_be_saved_or_a_refusal(tmp_path):
-    path = shutil.copytree(VERSION_1, tmp_path / "copy") / "keys.instep"
+@pytest.mark.parametrize("folder", [VERSION_1, VERSION_2], ids=["version 1", "version 2"])
+def test_any_value_anywhere_gives_a_project_that_can_be_saved_or_a_refusal(folder, tmp_path):
+    path = shutil.copytree(folder, tmp_path / "copy") / "keys.instep"
     original, chance, refused = stored(path), random.Random(0), 0
     del original["result"]["path"][2:]
     values = [None, True, -1, 0, 3, 1.5, 10**400, float("inf"), "", "x" * 999, "\0", "\ud800"]

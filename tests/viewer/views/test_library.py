@@ -1,5 +1,6 @@
 import shutil
 
+import numpy as np
 import pyqtgraph as pg
 import pytest
 from PySide6.QtCore import QPointF
@@ -65,6 +66,9 @@ def test_a_group_opens_in_step_with_its_mean_and_spread(panel, document):
         each.yData for each in (panel.curves.low, panel.curves.mean, panel.curves.high)
     )
     assert len(middle) == mean.n_frames and (low < middle).all() and (middle < high).all()
+    curves = panel.opened.curves
+    heights = [take.positions[:, take.point_names.index("Head"), 1] for take in takes]
+    assert np.ptp(curves.mean[:, curves.names.index("Head Y")] - np.mean(heights, axis=0)) < 1e-6
     document.preview.choices[0][1]()
     settle(document)
     assert len(document.clips) == 3 and document.current

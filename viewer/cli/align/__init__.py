@@ -4,12 +4,14 @@ import argparse
 import json
 import math
 import os
+from dataclasses import replace
 
 from alignment.core.alignment import Alignment
 from alignment.errors import InstepError
 from viewer.cli import common
 from viewer.cli.align import folder, inputs
 from viewer.cli.align.outputs import add_output_flags, check_outputs
+from viewer.model.saved_result import describe_difference, same_path
 from viewer.model.state import State
 from viewer.project.file.schema import Project
 
@@ -66,9 +68,12 @@ def _solve(project: Project) -> Alignment:
         alignment = project.state.solve(progress)
     takes = project.state.takes
     common.tell(f"{take.path.name}: {note}" for take in takes for note in take.clip.source.notes)
-    common.tell(alignment.notes)
-    if project.result and not project.result.agrees_with(alignment):
-        common.tell(["The path differs from the one saved in the project. The window shows both."])
+    state, saved = project.state, project.result
+    provenance = [state.saved_result.provenance] if state.saved_result else []
+    common.tell(dict.fromkeys([*provenance, *alignment.notes]))
+    if saved and state.is_answered_by(saved) and not same_path(saved.path, alignment.path):
+        apart = describe_difference(replace(state, saved=saved).solve(), alignment)
+        common.tell([f"The path differs from the one saved in the project {apart}."])
     return alignment
 
 
@@ -86,6 +91,7 @@ def _as_json(alignment: Alignment) -> str:
 def _summary(state: State, alignment: Alignment) -> list[str]:
     keys = f", keys: {len(alignment.keys)}" if alignment.keys else ""
     lines = [f"Aligned by {alignment.method}{keys}, cost {alignment.cost:.6g}"]
+    lines += [alignment.variant] if alignment.variant else []
     width = max(map(len, alignment.names))
     for clip, first, last in zip(state.clips, alignment.path[0], alignment.path[-1], strict=True):
         lines.append(f"  {clip.name:{width}}  frames {first:.0f} to {last:.0f} of {clip.n_frames}")

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
 
@@ -38,12 +39,17 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
         metavar="CLIP",
         help="swap left and right in this clip: its name, or its number from 0; may be repeated",
     )
+    parser.add_argument(
+        "--resolve",
+        action="store_true",
+        help="solve a project anew, instead of using its saved result",
+    )
     common.add_method_flags(parser, default=None)
     common.add_hint_flags(parser)
 
 
 def project_of(arguments: argparse.Namespace) -> Project:
-    """With its saved result only if the flags leave the problem as it was."""
+    """The project that the files and flags describe. Flags that change its problem solve anew."""
     keys = [_parse_key(text) for text in arguments.key]
     files = [Path(file) for file in arguments.files]
     if any(map(is_project, files)):
@@ -53,8 +59,9 @@ def project_of(arguments: argparse.Namespace) -> Project:
         state = _with_takes(_with_method(State(), arguments), files, arguments)
         project = Project(state)
     state = _with_keys(_with_mirrors(state, arguments.mirror), keys)
-    result = project.result if state.same_problem(project.state) else None
-    return Project(state, project.view, project.frame, result)
+    if arguments.resolve:
+        state = state.without_saved_result()
+    return replace(project, state=state)
 
 
 def _open_project(files: list[Path], arguments: argparse.Namespace) -> Project:

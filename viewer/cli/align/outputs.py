@@ -17,7 +17,7 @@ from alignment.io.save import WARP_KINDS, WRITABLE
 from viewer.model.state import State
 from viewer.model.takes import Take
 from viewer.project import exporting
-from viewer.project.file.schema import ENDING, Project, SavedResult, file_name
+from viewer.project.file.schema import ENDING, Project, file_name
 from viewer.project.file.write import write_project
 
 _SHARES = Spec("numbers", None, "each clip's share of the blend, such as 3,1; default: equal")
@@ -93,7 +93,7 @@ def _retimed_outputs(path: Path, state: State) -> Iterator[Output]:
 def _write_project(
     project: Project, state: State, alignment: Alignment, path: Path, progress: Progress
 ) -> None:
-    write_project(replace(project, result=SavedResult.of(alignment)), path)
+    write_project(replace(project, result=state.record(alignment)), path)
 
 
 def _weights(shares: str | None, clips: int) -> list[float]:

@@ -29,6 +29,15 @@ def _is_path(value: Any) -> bool:
         return False
 
 
+def _is_writable(value: Any) -> bool:
+    try:
+        json.dumps(value, allow_nan=False)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+_WRITABLE = Kind("free of NaN and infinity", _is_writable)
 TEXT = Kind("text", lambda value: type(value) is str)
 PATH = Kind("a path", _is_path)
 FLAG = Kind("true or false", lambda value: type(value) is bool)
@@ -77,6 +86,11 @@ class Fields:
         parts = [Fields(each, f"{self._prefix}{name}[{index}]") for index, each in listed]
         self._parts += parts
         return parts
+
+    def take_rest(self) -> dict[str, Any]:
+        """The fields that nobody has asked for, which then no longer count as unread."""
+        rest = {name: value for name, value in self._values.items() if name not in self._asked}
+        return {name: self.get(name, _WRITABLE, None) for name in rest}
 
     def unread(self) -> list[str]:
         """The places of the fields that nobody asked for, here and in the parts."""

@@ -1,6 +1,5 @@
 """Reading a project file. The recordings that it names are read by `viewer.project.load`."""
 
-import json
 import re
 from dataclasses import fields, replace
 from pathlib import Path
@@ -9,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from alignment.core.clip import Clip
+from alignment.core.notes import Note, NoteKind
 from alignment.errors import InstepError
 from alignment.io.hints import checked_request, listed
 from alignment.io.text import read_text
 from alignment.methods import method_named
 from viewer.model import edits, key_edits
+from viewer.model.saved_result import SavedResult
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import Take
 from viewer.model.view_state import View
@@ -36,14 +37,18 @@ from viewer.project.file.schema import (
     HINTS,
     VERSION,
     Project,
-    SavedResult,
     folder_of,
     found_path,
+    parse_json,
+    problem_checksum,
 )
 
 _CHECKSUM = Kind(
     "64 hexadecimal digits",
     lambda value: TEXT.fits(value) and bool(re.fullmatch("[0-9a-fA-F]{64}", value)),
+)
+_CHECKSUMS = Kind(
+    "a list of checksums", lambda values: LIST.fits(values) and all(map(_CHECKSUM.fits, values))
 )
 _ROLES = Kind(
     "an object of point names or nulls",
@@ -51,30 +56,35 @@ _ROLES = Kind(
 )
 _HINT = Kind("a hint", lambda value: True)
 _SPEED = Kind("a speed", lambda value: NUMBER.fits(value) and 0.01 <= value <= 100)
+_WRITER_OF_VERSION_1 = "0.1.0"
 
 
 def read_project(path: Path) -> tuple[Project, list[str]]:
     """The project, with a placeholder for each recording, and what the user should be told."""
-    top, folder = _top_level(path), folder_of(path)
+    values, folder = _upgrade(_read_json(path)), folder_of(path)
+    top = Fields({name: values[name] for name in values if name not in ("format", "version")})
     try:
         clips = enumerate(top.parts("clips"))
         state = State(tuple(_placeholder(clip, index, folder) for index, clip in clips))
         keys = [_key(key, len(state.takes)) for key in top.parts("keys", [])]
         state = _with_method(key_edits.with_keys(state, keys), top.part("method"), folder)
         view, frame = _view(top.get("view", OBJECT, {}), len(state.takes))
-        result = _result(top.part("result"), len(state.takes))
+        result = _result(top.part("result"), state, problem_checksum(values))
+        top.get("saved_by", TEXT, "")  # for people and other programs
         origin = top.get("origin", PATH, None)
     except InstepError as error:
         raise _damage_error(path, str(error)) from None
-    project = Project(state, view, frame, result, origin and found_path(origin, folder))
+    project = Project(
+        replace(state, saved=result), view, frame, result, origin and found_path(origin, folder)
+    )
     unread = top.unread()
     return project, [f"{path.name}: ignored the unknown {listed(unread)}."] if unread else []
 
 
-def _top_level(path: Path) -> Fields:
+def _read_json(path: Path) -> dict[str, Any]:
     text = read_text(path)
     try:
-        values = json.loads(text, parse_float=_number)
+        values = parse_json(text)
     except (ValueError, RecursionError) as error:
         if text.lstrip().startswith("{"):
             raise _damage_error(path, f"it is not valid JSON ({error}).") from None
@@ -87,15 +97,16 @@ def _top_level(path: Path) -> Fields:
     if version > VERSION:
         raise InstepError(
             f"{path}: is a version {version} project from a newer Instep, and this one reads "
-            f"version {VERSION}. Update Instep to open it. The file is untouched."
+            f"up to version {VERSION}. Update Instep to open it. The file is untouched."
         )
-    return Fields({name: values[name] for name in values if name not in ("format", "version")})
+    return values
 
 
-def _number(digits: str) -> float:
-    """JSON has one kind of number, and some programs write 120 as 120.0."""
-    number = float(digits)
-    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+def _upgrade(values: dict[str, Any]) -> dict[str, Any]:
+    """An earlier version's JSON as that of today's. What version 1 lacks has a default."""
+    if values["version"] == 1 and OBJECT.fits(values.get("result")):
+        return {**values, "result": {**values["result"], "solved_by": _WRITER_OF_VERSION_1}}
+    return values
 
 
 def _damage_error(path: Path, cause: str) -> InstepError:
@@ -183,12 +194,43 @@ def _view(stored: dict[str, Any], clips: int) -> tuple[View, float]:
     return View(**usable), float(stored["frame"]) if NUMBER.fits(stored.get("frame")) else 0.0
 
 
-def _result(stored: Fields, clips: int) -> SavedResult | None:
+def _result(stored: Fields, state: State, checksum: str) -> SavedResult | None:
+    """The saved result, with the state's problem unless the file shows that it is of another."""
+    clips = len(state.takes)
+
     def is_path(steps: Any) -> bool:
         return LIST.fits(steps) and all(
             LIST.fits(step) and len(step) == clips and all(map(NUMBER.fits, step)) for step in steps
         )
 
-    cost = stored.get("cost", NUMBER, np.nan)
+    def checksums(name: str) -> tuple[str, ...] | None:
+        given = stored.get(name, _CHECKSUMS, None)
+        return None if given is None else tuple(each.lower() for each in given)
+
     steps = stored.get("path", Kind(f"a list of steps of {clips} frames", is_path), None)
-    return SavedResult(float(cost), np.array(steps, dtype=float)) if steps else None
+    saved_for = stored.get("problem_sha256", _CHECKSUM, "").lower()
+    result = SavedResult(
+        path=np.array(steps or [], dtype=float),
+        cost=float(stored.get("cost", NUMBER, np.nan)),
+        version=stored.get("solved_by", TEXT, ""),
+        notes=tuple(map(_note, stored.parts("notes", []))),
+        variant=stored.get("variant", TEXT, ""),
+        converged=stored.get("converged", FLAG, True),
+        companion_checksums=checksums("companions_sha256"),
+        option_checksums=checksums("option_files_sha256"),
+        extras=stored.take_rest(),
+    )
+    if not steps or clips < 2:
+        return None
+    unedited = saved_for in ("", checksum) and all(take.checksum for take in state.takes)
+    # Without a checksum, only the path itself can show that keys were edited.
+    keys = () if saved_for else state.active_keys()
+    if unedited and result.could_answer(state.clips, keys):
+        return replace(result, problem=state.problem)
+    return result
+
+
+def _note(stored: Fields) -> Note:
+    """A kind from a later release counts as information."""
+    kind = stored.get("kind", TEXT, "")
+    return Note(stored.get("text", TEXT), kind if kind in list(NoteKind) else NoteKind.INFORMATION)

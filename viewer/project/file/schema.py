@@ -1,14 +1,15 @@
 """What a project file holds. docs/projects.md describes the format."""
 
+import hashlib
+import json
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from alignment._util.arrays import Floats
-from alignment.core.alignment import Alignment
+from viewer.model.saved_result import SavedResult
 from viewer.model.state import State
 from viewer.model.takes import Take
 from viewer.model.view_state import View
@@ -16,26 +17,11 @@ from viewer.resources import ASSETS
 
 ENDING = ".instep"
 FORMAT = "instep project"
-VERSION = 1
+VERSION = 2
 HINTS = ("fps", "up", "unit", "take", "skeleton", "columns")
 
-_UNNOTICED_FRAMES = 0.01
-"""Processors round differently, so that a path solved elsewhere is not equal to the last bit."""
-
-
-@dataclass(frozen=True, eq=False)
-class SavedResult:
-    cost: float
-    path: Floats
-
-    @classmethod
-    def of(cls, alignment: Alignment) -> "SavedResult":
-        return cls(alignment.cost, alignment.path)
-
-    def agrees_with(self, alignment: Alignment) -> bool:
-        return self.path.shape == alignment.path.shape and np.allclose(
-            self.path, alignment.path, rtol=0, atol=_UNNOTICED_FRAMES
-        )
+_DECIDING_CLIP_FIELDS = ("sha256", "hints", "trim", "mirrored", "roles")
+_DECIDING_KEY_FIELDS = ("frames", "tolerance", "straight")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,18 +31,35 @@ class Project:
     frame: float = 0.0
     """Of the reference, at the playhead."""
     result: SavedResult | None = None
+    """What the file holds. It is written only if it answers the state's problem."""
     origin: Path | None = None
     """In a recovery copy: the project whose unsaved work it is."""
 
 
-def same_work(one: State, other: State) -> bool:
-    """Whether both should give one path, wherever their recordings lie."""
+def parse_json(text: str) -> Any:
+    """JSON has one kind of number, and some programs write 120 as 120.0."""
 
-    def problem(state: State) -> object:
-        takes = [(t.checksum, t.mirrored, t.clip.trim, t.clip.roles) for t in state.takes]
-        return takes, state.method, state.options, state.active_keys()
+    def parse_number(digits: str) -> float:
+        number = float(digits)
+        return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
-    return problem(one) == problem(other)
+    return json.loads(text, parse_float=parse_number)
+
+
+def problem_checksum(stored: Mapping[str, Any]) -> str:
+    """The checksum of those fields of a project's JSON that decide the path.
+
+    It shows whether another program has edited them since the result was saved. It is taken of
+    the JSON and not of the state, so that later releases, with more options, get the same.
+    """
+    keys = (key for key in stored.get("keys") or () if key.get("enabled") is not False)
+    deciding = [
+        [[clip.get(name) or None for name in _DECIDING_CLIP_FIELDS] for clip in stored["clips"]],
+        [[key.get(name) or None for name in _DECIDING_KEY_FIELDS] for key in keys],
+        stored.get("method"),
+    ]
+    text = json.dumps(parse_json(json.dumps(deciding)), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def is_project(path: str | Path) -> bool:

@@ -8,24 +8,41 @@ from typing import Any
 
 import numpy as np
 
+import alignment as al
 from alignment._util.atomic_write import write_text
+from alignment.core.notes import kind_of
 from alignment.methods import method_named
+from viewer.model.saved_result import SavedResult
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import Take
-from viewer.project.file.schema import FORMAT, VERSION, Project, SavedResult, folder_of, stored_path
+from viewer.project.file.schema import (
+    FORMAT,
+    VERSION,
+    Project,
+    folder_of,
+    problem_checksum,
+    stored_path,
+)
 
 
 def write_project(project: Project, path: Path) -> None:
-    """Atomically: whatever fails, the old file stays whole."""
+    """Write the project atomically: whatever fails, the old file stays whole."""
     state, folder = project.state, folder_of(path)
+    problem: dict[str, Any] = {
+        "clips": [_clip(take, folder) for take in state.takes],
+        "keys": [_key(key) for key in state.keys],
+        "method": _method(state, folder),
+    }
+    result = project.result if project.result and state.is_answered_by(project.result) else None
     parts = {
         "format": _line(FORMAT),
         "version": _line(VERSION),
-        "clips": _format_list(_clip(take, folder) for take in state.takes),
-        "keys": _format_list(_key(key) for key in state.keys),
-        "method": _line(_method(state, folder)),
+        "saved_by": _line(al.__version__),
+        "clips": _format_list(problem["clips"]),
+        "keys": _format_list(problem["keys"]),
+        "method": _line(problem["method"]),
         "view": _line({**asdict(project.view), "frame": round(project.frame, 3)}),
-        "result": _result(project.result),
+        "result": _result(result, problem_checksum(json.loads(_line(problem)))),
     }
     if project.origin:
         parts["origin"] = _line(stored_path(project.origin, folder))
@@ -74,16 +91,24 @@ def _file_options(state: State) -> list[str]:
     return [name for name, value in given if specs[name].kind == "matrix" and type(value) is str]
 
 
-def _result(result: SavedResult | None) -> str:
+def _result(result: SavedResult | None, checksum: str) -> str:
     if result is None:
         return "null"
-    cost = result.cost if np.isfinite(result.cost) else None
-    steps = ([_brief(frame) for frame in step.tolist()] for step in result.path)
-    return f'{{"cost": {_line(cost)}, "path": {_format_list(steps)}}}'
-
-
-def _brief(frame: float) -> float:
-    return int(frame) if frame.is_integer() else round(frame, 6)
+    about = {
+        "solved_by": result.version or None,
+        "cost": result.cost if np.isfinite(result.cost) else None,
+        "variant": result.variant,
+        "converged": result.converged,
+        "notes": [{"kind": kind_of(note), "text": note} for note in result.notes],
+        "problem_sha256": checksum,
+        "companions_sha256": result.companion_checksums,
+        "option_files_sha256": result.option_checksums,
+        **result.extras,
+    }
+    # Every digit is kept, so that an export from the saved result is the same to the last bit.
+    steps = ([int(at) if at.is_integer() else at for at in step] for step in result.path.tolist())
+    fields = "".join(f"{_line(name)}: {_line(value)}, " for name, value in about.items())
+    return f'{{{fields}"path": {_format_list(steps)}}}'
 
 
 def _format_list(items: Iterable[object]) -> str:

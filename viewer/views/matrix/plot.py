@@ -208,7 +208,7 @@ class MatrixPlot(LivePlot):
             overlays.shade_unshared(painter, transform, path)
         if pair_costs and self._matrix_model.current and not self._drag.previewing:
             overlays.shade_ruled_out(painter, transform, pair_costs)
-            if self._matrix_model.ambiguity and pair_costs.solved_on and document.view.corridor:
+            if self._matrix_model.ambiguity and document.view.corridor:
                 overlays.paint_corridor(painter, transform, self._matrix_model.ambiguity)
             overlays.paint_joint_warps(painter, transform, pair_costs)
         if pinned := document.pinned:
