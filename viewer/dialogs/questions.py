@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 _Role = QMessageBox.ButtonRole
@@ -23,7 +23,8 @@ def offer(
     """As `ask`, but it returns at once and runs the chosen action later."""
     answers = list(actions)
     box = _box(parent, question, detail, answers)
-    box.finished.connect(lambda: actions[_answer(box, answers)]())
+    # From a later event: an action's own dialog could delete the box while it handles the click.
+    box.finished.connect(lambda: QTimer.singleShot(0, parent, actions[_answer(box, answers)]))
     box.open()
 
 
