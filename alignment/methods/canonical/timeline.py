@@ -1,4 +1,8 @@
-"""A common time for any number of clips, on which each key has a step of its own."""
+"""A common timeline for any number of clips, on which each key has a step of its own.
+
+A path on it is (steps, clips): the frame that each clip shows at each step. Keys and pinned ends
+become bounds on that frame, which both the dynamic programmes and GTW's constraints keep.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,31 +15,47 @@ from alignment.core.cost_model import CostModel, Region, Step
 from alignment.core.keys import Key
 from alignment.dtw.solve import best_path
 
+GTW_OVERSAMPLING = 1.1
+"""Steps for each frame of the longest clip: the paper's l = 1.1 max n."""
+MEAN_OVERSAMPLING = 1.5
+"""The same for a mean sequence. A clip may only stay or advance by one frame, so it needs spare
+steps to slow down in; more of them also let it stall on noise."""
+_STAY_OR_ADVANCE = Step(1, 1), Step(1, 0)
+
 
 class CommonTimeline(NamedTuple):
-    straight: Floats
+    uniform: Floats
     """(steps, clips): straight lines through the keys, at most a frame a step."""
     low: Floats
     """(steps, clips): the earliest frame that the ends and keys allow at each step."""
     high: Floats
-    corners: Ints
+    knots: Ints
     """The steps of the ends and keys, increasing."""
     last: Floats
     """Each clip's last frame."""
 
-    def within(self, path: Floats) -> Floats:
-        """A nearly right path, freed of rounding: it never decreases and meets every key."""
+    def clamp(self, path: Floats) -> Floats:
+        """Free a nearly right path of rounding: it never decreases and meets every key."""
         return np.clip(np.maximum.accumulate(path), self.low, self.high)
+
+    def deviation(self, frames: Floats | Ints) -> Floats:
+        """How far (steps, clips) frames are from the uniform warp, in shares of each clip."""
+        return (frames - self.uniform) / np.maximum(self.last, 1)
+
+    def to_path(self, frames: Floats | Ints) -> Floats:
+        """Pass through keys between frames too, and drop the steps at which no clip moves."""
+        path = self.clamp(frames.astype(float))
+        return path[np.diff(path, axis=0, prepend=-1).any(axis=1)]
 
 
 def build_timeline(
     lengths: Sequence[int],
     keys: Sequence[Key],
-    room: float = 1.1,
+    oversampling: float = GTW_OVERSAMPLING,
     ends: Floats | None = None,
     free: Sequence[int] = (),
 ) -> CommonTimeline:
-    """Between two keys there are `room` times as many steps as any clip has frames there.
+    """Lay out `oversampling` times as many steps between two keys as any clip has frames there.
 
     The straight lines run between the (2, clips) `ends`, which the `free` clips may leave.
     """
@@ -45,21 +65,23 @@ def build_timeline(
     frames[0], frames[-1] = np.nanmin(frames, axis=0), np.nanmax(frames, axis=0)
     tolerances = np.outer([0, *(key.tolerance for key in keys), 0], np.ones(len(last)))
     tolerances[np.ix_([0, -1], free)] = np.inf
-    times = _times(frames - frames[0], frames[-1] - frames[0])
-    moments, moment_of = np.unique(times, return_inverse=True)
-    corners = np.column_stack([_filled(moments, times, column) for column in frames.T])
-    gaps = np.ceil(room * np.diff(np.floor(corners + 0.5), axis=0).max(axis=1)).astype(int)
-    steps = np.append(0, np.cumsum(np.maximum(gaps, 1)))
-    every = np.arange(steps[-1] + 1)
-    straight = np.column_stack([np.interp(every, steps, column) for column in corners.T])
-    low, high = np.zeros_like(straight), np.zeros_like(straight) + last
-    np.fmax.at(low, steps[moment_of], frames - tolerances)
-    np.fmin.at(high, steps[moment_of], frames + tolerances)
-    low, high = np.maximum.accumulate(low), np.minimum.accumulate(high[::-1])[::-1]
-    return CommonTimeline(straight, low, high, steps, last)
+    times = _key_times(frames - frames[0], frames[-1] - frames[0])
+    knot_times, knot_of_key = np.unique(times, return_inverse=True)
+    at_knots = np.column_stack([_frames_at(knot_times, times, column) for column in frames.T])
+    advances = np.diff(np.floor(at_knots + 0.5), axis=0).max(axis=1)
+    knots = np.append(0, np.cumsum(np.maximum(np.ceil(oversampling * advances).astype(int), 1)))
+    steps = np.arange(knots[-1] + 1)
+    uniform = np.column_stack([np.interp(steps, knots, column) for column in at_knots.T])
+    low = np.zeros_like(uniform)
+    high = low + last
+    np.fmax.at(low, knots[knot_of_key], frames - tolerances)
+    np.fmin.at(high, knots[knot_of_key], frames + tolerances)
+    low = np.maximum.accumulate(low)
+    high = np.minimum.accumulate(high[::-1])[::-1]
+    return CommonTimeline(uniform, low, high, knots, last)
 
 
-def _times(frames: Floats, last: Floats) -> Floats:
+def _key_times(frames: Floats, last: Floats) -> Floats:
     """When each key happens: at its mean share of the clips, but after every key before it."""
     times = np.nanmean(frames / np.maximum(last, 1), axis=1)
     for index in range(1, len(frames)):
@@ -69,40 +91,52 @@ def _times(frames: Floats, last: Floats) -> Floats:
     return times
 
 
-def _filled(moments: Floats, times: Floats, frames: Floats) -> Floats:
+def _frames_at(knot_times: Floats, times: Floats, frames: Floats) -> Floats:
+    """One clip's frame at each knot. Keys that skip the clip are interpolated."""
     known = ~np.isnan(frames)
     order = np.argsort(times[known], kind="stable")
-    return np.interp(moments, times[known][order], frames[known][order])
+    return np.interp(knot_times, times[known][order], frames[known][order])
 
 
-ROOM = 1.5
-"""Steps of the mean for each frame of the longest clip, which needs some to spare to slow down."""
-_STAY_OR_ADVANCE = Step(1, 1), Step(1, 0)
-
-
-def nearest(path: Floats) -> Ints:
+def round_frames(path: Floats) -> Ints:
     """Halves go up, so that steps of at most a frame stay so."""
     return np.floor(path + 0.5).astype(np.int64)
 
 
-def to_template(
-    template: Floats, signals: Sequence[Floats], frame: CommonTimeline, progress: Progress
+def align_to_template(
+    template: Floats,
+    signals: Sequence[Floats],
+    timeline: CommonTimeline,
+    progress: Progress,
+    prior: float = 0,
 ) -> Ints:
-    """(steps, clips): for each step of the (steps, d) template, the best frame of each clip."""
+    """(steps, clips): for each step of the (steps, d) template, the best frame of each clip.
+
+    A step also costs `prior` times the square of its `CommonTimeline.deviation`.
+    """
     columns = []
-    for signal, low, high in zip(signals, frame.low.T, frame.high.T, strict=True):
+    for clip, signal in enumerate(signals):
+        low, high = timeline.low[:, clip], timeline.high[:, clip]
+        x, y = template, signal
+        if prior:
+            scale = np.sqrt(prior) / max(timeline.last[clip], 1)
+            x = np.column_stack([x, scale * timeline.uniform[:, clip]])
+            y = np.column_stack([y, scale * np.arange(len(y))])
         cost_model = CostModel(
-            x=template,
-            y=signal,
+            x=x,
+            y=y,
             metric="sqeuclidean",
             steps=_STAY_OR_ADVANCE,
-            region=Region(nearest(low), nearest(high) + 1),
+            region=Region(round_frames(low), round_frames(high) + 1),
         )
         columns.append(best_path(cost_model, (), progress)[0][:, 1])
-    return nearest(np.column_stack(columns))
+    return round_frames(np.column_stack(columns))
 
 
-def as_path(frames: Floats | Ints, frame: CommonTimeline) -> Floats:
-    """Through keys that lie between frames too, and without the steps at which no clip moves."""
-    path = frame.within(frames.astype(float))
-    return path[np.diff(path, axis=0, prepend=-1).any(axis=1)]
+def resample_like(path: Floats, solved: Floats | Ints) -> Floats:
+    """Put `path` on the steps of `solved`: at each, the clips together have advanced as far.
+
+    The objectives here are means over steps, so two paths compare only on the same steps.
+    """
+    advance = path.sum(axis=1)
+    return np.column_stack([np.interp(solved.sum(axis=1), advance, column) for column in path.T])

@@ -1,6 +1,6 @@
 """The six families of increasing functions that a warp is a sum of."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,16 +11,26 @@ from alignment.methods.canonical.gtw import qp
 from alignment.methods.canonical.timeline import CommonTimeline
 
 
-def family_bases(families: Sequence[str], count: int, times: Floats) -> Floats:
-    """(times, k): `count` functions of each family, each rising from 0 at time 0 to 1 at time 1."""
-    at = np.concatenate([[0.0, 1.0], times])[:, None]
-    curves = np.hstack([_FAMILIES[name](at, count) for name in dict.fromkeys(families)])
-    return (curves[2:] - curves[0]) / (curves[1] - curves[0])
+@dataclass(frozen=True)
+class BasisSet:
+    """`count` functions of each family."""
+
+    families: tuple[str, ...]
+    count: int
+    published: bool = False
+    """Whether polynomials and tanh have the shapes that the paper's authors use."""
+
+    def sample(self, times: Floats) -> Floats:
+        """(times, k): each function rises from 0 at time 0 to 1 at time 1."""
+        shapes = _FAMILIES | _AUTHORS_FAMILIES if self.published else _FAMILIES
+        at = np.concatenate([[0.0, 1.0], times])[:, None]
+        curves = np.hstack([shapes[name](at, self.count) for name in dict.fromkeys(self.families)])
+        return (curves[2:] - curves[0]) / (curves[1] - curves[0])
 
 
-def ramps(corners: Floats, times: Floats) -> Floats:
-    """(times, corners - 1): a straight rise from 0 to 1 between each two corners."""
-    return np.clip((times[:, None] - corners[:-1]) / np.diff(corners), 0, 1)
+def _ramps(knots: Floats, times: Floats) -> Floats:
+    """(times, knots - 1): a straight rise from 0 to 1 between each two knots."""
+    return np.clip((times[:, None] - knots[:-1]) / np.diff(knots), 0, 1)
 
 
 def _middles(count: int) -> Floats:
@@ -53,6 +63,21 @@ def _step(at: Floats, count: int) -> Floats:
     return (at >= _middles(count)).astype(float)
 
 
+def _authors_polynomial(at: Floats, count: int) -> Floats:
+    """Exponents from 10^-w to 10^w: w is 0.4 in their set of three, and 0.5 in that of five."""
+    return at ** (10 ** ((0.4 if count <= 3 else 0.5) * _around_zero(count)))
+
+
+def _authors_tanh(at: Floats, count: int) -> Floats:
+    """The steepness is 0.6 in their set of three, and 1 in that of five."""
+    return np.tanh((0.6 if count <= 3 else 1.0) * (6 * at - 3 - _around_zero(count)))
+
+
+def _around_zero(count: int) -> Floats:
+    return np.linspace(-1, 1, count) if count > 1 else np.zeros(1)
+
+
+_AUTHORS_FAMILIES = {"polynomial": _authors_polynomial, "tanh": _authors_tanh}
 _FAMILIES: dict[str, Callable[[Floats, int], Floats]] = {
     "spline": _spline,
     "polynomial": _polynomial,
@@ -63,7 +88,7 @@ _FAMILIES: dict[str, Callable[[Floats, int], Floats]] = {
 }
 
 
-_GIVE = 1e-10
+_SLACK = 1e-10
 """Limits that leave no room at all would look contradictory to the solver."""
 
 
@@ -75,7 +100,7 @@ class WarpModel:
     """(steps, k)."""
     last: Floats
     """Each clip's last frame."""
-    straight: Floats
+    uniform: Floats
     """The weights of straight lines through the keys."""
     directions: Floats
     """(clips * k, r): the changes of the weights that keep the exact keys and pinned ends."""
@@ -87,38 +112,41 @@ class WarpModel:
         """(steps, clips) frames."""
         return self.bases @ weights * self.last
 
-    def step(self, weights: Floats, hessian: Floats, gradient: Floats) -> Floats:
+    def solve_step(self, weights: Floats, hessian: Floats, gradient: Floats) -> Floats:
         """The allowed change of `weights` that minimises a quadratic, given clip by clip."""
         free = self.directions
-        slack = np.maximum(self.bounds - self.limits @ weights.T.ravel(), 0) + _GIVE
+        slack = np.maximum(self.bounds - self.limits @ weights.T.ravel(), 0) + _SLACK
         change = qp.minimise(free.T @ hessian @ free, gradient @ free, self.limits @ free, slack)
         return (free @ change).reshape(weights.T.shape).T
 
-    def fitted(self, path: Floats) -> Floats:
+    def fit_weights(self, path: Floats) -> Floats:
         """The allowed weights that come nearest to a (steps, clips) path."""
-        away = self.bases @ self.straight - path / np.maximum(self.last, 1)
+        residuals = self.bases @ self.uniform - path / np.maximum(self.last, 1)
         hessian = np.kron(np.eye(len(self.last)), self.bases.T @ self.bases)
-        return self.straight + self.step(self.straight, hessian, (away.T @ self.bases).ravel())
+        return self.uniform + self.solve_step(
+            self.uniform, hessian, (residuals.T @ self.bases).ravel()
+        )
 
 
-def warp_model(frame: CommonTimeline, families: Sequence[str], count: int) -> WarpModel:
+def build_warp_model(timeline: CommonTimeline, basis_set: BasisSet) -> WarpModel:
     """Beside the families there is a ramp from each key to the next, so every key can be met."""
-    times = np.linspace(0, 1, len(frame.straight))
-    columns = [family_bases(families, count, times), ramps(times[frame.corners], times)]
+    times = np.linspace(0, 1, len(timeline.uniform))
+    columns = [basis_set.sample(times), _ramps(times[timeline.knots], times)]
     bases = np.hstack([*columns, np.ones((len(times), 1))])
-    last = frame.last
+    last = timeline.last
     scale = np.maximum(last, 1)
-    corners = frame.straight[frame.corners] / scale
-    straight = np.vstack(
-        [np.zeros((columns[0].shape[1], len(last))), np.diff(corners, axis=0), corners[:1]]
+    knots = timeline.uniform[timeline.knots] / scale
+    uniform = np.vstack(
+        [np.zeros((columns[0].shape[1], len(last))), np.diff(knots, axis=0), knots[:1]]
     )
-    at = bases[frame.corners]
+    at = bases[timeline.knots]
     directions, limits, bounds = [], [], []
-    for low, high in zip(*((edge[frame.corners] / scale).T for edge in frame[1:3]), strict=True):
+    lows, highs = (edge[timeline.knots] / scale for edge in (timeline.low, timeline.high))
+    for low, high in zip(lows.T, highs.T, strict=True):
         exact = low == high
-        directions.append(null_space(at[exact]) if exact.any() else np.eye(len(straight)))
-        limits.append(np.vstack([-np.eye(len(straight)), -at[~exact], at[~exact]]))
-        bounds += [np.zeros(len(straight)), -low[~exact], high[~exact]]
+        directions.append(null_space(at[exact]) if exact.any() else np.eye(len(uniform)))
+        limits.append(np.vstack([-np.eye(len(uniform)), -at[~exact], at[~exact]]))
+        bounds += [np.zeros(len(uniform)), -low[~exact], high[~exact]]
     return WarpModel(
-        bases, last, straight, block_diag(*directions), block_diag(*limits), np.concatenate(bounds)
+        bases, last, uniform, block_diag(*directions), block_diag(*limits), np.concatenate(bounds)
     )

@@ -1,4 +1,4 @@
-"""Gauss-Newton descent on GTW's objective, at one level of detail."""
+"""Gauss-Newton descent on GTW's objective, which `method` states."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -12,13 +12,20 @@ from alignment.methods.subspace.cca import Projection, fit_cca
 from alignment.methods.subspace.iterations import Iterations
 from alignment.signal.filters import gaussian_smooth
 
-_PRICE_OF_COMMON_PACE = 0.3
+_COMMON_SPEED_PENALTY = 0.3
+"""A change of speed that all clips share alters no match, only which frames count most. Unpriced,
+the warps would linger together where the clips agree best."""
 _HALVINGS = 6
+"""Of a step that does not lower the objective. Each costs one CCA."""
 _SAMPLES_PER_BASIS = 8
+"""Steps from which the Hessian is estimated. It only steers, so fewer cost rounds, not accuracy."""
 _SAMPLES_PER_WIDTH = 1.5
+"""Steps for each deviation of the blur, which leaves nothing finer to see."""
 
 
-class Fit(NamedTuple):
+class Iterate(NamedTuple):
+    """Some weights, with the best shared space for them."""
+
     weights: Floats
     projection: Projection
     warped: list[Floats]
@@ -31,12 +38,12 @@ class Fit(NamedTuple):
         return len(self.projection.correlations)
 
 
-class Level:
-    """The objective on signals blurred over `blur` of their length.
+class GaussNewton:
+    """Instep's descent, on signals that are blurred over `blur` of their length.
 
-    It is the misfit in the best shared space for those warps, plus `penalty` times the mean
-    square by which the warps' speeds differ from straight lines through the keys. Because the
-    space is solved anew for every trial step, no later step can undo a gain.
+    The objective is the misfit in the best shared space for the warps, plus `penalty` times the
+    mean square by which their speeds differ from straight lines through the keys. The space is
+    solved anew for every trial step (variable projection), so no later step can undo a gain.
     """
 
     def __init__(
@@ -47,96 +54,140 @@ class Level:
         penalty: float,
         blur: float = 0,
     ) -> None:
-        self.model, self.ridge = model, ridge
+        self.model = model
+        self.ridge = ridge
         steps = len(model.bases)
         samples = min(steps, round(_SAMPLES_PER_WIDTH / blur)) if blur else steps
-        self.bases = model.bases[np.linspace(0, steps - 1, samples).round().astype(int)]
-        spans = np.maximum(model.straight[:-1].sum(axis=0), 1e-3)
+        self.steps = np.linspace(0, steps - 1, samples).round().astype(int)
+        self.bases = model.bases[self.steps]
+        spans = np.maximum(model.uniform[:-1].sum(axis=0), 1e-3)
         self.signals = [
             gaussian_smooth(signal, blur * len(signal) * span)
             for signal, span in zip(signals, spans, strict=True)
         ]
-        self.rises = [np.diff(signal, axis=0, append=signal[-1:]) for signal in self.signals]
+        self.differences = [np.diff(each, axis=0, append=each[-1:]) for each in self.signals]
         speeds = np.diff(self.bases, axis=0)
-        each = penalty * len(speeds) / len(signals) / spans**2
-        # A change of pace that all clips share alters no match, only which frames count most.
-        together = (
-            _PRICE_OF_COMMON_PACE * len(speeds) * np.outer(1 / spans, 1 / spans) / len(signals) ** 2
-        )
-        self.roughness = np.kron(np.diag(each) + together, speeds.T @ speeds)
+        self.speed_prices, self.unpenalised = self._price_speeds(penalty, spans)
+        self.roughness = np.kron(len(speeds) * self.speed_prices, speeds.T @ speeds)
 
-    def heeding(self, steps: Bools) -> "Level":
-        """Only these steps count, and the penalty carries the warps across the others."""
-        level = copy(self)
-        level.bases = self.model.bases[steps]
-        return level
+    def _price_speeds(self, penalty: float, spans: Floats) -> tuple[Floats, Floats]:
+        """The (clips, clips) quadratic form in the speeds, and the weights at which it is 0."""
+        clips = len(spans)
+        own = np.diag(penalty / clips / spans**2)
+        common = _COMMON_SPEED_PENALTY * np.outer(1 / spans, 1 / spans) / clips**2
+        return own + common, self.model.uniform
 
-    def fit(self, weights: Floats, dimensions: int | None = None, share: float = 1.0) -> Fit:
+    def mask_steps(self, observed: Bools) -> "GaussNewton":
+        """A copy in which only these steps count. The penalty carries the warps across the rest."""
+        masked = copy(self)
+        masked.steps = np.flatnonzero(observed)
+        masked.bases = self.model.bases[observed]
+        return masked
+
+    def evaluate(self, weights: Floats, dimensions: int) -> Iterate:
+        warped, slopes = self.warp_signals(self.bases @ weights)
+        projection = fit_cca(warped, self.ridge, dimensions)
+        deviation = (weights - self.unpenalised).T.ravel()
+        objective = projection.misfit + float(deviation @ self.roughness @ deviation)
+        return Iterate(weights, projection, warped, slopes, objective)
+
+    def evaluate_path(self, path: Floats, dimensions: int) -> float:
+        """The objective of any (steps, clips) frames on the timeline, without a blur."""
+        shares = path / np.maximum(self.model.last, 1)
+        misfit = fit_cca(self.warp_signals(shares[self.steps])[0], self.ridge, dimensions).misfit
+        speeds = np.diff(shares - self.model.bases @ self.unpenalised, axis=0)
+        return misfit + len(speeds) * float(np.sum(speeds @ self.speed_prices * speeds))
+
+    def warp_signals(self, shares: Floats) -> tuple[list[Floats], list[Floats]]:
+        """The signals and their slopes at (steps, clips) shares of their lengths."""
         warped, slopes = [], []
         last = self.model.last
-        frames = np.clip(self.bases @ weights, 0, 1) * last
+        frames = np.clip(shares, 0, 1) * last
         before = np.minimum(frames.astype(int), np.maximum(last - 1, 0).astype(int))
-        for clip, (signal, rises) in enumerate(zip(self.signals, self.rises, strict=True)):
-            rise = rises.take(before[:, clip], axis=0)
-            beyond = (frames[:, clip] - before[:, clip])[:, None]
-            warped.append(signal.take(before[:, clip], axis=0) + beyond * rise)
-            slopes.append(rise * last[clip])
-        projection = fit_cca(warped, self.ridge, dimensions, share)
-        bend = (weights - self.model.straight).T.ravel()
-        objective = projection.misfit + float(bend @ self.roughness @ bend)
-        return Fit(weights, projection, warped, slopes, objective)
+        for clip, signal in enumerate(self.signals):
+            difference = self.differences[clip].take(before[:, clip], axis=0)
+            fraction = (frames[:, clip] - before[:, clip])[:, None]
+            warped.append(signal.take(before[:, clip], axis=0) + fraction * difference)
+            slopes.append(difference * last[clip])
+        return warped, slopes
 
-    def descend(self, fit: Fit, rounds: Iterations) -> Fit:
-        rounds.accepts(fit.objective)
+    def descend(self, current: Iterate, rounds: Iterations) -> Iterate:
+        rounds.accepts(current.objective)
         while rounds.running:
-            trial = self._improved(fit, rounds)
+            trial = self._search_line(current, rounds)
             if rounds.accepts(trial.objective):
-                fit = trial
-        return fit
+                current = trial
+        return current
 
-    def _improved(self, fit: Fit, rounds: Iterations) -> Fit:
-        change = self.model.step(fit.weights, *self._quadratic(fit))
+    def _search_line(self, current: Iterate, rounds: Iterations) -> Iterate:
+        change = self.model.solve_step(current.weights, *self.linearise(current))
         for halvings in range(_HALVINGS):
-            trial = self.fit(fit.weights + change / 2**halvings, fit.dimensions)
-            if trial.objective < fit.objective:
+            trial = self.evaluate(current.weights + change / 2**halvings, current.dimensions)
+            if trial.objective < current.objective:
                 break
             rounds.report()
         return trial
 
-    def _quadratic(self, fit: Fit) -> tuple[Floats, Floats]:
-        """Half the Gauss-Newton Hessian and half the exact gradient, clip after clip."""
-        projection, bases = fit.projection, self.bases
-        embedded = np.array(projection.embed(fit.warped))
-        slopes = np.array([s @ into for s, into in zip(fit.slopes, projection.maps, strict=True)])
+    def linearise(self, current: Iterate) -> tuple[Floats, Floats]:
+        """Half the Gauss-Newton Hessian and half the gradient, clip after clip: H and f."""
+        projection = current.projection
+        embedded = np.array(projection.embed(current.warped))
+        pairs = zip(current.slopes, projection.maps, strict=True)
+        slopes = np.array([slope @ into for slope, into in pairs])
         clips, samples, dimensions = embedded.shape
-        own = (clips - 1) * (1 - projection.ridge) * projection.correlations + 1
-        residuals = own * embedded - embedded.sum(axis=0)
-        gradient = (np.einsum("itd,itd->it", slopes, residuals) @ bases).ravel()
+        residuals = self._own_weight(projection) * embedded - embedded.sum(axis=0)
+        gradient = (np.einsum("itd,itd->it", slopes, residuals) @ self.bases).ravel()
         scale = 1 / ((clips - 1) * dimensions)
-        bend = (fit.weights - self.model.straight).T.ravel()
+        deviation = (current.weights - self.unpenalised).T.ravel()
         return (
-            scale * self._curvature(fit, slopes) + self.roughness,
-            scale * gradient / samples + self.roughness @ bend,
+            scale * self._hessian(current, slopes) + self.roughness,
+            scale * gradient / samples + self.roughness @ deviation,
         )
 
-    def _curvature(self, fit: Fit, slopes: Floats) -> Floats:
+    def _own_weight(self, projection: Projection) -> Floats | float:
+        """The paper's m in m v_i - sum v_j, corrected for the whitening: the exact gradient."""
+        return (len(self.signals) - 1) * (1 - projection.ridge) * projection.correlations + 1
+
+    def _hessian(self, current: Iterate, slopes: Floats) -> Floats:
         """The paper's H, less what a change of the shared space would make up for.
 
-        That halves the rounds. H only steers, so a sample of the steps is enough.
+        That halves the rounds.
         """
-        clips, samples, _ = slopes.shape
-        size, ridge = self.bases.shape[1], fit.projection.ridge
-        some = slice(None, None, max(samples // (_SAMPLES_PER_BASIS * size), 1))
-        bases, jacobians = self.bases[some], []
-        for warped, slope in zip(fit.warped, slopes[:, some], strict=True):
+        size = self.bases.shape[1]
+        some = slice(None, None, max(slopes.shape[1] // (_SAMPLES_PER_BASIS * size), 1))
+        bases = self.bases[some]
+        jacobians = []
+        for warped, slope in zip(current.warped, slopes[:, some], strict=True):
             centred = warped[some] - warped[some].mean(axis=0)
             change = (slope[:, :, None] * bases[:, None, :]).reshape(len(bases), -1)
             change -= change.mean(axis=0)
-            spread = centred.T @ centred + ridge * len(bases) * np.eye(centred.shape[1])
-            change -= centred @ np.linalg.solve(spread, centred.T @ change)
+            ridge = current.projection.ridge * len(bases) * np.eye(centred.shape[1])
+            change -= centred @ np.linalg.solve(centred.T @ centred + ridge, centred.T @ change)
             jacobians.append(change.reshape(-1, size))
-        joined = np.hstack(jacobians)
-        hessian = -(joined.T @ joined) / len(bases)
-        for start in range(0, clips * size, size):
-            hessian[start : start + size, start : start + size] *= 1 - clips
-        return hessian
+        return _pairwise_hessian(jacobians) / len(bases)
+
+
+class PublishedGaussNewton(GaussNewton):
+    """The paper's step, equation 6: H and f hold the projections fixed, and the penalty is
+    eta |F Q a|^2. As in Instep's descent, a step is halved until the objective falls."""
+
+    def _price_speeds(self, penalty: float, spans: Floats) -> tuple[Floats, Floats]:
+        return np.eye(len(spans)) * penalty / len(spans), np.zeros_like(self.model.uniform)
+
+    def _own_weight(self, projection: Projection) -> float:
+        return len(self.signals)
+
+    def _hessian(self, current: Iterate, slopes: Floats) -> Floats:
+        size = self.bases.shape[1]
+        jacobians = [(each[:, :, None] * self.bases[:, None]).reshape(-1, size) for each in slopes]
+        return _pairwise_hessian(jacobians) / len(self.bases)
+
+
+def _pairwise_hessian(jacobians: Sequence[Floats]) -> Floats:
+    """H_ii = (m - 1) G_i' G_i and H_ij = -G_i' G_j, for the m clips' Jacobians G."""
+    joined = np.hstack(jacobians)
+    hessian = -(joined.T @ joined)
+    size = jacobians[0].shape[1]
+    for start in range(0, len(hessian), size):
+        hessian[start : start + size, start : start + size] *= 1 - len(jacobians)
+    return hessian

@@ -11,6 +11,7 @@ from scipy.optimize import nnls
 from alignment._util.arrays import Floats
 
 _RIDGE = 1e-8
+"""Of the mean eigenvalue: it makes a singular Hessian definite, and hardly moves the answer."""
 
 
 def minimise(hessian: Floats, gradient: Floats, limits: Floats, slack: Floats) -> Floats:
@@ -28,13 +29,13 @@ def minimise(hessian: Floats, gradient: Floats, limits: Floats, slack: Floats) -
     )
     free, normals = -whitened[:, 0], whitened[:, 1:]
     try:
-        nearest = free + _shortest(normals, free @ normals - slack)
+        nearest = free + _least_distance(normals, free @ normals - slack)
     except RuntimeError:
         return np.zeros(size)
     return solve_triangular(root, nearest, lower=True, trans="T", check_finite=False)
 
 
-def _shortest(normals: Floats, excess: Floats) -> Floats:
+def _least_distance(normals: Floats, excess: Floats) -> Floats:
     """The shortest z with `z @ normals <= -excess`."""
     lengths = np.maximum(np.linalg.norm(normals, axis=0), 1e-12)
     reach = np.max(excess / lengths, initial=0)

@@ -8,9 +8,9 @@ from scipy.optimize import minimize
 from alignment._util.progress import silent
 from alignment.analysis.consistency.warps import path_error
 from alignment.methods.canonical.gtw import qp
-from alignment.methods.canonical.gtw.bases import family_bases, warp_model
-from alignment.methods.canonical.gtw.gauss_newton import Level
-from alignment.methods.canonical.robust.ladm import clean_axes
+from alignment.methods.canonical.gtw.bases import BasisSet, build_warp_model
+from alignment.methods.canonical.gtw.gauss_newton import GaussNewton
+from alignment.methods.canonical.robust.ladm import find_subspaces
 from alignment.methods.canonical.timeline import build_timeline
 from alignment.methods.options import FAMILIES
 from alignment.methods.subspace.cca import fit_cca
@@ -45,7 +45,7 @@ def test_correlations_are_the_generalised_eigenvalues():
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_basis_rises_from_0_to_1(family):
-    bases = family_bases([family], 5, np.linspace(0, 1, 50))
+    bases = BasisSet((family,), 5).sample(np.linspace(0, 1, 50))
     assert bases[[0, -1]] == pytest.approx(np.array([[0] * 5, [1] * 5]))
     assert (np.diff(bases, axis=0) >= 0).all()
     assert np.linalg.matrix_rank(bases) == 5
@@ -54,11 +54,14 @@ def test_every_basis_rises_from_0_to_1(family):
 def test_the_gradient_is_that_of_the_objective():
     random = np.random.default_rng(0)
     signals = [clip.channels for clip in mixtures(random, (90, 70, 80), (4, 5, 6)).clips]
-    model = warp_model(build_timeline((90, 70, 80), ()), ["spline"], 5)
-    level = Level(signals, model, 0.05, 0.01)
-    weights = 0.9 * model.straight + 0.01 * random.random(model.straight.shape)
-    gradient, nudge = level._quadratic(level.fit(weights, 2))[1], random.normal(size=weights.shape)
-    up, down = (level.fit(weights + step * nudge, 2).objective for step in (1e-8, -1e-8))
+    model = build_warp_model(build_timeline((90, 70, 80), ()), BasisSet(("spline",), 5))
+    solver = GaussNewton(signals, model, 0.05, 0.01)
+    weights = 0.9 * model.uniform + 0.01 * random.random(model.uniform.shape)
+    gradient, nudge = (
+        solver.linearise(solver.evaluate(weights, 2))[1],
+        random.normal(size=weights.shape),
+    )
+    up, down = (solver.evaluate(weights + step * nudge, 2).objective for step in (1e-8, -1e-8))
     assert (up - down) / 2e-8 == pytest.approx(2 * gradient @ nudge.T.ravel(), rel=1e-3)
 
 
@@ -69,7 +72,7 @@ def test_the_low_rank_programme_finds_the_subspaces_under_scattered_errors():
     spoilt = [
         each + 8 * random.choice([-1, 0, 1], each.shape, p=[0.02, 0.96, 0.02]) for each in clean
     ]
-    found, converged = clean_axes(spoilt, silent)
+    found, converged = find_subspaces(spoilt, silent)
     assert converged
     for axes, values in zip(found, clean, strict=True):
         assert 2 <= len(axes) <= 4
