@@ -55,6 +55,7 @@ GALLERY = (
         "The tracker fails in 30 % of this synthetic take. RCTW marks those frames and keeps step.",
         (_SERVES[0], _SHOWN / "corrupted.bvh"),
         method="rctw",
+        tab="space",
     ),
     Entry(
         "Finding repetitions",

@@ -11,6 +11,7 @@ import alignment as al
 from alignment._util.arrays import Floats
 from alignment.analysis.consistency.warps import path_error
 from alignment.features.silhouettes import background_of
+from alignment.methods import METHODS
 from scripts.accuracy import multimodal_cases as cases
 from scripts.accuracy.multimodal_cases import Case
 from scripts.measuring import DATA, print_table
@@ -47,33 +48,47 @@ def _synthetic(chosen: Sequence[Case]) -> None:
     with (DATA / "gtw-synthetic" / "reference.csv").open(encoding="utf-8", newline="") as table:
         rows = [row for row in csv.DictReader(table) if int(row["case"]) < len(chosen)]
 
+    def published(method: str) -> str:
+        offered = "published" in METHODS[method].specs
+        return _frames_off(chosen, method, published=True) if offered else "the same"
+
     def theirs(method: str) -> str:
         return f"{np.mean([float(row['error']) for row in rows if row['method'] == method]):.2f}"
 
     print_table(
         f"Three spirals, {len(chosen)} instances: path error in frames (target for gtw: 1.5)",
-        ("method", "Instep", "the authors' package"),
-        [(ours, _frames_off(chosen, ours), theirs(name)) for ours, name in _BASELINES.items()],
+        ("method", "Instep", "published", "the authors' package"),
+        [(m, _frames_off(chosen, m), published(m), theirs(name)) for m, name in _BASELINES.items()],
     )
+    six = {"bases": "polynomial,tanh", "basis_count": 3}
+    own, paper = (_frames_off(chosen, "gtw", published=flag, **six) for flag in (False, True))
+    print(f"\ngtw with three polynomial and three tanh bases: {own}; published: {paper}")
 
 
 def _recorded_together(count: int) -> None:
     random, few = np.random.default_rng(0), count // 4 + 1
     gait = list(cases.gait_windows(random, count))
     groups = {"foot markers, foot sensors (target for auto: 60)": gait}
+    recordings = dict.fromkeys(groups, 1)
     for title, pairs in _other_pairs().items():
+        # Two cameras on one performance count as one recording.
+        recordings[title] = len({id(second) for _, second in pairs})
         groups[title] = [cases.warped_pair(random, *pair) for pair in pairs * few]
-    methods = "linear", "ctw", "gtw", "auto"
+    methods = "linear", "ctw", "gtw", "auto", "ctw, published", "gtw, published"
 
     def error(chosen: Sequence[Case], method: str) -> str:
-        return (
-            f"{np.mean([_milliseconds_off(c, al.align(c.clips, method).path) for c in chosen]):.0f}"
-        )
+        name, _, published = method.partition(", ")
+        options: dict[str, Any] = {"published": True} if published else {}
+        errors = [_milliseconds_off(c, al.align(c.clips, name, **options).path) for c in chosen]
+        return f"{np.mean(errors):.0f}"
 
     print_table(
         "Recorded together, the second then warped: mean error in ms",
-        ("recordings", "cases", *methods),
-        [(title, len(own), *(error(own, m) for m in methods)) for title, own in groups.items()],
+        ("data", "recordings", "cases", *methods),
+        [
+            (title, recordings[title], len(own), *(error(own, m) for m in methods))
+            for title, own in groups.items()
+        ],
     )
     _tslearn(gait)
 
@@ -137,19 +152,33 @@ def _corrupted(count: int) -> None:
     }
     print_table(
         "Gross errors: path error in frames",
-        ("data", "ctw", "ctw, despike=3", "gtw", "gtw, despike=3", "rctw", "found", "false alarms"),
+        (
+            "data",
+            "cases, each its own recording",
+            "ctw",
+            "ctw, despike=3",
+            "gtw",
+            "gtw, despike=3",
+            "ctw, published",
+            "rctw, published",
+            "rctw",
+            "found",
+            "false alarms",
+        ),
         [
             (
                 title,
+                len(own),
                 *(_frames_off(own, m, despike=n) for m in ("ctw", "gtw") for n in (0, 3)),
-                *_robustly(own),
+                *(_frames_off(own, m, published=True) for m in ("ctw", "rctw")),
+                *_score_rctw(own),
             )
             for title, own in groups.items()
         ],
     )
 
 
-def _robustly(chosen: Sequence[Case]) -> tuple[str, str, str]:
+def _score_rctw(chosen: Sequence[Case]) -> tuple[str, str, str]:
     """The error, and the shares of the corrupted and of the sound frames that were marked."""
     results = [al.align(case.clips, "rctw") for case in chosen]
     error = np.mean([path_error(r.path, c.truth) for r, c in zip(results, chosen, strict=True)])

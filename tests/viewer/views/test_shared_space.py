@@ -50,3 +50,11 @@ def test_it_follows_the_method(document, panel):
     assert [part.isVisible() for part in (panel.warps, panel.bases, panel.weights)] == [1, 0, 0]
     solve(document, "linear")
     assert panel.message.isVisible()
+
+
+def test_it_shows_the_low_rank_and_sparse_parts_of_rctw(document, panel):
+    solve(document, "rctw")
+    open_files(document, [SERVES[0], SERVES[0].parents[1] / "gallery" / "corrupted.bvh"])
+    assert panel.decomposition.isVisible()
+    assert [len(row) for row in panel.decomposition.images] == [3, 3]
+    assert [parts[2].any() for parts in panel.summary.parts] == [False, True]

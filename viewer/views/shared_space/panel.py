@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QSpinBox, QStackedWidget
 from alignment._util.arrays import Floats
 from viewer.model.document import Document
 from viewer.theme import Theme
+from viewer.views.shared_space.decomposition import DecompositionView
 from viewer.views.shared_space.weights import WeightBars
 from viewer.views.shared_space.worker import PERCENT, Summary, summary_of
 from viewer.widgets.controls import column, one_line, placeholder, row, with_tip
@@ -64,6 +65,9 @@ class SharedSpacePanel(QWidget):
         self.after = _Chart("The clips in the shared space, in step", "% of the way")
         self.objective = _Chart("What the method minimises, after each round", "round", True)
         self.weights = with_tip(WeightBars(), "Each feature's share of its clip's embedding")
+        self.decomposition = with_tip(
+            DecompositionView(), "Each clip's features over time, split into movement and errors"
+        )
         self.axis = with_tip(
             QSpinBox(prefix="Axis ", minimum=1), "Which axis of the shared space is shown"
         )
@@ -88,6 +92,7 @@ class SharedSpacePanel(QWidget):
             "Before": self.before,
         }
         parts |= {"After": self.after, "": self.objective, "Weights": self.weights}
+        parts["Gross errors"] = self.decomposition
         for place, (title, part) in enumerate(parts.items()):
             heading = one_line("heading") if title else self.verdict
             heading.setText(title)
@@ -132,6 +137,7 @@ class SharedSpacePanel(QWidget):
             self.bases.draw(np.linspace(0, 100, len(bases)), lines, theme)
         self._draw_objective(summary, theme)
         self.weights.show_weights(summary.weights, colours, theme)
+        self.decomposition.show_parts(summary.parts, colours, theme)
         self._share_width(summary)
 
     def _draw_objective(self, summary: Summary, theme: Theme) -> None:
@@ -146,7 +152,9 @@ class SharedSpacePanel(QWidget):
 
     def _share_width(self, summary: Summary) -> None:
         """A part that the method has nothing for gives its room to the others."""
-        shares = 4, 3 * (summary.bases is not None), 5, 5, 4, 5 * bool(summary.weights)
+        split = bool(summary.parts)
+        bases = summary.bases is not None and not split
+        shares = 4, 3 * bases, 5, 5, 4, 5 * bool(summary.weights), 12 * split
         for place, ((part, title), share) in enumerate(
             zip(self._titles.items(), shares, strict=True)
         ):

@@ -11,6 +11,7 @@ from alignment.signal.resample import interpolate
 
 PERCENT = np.linspace(0, 100, 400)
 _MOST_AXES = 12
+_MOST_FEATURES = 100
 
 
 class Weight(NamedTuple):
@@ -33,6 +34,8 @@ class Summary(NamedTuple):
     bases: Floats | None
     objective: tuple[float, ...]
     converged: bool
+    parts: list[Floats]
+    """(3, frames, features): the data, low-rank part and errors as sizes from 0 to 1, if split."""
 
 
 def summary_of(alignment: Alignment | None, pair: tuple[int, int]) -> Summary | None:
@@ -66,4 +69,16 @@ def _summary(clips: tuple[int, ...], solution: Solution) -> Summary:
         space.bases,
         solution.objective,
         solution.converged,
+        list(map(_picture_parts, solution.cleaned, solution.gross_errors)),
     )
+
+
+def _picture_parts(cleaned: Floats, errors: Floats) -> Floats:
+    """Each feature's distance from its median, on one scale for all three parts."""
+    some = slice(None, None, cleaned.shape[1] // _MOST_FEATURES + 1)
+    low_rank = cleaned[:, some] - np.median(cleaned[:, some], axis=0)
+    sizes = np.abs([low_rank + errors[:, some], low_rank, errors[:, some]])
+    # The largest of each group of frames, so that a short error stays visible.
+    groups = np.arange(0, len(cleaned), len(cleaned) // len(PERCENT) + 1)
+    pooled = np.maximum.reduceat(sizes, groups, axis=1)
+    return np.minimum(pooled / (np.quantile(pooled[1], 0.99) or 1), 1)
