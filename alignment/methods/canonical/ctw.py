@@ -10,7 +10,7 @@ makes J proportional to 1 - (the mean canonical correlation); that is the `objec
 the projections fixed it is DTW: of two clips to each other, and of more to their mean (pCTW).
 
 Alternation finds a minimum near its start. The published algorithm starts from the uniform warp.
-Instep's variant starts from a coarse match (`initialize`), and weighs all paths alike (`_SYMMETRIC`).
+Instep's variant starts from a coarse match (`initialize`), and weighs all paths alike.
 """
 
 from dataclasses import replace

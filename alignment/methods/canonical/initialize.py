@@ -26,7 +26,7 @@ from alignment.methods.subspace.components import Components, principal_componen
 from alignment.methods.subspace.square_grid import full_span
 
 _RIDGE = 0.01
-"""Of the strongest component's variance. More keeps noise from matching, and loses weak movement."""
+"""Of the strongest component's variance. More stops noise matching, and loses weak movement."""
 _FEW_COMPONENTS = 4
 """So few cannot agree by chance, and a weak one may be all that tells a circle from a line.
 They get no ridge, as the paper's spirals do."""

@@ -12,9 +12,9 @@ The `objective` reported is J for each clip and step.
 
 pDTW is the paper's. Instep's pDDTW takes Keogh and Pazzani's derivative for the paper's first
 differences. Instep's pIMW differs in two ways: the mean keeps its spread, since J is least when
-every scale is 0. And it minimises J exp(k D), where D is the warps' mean square deviation from the
-uniform warp: a Gaussian prior, under noise of unknown variance. Where scales and offsets cannot
-explain how the clips differ, J stays large, and the prior keeps the warps from making up for it.
+every scale is 0. And where J stays large, scales and offsets cannot explain how the clips differ,
+and the warps would make up for it. It then minimises J exp(k D) instead, where D is the warps' mean
+square deviation from the uniform warp: a Gaussian prior, under noise of unknown variance.
 """
 
 from collections.abc import Sequence
@@ -44,6 +44,9 @@ from alignment.signal.gaps import fill_gaps
 
 _RIDGE = 1e-3
 """Towards no change of scale and offset, which a constant channel would leave undecided."""
+_POOR_FIT = 0.004
+"""The share of the variance left in J beyond which the prior is used. Lower also holds back the
+warps of clips that do fit. It lies between two demo serves (0.0006) and the spirals (0.008 up)."""
 _WARP_PRIOR = 1000
 """k. Higher holds clips that do not fit nearer to the uniform warp, and follows less of a strong
 warp in noisy clips. It was chosen on the paper's three spirals."""
@@ -86,6 +89,10 @@ def solve_pimw(problem: Problem, options: ImwOptions) -> Solution:
     )
     if options.published:
         return label_published(found, "pIMW")
+    if found.cost > _POOR_FIT * values[0].shape[1]:
+        found = _align_to_mean(
+            problem, values, options.rounds, options.stiffness, keep_spread=True, prior=_WARP_PRIOR
+        )
     return label_own(found, "pIMW", "keeps the mean's spread and warps less where the fit is poor")
 
 
@@ -98,16 +105,16 @@ def _align_to_mean(
     signals: Sequence[Floats],
     limit: int,
     stiffness: float = 0,
-    regularised: bool = False,
+    keep_spread: bool = False,
+    prior: float = 0,
 ) -> Solution:
     """Minimise J from the uniform warp. Without `stiffness` no scale or offset is fitted.
 
-    `regularised` keeps the mean's spread and adds the prior on the warps.
+    `keep_spread` stops the mean from shrinking, and `prior` is k.
     """
     timeline = build_timeline([len(each) for each in signals], problem.keys, MEAN_OVERSAMPLING)
     longest = max(map(len, signals))
-    spread = np.mean([each.std(axis=0) for each in signals], axis=0) if regularised else None
-    prior = _WARP_PRIOR if regularised else 0
+    spread = np.mean([each.std(axis=0) for each in signals], axis=0) if keep_spread else None
 
     def evaluate(values: Sequence[Floats], at: Floats | Ints, penalty: float) -> _Round:
         mean, misfit = _fit_mean(values, at, spread)
@@ -131,8 +138,8 @@ def _align_to_mean(
         settled = np.array_equal(frames, best.frames)
         if rounds.accepts(trial.objective):
             best = trial
-        if settled and stiffness and not regularised:
-            rounds.converged = True  # J would go on falling only by shrinking every clip.
+        if settled and stiffness and (prior or not keep_spread):
+            rounds.converged = True  # Only the scales would go on creeping.
 
     def cost_of(other: Floats) -> float:
         return evaluate(best.values, resample_like(other, best.frames), best.penalty).objective

@@ -50,7 +50,7 @@ _USUAL_PENALTY = 0.01
 _PENALTY_RANGE = 1000
 """`smoothness` 0 and 1 make eta this many times smaller and larger."""
 _BLURS = 0.04, 0.015
-"""Shares of the length. A wider blur draws a warp in from further off, and hides short movements."""
+"""Shares of the length. A wider one draws a warp in from further off, but hides short movements."""
 _PENALTY_PER_BLUR = 100
 """eta is raised by this many times the blur, as blurred signals cannot place a fine warp."""
 _COARSE_ROUNDS = 4

@@ -51,7 +51,7 @@ _LEAST_GAIN = 0.5
 class _ClipVariables:
     """One clip's X, P, E and multipliers, time first.
 
-    P acts only on the span of the frames, so it is kept as `map`, from X's coordinates in that span.
+    P acts only on the span of the frames, so it is kept as `map`, from X's coordinates there.
     """
 
     def __init__(self, centred: Floats, features: int) -> None:
@@ -78,7 +78,7 @@ class _ClipVariables:
     ) -> None:
         """Update P, E and the multipliers: equations 13, 14 and 17.
 
-        Each frame is drawn to its row of `target` as often as the warp `visits` it; by default once.
+        Each frame is drawn to its row of `target` as often as the warp `visits` it, or once.
         """
         difference, warped_norm = self.low_rank - target, self.squared_norm
         if visits is not None and coupling:

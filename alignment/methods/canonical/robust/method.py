@@ -3,10 +3,11 @@
 Panagakis et al., "Robust Canonical Time Warping for the Alignment of Grossly Corrupted Sequences",
 find both parts and the warp at once. They minimise
 
-    |Px|* + |Py|* + lx |Ex|1 + ly |Ey|1 + mu/2 |Px X Dx - Py Y Dy|^2,   X = Px X + Ex,  Y = Py Y + Ey
+    |Px|* + |Py|* + lx |Ex|1 + ly |Ey|1 + mu/2 |Px X Dx - Py Y Dy|^2
+    with X = Px X + Ex and Y = Py Y + Ey
 
 which `ladm` solves and `published` runs. Instep's variant keeps the model, and works in turn: it
-finds the errors by their jumps (`outliers`), replaces them (`repair`), and minimises GTW's objective
+finds the errors by their jumps (`outliers`), replaces them (`repair`), and runs GTW
 on what is left, as a smooth warp crosses a long burst better than a path of DTW. It calls on `ladm`
 only for the subspace of a clip with too few smooth segments to show it.
 """

@@ -3,18 +3,19 @@
 A gross error begins and ends with a jump, and in between lies off the subspace of the clean
 movement. Unusual movement leaves the subspace too, but gradually. With T the option `threshold`:
 
-1. Segments. Let s[t] = x[t-1] - 2 x[t] + x[t+1], each column in units of its noise. There is a jump
+1. Segments. Let s[t] = x[t-1] - 2 x[t] + x[t+1], each column in units of its noise. A jump is
    from frame t to t + 1 if in some column  min(|s[t]|, |s[t+1]|) > T  and  s[t] s[t+1] < 0.
    The jumps cut the clip into segments.
-2. Outliers. Let r[t] be the distance of frame t from the subspace. For a segment, let R be the lower
+2. Outliers. Let r[t] be the distance of frame t from the subspace. A segment's R is the lower
    quartile of its r, and J the smaller of the jumps into and out of it. It is an outlier if
 
-       R > max(0.3 J, G),   G = max(0.6 T rms(r about each long segment's mean), 2 quantile(r, 0.35))
+       R > max(0.3 J, G)
+       G = max(0.6 T rms(r about each long segment's mean), 2 quantile(r, 0.35))
 
    unless it is over 15 % of the clip and either R > 2 J or it touches an end.
 3. Spikes, which may lie inside the subspace. A segment of under 4 frames between two sound ones is
    an outlier if  J > 2 max(G, the distance between the frames on either side of it).
-4. Impacts. A run of outliers with the median distance M is acquitted unless both of its jumps exceed
+4. Impacts. A run of outliers with the median distance M is acquitted unless both its jumps exceed
    0.4 M, and the frames beside it have r < 0.6 M.
 
 G and rules 3 and 4 need long segments to judge by (`mostly_smooth`); without them G is 0.
@@ -60,7 +61,7 @@ _SMOOTH_SHARE = 0.35
 _DISTANCE_QUANTILE = 0.25
 """For R. Low, so that a segment that is only partly off the subspace stays sound."""
 _DISTANCE_PER_JUMP = 0.3
-"""Lower finds errors that lie mostly inside the subspace, and blames the segments between errors."""
+"""Lower finds errors that lie mostly inside the subspace, and blames segments between errors."""
 _GROSS_PER_RMS = 0.6
 """For G. Higher spares the impacts of a worn sensor, and misses small errors in such data."""
 _GROSS_PER_INLIER = 2
@@ -80,11 +81,12 @@ _SOUND_NEIGHBOUR = 0.6
 
 # The subspace
 _AXIS_OVER_NOISE = 3
-"""Times the median singular value. Lower keeps finer movement, and lets errors into the subspace."""
+"""Times the median singular value. Lower keeps finer movement, and lets errors into the
+subspace."""
 _WEAKEST_AXIS = 0.02
 """Of the strongest singular value: the same trade, for data without noise."""
 FEATURES_PER_AXIS = 3
-"""At least. A subspace that fills more of the space leaves errors no room to lie outside it."""
+"""At least. A larger subspace leaves errors no room to lie outside it."""
 _MOST_AXES = 20
 """The repair's time grows with the square of this."""
 _FRAMES_FOR_AXES = 2000
