@@ -9,6 +9,10 @@ from viewer.widgets.controls import as_markup
 pg.setConfigOptions(imageAxisOrder="row-major", antialias=True, mouseRateLimit=0)
 
 
+class TimeCursor(pg.InfiniteLine):
+    """The line that follows playback. Figures leave it out."""
+
+
 def new_plot(bottom: str = "", left: str = "") -> pg.PlotItem:
     """A plot without pyqtgraph's own menus and buttons. Give it colours with `dress`."""
     plot = pg.PlotItem(enableMenu=False)

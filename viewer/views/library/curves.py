@@ -6,7 +6,7 @@ import pyqtgraph as pg
 from viewer.theme import Theme
 from viewer.views.library.worker import OpenGroup
 from viewer.widgets.controls import with_tip
-from viewer.widgets.graphs import dress, faded, new_plot
+from viewer.widgets.graphs import TimeCursor, dress, faded, new_plot
 
 _TIP = "The mean of the takes in step, ± one standard deviation"
 _OF_POINTS = ", in metres from the floor below the hips: X to the left, Y up, Z forward"
@@ -28,7 +28,7 @@ class CurvesView(pg.PlotWidget):
         self.plotItem.setMouseEnabled(False, False)
         self.mean, self.low, self.high = (pg.PlotCurveItem(connect="finite") for _ in range(3))
         self._band = pg.FillBetweenItem(self.low, self.high)
-        self._now = pg.InfiniteLine()
+        self._now = TimeCursor()
         self.plotItem.addItem(self._band)
         self.plotItem.addItem(self.mean)
         self.plotItem.addItem(self._now, ignoreBounds=True)

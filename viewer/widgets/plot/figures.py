@@ -4,13 +4,17 @@ A plot is a `pyqtgraph.GraphicsView`, as `LivePlot`, `PlotWidget` and `GraphicsL
 are. Of a panel the figure shows the plots and their titles, and none of the controls.
 """
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
 import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QIODevice, QPoint, QRect, QRectF
-from PySide6.QtGui import QColor, QImage, QPainter, QRegion
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QRegion
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QWidget
 
 from viewer.theme import Theme
+from viewer.widgets.graphs import TimeCursor
 from viewer.widgets.plot.base import LivePlot
 
 KINDS = {".png": "PNG picture", ".svg": "SVG drawing"}
@@ -75,7 +79,8 @@ def _paint_part(painter: QPainter, part: QWidget) -> None:
         part.scene().prepareForPaint()
         shown = part.mapToScene(part.viewport().rect()).boundingRect()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        part.scene().render(painter, QRectF(part.viewport().rect()), shown)
+        with _prepare_items(part, painter.transform().m11()):
+            part.scene().render(painter, QRectF(part.viewport().rect()), shown)
     elif children := [child for child in part.children() if isinstance(child, QWidget)]:
         for child in children:
             if child.isVisibleTo(part) and not isinstance(child, _CONTROLS):
@@ -85,3 +90,19 @@ def _paint_part(painter: QPainter, part: QWidget) -> None:
                 painter.restore()
     else:
         part.render(painter, QPoint(), QRegion(), QWidget.RenderFlag.DrawChildren)
+
+
+@contextmanager
+def _prepare_items(plot: pg.GraphicsView, scale: float) -> Iterator[None]:
+    """Hide the playhead, and widen the curves, whose pens ignore the painter's scale."""
+    with ExitStack() as undo:
+        for item in plot.scene().items():
+            if isinstance(item, TimeCursor) and item.isVisible():
+                item.hide()
+                undo.callback(item.show)
+            elif isinstance(item, pg.PlotCurveItem) and (pen := item.opts["pen"]):
+                wide = QPen(pen)
+                wide.setWidthF(pen.widthF() * scale)
+                item.setPen(wide)
+                undo.callback(item.setPen, pen)
+        yield
