@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.driving import settle, show_with_focus, wait_until
+from tests.driving import SERVES, open_files, settle, show_with_focus, wait_until
 from viewer.app.display import has_display, start_application
 
 
@@ -64,3 +64,14 @@ def window(document):
     document.jobs.close(patience=60)
     made.deleteLater()
     wait_until(lambda: True)
+
+
+@pytest.fixture
+def serves(window):
+    """The window with two serves, aligned by DTW, whose result is easy to check."""
+    from viewer.model import edits
+
+    open_files(window.document, SERVES[:2])
+    window.document.edit("Method", lambda state: edits.set_method(state, "dtw"))
+    settle(window.document)
+    return window
