@@ -52,7 +52,8 @@ class DecompositionView(QWidget):
 
 def _to_image(sizes: Floats, colour: str) -> QImage:
     pixels = np.empty((*sizes.T.shape, 4), dtype=np.uint8)
-    pixels[:] = QColor(colour).getRgb()
+    tint = QColor(colour)
+    pixels[..., :3] = tint.red(), tint.green(), tint.blue()
     pixels[..., 3] = 255 * sizes.T
     height, width, _ = pixels.shape
     return QImage(pixels.tobytes(), width, height, QImage.Format.Format_RGBA8888).copy()
