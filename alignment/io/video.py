@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from alignment._util.arrays import Ints, Pixels
+from alignment._util.arrays import Floats, Ints, Pixels
 from alignment.core.source import Video
 from alignment.errors import InstepError
 from alignment.io.hints import Request
@@ -98,6 +98,7 @@ class FileDecoder:
         self._next = len(stamps)
         with parsing("a video", "av"):
             first = self._frame(0)
+            self._tick = float(self._stream.time_base)
             self._turns = round(first.rotation / 90) % 4
             self._stored = max(1, round(first.width * self._aspect)), first.height
         # The file stays closed until it is watched, as a folder may hold thousands.
@@ -120,6 +121,20 @@ class FileDecoder:
                 return np.array(np.rot90(frame.to_ndarray(), self._turns), order="C")
         except Unreadable as error:
             raise InstepError(f"{self._path}: {error}") from None
+
+    def sound(self, rate: int) -> Iterator[Floats]:
+        """Blocks of mono samples from the time of the first picture on; none if it is silent."""
+        from alignment.io.sound import sound_blocks
+
+        try:
+            with parsing("a video", "av"), _open_stream(self._path) as stream:
+                yield from sound_blocks(stream.container, self._stamps[0] * self._tick, rate)
+        except Unreadable as error:
+            raise InstepError(f"{self._path}: {error}") from None
+
+    def seconds(self, indices: Ints) -> Floats:
+        """When these pictures were taken, after the first."""
+        return (self._stamps[indices] - self._stamps[0]) * self._tick
 
     def _frame(self, index: int) -> Any:
         if index in self._kept:
