@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from alignment._util.arrays import Floats
 from alignment.core.clip import as_numbers
+from alignment.core.clocks import PPM, Clock, shared_frames
 from alignment.core.keys import Key
 from alignment.core.options import Options
 from alignment.core.paths import Timebase, as_function, extrapolate
@@ -22,7 +23,7 @@ class Alignment:
     """Which frames of several clips belong together. The first clip is the reference.
 
     Offered to programs are `path`, `cost`, `method`, `notes`, `converged`, `objective`, `cleaned`,
-    `gross_errors` and `map`.
+    `gross_errors`, `offset`, `drift` and `map`.
     """
 
     path: Floats
@@ -39,6 +40,8 @@ class Alignment:
     """The files behind the clips and the options, which no export may replace."""
     solutions: Mapping[tuple[int, ...], Solution] = field(default_factory=dict)
     """What the method found, by the clips that it was given, in frames from each span's start."""
+    clocks: tuple[Clock, ...] = ()
+    """From `sync`: each clip's clock against the reference's. Empty from other methods."""
     _knots: dict[tuple[int, int], tuple[Floats, Floats]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -67,6 +70,19 @@ class Alignment:
     def gross_errors(self) -> tuple[Floats, ...]:
         """From `rctw`: what was taken out of each clip to leave `cleaned`."""
         return self._by_clip("gross_errors")
+
+    @property
+    def offset(self) -> tuple[float, ...] | None:
+        """From `sync`, else None: for each clip, the reference's time at its frame 0, in seconds.
+
+        It is positive for a clip that was started after the reference.
+        """
+        return tuple(float(clock.offset) for clock in self.clocks) or None
+
+    @property
+    def drift(self) -> tuple[float, ...] | None:
+        """From `sync`, else None: the parts per million by which each clip's clock runs fast."""
+        return tuple(float(clock.drift / PPM) for clock in self.clocks) or None
 
     def map(self, frames: ArrayLike, source: int = 0, target: int = 1) -> Floats:
         """Find the frames of one clip that go with frames of another.
@@ -107,6 +123,10 @@ class Alignment:
 
     def knots(self, source: int, target: int) -> tuple[Floats, Floats]:
         """The warp from `source` to `target` over the shared part, as knots of a function."""
+        if clocks := self.clocks:
+            # Two clips may share moments in which the reference, and so the path, stands still.
+            timebases = self.timebases[source], self.timebases[target]
+            return shared_frames((clocks[source], clocks[target]), timebases)
         if (source, target) not in self._knots:
             pins = ((key.frames[source], key.frames[target]) for key in self.keys)
             whole = [(at, value) for at, value in pins if at is not None and value is not None]

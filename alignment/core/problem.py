@@ -1,13 +1,14 @@
 """What a method is given and what it gives back."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, silent
 from alignment.core.assessment import Assessment
 from alignment.core.clip import Clip
+from alignment.core.clocks import ClockFit
 from alignment.core.cost_model import CostModel
 from alignment.core.keys import Key
 
@@ -23,6 +24,8 @@ class Problem:
     clips: tuple[Clip, ...]
     keys: tuple[Key, ...] = ()
     progress: Progress = silent
+    starts: tuple[int, ...] = ()
+    """For a method that gets every clip: where each span starts in the user's numbering."""
 
 
 class JointWarp(NamedTuple):
@@ -73,6 +76,11 @@ class Solution:
     assess: Callable[[Floats, Progress], Assessment] | None = None
     """Judges a path of this pair, where the method can do so better or sooner than the general
     rule. It is called later, if at all, and has to be picklable."""
+    clock_fit: ClockFit | None = None
+    """From `sync`: the clock of this pair's second clip."""
+    pairs: Mapping[tuple[int, ...], "Solution"] = field(default_factory=dict)
+    """Where a method gets every clip but answers for each against the reference: those answers, by
+    (0, clip). They stand in for this one in all but its `path`."""
     refine: Callable[[Clip, Clip, int], Clip] | None = None
     """Retimes the second clip by more than one path. It is given that clip's performance, its copy
     retimed along `path`, and the first frame of the reference's span."""

@@ -11,6 +11,7 @@ from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, sub_progress
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
+from alignment.core.clocks import Clock
 from alignment.core.keys import Key, sort_keys
 from alignment.core.options import Options
 from alignment.core.paths import Timebase, join_on_reference, straighten
@@ -36,6 +37,7 @@ def solve_clips(
         tuple(clip.performance() for clip in clips),
         tuple(key.shifted([-start for start in starts]) for key in keys if _ties(key) > 1),
         progress,
+        tuple(starts),
     )
     progress(0.0, "Aligning")
     if solver.pairwise:
@@ -43,6 +45,9 @@ def solve_clips(
     else:
         solutions = {tuple(range(len(clips))): _solved(solver, whole)}
     paths = [found.path + [starts[i] for i in group] for group, found in solutions.items()]
+    if not solver.pairwise:
+        (joint,) = solutions.values()
+        solutions = dict(joint.pairs) or solutions
     notes = (note for found in solutions.values() for note in found.notes)
     return Alignment(
         path=join_on_reference(paths, timebases),
@@ -55,6 +60,7 @@ def solve_clips(
         options=solver.options,
         inputs=input_files(clips, solver.options),
         solutions=solutions,
+        clocks=_clocks(solutions.values(), timebases),
     )
 
 
@@ -67,6 +73,13 @@ def input_files(clips: Iterable[Clip], options: Options | None = None) -> tuple[
 def timebase_of(clip: Clip) -> Timebase:
     start, stop = clip.span
     return Timebase(clip.fps, start, stop - 1, clip.lead_in)
+
+
+def _clocks(solutions: Iterable[Solution], timebases: Sequence[Timebase]) -> tuple[Clock, ...]:
+    if not (fits := [found.clock_fit for found in solutions if found.clock_fit]):
+        return ()
+    first, *starts = (timebase.first / timebase.fps for timebase in timebases)
+    return Clock(), *(fit.clock.untrimmed(first, at) for fit, at in zip(fits, starts, strict=True))
 
 
 def _each_to_reference(solver: Solver, whole: Problem) -> dict[tuple[int, ...], Solution]:

@@ -35,6 +35,7 @@ def as_json(alignment: Alignment) -> Chunks:
         "variant": alignment.variant,
         "options": _options(alignment.options),
         "cost": float(alignment.cost),
+        **clock_fields(alignment),
         "clips": [{"name": name, "fps": timebase.fps} for name, timebase in clips],
         "keys": [asdict(key) for key in alignment.keys],
         "path": alignment.path.tolist(),
@@ -42,6 +43,11 @@ def as_json(alignment: Alignment) -> Chunks:
         "seconds": seconds.tolist(),
     }
     yield 0.0, json.dumps(content).encode() + b"\n"
+
+
+def clock_fields(alignment: Alignment) -> dict[str, Any]:
+    """`offset` and `drift` for JSON, where the result has them."""
+    return {"offset": alignment.offset, "drift": alignment.drift} if alignment.clocks else {}
 
 
 def _options(options: Options) -> dict[str, Any]:

@@ -27,6 +27,7 @@ from alignment.methods.options import (
     MultiscaleOptions,
     ProcrustesOptions,
     RctwOptions,
+    SyncOptions,
     VariantOptions,
     VddtwOptions,
 )
@@ -119,6 +120,8 @@ _ROWS = (
            "canonical.procrustes:solve_pddtw", VariantOptions, pairwise=False),
     Method("pimw", "Procrustes motion warping", "Also fits a slowly changing scale and offset.",
            "canonical.procrustes:solve_pimw", ImwOptions, pairwise=False),
+    Method("sync", "Recorded together", "One offset and one clock drift a clip, of any kinds.",
+           "sync.method:solve", SyncOptions, "anything", pairwise=False),
 )
 # fmt: on
 METHODS = {row.name: row for row in _ROWS}

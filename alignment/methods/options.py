@@ -207,3 +207,15 @@ class RctwOptions(CtwOptions):
         low=1,
         high=1000,
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SyncOptions(FeatureOptions):
+    sound: bool = option("flag", True, "Use a video's sound. Turn it off for a dubbed video.")
+    max_drift: float = option(
+        "number",
+        1200.0,  # It covers 29.97 Hz taken for 30 Hz.
+        "The largest clock drift to look for, in parts per million. 0 fits none.",
+        high=5000,
+        advanced=True,
+    )

@@ -48,6 +48,7 @@ OPTIONS = {
     "pdtw": _ROUNDS,
     "pddtw": f"{_ROUNDS} published",
     "pimw": f"{_ROUNDS} published stiffness",
+    "sync": f"{_PARTS} sound max_drift",
 }
 
 
@@ -74,7 +75,7 @@ def test_the_attributes_of_what_is_returned():
     offered = [
         (clip, "n_frames fps name positions point_names channels channel_names"),
         (al.align([clip, clip], "linear"), "path cost method notes converged objective"),
-        (al.align([clip, clip], "linear"), "cleaned gross_errors"),
+        (al.align([clip, clip], "linear"), "cleaned gross_errors offset drift"),
         (al.check(clip, "linear", trials=1), "error errors seconds properties notes"),
         (al.search(clip.crop(5, 30), [clip])[0], "clip start stop cost"),
         (al.cluster([clip, clip.crop(0, 40)], 1), "labels prototypes distances classify"),
