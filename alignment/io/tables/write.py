@@ -9,8 +9,15 @@ from alignment.io.writing import Chunks, markers, require_values, table
 
 def chunks(clip: Clip) -> Chunks:
     require_values(clip)
-    names = ["time (s)"]
-    columns: list[Floats] = [np.arange(clip.n_frames)[:, None] / clip.fps]
+    names, values = columns_of(clip)
+    times = np.arange(clip.n_frames) / clip.fps
+    yield from table(["time (s)", *names], np.column_stack([times, values]))
+
+
+def columns_of(clip: Clip) -> tuple[list[str], Floats]:
+    """The names and the (frames, columns) values of the points and then the channels."""
+    names: list[str] = []
+    columns: list[Floats] = [np.empty((clip.n_frames, 0))]
     if clip.point_names:
         points, unit = markers(clip)
         up = {clip.source.up[-1].upper(): " down" if "-" in clip.source.up else " up"}
@@ -20,4 +27,4 @@ def chunks(clip: Clip) -> Chunks:
     if clip.channels is not None:
         names += clip.channel_names or ()
         columns.append(clip.channels)
-    yield from table(names, np.hstack(columns))
+    return names, np.hstack(columns)
