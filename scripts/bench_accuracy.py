@@ -7,7 +7,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-PARTS = ("events", "consistency", "guidance", "multimodal")
+PARTS = ("events", "consistency", "guidance", "multimodal", "sync")
 
 
 def main() -> None:
