@@ -237,7 +237,7 @@ class Document(QObject):
         self.selection_changed.emit()
 
     def set_preview(self, preview: Preview | None) -> None:
-        """Show other clips in the scene until the next seek or edit. `playhead.set_playing` plays them."""
+        """Show other clips until the next seek or edit. `playhead.set_playing` plays them."""
         if preview is not self.preview:
             self.preview, self.playhead.preview_frame = preview, 0.0
             self.preview_changed.emit()
