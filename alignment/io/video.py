@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from alignment._util.arrays import Floats, Ints, Pixels
+from alignment._util.arrays import Bools, Floats, Ints, Pixels
 from alignment.core.source import Video
 from alignment.errors import InstepError
 from alignment.io.hints import Request
@@ -135,6 +135,10 @@ class FileDecoder:
     def seconds(self, indices: Ints) -> Floats:
         """When these pictures were taken, after the first."""
         return (self._stamps[indices] - self._stamps[0]) * self._tick
+
+    def coded_afresh(self, indices: Ints) -> Bools:
+        """Which of these pictures are the codec's key frames."""
+        return np.isin(self._stamps[indices], self._keys)
 
     def _frame(self, index: int) -> Any:
         if index in self._kept:

@@ -43,8 +43,8 @@ def sample_band_limited(values: Floats, frames: Floats, step: float) -> Floats:
     """(frames, d) `values` at fractional frames, for a new rate with a sample every `step` frames.
 
     Unlike `sample_evenly` it keeps the size of all that the new rate can hold: it is flat up to
-    0.8 of the new Nyquist frequency, 70 dB down from that frequency on, and delays nothing. A sample beside
-    a missing frame, or outside the signal, is a gap.
+    0.8 of the new Nyquist frequency, 70 dB down from that frequency on, and delays nothing.
+    A sample beside a missing frame, or outside the signal, is a gap.
     """
     from scipy.ndimage import map_coordinates
 

@@ -109,7 +109,7 @@ def _score(make: Maker, count: int) -> list[object]:
         errors = abs(baseline(a, b) - offset), abs(result.offset[1] - offset)
         limit = max(0.1, 2 / min(a.fps, b.fps))
         rows.append((*errors, limit, found.confidence, np.median(found.uncertainty[:, 0]) / a.fps))
-    plain, ours, limits, confidence, uncertainty = np.transpose(rows)
+    plain, ours, limits, confidence, uncertainty = np.array(rows).T
     gross, believed = ours > limits, confidence >= DOUBTED_BELOW
     return [
         len(rows),
@@ -130,7 +130,7 @@ def _long_rows(quick: bool) -> Iterator[tuple[object, ...]]:
 
 
 def _long(seconds: float, rates: tuple[int, int], ppm: float) -> tuple[object, ...]:
-    """Accelerometers on other limbs of one skeleton, whose takes are replayed at a changing pace."""
+    """Accelerometers on other limbs of a skeleton whose takes are replayed at a changing pace."""
     random = np.random.default_rng(_SEED)
     takes = [cases.load(f"cmu/{name}.amc") for name in cases.LONG_TAKES]
     start = 0.07 * seconds + 0.0123

@@ -92,8 +92,8 @@ class _Spectrum:
 
     def __init__(self, signal: Signal, partner_kind: str) -> None:
         self._signal = signal
-        by_speed = partner_kind == "picture" and signal.speed is not None
-        values = np.column_stack([signal.values, signal.speed if by_speed else signal.impacts])
+        impacts = signal.stand_ins.get(partner_kind, signal.impacts)
+        values = np.column_stack([signal.values, impacts])
         length = next_fast_len(len(values), real=True)
         padded = np.pad(values.astype(np.float32), ((0, length - len(values)), (0, 0)), "symmetric")
         self._terms = dct(padded, axis=0, norm="ortho", overwrite_x=True)

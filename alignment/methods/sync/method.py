@@ -43,7 +43,7 @@ def solve(problem: Problem, options: SyncOptions) -> Solution:
         for index, (clip, own) in enumerate(zip(clips, split_options(clips, options), strict=True))
     ]
     clocks, links = _link_all(problem, signals, options.max_drift * PPM)
-    pairs = {
+    pairs: dict[tuple[int, ...], Solution] = {
         (0, index): _pair_solution(problem, index, clocks, links, options.max_drift * PPM)
         for index in range(1, len(clips))
     }
@@ -97,9 +97,8 @@ def _link_all(
         ties = _ties(problem.keys, clips, clocks, partner, index)
         if (partner, index, ties) not in known:
             # How many pairs it takes is not known beforehand, so each takes a share of the rest.
-            begin, end = (
-                1 - 0.6 * (1 - 0.9 / (len(clips) - 1)) ** (len(known) + n) for n in (0, 1)
-            )
+            left = 1 - 0.9 / (len(clips) - 1)
+            begin, end = (1 - 0.6 * left**done for done in (len(known), len(known) + 1))
             limits = Limits(ties, clips[index].name)
             progress = progress_range(problem.progress, begin, end)
             fit = fit_pair(signals[partner], signals[index], limits, most_drift, progress)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import uniform_filter1d
 
-from alignment._util.arrays import Floats
+from alignment._util.arrays import Floats, Ints
 from alignment.methods.sync.bands import Band
 from alignment.methods.sync.scores import Moments, evidence, information_in
 from alignment.signal.resample import interpolate
@@ -118,7 +118,7 @@ class _Pieces:
         return band, shifts, np.stack(products, axis=1), np.array(seconds)
 
 
-def _cut(values: Floats, seen: Floats, samples: np.ndarray) -> tuple[Floats, Floats]:
+def _cut(values: Floats, seen: Floats, samples: Ints) -> tuple[Floats, Floats]:
     """Samples beyond the ends count as gaps."""
     inside = (samples >= 0) & (samples < len(values))
     return interpolate(values, samples) * inside[:, None], interpolate(seen, samples) * inside
@@ -147,8 +147,8 @@ def _liveliest_spans(band: Band, begin: float, end: float) -> Floats:
     liveliness = uniform_filter1d(sizes, int(_LONGEST_PIECE * band.rate))
     halves = np.array([-0.5, 0.5]) * _LONGEST_PIECE
     middles = [
-        start + liveliness[start:stop].argmax()
-        for start, stop in ((spans - halves) * band.rate).astype(int) + [0, 1]
+        first + liveliness[first : last + 1].argmax()
+        for first, last in ((spans - halves) * band.rate).astype(int)
     ]
     return np.array(middles)[:, None] / band.rate + halves
 

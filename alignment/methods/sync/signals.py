@@ -5,7 +5,7 @@ No step here may delay a signal: differences are central, and a block's mean sta
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -41,8 +41,8 @@ class Signal(NamedTuple):
     rate: float
     start: float
     """The clip's time at the first sample."""
-    speed: Floats | None = None
-    """(samples,): stands in for `impacts` against a picture, which is too slow to show them."""
+    stand_ins: Mapping[str, Floats]
+    """By the other signal's kind: a curve that is more like its `impacts` than this one's own."""
 
 
 def make_signal(
@@ -57,14 +57,14 @@ def make_signal(
 
     Peaks are compressed, since every instrument sees their height differently.
     """
-    seen = np.isfinite(signed).any(axis=1)
-    values = np.hstack([np.arcsinh(standardize(fill_gaps(signed))), _compress(magnitudes)])
+    seen = np.asarray(np.isfinite(signed).any(axis=1))
+    values = np.hstack([np.arcsinh(standardize(fill_gaps(signed))), compress(magnitudes)])
     if len(values) < 3 or not (varying := varying_columns(values)).any():
         return None
     values = standardize(values[:, varying]) * np.sqrt(weights[varying])
     sudden = fill_gaps(impacts)
     sudden = (sudden / np.maximum(sudden.mean(axis=0), 1e-300)).mean(axis=1)
-    return Signal(kind, values.astype(np.float32), _compress(sudden), seen, *timing)
+    return Signal(kind, values.astype(np.float32), compress(sudden), seen, *timing, {})
 
 
 def channel_signal(
@@ -122,8 +122,9 @@ def point_signal(positions: Floats, fps: float, weights: Floats) -> Signal | Non
     shares = np.tile(weights[moving][kept], _COLUMNS_A_POINT)
     timing = rate, (block - 1) / 2 / fps
     signal = make_signal("points", np.hstack(signed), np.hstack(magnitudes), jerk, timing, shares)
-    speed = _compress(fill_gaps(magnitudes[0]).mean(axis=1))
-    return signal and signal._replace(speed=speed)
+    # A picture is too slow to show impacts.
+    speed = compress(fill_gaps(magnitudes[0]).mean(axis=1))
+    return signal and signal._replace(stand_ins={"picture": speed})
 
 
 def _segments(points: Floats, most: int) -> tuple[list[int], list[Floats]]:
@@ -178,7 +179,8 @@ def _block_means(values: Floats, block: int) -> Floats:
     return means
 
 
-def _compress(magnitudes: Floats) -> Floats:
+def compress(magnitudes: Floats) -> Floats:
+    """Without gaps, and logarithmic above each column's mean."""
     filled = fill_gaps(magnitudes)
     return np.log1p(filled / np.maximum(filled.mean(axis=0), 1e-300))
 

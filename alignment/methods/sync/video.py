@@ -13,7 +13,7 @@ from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
 from alignment.core.clip import Clip
 from alignment.core.source import Decoder, Video
-from alignment.methods.sync.signals import Signal, make_signal
+from alignment.methods.sync.signals import Signal, compress, make_signal
 from alignment.signal.gaps import fill_gaps
 
 _LONGEST_SIDE = 96
@@ -21,6 +21,9 @@ _BLUR = 1.5
 _CODEC_NOISE = 2
 """Grey levels by which a still picture flickers. With the blur and the grid, it was chosen on the
 four webcams and the golf videos."""
+_FLASH = 5
+"""Grey levels of change over the whole picture that no key frame causes."""
+_MOST_KEY_FRAMES = 0.3
 _CELLS = 4
 """The picture is pooled on a grid of so many cells each way."""
 _SAMPLE_RATE = 16_000
@@ -42,7 +45,9 @@ def picture_signal(clip: Clip, progress: Progress) -> Signal | None:
     if video is None or clip.n_frames < 4:
         return None
     motion = _remembered(video, video.indices.tobytes(), lambda: _motion(video, progress))
-    energy, signed = np.hsplit(motion, [_CELLS**2 + 1])
+    energy, signed = np.hsplit(_without_key_frames(motion, video), [_CELLS**2 + 1])
+    if not energy.any():
+        return None
     # A cell counts by how much happens in it, or the still ones would bring in their noise.
     spreads = [each.std(axis=0) for each in (signed[:, :-1], signed[:, -1:], energy)]
     weights = np.concatenate([each / (each.max() or 1) for each in spreads])
@@ -76,7 +81,25 @@ def sound_signal(clip: Clip, progress: Progress) -> Signal | None:
     loudness = np.log(power + _SILENCE + 0.01 * fill_gaps(power).mean(axis=0))
     onsets = np.maximum(np.gradient(loudness, axis=0), 0)
     timing = _SAMPLE_RATE / _HOP * speed, times[inside][0] / speed
-    return make_signal("sound", loudness, onsets, onsets**2, timing, np.ones(2 * power.shape[1]))
+    signal = make_signal("sound", loudness, onsets, onsets**2, timing, np.ones(2 * power.shape[1]))
+    # A sensor rings on after an impact as the sound does, so the sound's onset would come early.
+    envelope = compress(np.sqrt(power).sum(axis=1))
+    return signal and signal._replace(stand_ins={"channels": envelope})
+
+
+def _without_key_frames(motion: Floats, video: Video) -> Floats:
+    """Bridges the flicker at a codec's key frames, which two cameras of a kind would share.
+
+    A flash or a cut, for which a codec also starts afresh, is kept.
+    """
+    decoder: Any = video.decoder
+    if not hasattr(decoder, "coded_afresh"):
+        return motion
+    afresh = decoder.coded_afresh(video.indices[1:])
+    if afresh.mean() > _MOST_KEY_FRAMES:
+        return motion
+    flicker = afresh & (motion[:, _CELLS**2] < _FLASH)
+    return fill_gaps(np.where(flicker[:, None], np.nan, motion))
 
 
 def _remembered(video: Video, key: Any, compute: Callable[[], Floats]) -> Floats:

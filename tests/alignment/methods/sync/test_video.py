@@ -23,7 +23,7 @@ def test_still_pictures_are_synchronised_by_their_sound(tmp_path, ending, sound_
     b = film(tmp_path / f"b.{ending}", 1.5123, 6, claps=CLAPS, sound_from=sound_from)
     assert al.align([a, b], "sync").offset[1] == pytest.approx(1.5123, abs=2e-3)
     assert al.align([a, b.crop(10, 150)], "sync").offset[1] == pytest.approx(1.9123, abs=2e-3)
-    with pytest.raises(al.InstepError, match="a: stands still"):
+    with pytest.raises(al.InstepError, match="a: stands still"):  # but for the codec's flicker
         al.align([a, b], "sync", sound=False)
 
 
