@@ -63,11 +63,14 @@ def main(quick: bool) -> None:
 
 
 def baseline(a: al.Clip, b: al.Clip) -> float:
-    """The lag at which the clips' magnitudes of change have the most significant correlation.
+    """The lag at which any magnitude of one clip correlates best with any of the other."""
+    ours, theirs = _magnitudes(a), _magnitudes(b)
+    scores = np.max([_significance(x, y) for x in ours for y in theirs], axis=0)
+    return (int(scores.argmax()) - theirs.shape[1] + 1) / _BASELINE_RATE
 
-    That is Pearson's coefficient on the overlap, times the root of the overlap's length.
-    """
-    x, y = _magnitude(a), _magnitude(b)
+
+def _significance(x: Floats, y: Floats) -> Floats:
+    """At each lag, Pearson's coefficient on the overlap times the root of the overlap's length."""
 
     def sums(left: Floats, right: Floats) -> Floats:
         return correlate(left, right, method="fft")
@@ -75,23 +78,24 @@ def baseline(a: al.Clip, b: al.Clip) -> float:
     x_ones, y_ones = np.ones_like(x), np.ones_like(y)
     count, x_sum, y_sum = sums(x_ones, y_ones), sums(x, y_ones), sums(x_ones, y)
     spreads = (sums(x**2, y_ones) - x_sum**2 / count) * (sums(x_ones, y**2) - y_sum**2 / count)
-    pearson = (sums(x, y) - x_sum * y_sum / count) / np.sqrt(np.maximum(spreads, 1e-6))
-    return (int(np.argmax(pearson * np.sqrt(count))) - len(y) + 1) / _BASELINE_RATE
+    return (sums(x, y) - x_sum * y_sum / count) * np.sqrt(count / np.maximum(spreads, 1e-6))
 
 
-def _magnitude(clip: al.Clip) -> Floats:
-    """The size of the points' acceleration, of the channels' change, or of the picture's."""
+def _magnitudes(clip: al.Clip) -> Floats:
+    """(kinds, samples): speed and acceleration, size and change, or the change of the picture."""
     if clip.positions is not None:
-        change = np.gradient(np.gradient(clip.positions, axis=0), axis=0)
-        sizes = fill_gaps(vector_lengths(change)).mean(axis=1)
+        velocity = np.gradient(clip.positions, axis=0)
+        changes = velocity, np.gradient(velocity, axis=0)
+        sizes = [fill_gaps(vector_lengths(change)).mean(axis=1) for change in changes]
     elif clip.channels is not None:
-        sizes = vector_lengths(np.gradient(standardize(fill_gaps(clip.channels)), axis=0))
+        level = standardize(fill_gaps(clip.channels))
+        sizes = [vector_lengths(level), vector_lengths(np.gradient(level, axis=0))]
     else:
         assert clip.video
         grey = [clip.video.picture(frame, 64).mean(axis=2) for frame in range(clip.n_frames)]
-        sizes = np.abs(np.gradient(grey, axis=0)).mean(axis=(1, 2))
+        sizes = [np.abs(np.gradient(grey, axis=0)).mean(axis=(1, 2))]
     frames = np.arange(0, clip.n_frames - 1, clip.fps / _BASELINE_RATE)
-    return standardize(sample_evenly(sizes, frames)[:, None])[:, 0]
+    return standardize(sample_evenly(np.column_stack(sizes), frames)).T
 
 
 def _assess(result: al.Alignment) -> Assessment:

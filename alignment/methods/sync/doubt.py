@@ -22,6 +22,8 @@ _NOISE = 15
 _EVEN_MARGIN = 0.17
 """The logarithm of the chosen peak over its rival, at which it is as often wrong as right."""
 _STEEPNESS = 20
+_LEAST_LEAD = 4.5
+"""The lead over its rival that the best peak of 60 unrelated simulated pairs reached by chance."""
 _ABOVE_CHANCE = 0.3
 """The same against the clip played backwards, above which the clips are related."""
 _BEYOND_CHANCE = 100
@@ -59,7 +61,8 @@ def judge(fit: PairFit, name: str, partner: str, told: Callable[[float], float])
 
     def lead(score: float, rival: float) -> float:
         margin = np.log(height(score) / height(rival))
-        return min(float(expit(_STEEPNESS * (margin - _EVEN_MARGIN))), _SURE)
+        clear = expit(height(score) - height(rival) - _LEAST_LEAD)
+        return min(float(expit(_STEEPNESS * (margin - _EVEN_MARGIN)) * clear), _SURE)
 
     rival = fit.rivals[0].score if fit.rivals else -np.inf
     confidence = lead(fit.score, rival)

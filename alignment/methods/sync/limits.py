@@ -8,6 +8,8 @@ import numpy as np
 from alignment.errors import InstepError
 
 _ROUNDING = 1e-9
+_MOST_PACE = 10.0
+"""Keys may correct a wrong rate by this factor, and no more."""
 
 
 class Tie(NamedTuple):
@@ -71,8 +73,8 @@ class Limits:
         if (np.abs(rise) > room + _ROUNDING)[run == 0].any():
             return np.inf, 0.0
         later = run > 0
-        slowest = np.max((rise - room)[later] / run[later], initial=1e-3)
-        return float(slowest), float(np.min((rise + room)[later] / run[later], initial=1e3))
+        slowest = np.max((rise - room)[later] / run[later], initial=1 / _MOST_PACE)
+        return float(slowest), float(np.min((rise + room)[later] / run[later], initial=_MOST_PACE))
 
     def _open(self) -> bool:
         slowest, fastest = self._paces()

@@ -178,3 +178,33 @@ def test_sync_is_suggested_for_a_straight_path_at_the_clips_own_speed(pair):
     assert not suggests_sync(same, [pair[0], replace(pair[0], name="copy")])
     assert suggests_sync(same, [pair[0], sensor(MOVED, 0, 15, seed=3)])
     assert not suggests_sync(same, [pair[0], al.Clip.from_channels(frames)])
+
+
+def odd_clip(random):
+    frames = random.choice([4, 5, 9, 40, 700])
+    values = random.normal(size=(frames, random.choice([1, 2, 5]), 3)).cumsum(axis=0)
+    values *= random.choice([1e-9, 1, 1e9])
+    if random.random() < 0.3:
+        values[: frames * 3 // 4] = 0
+    values[random.random(values.shape[:2]) < random.choice([0, 0.1, 0.7])] = np.nan
+    fps = random.choice([0.5, 6, 100, 5000])
+    if random.random() < 0.5:
+        return al.Clip.from_positions(values, fps)
+    return al.Clip.from_channels(values[..., 0], fps)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_odd_clips_give_a_line_or_a_refusal(seed):
+    random = np.random.default_rng(seed)
+    for _ in range(15):
+        clips = [odd_clip(random) for _ in range(random.choice([2, 2, 3]))]
+        keys = [[random.integers(clip.n_frames) for clip in clips]][: random.integers(2)]
+        try:
+            result = al.align(clips, "sync", keys)
+        except al.InstepError as error:
+            assert "stands still" in str(error) or "nothing but gaps" in str(error)
+            continue
+        assert np.isfinite([*result.offset, *result.drift, result.cost]).all()
+        assert (np.diff(result.path, axis=0) >= 0).all()
+        assert np.isfinite(assessed(result).uncertainty).all()
+        assert all(result.map(key[0]) == pytest.approx(key[1], abs=1e-4) for key in keys)
