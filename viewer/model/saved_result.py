@@ -11,6 +11,7 @@ from alignment._util.arrays import Floats
 from alignment._util.progress import silent
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
+from alignment.core.clocks import Clock
 from alignment.core.keys import Key, check_keys
 from alignment.core.notes import Note
 from alignment.core.options import Options
@@ -32,6 +33,8 @@ class SavedResult:
     notes: tuple[str, ...] = ()
     variant: str = ""
     converged: bool = True
+    clocks: tuple[Clock, ...] = ()
+    """From `sync`. The path alone does not tell them for a clip that misses the reference."""
     problem: object = None
     """The `State.problem` that it answers; None if its project has been edited by other means."""
     companion_checksums: tuple[str, ...] | None = None
@@ -67,7 +70,8 @@ class SavedResult:
         )
         solver = Solver(method, options, lambda problem: solution, pairwise=False)
         alignment = solve_clips(solver, clips, check_keys(keys, clips), silent)
-        return replace(alignment, path=self.path)  # as it was, not straightened a second time
+        # The path as it was, not straightened a second time.
+        return replace(alignment, path=self.path, clocks=self.clocks)
 
     def could_answer(self, clips: Sequence[Clip], keys: Sequence[Key]) -> bool:
         """Whether the path never goes back, stays within the trims and passes the keys."""

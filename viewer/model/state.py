@@ -150,6 +150,7 @@ class State:
             notes=alignment.notes,
             variant=alignment.variant,
             converged=alignment.converged,
+            clocks=alignment.clocks,
             problem=self.problem,
             companion_checksums=self._companion_checksums(),
             option_checksums=self.read_option_checksums(),

@@ -16,6 +16,7 @@ from viewer.model.takes import Take
 Writer: TypeAlias = Callable[[State, Alignment, Path, Progress], None]
 
 CURVE_KINDS = {".csv": "Table of mean and spread"}
+TABLE_KINDS = {".csv": "Table on one clock"}
 
 
 def kinds_for(take: Take) -> dict[str, str]:
@@ -42,6 +43,15 @@ def blend_writer(weights: Sequence[float]) -> Writer:
         from alignment.editing.blend import blend
 
         al.save(blend(_retime(state, alignment, progress), weights), path, progress=progress)
+
+    return write
+
+
+def table_writer(rate: float | None) -> Writer:
+    def write(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
+        from alignment.editing.synchronised import save_synchronised
+
+        save_synchronised(state.clips, alignment, path, rate, progress)
 
     return write
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from alignment.core.alignment import Alignment
 from alignment.errors import InstepError
+from alignment.io.warp import clock_fields
 from viewer.cli import common
 from viewer.cli.align import folder, inputs
 from viewer.cli.align.outputs import add_output_flags, check_outputs
@@ -15,7 +16,7 @@ from viewer.model.saved_result import describe_difference, same_path
 from viewer.model.state import State
 from viewer.project.file.schema import Project
 
-_FOR_FILES = ("key", "mirror", "retimed", "curves", "blend", "shares")
+_FOR_FILES = ("key", "mirror", "retimed", "curves", "blend", "shares", "table", "table_rate")
 _FOR_FOLDERS = ("format", "scheduler")
 
 
@@ -82,6 +83,7 @@ def _as_json(alignment: Alignment) -> str:
         "method": alignment.method,
         "cost": alignment.cost if math.isfinite(alignment.cost) else None,
         "clips": alignment.names,
+        **clock_fields(alignment),
         "notes": alignment.notes,
         "path": alignment.path.tolist(),
     }
@@ -95,4 +97,6 @@ def _summary(state: State, alignment: Alignment) -> list[str]:
     width = max(map(len, alignment.names))
     for clip, first, last in zip(state.clips, alignment.path[0], alignment.path[-1], strict=True):
         lines.append(f"  {clip.name:{width}}  frames {first:.0f} to {last:.0f} of {clip.n_frames}")
+    for name, clock in zip(alignment.names[1:], alignment.clocks[1:], strict=False):
+        lines.append(f"{name} {clock.describe(alignment.names[0])}.")
     return lines

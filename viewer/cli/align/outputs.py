@@ -21,6 +21,7 @@ from viewer.project.file.schema import ENDING, Project, file_name
 from viewer.project.file.write import write_project
 
 _SHARES = Spec("numbers", None, "each clip's share of the blend, such as 3,1; default: equal")
+_RATE = Spec("number", None, "the table's rows a second; default: the highest rate", low=0.001)
 
 
 class Output(NamedTuple):
@@ -44,6 +45,8 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--curves", metavar="OUT.csv", help="mean and spread from 0 to 100 %%")
     group.add_argument("--blend", metavar="OUT", help="a blend of the takes in step")
     group.add_argument("--shares", metavar="NUMBERS", help=_SHARES.help)
+    group.add_argument("--table", metavar="OUT.csv", help="with sync: every clip on one clock")
+    group.add_argument("--table-rate", metavar="HZ", help=_RATE.help)
 
 
 def check_outputs(arguments: argparse.Namespace, project: Project) -> list[Output]:
@@ -81,6 +84,14 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
         yield Output(Path(arguments.blend), exporting.blend_writer(weights))
     elif arguments.shares is not None:
         raise InstepError("--shares weighs a blend. Add --blend OUT.")
+    if arguments.table is not None:
+        if state.method != "sync":
+            raise InstepError("--table needs --method sync. For a warp, use --retimed.")
+        _check_ending(Path(arguments.table), exporting.TABLE_KINDS)
+        rate = _RATE.accept("--table-rate", arguments.table_rate)
+        yield Output(Path(arguments.table), exporting.table_writer(rate))
+    elif arguments.table_rate is not None:
+        raise InstepError("--table-rate is the rate of a table. Add --table OUT.csv.")
 
 
 def _retimed_outputs(path: Path, state: State) -> Iterator[Output]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from alignment.core.clip import Clip
+from alignment.core.clocks import Clock
 from alignment.core.notes import Note, NoteKind
 from alignment.errors import InstepError
 from alignment.io.hints import checked_request, listed
@@ -203,11 +204,19 @@ def _result(stored: Fields, state: State, checksum: str) -> SavedResult | None:
             LIST.fits(step) and len(step) == clips and all(map(NUMBER.fits, step)) for step in steps
         )
 
+    def is_clock(pair: Any) -> bool:
+        numbers = LIST.fits(pair) and len(pair) == 2 and all(map(NUMBER.fits, pair))
+        return numbers and abs(pair[0]) < 1e12 and -1 < pair[1] < 1e6
+
+    def are_clocks(pairs: Any) -> bool:
+        return LIST.fits(pairs) and len(pairs) == clips and all(map(is_clock, pairs))
+
     def checksums(name: str) -> tuple[str, ...] | None:
         given = stored.get(name, _CHECKSUMS, None)
         return None if given is None else tuple(each.lower() for each in given)
 
     steps = stored.get("path", Kind(f"a list of steps of {clips} frames", is_path), None)
+    clocks = stored.get("clocks", Kind(f"{clips} pairs of offset and drift", are_clocks), [])
     saved_for = stored.get("problem_sha256", _CHECKSUM, "").lower()
     result = SavedResult(
         path=np.array(steps or [], dtype=float),
@@ -216,6 +225,7 @@ def _result(stored: Fields, state: State, checksum: str) -> SavedResult | None:
         notes=tuple(map(_note, stored.parts("notes", []))),
         variant=stored.get("variant", TEXT, ""),
         converged=stored.get("converged", FLAG, True),
+        clocks=tuple(Clock(*map(float, pair)) for pair in clocks),
         companion_checksums=checksums("companions_sha256"),
         option_checksums=checksums("option_files_sha256"),
         extras=stored.take_rest(),

@@ -100,6 +100,7 @@ def _result(result: SavedResult | None, checksum: str) -> str:
         "variant": result.variant,
         "converged": result.converged,
         "notes": [{"kind": kind_of(note), "text": note} for note in result.notes],
+        **({"clocks": result.clocks} if result.clocks else {}),
         "problem_sha256": checksum,
         "companions_sha256": result.companion_checksums,
         "option_files_sha256": result.option_checksums,
