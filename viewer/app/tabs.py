@@ -42,6 +42,8 @@ class Tabs(QTabWidget):
         self.currentChanged.connect(lambda index: self.open(self._names[index]))
         signals_model.changed.connect(self._list_signals)
         self._list_signals()
+        document.changed.connect(self._offer_tabs)
+        self._offer_tabs()
 
     def open(self, name: str) -> QWidget:
         """Bring a tab of TABS to the front, or the signals for "", and give its panel."""
@@ -75,6 +77,15 @@ class Tabs(QTabWidget):
         """Bring a figure of FIGURES to the front, and give the widget that draws it."""
         return FIGURES[name].part_of(self.open(FIGURES[name].tab))
 
+    def _offer_tabs(self) -> None:
+        for name, tab in TABS.items():
+            index = self._names.index(name)
+            offered = tab.method in ("", self._document.state.method)
+            if offered != self.isTabVisible(index):
+                if index == self.currentIndex():
+                    self.open("")
+                self.setTabVisible(index, offered)
+
     def _list_signals(self) -> None:
         found = self._signals_model.found
         if (names := found.shown.names if found.shown else ()) != self._listed:
@@ -90,6 +101,8 @@ class Tab(NamedTuple):
     tip: str
     panel: str
     """"module:class" below viewer.views. The class takes the document."""
+    method: str = ""
+    """The tab is there only while this method is chosen."""
 
     def build(self, document: Document) -> QWidget:
         module, name = self.panel.split(":")
@@ -97,6 +110,12 @@ class Tab(NamedTuple):
 
 
 TABS = {
+    "sync": Tab(
+        "Sync",
+        "Each clip's offset and drift, and how well every other offset fits",
+        "sync.panel:SyncPanel",
+        method="sync",
+    ),
     "space": Tab(
         "Shared space",
         "What GTW and its kin have learnt: warps, embedding, objective and weights",
@@ -126,6 +145,7 @@ class TabFigure(NamedTuple):
 
 FIGURES = {
     "signals": TabFigure("", "the signal plots"),
+    "sync": TabFigure("sync", "the scores of the Sync tab", "plot"),
     "shared space": TabFigure("space", "the plots of the Shared space tab"),
     "check": TabFigure("check", "the warps of the Check tab", "plot"),
     "search": TabFigure("search", "the distances of the Search tab", "plot"),

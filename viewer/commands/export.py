@@ -58,6 +58,14 @@ class ExportCommands(QObject):
             stem = beside(self._document.state.takes[0], "_curves")
             self._export("Export mean curves", stem, exporting.CURVE_KINDS, exporting.write_curves)
 
+    def table(self) -> None:
+        from viewer.dialogs.table_rate import ask_for_rate
+
+        state = self._document.state
+        if self._can_export() and (rate := ask_for_rate(self._widget, state.clips)):
+            stem, write = beside(state.takes[0], "_synchronised"), exporting.table_writer(rate)
+            self._export("Export the synchronised table", stem, exporting.TABLE_KINDS, write)
+
     def _kinds_for(self, take: Take) -> dict[str, str]:
         if not (kinds := exporting.kinds_for(take)):
             self._document.refused.emit(f"{take.name} is a video. Export a film or the warp.")

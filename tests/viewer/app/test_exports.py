@@ -47,7 +47,7 @@ def test_every_tab_exports_its_figure_once_it_has_one(window, tmp_path):
     settle(document)
     words = {"signals": "a", "shared space": "Warps", "check": "copy, %", "search": "distance"}
     words |= {"dendrogram": "distances", "group curve": "0 s"}
-    for name in FIGURES:
+    for name in FIGURES.keys() - {"sync"}:  # it needs another method: see views/test_sync.py
         for ending in ("svg", "png"):
             export(window, f"export_{name.replace(' ', '_')}", tmp_path / f"{name}.{ending}")
         drawing = ElementTree.parse(tmp_path / f"{name}.svg").getroot()
