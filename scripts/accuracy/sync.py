@@ -62,11 +62,11 @@ def main(quick: bool) -> None:
     )
 
 
-def baseline(a: al.Clip, b: al.Clip) -> float:
-    """The lag at which any magnitude of one clip correlates best with any of the other."""
+def baselines(a: al.Clip, b: al.Clip) -> Floats:
+    """For each magnitude of one clip and each of the other, the lag of the best correlation."""
     ours, theirs = _magnitudes(a), _magnitudes(b)
-    scores = np.max([_significance(x, y) for x in ours for y in theirs], axis=0)
-    return (int(scores.argmax()) - theirs.shape[1] + 1) / _BASELINE_RATE
+    scores = np.array([_significance(x, y) for x in ours for y in theirs])
+    return (scores.argmax(axis=1) - theirs.shape[1] + 1) / _BASELINE_RATE
 
 
 def _significance(x: Floats, y: Floats) -> Floats:
@@ -105,15 +105,18 @@ def _assess(result: al.Alignment) -> Assessment:
 
 
 def _score(make: Maker, count: int) -> list[object]:
-    rows = []
+    rows, plain_errors = [], []
     for a, b, offset in make(np.random.default_rng(_SEED), count):
         result = al.align([a, b], "sync")
         assert result.offset and offset is not None
         found = _assess(result)
-        errors = abs(baseline(a, b) - offset), abs(result.offset[1] - offset)
+        plain_errors.append(np.abs(baselines(a, b) - offset))
+        error = abs(result.offset[1] - offset)
         limit = max(0.1, 2 / min(a.fps, b.fps))
-        rows.append((*errors, limit, found.confidence, np.median(found.uncertainty[:, 0]) / a.fps))
-    plain, ours, limits, confidence, uncertainty = np.array(rows).T
+        rows.append((error, limit, found.confidence, np.median(found.uncertainty[:, 0]) / a.fps))
+    ours, limits, confidence, uncertainty = np.array(rows).T
+    # The baseline gets the magnitudes that turn out best for this kind of pair.
+    plain = min(np.array(plain_errors).T, key=lambda each: (np.sum(each > limits), np.median(each)))
     gross, believed = ours > limits, confidence >= DOUBTED_BELOW
     return [
         len(rows),

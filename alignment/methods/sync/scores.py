@@ -76,7 +76,8 @@ def information_in(band: Band, products: Floats) -> Floats:
     """Nats a value, from (..., p + q, p + q) sums of products. Negative for opposed impacts."""
     p = band.x.shape[1]
     if band.impacts:
-        correlation = products[..., 0, 1] / np.sqrt(products[..., 0, 0] * products[..., 1, 1])
+        powers = np.maximum(products[..., 0, 0] * products[..., 1, 1], _RIDGE**2)
+        correlation = products[..., 0, 1] / np.sqrt(powers)
         return -0.5 * np.sign(correlation) * np.log1p(-np.minimum(correlation**2, 0.999))
     # The last pivots of the joint factor are what is left of y once x is known.
     alone = np.einsum("...ii->...i", np.linalg.cholesky(products[..., p:, p:]))
