@@ -39,6 +39,8 @@ class Cues(NamedTuple):
     """Signed quantities, whose relation to another recording has to be learnt."""
     extents: dict[str, Floats]
     """(samples,) by name: how "tall" and "wide" the pose is, where the recording shows it."""
+    levels: FeatureTable
+    """The signed quantities less the slopes of a recording's own, which a change of pace scales."""
 
 
 def extract_cues(
@@ -93,10 +95,9 @@ def _of_points(clip: Clip, options: FeatureOptions, frames: Floats) -> Cues:
     weights = matched.weights[kept]
     x, y, z = points.var(axis=1).T
     tall, wide = standardize(np.sqrt(np.column_stack([y, x + z]))).T
+    table = _table(signed, names, weights)
     return Cues(
-        _table(magnitudes, names, weights, soften=True),
-        _table(signed, names, weights),
-        {"tall": tall, "wide": wide},
+        _table(magnitudes, names, weights, soften=True), table, {"tall": tall, "wide": wide}, table
     )
 
 
@@ -120,9 +121,8 @@ def _of_channels(own: FeatureTable, frames: Floats) -> Cues:
         }
         names = [" + ".join(own.names[column] for column in triple) for triple in triples]
         tables.append(_table(lengths, names, own.weights[triples].mean(axis=1), soften=True))
-    return Cues(
-        join_tables(tables), _table({"": level, "slope": _rate(level)}, own.names, own.weights), {}
-    )
+    signed = _table({"": level, "slope": _rate(level)}, own.names, own.weights)
+    return Cues(join_tables(tables), signed, {}, _table({"": level}, own.names, own.weights))
 
 
 def _of_video(own: FeatureTable, extents: Floats, centres: Floats, frames: Floats) -> Cues:
@@ -145,6 +145,7 @@ def _of_video(own: FeatureTable, extents: Floats, centres: Floats, frames: Float
         magnitudes,
         join_tables([FeatureTable(signed, names), whole, place]),
         {"tall": tall, "wide": wide},
+        FeatureTable(level, own.names),
     )
 
 

@@ -53,17 +53,26 @@ def fit_cca(
             np.linalg.cholesky((1 - ridge) * own + ridge * np.eye(len(own)))
         )
         own[:] = 0
-    values, vectors = np.linalg.eigh(whitening @ between @ whitening.T)
-    correlations = values[::-1][: np.diff(edges).min()] / (len(warped) - 1)
+    correlations, vectors = _strongest_axes(whitening @ between @ whitening.T, blocks)
     kept = dimensions or _fewest(correlations - _CHANCE / np.sqrt(len(joined)), share)
     kept = min(kept, len(correlations))
-    maps = whitening.T @ vectors[:, ::-1][:, :kept]
+    maps = whitening.T @ vectors[:, :kept]
     return Projection(
         tuple(maps[block] for block in blocks),
         tuple(mean[block] for block in blocks),
         correlations[:kept],
         ridge,
     )
+
+
+def _strongest_axes(between: Floats, blocks: Sequence[slice]) -> tuple[Floats, Floats]:
+    """The correlations and the eigenvectors of whitened covariances, the strongest first."""
+    if len(blocks) == 2:  # The same, from a matrix of a quarter the size.
+        left, correlations, right = np.linalg.svd(between[*blocks], full_matrices=False)
+        return correlations, np.vstack([left, right.T]) / np.sqrt(2)
+    values, vectors = np.linalg.eigh(between)
+    count = min(block.stop - block.start for block in blocks)
+    return values[::-1][:count] / (len(blocks) - 1), vectors[:, ::-1]
 
 
 def _fewest(correlations: Floats, share: float) -> int:

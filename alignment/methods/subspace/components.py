@@ -7,6 +7,7 @@ import numpy as np
 
 from alignment._util.arrays import Bools, Floats
 from alignment.core.clip import Clip
+from alignment.core.paths import resample_path as resample_path
 from alignment.core.problem import SharedSpace
 from alignment.core.validation import stands_still
 from alignment.features.modality import FeatureTable
@@ -71,10 +72,3 @@ def shared_space(
         tuple(weight / (weight.sum() or 1) for weight in weights),
         bases,
     )
-
-
-def resample_path(path: Floats, count: int) -> Floats:
-    """`count` steps along `path`, over each of which the clips together advance as far."""
-    advance = path.sum(axis=1)
-    even = np.linspace(advance[0], advance[-1], count)
-    return np.column_stack([np.interp(even, advance, column) for column in path.T])

@@ -7,8 +7,6 @@ from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
 from alignment.core.problem import Solution
 
-_TOLERANCE = 1e-3
-
 
 @dataclass
 class Iterations:
@@ -18,6 +16,8 @@ class Iterations:
     progress: Progress
     objective: list[float] = field(default_factory=list)
     converged: bool = False
+    tolerance: float = 1e-3
+    """The least share of the objective that a round has to gain."""
 
     @property
     def running(self) -> bool:
@@ -26,7 +26,7 @@ class Iterations:
     def accepts(self, value: float) -> bool:
         """Whether a round that reached `value` is kept. The first value is the start's."""
         if self.objective:
-            self.converged = not self.objective[-1] - value > _TOLERANCE * abs(value) + 1e-12
+            self.converged = not self.objective[-1] - value > self.tolerance * abs(value) + 1e-12
             if not value < self.objective[-1]:
                 return False
         self.objective.append(float(value))

@@ -94,7 +94,7 @@ def test_auto_finds_a_stretch_of_markers_in_a_long_recording_of_sensors():
     )
     result = al.align([markers.crop(1400, 2200), sensors])
     assert result.map([200, 600]) / 2.048 == pytest.approx([1600, 2000], abs=6)
-    assert "far longer" in result.notes[1]
+    assert "Left out: the first 14.0" in result.notes[1]
 
 
 def test_the_jumping_jacks_of_a_video_a_skeleton_and_a_sensor():
