@@ -6,7 +6,7 @@ other crops and warps. The other four were looked at on the way, so they are no 
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import cycle
+from itertools import chain, cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +52,7 @@ def main(quick: bool) -> None:
             ("recordings", "pairs", "median ms", "gross", "of them trusted", "alarms", "covered"),
             [
                 (kind, *_summary(outcomes))
-                for kind, outcomes in [*rows.items(), ("all", sum(rows.values(), []))]
+                for kind, outcomes in [*rows.items(), ("all", list(chain(*rows.values())))]
             ],
         )
     unrelated: dict[str, list[bool]] = defaultdict(list)

@@ -41,8 +41,10 @@ from alignment.signal.resample import interpolate
 __all__ = ["features_of", "match_pair", "seconds_of", "solve"]
 
 _ROUNDS = 50
-_REFITS = 4
-"""Of the maps in a round of refinement, since one alone may gain too little to show."""
+_REFINING_FREE = 4, 2e-3
+_REFINING_PINNED = 2, 1e-2
+"""Fits of the maps in a round, and the least gain of a round. Free ends leave the phase to be
+found, slowly. With pinned ones, more rounds helped the trunk sensors and harmed the EMG."""
 _STAIRS = 5
 """Cells over which a grid's path is smoothed at the greatest smoothness."""
 _SAMPLES_OF_WINDOWS = 1500
@@ -77,9 +79,10 @@ def solve(
     rules = WarpRules(problem.keys, smoothness, speed_limit)
     survey = survey_pair(reader, rules, progress_range(progress, 0, 0.85), pinned_ends)
     rough, pinned = survey.likeliest(pinned_ends)
-    rounds = Iterations(_ROUNDS, progress_range(progress, 0.85, 1), tolerance=2e-3)
+    refits, tolerance = _REFINING_PINNED if pinned else _REFINING_FREE
+    rounds = Iterations(_ROUNDS, progress_range(progress, 0.85, 1), tolerance=tolerance)
     refiner = _refiner_for(rough, survey, reader, searching(progress, 0.85))
-    for trial, fit in refiner.rounds(rough, pinned, _REFITS):
+    for trial, fit in refiner.rounds(rough, pinned, refits):
         if rounds.accepts(fit.objective):
             path = trial
         if not rounds.running:

@@ -157,7 +157,8 @@ class Survey:
         best = int(np.argmax(np.where(allowed, odds + _BENEFIT_OF_DOUBT * pinned, -np.inf)))
         if pinned[best]:
             # The ends tell the phase, so the magnitudes have less to say than the odds give them.
-            best = int(np.argmin(np.where(pinned, [c.objective for c in self.candidates], np.inf)))
+            merits = [each.information - each.objective for each in self.candidates]
+            best = int(np.argmax(np.where(pinned, merits, -np.inf)))
         weights = np.exp(np.minimum(odds - odds[best], 0) / _AVERAGING) * (pinned == pinned[best])
         cells = self.candidates[best].path / self.grid.stride
         leads = self.leads_over(self.candidates[best].path)
