@@ -160,6 +160,7 @@ def _table(
     """With `soften`, peaks such as impacts, which every instrument sees differently, count less."""
     values = np.hstack(list(kinds.values()))
     if soften:
+        values = np.maximum(values, 0)  # Smoothing can take a magnitude below zero at its ends.
         values = np.log1p(values / np.maximum(values.mean(axis=0), 1e-300))
     return FeatureTable(
         standardize(values) * np.sqrt(np.tile(weights, len(kinds))),

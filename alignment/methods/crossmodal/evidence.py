@@ -53,6 +53,12 @@ class PathJudge:
         self._peculiar = [peculiarities(each, self.tau) for each in values]
         self._whitened = [_whiten(own - gaussian_smooth(own, self.tau)) for own in self._peculiar]
 
+    @property
+    def repetition(self) -> float:
+        """The share of the clips' variance that other moments predict: near 1 for a steady walk."""
+        pairs = zip(self._peculiar, self.values, strict=True)
+        return 1 - float(np.mean([left.var(0).sum() / whole.var(0).sum() for left, whole in pairs]))
+
     def reversed(self) -> "PathJudge":
         """With the second clip played backwards."""
         turned = copy(self)

@@ -53,6 +53,8 @@ _COARSE = 0.6
 _SMALL_PART = 0.3
 """The overlap's cues are read anew if the survey had less than that share of the usual samples
 there, or if it is so small a part of a clip that the clip's components describe something else."""
+_REPEATS = 0.3, 0.55
+"""The repetition of a swing or a throw at most, and of two strides at least."""
 _WORTH_A_NOTE = 0.05
 """Seconds left out."""
 
@@ -147,7 +149,8 @@ def features_of(
 
 
 def _refiner_for(path: Floats, survey: Survey, reader: CueReader, progress: Progress) -> Refiner:
-    refiner, grid = survey.refiner, survey.grid
+    repetition = float(np.interp(survey.search.judge.repetition, _REPEATS, (0, 1)))
+    refiner, grid = survey.refiner._replace(repetition=repetition), survey.grid
     spans = path[-1] - path[0]
     count = square_count(spans / [clip.fps for clip in reader.clips])
     if (spans / grid.stride).mean() > _COARSE * count and (spans > _SMALL_PART * grid.lasts).all():

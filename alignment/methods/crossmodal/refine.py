@@ -19,6 +19,10 @@ _STIFFNESS = 600
 trunk recordings: more evens out their noise, and less follows a sudden change of pace."""
 _STIFFNESS_RANGE = 1000
 """From the least smoothness to the greatest."""
+_TRUST_IF_ONCE = 8
+_STIFFNESS_IF_ONCE = 1 / 20
+"""Factors for a movement that happens once. Its maps have no other cycle to learn from and fit any
+path, and its time scale is long. Tuned on UTD-MHAD and simulated sensors."""
 _STEPS = 2
 """Gauss-Newton steps for each fit of the maps."""
 _MOMENTUM = 0.85
@@ -48,12 +52,18 @@ class Refiner(NamedTuple):
     """(2,): each clip's frames in one time scale of the common clock."""
     lasts: Floats
     rules: WarpRules
+    repetition: float = 1.0
+    """From 0, for a movement that happens once, to 1 for a repeated one."""
+
+    @property
+    def _trust(self) -> float:
+        return float(TRUST * _TRUST_IF_ONCE ** (1 - self.repetition))
 
     def cells(self, path: Floats) -> Floats:
         return (path - self.origin) / self.stride
 
     def objective_of(self, path: Floats) -> float:
-        return self.cues.fit(self.cells(path), TRUST).objective
+        return self.cues.fit(self.cells(path), self._trust).objective
 
     def rounds(
         self, rough: Floats, pinned: bool, refits: int = 1
@@ -63,17 +73,17 @@ class Refiner(NamedTuple):
         In a round the maps are fitted `refits` times.
         """
         spline, offsets = self._spline_along(rough, pinned)
-        fit = self.cues.fit(self.cells(rough), TRUST)
+        fit = self.cues.fit(self.cells(rough), self._trust)
         before = offsets
         while True:
             for _ in range(refits - 1):
                 stepped = self._step(spline, offsets, fit)
                 offsets, before = stepped + _MOMENTUM * (stepped - before), stepped
                 ahead = self._between_borders(spline.path(offsets), pinned)
-                fit = self.cues.fit(self.cells(ahead), TRUST)
+                fit = self.cues.fit(self.cells(ahead), self._trust)
             offsets = self._step(spline, offsets, fit)
             path = self._between_borders(spline.path(offsets), pinned)
-            fit = self.cues.fit(self.cells(path), TRUST)
+            fit = self.cues.fit(self.cells(path), self._trust)
             yield path, fit
 
     def _step(self, spline: SmoothingSpline, offsets: Floats, fit: SharedFit) -> Floats:
@@ -104,6 +114,7 @@ class Refiner(NamedTuple):
         if limit := self.rules.speed_limit:
             steepest = np.minimum(steepest, max((limit - 1) / (limit + 1) - _SLACK, 0))
         stiffness = _STIFFNESS * _STIFFNESS_RANGE ** (self.rules.smoothness - 0.5)
+        stiffness *= _STIFFNESS_IF_ONCE ** (1 - self.repetition)
         spline = SmoothingSpline(times, self.taus, stiffness, steepest, constraints)
         offsets = np.interp(times, *known)
         # The first fit sees the grid's stairs as sharp bends, and smooths them away.
@@ -120,6 +131,9 @@ class Refiner(NamedTuple):
         last = min(
             np.interp(end, column, sums) for end, column in zip(self.lasts, path.T, strict=True)
         )
+        # Keys may lead the path along a border.
+        keyed = [np.sum(np.array(key.frames)) for key in self.rules.keys if not key.tolerance]
+        first, last = min([first, *keyed]), max([last, *keyed])
         ends = np.column_stack([np.interp([first, last], sums, column) for column in path.T])
         ends = np.where(np.abs(ends - np.rint(ends)) < 1e-6, np.rint(ends), ends)
         inner = path[(sums > first + 1e-6) & (sums < last - 1e-6)]

@@ -10,7 +10,9 @@ from scipy.ndimage import gaussian_filter1d
 import alignment as al
 from alignment._util.progress import silent
 from alignment.core.assessment import Verdict
+from alignment.core.options import FeatureOptions
 from alignment.core.problem import Problem
+from alignment.features.crossmodal import extract_cues
 from alignment.methods.crossmodal.confidence import assess
 from alignment.methods.crossmodal.evidence import peculiarities
 from alignment.methods.crossmodal.method import solve
@@ -173,3 +175,11 @@ def test_foot_sensors_that_start_fifteen_seconds_late(keys):
     result = al.align([markers, sensors.crop(3072, sensors.n_frames)], keys=keys)
     frames = np.arange(1550, 3500, 50)
     assert result.map(frames) / 2.048 == pytest.approx(frames - 1500, abs=3)
+
+
+def test_a_channel_that_is_quiet_until_just_before_its_end_gives_finite_cues():
+    values = np.zeros((400, 1))
+    values[-14:-9] = 1
+    clip = al.Clip.from_channels(values, 200)
+    cues = extract_cues(clip, FeatureOptions(), np.linspace(0, 399, 40), "distance")
+    assert np.isfinite(cues.magnitudes.values).all()
