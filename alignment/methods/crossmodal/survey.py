@@ -42,6 +42,9 @@ _AVERAGING = 3
 the power of one over this. Their errors are partly independent."""
 _BENEFIT_OF_DOUBT = 1.5
 """Log odds by which an overlap has to beat the match from end to end."""
+_FOR_WHOLE = 1.0
+"""Log odds, as clips run from end to end more often than those that the weights were fitted on.
+More would trust another take of the same length."""
 _ALIKE_LENGTHS = 1.25
 _TELLING = 1.0, 3.0
 """Clips that last about as long are matched whole unless an overlap has that much peculiarity or
@@ -136,7 +139,8 @@ class Survey:
     @property
     def shares(self) -> Floats:
         """The chance of each candidate, if one of them is right."""
-        odds = np.exp([each.log_odds - self.candidates[0].log_odds for each in self.candidates])
+        log_odds = np.array([each.log_odds + _FOR_WHOLE * each.pinned for each in self.candidates])
+        odds = np.exp(log_odds - log_odds.max())
         return np.asarray(odds / odds.sum())
 
     def leads_over(self, path: Floats) -> Floats:
