@@ -119,7 +119,8 @@ class CuePair:
 
         `counts` of them are taken from the clip that has fewer and from the other.
         """
-        return list(product(*map(_representatives, self._magnitudes, counts[self._fewer_first])))
+        each = zip(self._magnitudes, list(counts)[self._fewer_first], strict=True)
+        return list(product(*(_representatives(own, count) for own, count in each)))
 
     def _along(self, cells: Floats) -> list[list[Floats]]:
         """The components, common cues and magnitudes of either clip at these cells."""
