@@ -1,6 +1,6 @@
 """The one result of every method."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
@@ -9,21 +9,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alignment._util.arrays import Floats
+from alignment._util.progress import Progress, silent
+from alignment.core.assessment import DOUBTED_BELOW, Assessment
 from alignment.core.clip import as_numbers
 from alignment.core.clocks import PPM, Clock, shared_frames
 from alignment.core.keys import Key
+from alignment.core.notes import Note, NoteKind
 from alignment.core.options import Options
 from alignment.core.paths import Timebase, as_function, extrapolate
 from alignment.core.problem import Solution
 from alignment.errors import InstepError
+
+_LOOSENING = 0.5
+"""Frames of uncertainty for each frame from a key: so far can a speed be off, nine times in ten."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Alignment:
     """Which frames of several clips belong together. The first clip is the reference.
 
-    Offered to programs are `path`, `cost`, `method`, `notes`, `converged`, `objective`, `cleaned`,
-    `gross_errors`, `offset`, `drift` and `map`.
+    Offered to programs are `path`, `cost`, `confidence`, `uncertainty`, `method`, `notes`,
+    `converged`, `objective`, `cleaned`, `gross_errors`, `offset`, `drift` and `map`.
     """
 
     path: Floats
@@ -42,10 +48,21 @@ class Alignment:
     """What the method found, by the clips that it was given, in frames from each span's start."""
     clocks: tuple[Clock, ...] = ()
     """From `sync`: each clip's clock against the reference's. Empty from other methods."""
+    judges: dict[int, Callable[[Progress], Assessment]] = field(default_factory=dict)
+    """For each clip but the reference, what assesses its warp. Each is dropped once it has run."""
+    _assessments: dict[int, Assessment] = field(default_factory=dict)
     _knots: dict[tuple[int, int], tuple[Floats, Floats]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         self.path.flags.writeable = False
+
+    @property
+    def confidence(self) -> float:
+        """From 0 to 1: the chance that the alignment is sound; of several clips, the least.
+
+        It is worked out when it is first asked for. Under 0.5, check the result or place keys.
+        """
+        return float(min(self.assess(clip).confidence for clip in range(1, len(self.names))))
 
     @property
     def converged(self) -> bool:
@@ -108,11 +125,7 @@ class Alignment:
         >>> result.map([2, 5]).tolist(), float(result.map(10, source=1, target=0))
         ([4.0, 10.0], 5.0)
         """
-        for clip in (source, target):
-            if not (isinstance(clip, Integral) and 0 <= clip < len(self.names)):
-                last = len(self.names) - 1
-                raise InstepError(f"There is no clip {clip!r}: the clips are 0 to {last}.")
-        at = as_numbers(frames, "Frames")
+        at = self._checked(frames, source, target)
         if source == target:
             return at + 0.0
         ours, theirs = self.timebases[source], self.timebases[target]
@@ -120,6 +133,64 @@ class Alignment:
         if ours.lead_in and theirs.lead_in:
             return np.where(at < ours.lead_in, 0.0, mapped)[()]
         return mapped
+
+    def uncertainty(self, frames: ArrayLike, source: int = 0, target: int = 1) -> Floats:
+        """Find how far from `map` the true matches may lie.
+
+        Parameters
+        ----------
+        frames : float or array_like
+            Of clip `source`.
+        source, target : int
+            Places in the list of clips.
+
+        Returns
+        -------
+        float or ndarray
+            In frames of clip `target`: nine in ten true matches lie within so many of `map`. It
+            shrinks to a key's tolerance at the key, and grows beyond the shared part.
+
+        Examples
+        --------
+        >>> import alignment as al
+        >>> clips = [al.load("serve_1.bvh"), al.load("serve_2.bvh")]
+        >>> float(al.align(clips, keys=[(199, 147)]).uncertainty(199))
+        0.0
+        """
+        at = self._checked(frames, source, target)
+        if source == target:
+            return at * 0.0
+        rate = self.timebases[target].fps / self.timebases[source].fps
+        if 0 in (source, target):
+            spread = self.assess(source or target).spread_at(at, int(source > 0), rate)
+        else:
+            middle, first = self.map(at, source, 0), self.uncertainty(at, source, 0)
+            carried = (
+                self.map(middle + first, 0, target) - self.map(middle - first, 0, target)
+            ) / 2
+            spread = np.hypot(carried, self.uncertainty(middle, 0, target))
+        for key in self.keys:
+            if (frame := key.frames[source]) is not None and key.frames[target] is not None:
+                loosened = 2 * key.tolerance + _LOOSENING * rate * np.abs(at - frame)
+                spread = np.minimum(spread, loosened)
+        return np.minimum(spread, self.timebases[target].last - self.timebases[target].first)[()]
+
+    def assess(self, clip: int, progress: Progress = silent) -> Assessment:
+        """How far the warp from the reference to this clip can be trusted. Slow the first time."""
+        if (judge := self.judges.get(clip)) is not None:
+            starts = [self.timebases[0].first, self.timebases[clip].first]
+            self._assessments[clip] = judge(progress).shifted(starts)
+            self.judges.pop(clip, None)
+        return self._assessments[clip]
+
+    def doubts(self) -> tuple[Note, ...]:
+        """A warning for each clip whose confidence is under a half."""
+        found = ((name, self.assess(clip)) for clip, name in enumerate(self.names) if clip)
+        return tuple(
+            Note(f"{name}: {assessment.describe(self.names[0])}", NoteKind.WARNING)
+            for name, assessment in found
+            if assessment.confidence < DOUBTED_BELOW
+        )
 
     def knots(self, source: int, target: int) -> tuple[Floats, Floats]:
         """The warp from `source` to `target` over the shared part, as knots of a function."""
@@ -133,6 +204,19 @@ class Alignment:
             columns = self.path[:, source], self.path[:, target]
             self._knots[source, target] = as_function(*columns, whole)
         return self._knots[source, target]
+
+    def __getstate__(self) -> dict[str, object]:
+        """The judges hold the clips, which may hold open videos. So their findings go instead."""
+        for clip in list(self.judges):
+            self.assess(clip)
+        return self.__dict__
+
+    def _checked(self, frames: ArrayLike, source: int, target: int) -> Floats:
+        for clip in (source, target):
+            if not (isinstance(clip, Integral) and 0 <= clip < len(self.names)):
+                last = len(self.names) - 1
+                raise InstepError(f"There is no clip {clip!r}: the clips are 0 to {last}.")
+        return as_numbers(frames, "Frames")
 
     def _by_clip(self, attribute: str) -> tuple[Floats, ...]:
         found: dict[int, Floats] = {}

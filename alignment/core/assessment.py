@@ -55,5 +55,27 @@ class Assessment:
         runs = sorted(true_runs(doubtful).tolist(), key=lambda run: -self.doubt[slice(*run)].sum())
         return self.points[np.array(runs, dtype=int).reshape(-1, 2) - (0, 1)]
 
+    def spread_at(self, frames: Floats, side: int, rate: float) -> Floats:
+        """The uncertainty in the other clip at frames of clip `side`, 0 or 1.
+
+        `rate` is the other clip's frames in one of these. Beyond the path nothing is matched, so
+        the uncertainty grows by half of the way.
+        """
+        own = self.points[:, side]
+        beyond = np.abs(frames - np.clip(frames, own[0], own[-1]))
+        return np.interp(frames, own, self.uncertainty[:, 1 - side]) + beyond * rate / 2
+
+    def describe(self, reference: str) -> str:
+        """The verdict as a sentence, with frames of the reference."""
+        sure = f"confidence {self.confidence:.2f}"
+        if self.verdict is Verdict.SOUND:
+            return f"sound ({sure})."
+        if self.verdict is Verdict.UNRELATED:
+            return f"this and {reference} do not look like one movement ({sure})."
+        stretches = self.doubtful_stretches[:, :, 0]
+        named = [f"{first:.0f} to {last:.0f}" for first, last in sorted(stretches[:3].tolist())]
+        more = f" and {len(stretches) - 3} more stretches" if len(stretches) > 3 else ""
+        return f"check frames {', '.join(named)}{more} of {reference} ({sure})."
+
     def shifted(self, starts: Sequence[float]) -> "Assessment":
         return replace(self, points=self.points + np.array(starts))

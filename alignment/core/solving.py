@@ -1,15 +1,17 @@
 """What all methods share: trims, keys that skip clips, straight stretches, many clips."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from alignment._util.arrays import Floats
-from alignment._util.progress import Progress, sub_progress
+from alignment._util.progress import Progress, silent, sub_progress
 from alignment.core.alignment import Alignment
+from alignment.core.assessment import Assessment
 from alignment.core.clip import Clip
 from alignment.core.clocks import Clock
 from alignment.core.keys import Key, sort_keys
@@ -25,6 +27,9 @@ class Solver(NamedTuple):
     options: Options
     solve: Callable[[Problem], Solution]
     pairwise: bool
+    assess: Callable[[Problem, Floats, Options], Assessment]
+    """Judges the path of a pair, where its solution does not."""
+    mean_cost: bool = False
 
 
 def solve_clips(
@@ -48,10 +53,11 @@ def solve_clips(
     if not solver.pairwise:
         (joint,) = solutions.values()
         solutions = dict(joint.pairs) or solutions
+    costs = [found.cost for found in solutions.values()]
     notes = (note for found in solutions.values() for note in found.notes)
     return Alignment(
         path=join_on_reference(paths, timebases),
-        cost=float(sum(found.cost for found in solutions.values())),
+        cost=float(sum(costs) / (len(costs) if solver.mean_cost else 1)),
         method=solver.name,
         notes=tuple(dict.fromkeys(notes)),
         names=tuple(clip.name for clip in clips),
@@ -59,7 +65,8 @@ def solve_clips(
         keys=tuple(keys),
         options=solver.options,
         inputs=input_files(clips, solver.options),
-        solutions=solutions,
+        solutions={group: replace(found, assess=None) for group, found in solutions.items()},
+        judges={other: _judge(solver, whole, solutions, other) for other in range(1, len(clips))},
         clocks=_clocks(solutions.values(), timebases),
     )
 
@@ -80,6 +87,18 @@ def _clocks(solutions: Iterable[Solution], timebases: Sequence[Timebase]) -> tup
         return ()
     first, *starts = (timebase.first / timebase.fps for timebase in timebases)
     return Clock(), *(fit.clock.untrimmed(first, at) for fit, at in zip(fits, starts, strict=True))
+
+
+def _judge(
+    solver: Solver, whole: Problem, solutions: Mapping[tuple[int, ...], Solution], other: int
+) -> Callable[[Progress], Assessment]:
+    """Assesses the warp between the reference and one other clip, in frames from their spans."""
+    group, found = next(each for each in solutions.items() if {0, other} <= set(each[0]))
+    path = found.path[:, [group.index(0), group.index(other)]]
+    if found.assess and len(group) == 2:
+        return partial(found.assess, path)
+    pair = replace(_pair_of(whole, whole.keys, other), progress=silent)
+    return lambda progress: solver.assess(replace(pair, progress=progress), path, solver.options)
 
 
 def _each_to_reference(solver: Solver, whole: Problem) -> dict[tuple[int, ...], Solution]:

@@ -11,7 +11,7 @@ from alignment.skeleton.heading import Joints, heading_of_cloud, heading_of_trun
 from alignment.skeleton.roles import both_sides, role_positions
 from alignment.skeleton.roles.by_layout import HEIGHT_SHARES
 
-_HEIGHTS_PER_RADIUS = 3.3
+HEIGHTS_PER_RADIUS = 3.3
 _POSES_SEEN = 200
 
 
@@ -61,7 +61,7 @@ def size_of_cloud(points: Floats) -> float:
     radii = np.sqrt(poses.var(axis=1).sum(axis=1))
     travel = float(np.linalg.norm(np.ptp(poses, axis=0), axis=1).max())
     radius = float(np.average(radii, weights=movement_shares(poses)))
-    return _HEIGHTS_PER_RADIUS * radius if radius > 1e-9 * travel else travel or 1.0
+    return HEIGHTS_PER_RADIUS * radius if radius > 1e-9 * travel else travel or 1.0
 
 
 def _points(clip: Clip) -> Floats:

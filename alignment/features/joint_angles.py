@@ -19,7 +19,6 @@ from alignment.features.common import (
 from alignment.features.matching import shared_channels
 from alignment.features.selection import select_features
 from alignment.signal.gaps import fill_gaps
-from alignment.skeleton.heading import rotate_about_y
 from alignment.skeleton.quaternions import make_continuous
 
 
@@ -109,9 +108,7 @@ def _coordinates(clips: Sequence[Clip], points: MatchedPoints) -> DegreesOfFreed
         body_frame = match_body_frames([*clips, clip])[-1]
         positions = np.array(clip.positions)
         local = values.reshape(len(values), -1, 3)
-        world = (
-            rotate_about_y(local, body_frame.heading) * body_frame.size + body_frame.origin[:, None]
-        )
+        world = body_frame.world(local)
         for place, (point, *others) in enumerate(points.indices[-1]):
             if not others:
                 positions[:, point] = world[:, place]

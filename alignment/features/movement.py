@@ -65,9 +65,7 @@ def _movement(
         rows = slice(start, start + _SAMPLES_AT_ONCE)
         around = slice(max(start - 2, 0), rows.stop + 2)
         inside = slice(start - around.start, rows.stop - around.start)
-        there = body_frame._replace(
-            origin=body_frame.origin[around], heading=body_frame.heading[around]
-        )
+        there = body_frame.part(around)
         poses = there.local(points[around])
         limbs = central_velocity(poses, rate)[inside]
         parts = (

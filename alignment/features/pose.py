@@ -7,6 +7,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.features import body
+from alignment.features.picture import is_picture, picture_scales
 from alignment.signal.derivatives import movement_shares
 from alignment.signal.gaps import fill_point_gaps
 from alignment.skeleton.heading import (
@@ -30,15 +31,33 @@ class BodyFrame(NamedTuple):
     """(frames, 3) on the floor."""
     heading: Floats
     size: float
+    camera: Floats | None = None
+    """For points in a picture, (frames, 3) factors that undo the zoom and a change of facing. The
+    origin is then the points' centre, as a picture has no floor."""
 
     def local(self, points: Floats) -> Floats:
         """(frames, points, 3) from the world into this frame, in body sizes."""
-        return rotate_about_y((points - self.origin[:, None]) / self.size, -self.heading)
+        poses = (points - self.origin[:, None]) / self.size
+        if self.camera is not None:
+            return poses * self.camera[:, None]
+        return rotate_about_y(poses, -self.heading)
+
+    def world(self, poses: Floats) -> Floats:
+        """The inverse of `local`."""
+        if self.camera is not None:
+            poses = poses / self.camera[:, None]
+        return rotate_about_y(poses, self.heading) * self.size + self.origin[:, None]
+
+    def part(self, frames: slice) -> "BodyFrame":
+        camera = None if self.camera is None else self.camera[frames]
+        return BodyFrame(self.origin[frames], self.heading[frames], self.size, camera)
 
 
 def body_frames(names: Sequence[str], clouds: Sequence[Floats]) -> list[BodyFrame]:
     """One for each clip, from the (frames, joints, 3) joints that the clips share."""
     filled = [fill_joint_gaps(names, cloud) for cloud in clouds]
+    if all(map(is_picture, clouds)):
+        return _picture_frames(filled)
     found, has_front = [], False
     for seen, cloud in zip(clouds, filled, strict=True):
         joints = dict(zip(names, cloud.swapaxes(0, 1), strict=True))
@@ -57,6 +76,17 @@ def body_frames(names: Sequence[str], clouds: Sequence[Floats]) -> list[BodyFram
 def fill_joint_gaps(names: Sequence[str], joints: Floats) -> Floats:
     """`fill_point_gaps`, with the trunk as the carrier for as long as it is seen."""
     return fill_point_gaps(joints, weights=np.where(np.isin(names, _TRUNK), 1, 1e-3))
+
+
+def _picture_frames(clouds: Sequence[Floats]) -> list[BodyFrame]:
+    centres = [cloud.mean(axis=1) for cloud in clouds]
+    scales = picture_scales([c - at[:, None] for c, at in zip(clouds, centres, strict=True)])
+    found = []
+    for centre, scale in zip(centres, scales, strict=True):
+        radius = 1 / float(np.median(scale[:, 2]))
+        size = body.HEIGHTS_PER_RADIUS * radius
+        found.append(BodyFrame(centre, np.zeros(len(centre)), size, scale * radius))
+    return found
 
 
 def _origin(joints: Joints, cloud: Floats, floor: float) -> Floats:

@@ -6,8 +6,10 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, Literal
 
+from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, silent
 from alignment.core.alignment import Alignment
+from alignment.core.assessment import Assessment
 from alignment.core.clip import Clip, ClipLike, as_clips
 from alignment.core.keys import Key, check_keys
 from alignment.core.options import Options, Spec, specs_of
@@ -45,6 +47,8 @@ class Method:
     """Clips of any kinds, clips with joints or channels in common, or clips with points."""
     pairwise: bool = True
     """Whether it takes more clips by aligning each to the reference."""
+    mean_cost: bool = False
+    """Whether its cost is a share, so that of several pairs it is their mean and not their sum."""
 
     @cached_property
     def specs(self) -> dict[str, Spec]:
@@ -72,7 +76,7 @@ class Method:
             with one_blas_thread():
                 return function(_despiked(problem, options.despike), options)
 
-        return Solver(self.name, options, solve, self.pairwise)
+        return Solver(self.name, options, solve, self.pairwise, assess_any, self.mean_cost)
 
     def check_input(self, clips: Iterable[Clip]) -> None:
         for clip in clips:
@@ -89,7 +93,7 @@ class Method:
 # fmt: off
 _ROWS = (
     Method("auto", "Automatic", "A smooth warp that is right on real takes, with nothing to set.",
-           "auto.method:solve", AutoOptions, "anything"),
+           "auto.method:solve", AutoOptions, "anything", mean_cost=True),
     Method("linear", "Straight through keys", "Stretches time evenly from key to key.",
            "linear:solve", Options, "anything"),
     Method("dtw", "DTW", "Textbook dynamic time warping, exact; anchored when there are keys.",
@@ -181,6 +185,13 @@ def align(
     row.check_input(takes)
     ordered = check_keys(() if keys is None else keys, takes)
     return solve_clips(solver, takes, ordered, progress or silent)
+
+
+def assess_any(pair: Problem, path: Floats, options: Options) -> Assessment:
+    """Judge any method's path. It loads `auto`'s kernels, so it is imported on first use."""
+    from alignment.methods.confidence import assess_path
+
+    return assess_path(_despiked(pair, options.despike), path, options)
 
 
 def _despiked(problem: Problem, longest: int) -> Problem:

@@ -12,6 +12,34 @@ class AutoOptions(FeatureOptions):
     smoothness: float = option(
         "number", 0.5, "0 follows every detail; 1 keeps the speed as even as it can.", high=1
     )
+    speed_limit: float | None = option(
+        "number",
+        None,
+        "No clip runs more than this many times as fast as the other: 2 is half to twice.",
+        low=1.05,
+        high=100,
+    )
+    ends: str = option(
+        "choice",
+        "free",
+        "free leaves out what only one clip shows; pinned matches first and last frames.",
+        choices=("free", "pinned"),
+        advanced=True,
+    )
+    sides: str = option(
+        "choice",
+        "detect",
+        "Whether left goes with left (same), or with right as in a mirror (opposite).",
+        choices=("detect", "same", "opposite"),
+        advanced=True,
+    )
+    signs: str = option(
+        "choice",
+        "detect",
+        "detect may turn over a channel that runs against its namesake; same never does.",
+        choices=("detect", "same"),
+        advanced=True,
+    )
 
 
 RADIUS = 32

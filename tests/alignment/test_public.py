@@ -32,7 +32,7 @@ _DTW = f"{_PARTS} metric steps step_weights band slope free_start free_end stand
 _ROUNDS = f"{_PARTS} rounds"
 _CTW = f"{_ROUNDS} published correlation ridge silhouette"
 OPTIONS = {
-    "auto": f"{_PARTS} smoothness",
+    "auto": f"{_PARTS} smoothness speed_limit ends sides signs",
     "linear": "despike",
     "dtw": f"{_DTW} costs",
     "ddtw": _DTW,

@@ -17,6 +17,7 @@ from alignment.core.notes import Note
 from alignment.core.options import Options
 from alignment.core.problem import Solution
 from alignment.core.solving import Solver, solve_clips
+from alignment.methods import assess_any
 
 _SAME_FRAME = 0.01
 """Processors round differently, so that a path solved elsewhere is not equal to the last bit."""
@@ -68,7 +69,7 @@ class SavedResult:
             variant=self.variant,
             converged=self.converged,
         )
-        solver = Solver(method, options, lambda problem: solution, pairwise=False)
+        solver = Solver(method, options, lambda problem: solution, False, assess_any)
         alignment = solve_clips(solver, clips, check_keys(keys, clips), silent)
         # The path as it was, not straightened a second time.
         return replace(alignment, path=self.path, clocks=self.clocks)

@@ -8,6 +8,7 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
 from alignment.core.keys import Key
+from alignment.core.paths import subdivide_path
 from alignment.methods.auto.residuals import Residuals
 from alignment.methods.auto.spline import (
     KeyConstraints,
@@ -15,7 +16,8 @@ from alignment.methods.auto.spline import (
     key_constraints,
     times_and_offsets,
 )
-from alignment.methods.auto.tracks import Tracks
+from alignment.methods.auto.tracks import Tracks, time_scales
+from alignment.methods.options import AutoOptions
 
 _TOLERANCES = 1e-3 + 0.14 * 0.5 ** np.arange(12)
 """The scale of the loss in each round: graduated non-convexity. While differences are tolerated the
@@ -27,8 +29,11 @@ _STIFFNESS = 0.02
 """At the default smoothness. Less follows another performer's style, and more blunts impacts."""
 _SHORTEST_BEND = 4
 """In samples. A sharper bend would follow the errors of interpolation."""
-_STEEPEST = 0.75
-"""One clip at seven times the speed of the other."""
+_STEEPEST = 0.5
+_LEEWAY = 0.15
+"""The slope may always reach that of three times the speed, and beyond it that of the search plus
+so much. A wider limit lets two plain walks all but stall where their styles differ."""
+
 _CORNER_WEIGHT = 3.0
 """Of the prior that two clips start or end together. Any movement outweighs it."""
 _NEAR_CORNER = 0.4
@@ -48,15 +53,15 @@ def refine_quickly(
 
 
 def refine(
-    tracks: Tracks, rough: Floats, keys: Sequence[Key], smoothness: float, progress: Progress
+    tracks: Tracks, rough: Floats, keys: Sequence[Key], options: AutoOptions, progress: Progress
 ) -> tuple[Floats, float]:
     """The path in frames, and how far the poses on it differ, as a share of their spread."""
     finest = max(track.tau for track in tracks)
     nodes = finest * min(max(round(16 / finest), 1), 4)
     # The parabola through 1/100 at smoothness 0, 1 at the default and 100,000 at 1, in decades.
-    stiffening = 10 ** (6 * smoothness**2 + smoothness - 2)
-    spline, offsets = _spline_along(rough, tracks, keys, nodes, stiffening)
-    residuals, lasts = Residuals(tracks, spline.times), _lasts(tracks)
+    stiffening = 10 ** (6 * options.smoothness**2 + options.smoothness - 2)
+    spline, offsets = _spline_along(rough, tracks, keys, nodes, stiffening, options.speed_limit)
+    residuals, lasts = Residuals(tracks, spline.times), last_frames(tracks)
     prior_weights, prior_offsets = _corner_priors(spline, rough, lasts)
     for turn, tolerance in enumerate(_TOLERANCES):
         progress(turn / len(_TOLERANCES), "Refining")
@@ -66,8 +71,8 @@ def refine(
         offsets = spline.fit(
             offsets, weights + prior_weights, descents + prior_weights * (prior_offsets - offsets)
         )
-    path = _crop_to_clips(_extend_to_edges(spline.path(offsets), spline.taus, lasts), lasts)
-    return _subdivide(path, round(spline.step * spline.taus.max())), residuals.misfit
+    path = _crop_to_clips(extend_to_edges(spline.path(offsets), spline.taus, lasts), lasts)
+    return subdivide_path(path, round(spline.step * spline.taus.max())), residuals.misfit
 
 
 def misfit_along(tracks: Tracks, path: Floats) -> float:
@@ -79,16 +84,21 @@ def misfit_along(tracks: Tracks, path: Floats) -> float:
     return residuals.misfit
 
 
-def _lasts(tracks: Tracks) -> Floats:
+def last_frames(tracks: Tracks) -> Floats:
     """The last frame of each clip."""
-    return np.rint([track.last * track.stride for track in tracks])
+    return np.rint([track.last * track.stride + track.tail for track in tracks])
 
 
 def _spline_along(
-    rough: Floats, tracks: Tracks, keys: Sequence[Key], nodes_per_tau: float, stiffening: float
+    rough: Floats,
+    tracks: Tracks,
+    keys: Sequence[Key],
+    nodes_per_tau: float,
+    stiffening: float,
+    speed_limit: float | None = None,
 ) -> tuple[SmoothingSpline, Floats]:
     """A spline over the rough path, and its offsets on that path."""
-    taus, lasts = np.array([track.tau * track.stride for track in tracks]), _lasts(tracks)
+    taus, lasts = time_scales(tracks), last_frames(tracks)
     known = times_and_offsets(rough, taus)
     start, stop = max(known[0][0] - _MARGIN, 0), min(known[0][-1] + _MARGIN, np.mean(lasts / taus))
     times = np.linspace(start, stop, max(round((stop - start) * nodes_per_tau), 3) + 1)
@@ -96,7 +106,9 @@ def _spline_along(
     middles = (times[1:] + times[:-1]) / 2
     slopes = np.abs(np.interp(middles + 0.5, *known) - np.interp(middles - 0.5, *known))
     stiffness = _STIFFNESS + (_SHORTEST_BEND / max(track.tau for track in tracks)) ** 4
-    limits = np.clip(slopes, _STEEPEST, 0.98)
+    limits = np.clip(slopes + _LEEWAY, _STEEPEST, 0.98)
+    if speed_limit is not None:
+        limits = np.minimum(limits, (speed_limit - 1) / (speed_limit + 1))
     spline = SmoothingSpline(
         times, taus, stiffness * stiffening, limits, key_constraints(keys, lasts)
     )
@@ -123,7 +135,7 @@ def _pin_corners(spline: SmoothingSpline, offsets: Floats, lasts: Floats) -> Smo
     return replace(spline, constraints=KeyConstraints(frames, sides))
 
 
-def _extend_to_edges(path: Floats, taus: Floats, lasts: Floats) -> Floats:
+def extend_to_edges(path: Floats, taus: Floats, lasts: Floats) -> Floats:
     """A spline that stops short of an edge goes on to it, with both clips at their own speed."""
     before, after = np.min([path[0], lasts - path[-1]] / taus, axis=1).clip(0)
     return np.vstack([path[0] - before * taus, path, path[-1] + after * taus])
@@ -145,18 +157,3 @@ def _reaching_zero(values: Floats, way: Floats) -> float:
     at = int(np.searchsorted(values, 0))
     near = slice(max(at - 1, 0), at + 1)
     return float(np.interp(0, values[near], way[near]))
-
-
-def _subdivide(path: Floats, parts: int) -> Floats:
-    """Where nodes lie several frames apart, straight steps between them would show in the speed."""
-    if parts < 2 or len(path) < 3:
-        return path
-    from scipy.interpolate import PchipInterpolator
-
-    way, steps = np.unique(path.sum(axis=1), return_index=True)
-    finer = np.interp(np.arange((len(way) - 1) * parts + 1) / parts, np.arange(len(way)), way)
-    smooth = PchipInterpolator(way, path[steps])(finer)
-    smooth[::parts] = path[steps]
-    # Rounding must not carry a point past the node after it, which may be a key.
-    next_nodes = np.ceil(np.arange(len(finer)) / parts).astype(int)
-    return np.maximum.accumulate(np.minimum(smooth, path[steps][next_nodes]))

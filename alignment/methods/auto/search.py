@@ -12,16 +12,20 @@ Directions of motion have about length 1, so unrelated frames cost about 1.4.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from alignment._util.arrays import Floats, Ints
-from alignment._util.progress import Progress, sub_progress
-from alignment.core.cost_model import CostModel, Ends, Step, Steps
+from alignment._util.progress import Progress
+from alignment.core.cost_model import CostModel, Ends, Steps
 from alignment.core.keys import Key
+from alignment.core.paths import resample_path
+from alignment.dtw.multiscale import pyramid_path
 from alignment.dtw.regions import tube
 from alignment.dtw.solve import best_path
+from alignment.dtw.steps import LONGEST, run_spans, sloped_steps
 from alignment.methods.auto.tracks import Track, Tracks
 from alignment.signal.local_regression import local_fit
 
@@ -32,17 +36,25 @@ _COARSE_CELLS_PER_TAU = 4
 _FEWEST_CELLS = 48
 _FULL_SEARCH_CELLS = 1 << 22
 """The most cells that are searched without a coarser path to guide the search."""
+_FINE_SEARCH_CELLS = _FULL_SEARCH_CELLS // 12
 _NARROWEST_TUBE = 32
 _COARSER = 3
-_POSE = 0.3
+_POSE = 0.4
 """w, how much pose counts beside motion. More tells phases apart, but follows style."""
 _SKIP_REST = 0.5
 _SKIP_MOVEMENT = 0.8
 """The price of leaving a frame out, and what is added where it moves. Lower prices would match a
 jump to the other take's standing still; higher ones stretch rest over movement."""
+_REST_WEIGHT = 0.25
+"""How much the rest before and after a movement counts, matched or left out. At 1, two takes with
+seconds of standing about are aligned by how they stand, and not by what they do."""
+_COPY = 2.0
+"""The closeness from which on two clips are one performance."""
 _STRETCH = 0.3
 _STALL = 0.5
 """The penalties on a change of speed, and on a step in one clip alone."""
+_OVER_THE_LIMIT = 20.0
+"""The penalty on a stall under a speed limit: far more than any fit can gain."""
 _RUNS = (2, 3, 5)
 """The slopes, and their inverses, that a step can have besides 1."""
 
@@ -54,6 +66,9 @@ class SearchTerms(NamedTuple):
     """Added to the price of skipping a frame."""
     closeness: float = 1.0
     """Above 1, a factor on the weight of the poses."""
+    speed_limit: float | None = None
+    """The steepest slope, and the inverse of the flattest, that a path takes unless keys force
+    it."""
 
 
 class CoarseMatch(NamedTuple):
@@ -70,18 +85,18 @@ class CoarseMatch(NamedTuple):
     @property
     def motion_error(self) -> float:
         """0 where the clips move the same way along the path, and 1 where they are unrelated."""
-        first, second = (track.motion[at] for track, at in self._matched())
+        first, second = (track.motion[at] for track, at in self.matched())
         return float(np.sum((first - second) ** 2) / (np.sum(first**2 + second**2) + 1e-9))
 
     @property
     def correlations(self) -> Floats:
         """(d,): the correlation of each column along the path."""
-        poses = (track.pose[at] for track, at in self._matched())
+        poses = (track.pose[at] for track, at in self.matched())
         first, second = (pose - pose.mean(axis=0) for pose in poses)
         energies = (first**2).sum(axis=0, dtype=float) * (second**2).sum(axis=0)
         return (first * second).sum(axis=0) / np.sqrt(energies + 1e-60)
 
-    def _matched(self) -> Iterator[tuple[Track, Ints]]:
+    def matched(self) -> Iterator[tuple[Track, Ints]]:
         for track, frames in zip(self.tracks, self.path.T, strict=True):
             yield track, np.rint(frames / track.stride).astype(int)
 
@@ -90,8 +105,10 @@ def match_coarsely(
     tracks: Tracks, terms: SearchTerms, keys: Sequence[Key], progress: Progress
 ) -> CoarseMatch:
     """The best path on a coarse grid, which is quick enough to compare readings of a pair."""
-    density = min(_density(tracks, _COARSE_CELLS_PER_TAU), _densest(tracks, _FULL_SEARCH_CELLS))
-    cost_model = _cost_model(tracks, density, terms)
+    density = min(
+        cells_per_tau(tracks, _COARSE_CELLS_PER_TAU), _densest(tracks, _FULL_SEARCH_CELLS)
+    )
+    cost_model = build_cost_model(tracks, density, terms)
     path, cost = best_path(cost_model, keys, progress)
     (top, left), (bottom, right) = np.rint(cost_model.cells_of(path[[0, -1]])).astype(int)
     rows, columns = cost_model.ends[:2]
@@ -102,36 +119,62 @@ def match_coarsely(
     return CoarseMatch(tracks, terms, path, cost / whole, misfit)
 
 
+def sharpen(match: CoarseMatch, keys: Sequence[Key], progress: Progress) -> CoarseMatch:
+    """The match on a grid that shows every swing, if the clips were too long for that at first."""
+    wanted = cells_per_tau(match.tracks, _COARSE_CELLS_PER_TAU)
+    densest = _densest(match.tracks, _FULL_SEARCH_CELLS)
+    if wanted <= densest:
+        return match
+    path, _ = _descend(match.tracks, match.terms, keys, (match.path, densest), wanted, progress)
+    return match._replace(path=path)
+
+
 def search(
-    tracks: Tracks, terms: SearchTerms, keys: Sequence[Key], progress: Progress
+    tracks: Tracks, terms: SearchTerms, keys: Sequence[Key], guide: Floats, progress: Progress
 ) -> tuple[Floats, CostModel]:
-    """A path in frames, and the cost model in which it is the best, or nearly so if huge."""
-    densities = [_density(tracks, _CELLS_PER_TAU)]
-    while densities[0] > _densest(tracks, _budget(densities[0])):
+    """A path in frames, and its cost model. A large grid is searched only near the coarse
+    `guide`."""
+    wanted = cells_per_tau(tracks, _CELLS_PER_TAU)
+    if wanted <= _densest(tracks, _FINE_SEARCH_CELLS):
+        cost_model = build_cost_model(tracks, wanted, terms)
+        return best_path(cost_model, keys, progress)[0], cost_model
+    return _descend(tracks, terms, keys, (guide, _COARSE_CELLS_PER_TAU), wanted, progress)
+
+
+def near(cost_model: CostModel, path: Floats, radius: int) -> CostModel:
+    """With only the cells within `radius` of a path in frames, and those beyond its ends."""
+    cells = cost_model.cells_of(path)
+    cells = np.rint(resample_path(cells, int(np.ptp(cells, axis=0).sum()) + 2)).astype(int)
+    return replace(cost_model, region=tube(cells, 1, radius, cost_model.shape))
+
+
+def _descend(
+    tracks: Tracks,
+    terms: SearchTerms,
+    keys: Sequence[Key],
+    guide: tuple[Floats, float],
+    wanted: float,
+    progress: Progress,
+) -> tuple[Floats, CostModel]:
+    """From a path, and the cells a time scale at which it was found, to the `wanted` ones."""
+    densities = [wanted]
+    while densities[0] > 1.01 * _COARSER * guide[1]:
         densities.insert(0, densities[0] / _COARSER)
-    path = None
-    for level, density in enumerate(densities):
-        cost_model = narrowed = _cost_model(tracks, density, terms)
-        if path is not None:
-            cells = np.rint(cost_model.cells_of(path)).astype(int)
-            radius = max(_budget(density) // 2 // sum(cost_model.shape), _NARROWEST_TUBE)
-            narrowed = replace(cost_model, region=tube(cells, 1, radius, cost_model.shape))
-        path, _ = best_path(narrowed, keys, sub_progress(progress, level, len(densities)))
-    assert path is not None
-    return path, cost_model
+    models = [build_cost_model(tracks, density, terms) for density in densities]
+    radii = [
+        max(_budget(density) // 2 // sum(model.shape), _NARROWEST_TUBE)
+        for density, model in zip(densities, models, strict=True)
+    ]
+    levels = [near(models[0], guide[0], radii[0]), *models[1:]]
+    return pyramid_path(levels, radii, keys, progress)[0], models[-1]
 
 
 def _budget(density: float) -> int:
-    """A grid that shows every movement is a safe guide, so finer ones need not be searched
-    widely."""
-    return (
-        _FULL_SEARCH_CELLS
-        if density < _COARSER * _COARSE_CELLS_PER_TAU / 1.5
-        else _FULL_SEARCH_CELLS // 12
-    )
+    """A grid that shows every swing is a safe guide, so finer ones need not be searched widely."""
+    return _FULL_SEARCH_CELLS if density < 2 * _COARSE_CELLS_PER_TAU else _FINE_SEARCH_CELLS
 
 
-def _density(tracks: Tracks, wanted: float) -> float:
+def cells_per_tau(tracks: Tracks, wanted: float) -> float:
     """Cells a time scale: more for a short clip, but never more than two for a sample."""
     taus = min(track.last / track.tau for track in tracks)
     enough = min(_FEWEST_CELLS / taus, 4 * wanted)
@@ -142,10 +185,10 @@ def _densest(tracks: Tracks, cells: int) -> float:
     return math.sqrt(cells / math.prod(track.last / track.tau for track in tracks))
 
 
-def _cost_model(tracks: Tracks, density: float, terms: SearchTerms) -> CostModel:
+def build_cost_model(tracks: Tracks, density: float, terms: SearchTerms) -> CostModel:
     (x, rows, down), (y, columns, across) = (_cells(track, density, terms) for track in tracks)
     ends = Ends(rows, columns, rows[-1] - rows, columns[-1] - columns)
-    return CostModel(x=x, y=y, steps=_steps(), ends=ends, stride=(down, across))
+    return CostModel(x=x, y=y, steps=_steps(terms.speed_limit), ends=ends, stride=(down, across))
 
 
 def _cells(track: Track, density: float, terms: SearchTerms) -> tuple[Floats, Floats, float]:
@@ -155,23 +198,38 @@ def _cells(track: Track, density: float, terms: SearchTerms) -> tuple[Floats, Fl
     activity = local_fit(track.activity[:, None], at, step / 3)[:, 0]
     # Poses cannot be told apart more finely than they change from cell to cell.
     weight = _POSE * max(min(terms.closeness, 1.5 * density), 1 + 1 / track.pose.shape[1])
-    parts = [weight * local_fit(track.pose, at, step / 3), local_fit(track.motion, at, step / 3)]
+    # A copy's rest tells its timing as well as its movement does.
+    attention = _attention(track, at, step) if terms.closeness < _COPY else np.ones(count)
+    parts = [
+        weight * attention[:, None] * local_fit(track.pose, at, step / 3),
+        local_fit(track.motion, at, step / 3),
+    ]
     if density < 2:  # Movements cancel within so long a cell, but which parts are busy still tells.
         parts.append(2 * local_fit(np.abs(track.motion), at, step / 2))
-    prices = _SKIP_REST + terms.extra_skip_cost + _SKIP_MOVEMENT * activity
+    prices = (_SKIP_REST + terms.extra_skip_cost) * attention + _SKIP_MOVEMENT * activity
     skipped = np.append(0, np.cumsum(prices[1:] + prices[:-1], dtype=float) / 2)
     return np.hstack(parts, dtype=float), skipped, float(step * track.stride)
 
 
-def _steps() -> Steps:
-    """Every frame of either clip pays once, and stretching pays a penalty on top.
+def _attention(track: Track, at: Floats, step: float) -> Floats:
+    """1 from the first movement to the last, and down to `_REST_WEIGHT` before and after."""
+    moving = np.clip(2 * local_fit(track.activity[:, None], at, max(track.tau, step))[:, 0], 0, 1)
+    between = np.minimum(np.maximum.accumulate(moving), np.maximum.accumulate(moving[::-1])[::-1])
+    return _REST_WEIGHT + (1 - _REST_WEIGHT) * between
 
-    The last two moves stall a clip. They are dear, but let a path reach any key.
-    """
-    moves = [Step(1, 1, ((0, 0, 2.0),))]
-    for run in _RUNS:
-        penalty, weight = _STRETCH * (math.sqrt(run) - 1) ** 2, 1 + 1 / run
-        behind = range(run - 1, -1, -1)
-        moves.append(Step(run, 1, tuple((back, 0, weight) for back in behind), penalty))
-        moves.append(Step(1, run, tuple((0, back, weight) for back in behind), penalty))
-    return (*moves, Step(1, 0, penalty=_STALL), Step(0, 1, penalty=_STALL))
+
+@cache
+def _steps(speed_limit: float | None) -> Steps:
+    """Every frame of either clip pays once, and stretching pays a penalty on top."""
+
+    def penalty(rows: int, columns: int) -> float:
+        slope = max(rows, columns) / min(rows, columns)
+        return _STRETCH * min(rows, columns) * (math.sqrt(slope) - 1) ** 2
+
+    if speed_limit is None:
+        return sloped_steps(run_spans(_RUNS), penalty=penalty, stall=_STALL)
+    spans = [span for span in run_spans(_RUNS) if max(span) <= speed_limit]
+    if speed_limit < 2:
+        short = min(math.ceil(1 / (speed_limit - 1) - 1e-9), LONGEST - 1)
+        spans += [(short + 1, short), (short, short + 1)]
+    return sloped_steps(spans, penalty=penalty, stall=_OVER_THE_LIMIT)

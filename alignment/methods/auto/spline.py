@@ -20,6 +20,7 @@ from scipy.linalg import solveh_banded
 
 from alignment._util.arrays import Bools, Floats
 from alignment.core.keys import Key
+from alignment.core.paths import force_step
 
 _TENSION = 0.1
 """Draws the two speeds together where the data say nothing. More would bias slow passages."""
@@ -92,7 +93,7 @@ class SmoothingSpline:
         for _ in range(_MOST_PASSES):
             offsets = solveh_banded(bands, right_side, lower=True, check_finite=False)
             slopes = np.diff(offsets) / self.step
-            steep = (np.abs(slopes) > self.steepest + 0.01) & ~limited
+            steep = (np.abs(slopes) > self.steepest + 1e-3) & ~limited
             crossed = self._crossed(offsets) & ~pinned
             if not (steep.any() or crossed.any()):
                 break
@@ -122,7 +123,7 @@ class SmoothingSpline:
             frames, side = self.constraints.frames[constraint], self.constraints.sides[constraint]
             ahead = int(side > 0)  # The clip that this constraint keeps from running ahead.
             if not side or path[steps[constraint], ahead] > frames[ahead] - 1e-6:
-                _move_step(path, steps[constraint], frames)
+                force_step(path, steps[constraint], frames)
         return path
 
     def _crossed(self, offsets: Floats) -> Bools:
@@ -156,13 +157,6 @@ class SmoothingSpline:
 
 def _frames(times: Floats, offsets: Floats, taus: Floats) -> Floats:
     return np.column_stack([times - offsets, times + offsets]) * taus
-
-
-def _move_step(path: Floats, step: int, frames: Floats) -> None:
-    """Put a step at these frames, and move those that it passes along with it."""
-    for column, frame in zip(path.T, frames, strict=True):
-        passed = int(np.searchsorted(column, frame))
-        column[min(passed, step) : max(passed, step + 1)] = frame
 
 
 def _add_slope_term(

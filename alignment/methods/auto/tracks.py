@@ -37,6 +37,8 @@ class Track:
     """Frames a sample."""
     tau: float
     """Samples a time scale."""
+    tail: int = 0
+    """The clip's frames after the last sample."""
 
     @property
     def last(self) -> int:
@@ -44,6 +46,11 @@ class Track:
 
 
 Tracks: TypeAlias = tuple[Track, Track]
+
+
+def time_scales(tracks: Tracks) -> Floats:
+    """(2,) in frames."""
+    return np.array([track.tau * track.stride for track in tracks])
 
 
 class _Smoothed(NamedTuple):
@@ -54,31 +61,37 @@ class _Smoothed(NamedTuple):
     speed: float
 
 
-def normalisations(signals: Signals, rates: tuple[float, float]) -> Iterator[Tracks]:
-    """Clips may share their zero, their unit and their clock, or not: each case is a
-    normalisation."""
+def normalisations(signals: Signals, rates: Floats, by_the_clock: bool = False) -> Iterator[Tracks]:
+    """The tracks as they are if the clips share their zero, unit and clock, and if they do not.
+
+    `rates` are the frames of either clip in the same time. With `by_the_clock`, they hold.
+    """
     first, second = signals.pair
-    for taus in _likely_taus(np.array([first.tau, second.tau]), np.array(rates)):
+    down, across = zip(signals.strides, signals.tails, strict=True)
+    rates = rates / signals.strides
+    for taus in _likely_taus(np.array([first.tau, second.tau]), rates, by_the_clock):
         blur = max(
             _noise_window(each) * each.tau / tau
             for each, tau in zip(signals.pair, taus, strict=True)
         )
-        a, b = _smooth(first, taus[0], blur), _smooth(second, taus[1], blur)
+        a, b = _smooth(first, taus[0], blur, *down), _smooth(second, taus[1], blur, *across)
         measured = b
         if signals.units:
             gains, offsets = signals.units
             measured = _smooth(
-                second._replace(values=second.values * gains + offsets), taus[1], blur
+                second._replace(values=second.values * gains + offsets), taus[1], blur, *across
             )
         shared = a.centre, max(a.spread, measured.spread), max(a.speed, measured.speed)
         yield _scale(a, *shared), _scale(measured, *shared)
         yield _scale(a, *a[1:]), _scale(b, *b[1:])
 
 
-def _likely_taus(own: Floats, rates: Floats) -> list[Floats]:
+def _likely_taus(own: Floats, rates: Floats, only_clock: bool) -> list[Floats]:
     by_the_clock = rates * np.sqrt(np.prod(own / rates))
     apart = np.exp(np.ptp(np.log(own / rates)))
-    return [by_the_clock] if apart < _OTHER_PACE else [own] if apart > 50 else [by_the_clock, own]
+    if only_clock or apart < _OTHER_PACE:
+        return [by_the_clock]
+    return [own] if apart > 50 else [by_the_clock, own]
 
 
 def _noise_window(signal: Signal) -> float:
@@ -91,7 +104,7 @@ def _noise_window(signal: Signal) -> float:
     return min(window, 0.3, signal.tau / 50)
 
 
-def _smooth(signal: Signal, tau: float, blur: float) -> _Smoothed:
+def _smooth(signal: Signal, tau: float, blur: float, frames_a_row: int, tail: int) -> _Smoothed:
     last = len(signal.values) - 1
     at, stride = np.linspace(0, last, 2 + int((last - 1) * min(_FINEST / tau, 1)), retstep=True)
     pose = local_fit(signal.values, at, max(blur * tau, (stride - 1) / 2))
@@ -102,7 +115,9 @@ def _smooth(signal: Signal, tau: float, blur: float) -> _Smoothed:
     gaps = None if signal.gaps is None else signal.gaps[np.rint(at).astype(int)]
     speed = float(np.sqrt(shares @ speeds**2)) or 1.0
     activity = speeds / np.hypot(speeds, _SLOW * speed)
-    track = Track(pose, as_single(velocity), activity, gaps, float(stride), tau / stride)
+    track = Track(
+        pose, as_single(velocity), activity, gaps, float(stride * frames_a_row), tau / stride, tail
+    )
     spread = float(np.sqrt(shares @ vector_lengths(pose - centre) ** 2)) or 1.0
     return _Smoothed(track, centre, spread, speed)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from alignment.methods.auto.kernels import gauss_newton_sums
-from alignment.methods.auto.time_scale import beat_of
+from alignment.methods.auto.time_scale import estimate_time_scale
 from alignment.signal.local_regression import as_single, local_fit
 from alignment.signal.noise import noise_level
 from alignment.signal.resample import interpolate
@@ -35,7 +35,7 @@ def test_the_beat_is_a_quarter_cycle_whatever_rest_and_noise_are_added(period):
     wave = np.sin(np.arange(6 * period) * 2 * np.pi / period)[:, None]
     padded = np.pad(wave, ((10 * period, 3 * period), (0, 0)))
     noisy = padded + np.random.default_rng(0).normal(0, 0.05, padded.shape)
-    assert [beat_of(each) for each in (wave, padded, noisy)] == pytest.approx(
+    assert [estimate_time_scale(each) for each in (wave, padded, noisy)] == pytest.approx(
         [period / 4] * 3, 0.25
     )
     assert noise_level(noisy) == pytest.approx(0.05, rel=0.25)
