@@ -1,5 +1,6 @@
 """The docs' examples run, and their links lead somewhere."""
 
+import doctest
 import re
 import shlex
 import shutil
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import alignment as al
 from tests.driving import DEMO
 from viewer.cli.main import main
 
@@ -32,6 +34,14 @@ def test_the_python_examples_run_in_order(page, in_demo):
     names = {"__name__": "__main__"}
     for code in blocks(page, "python"):
         exec(compile(code, str(page), "exec"), names)
+
+
+@pytest.mark.parametrize("name", [name for name in al.__all__ if name != "InstepError"])
+def test_each_public_name_has_an_example_that_runs(name, in_demo):
+    runner = doctest.DocTestRunner()
+    for example in doctest.DocTestFinder().find(getattr(al, name), name):
+        runner.run(example)
+    assert runner.tries and not runner.failures
 
 
 @pytest.mark.parametrize("name", ["commands.md", "projects.md"])
