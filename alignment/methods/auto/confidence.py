@@ -17,11 +17,14 @@ from alignment.core.assessment import Assessment
 from alignment.core.keys import Key
 from alignment.methods.auto.evidence import PairEvidence, PathEvidence, path_evidence
 from alignment.methods.auto.search import SearchTerms
-from alignment.methods.auto.spline import times_and_offsets
 from alignment.methods.auto.tracks import Tracks, time_scales
+from alignment.methods.spline import times_and_offsets
 
 _TAUS = 5, 100
 """A match is the more telling the longer it is, within the lengths that the models have seen."""
+_LEAST_CHANCE = 0.15
+"""The error that chance reaches on one smooth channel. A surrogate that fits better shows that the
+signal is symmetric, as a sine is, and not that a match is easy."""
 _DOUBTFUL_SCATTER = 0.8
 """In time scales, at full activity. Rivals so far off put a swing where its reversal should be."""
 _HARMLESS = 0.35
@@ -61,7 +64,8 @@ def chance_related(pair: PairEvidence) -> float:
     if pair.of_bodies:
         errors = 9.9 * pair.motion_error + 9.1 * pair.pose_error
         return _logistic(5.0 - errors - 5.1 * pair.posture - 5.9 * pair.vigour + 3.4 * length)
-    motion, pose, detail, chance_motion, chance_detail = np.log(np.maximum(pair[:5], 0) + 0.03)
+    motion, pose, detail = np.log(np.maximum(pair[:3], 0) + 0.03)
+    chance_motion, chance_detail = np.log(np.maximum(pair[3:5], _LEAST_CHANCE) + 0.03)
     errors = 1.4 * motion + 1.6 * pose + 4.8 * detail
     return _logistic(-12.8 - errors + 4.0 * chance_motion + 1.25 * chance_detail + 1.7 * length)
 
@@ -94,15 +98,18 @@ def _beside(own: Assessment, found: PathEvidence, path: Floats, taus: Floats) ->
     # Another method's path may cover more, or less.
     at = np.union1d(times.clip(*other_times[[0, -1]]), other_times[[0, -1]])
     at = np.union1d(at, np.linspace(at[0], at[-1], len(times)))
-    beyond = np.abs(at - at.clip(times[0], times[-1]))
-    distance = np.interp(at, times, apart) + beyond
-    uncertainty = np.column_stack([np.interp(at, times, each) for each in own.uncertainty.T])
+    points = np.column_stack([np.interp(at, other_times, frames) for frames in path.T])
+    uncertainty = [
+        np.abs(np.interp(points[:, side], *own.points.T[[side, 1 - side]]) - points[:, 1 - side])
+        + own.spread_at(points[:, side], side, taus[1 - side] / taus[side])
+        for side in (1, 0)
+    ]
     doubt = np.maximum(own.doubt, apart * found.activity**2 / _DOUBTFUL_SCATTER)
     return replace(
         own,
         confidence=own.confidence / (1 + (mean_apart / _HARMLESS) ** 4),
-        points=np.column_stack([np.interp(at, other_times, frames) for frames in path.T]),
-        uncertainty=np.hypot(uncertainty, distance[:, None] * taus),
+        points=points,
+        uncertainty=np.column_stack(uncertainty),
         doubt=np.interp(at, times, doubt, left=0, right=0),
     )
 

@@ -23,8 +23,8 @@ from alignment.methods.auto.search import (
     near,
 )
 from alignment.methods.auto.shared_part import AT_REST, activity_along
-from alignment.methods.auto.spline import times_and_offsets
 from alignment.methods.auto.tracks import Track, Tracks, time_scales
+from alignment.methods.spline import times_and_offsets
 from alignment.signal.filters import gaussian_smooth
 from alignment.signal.resample import interpolate
 

@@ -9,7 +9,7 @@ where rho is a logarithmic, Cauchy-like loss, g a gain and b a slowly changing b
 performers' styles. That has many local minima, so it is minimised in two stages:
 
 1. `search` finds the shared part and a rough warp, by DTW with a price for each frame left out.
-2. `refine` takes Gauss-Newton steps (`residuals`) on a smoothing spline (`spline`).
+2. `refine` takes Gauss-Newton steps (`residuals`) on a smoothing spline (`methods.spline`).
 
 Before them, coarse searches choose between ways of reading the pair (`readings`), which `decisions`
 puts into words. After them, on demand, `evidence` and `confidence` say how far to trust the path.
@@ -81,7 +81,8 @@ def _solve_alike(problem: Problem, options: AutoOptions) -> Solution:
     match = reader.adapt(reading, keys)
     tracks, rough, cost_model = _search_finely(match, keys, progress_range(progress, 0, 2 / 3))
     path, cost = refine(tracks, rough, keys, options, progress_range(progress, 2 / 3, 1))
-    path = without_unmatched_ends(tracks, path, keys)
+    if pair.of_bodies:  # A channel that is flat, as a force plate's, need not mean rest.
+        path = without_unmatched_ends(tracks, path, keys)
     views = (tracks,) if match is reading.match else (tracks, reading.match.tracks)
     notes = describe_decisions(clips, options, reading, path, chance_related(pair))
     return Solution(

@@ -152,9 +152,12 @@ class Reader:
     def _or_reweighted(self, plain: Reading) -> Reading:
         """Each channel counts by its correlation along the path, and may be turned over."""
         signals, may_turn = plain.signals, self.options.signs == "detect"
-        if plain.match.motion_error < _CLOSE:
+        # A few channels can fit closely on a part, with the rest left out, which only the cost
+        # shows.
+        many = len(signals.channels) > 2
+        if plain.match.motion_error < _CLOSE and (many or plain.match.cost < _CLOSE):
             return plain
-        if len(signals.channels) > 2:
+        if many:
             correlations = plain.match.correlations
             signs = np.where(may_turn & (correlations < -_OPPOSED), -1.0, 1.0)
             weights = np.maximum(correlations * signs, 0.1) ** 2

@@ -10,14 +10,14 @@ from alignment._util.progress import Progress
 from alignment.core.keys import Key
 from alignment.core.paths import subdivide_path
 from alignment.methods.auto.residuals import Residuals
-from alignment.methods.auto.spline import (
+from alignment.methods.auto.tracks import Tracks, time_scales
+from alignment.methods.options import AutoOptions
+from alignment.methods.spline import (
     KeyConstraints,
     SmoothingSpline,
     key_constraints,
     times_and_offsets,
 )
-from alignment.methods.auto.tracks import Tracks, time_scales
-from alignment.methods.options import AutoOptions
 
 _TOLERANCES = 1e-3 + 0.14 * 0.5 ** np.arange(12)
 """The scale of the loss in each round: graduated non-convexity. While differences are tolerated the

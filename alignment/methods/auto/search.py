@@ -144,8 +144,8 @@ def search(
 def near(cost_model: CostModel, path: Floats, radius: int) -> CostModel:
     """With only the cells within `radius` of a path in frames, and those beyond its ends."""
     cells = cost_model.cells_of(path)
-    cells = np.rint(resample_path(cells, int(np.ptp(cells, axis=0).sum()) + 2)).astype(int)
-    return replace(cost_model, region=tube(cells, 1, radius, cost_model.shape))
+    steps = np.rint(resample_path(cells, int(np.ptp(cells, axis=0).sum()) + 2)).astype(int)
+    return replace(cost_model, region=tube(steps, 1, radius, cost_model.shape))
 
 
 def _descend(

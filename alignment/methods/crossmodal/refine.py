@@ -7,8 +7,8 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.core.keys import Key
-from alignment.methods.auto.spline import SmoothingSpline, key_constraints, times_and_offsets
 from alignment.methods.crossmodal.cue_pair import CuePair, SharedFit
+from alignment.methods.spline import SmoothingSpline, key_constraints, times_and_offsets
 from alignment.methods.subspace.components import sample_along
 
 TRUST = 0.2

@@ -1,6 +1,7 @@
 """The `sync` method: every clip's clock, each found against the clip that it overlaps best."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -47,8 +48,20 @@ def solve(problem: Problem, options: SyncOptions) -> Solution:
         (0, index): _pair_solution(problem, index, clocks, links, options.max_drift * PPM)
         for index in range(1, len(clips))
     }
+    pairs[0, 1] = replace(
+        pairs[0, 1], notes=(*pairs[0, 1].notes, *_idle_options(clips, options, clocks))
+    )
     path = pairs[0, 1].path if len(clips) == 2 else _path(clips, clocks)
     return Solution(path, sum(pair.cost for pair in pairs.values()), pairs=pairs)
+
+
+def _idle_options(
+    clips: Sequence[Clip], options: SyncOptions, clocks: Sequence[Clock]
+) -> Iterator[str]:
+    if not options.sound and not any(clip.video for clip in clips):
+        yield Note("Option sound changes nothing here: no clip is a video.")
+    if options.max_drift != SyncOptions().max_drift and not any(c.drift for c in clocks):
+        yield Note("No drift was fitted, so option max_drift changes nothing here.")
 
 
 def _signals_of(

@@ -42,6 +42,8 @@ OTHER_VALUES = {
     "ends": "pinned",
     "sides": "opposite",
     "signs": "same",
+    "sound": False,
+    "max_drift": 0,
 }
 """For each option of any method, a value that is not its default."""
 EVERY_OPTION = [(name, option) for name, method in METHODS.items() for option in method.specs]
@@ -76,7 +78,7 @@ def test_an_option_changes_the_result_or_gets_a_note(method, option):
     first, second = takes()
     if option == "radius":  # Multiscale DTW has only one scale until the clips are long.
         first, second = takes((900, 800))
-    if option in ("free_start", "ends"):
+    if option in ("free_start", "ends", "rounds"):
         first = first.crop(60, 160)
     assert_acts_or_says_so([first, second], method, option)
 
@@ -97,7 +99,8 @@ def test_the_cost_is_that_of_the_path_with_its_straight_stretch(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_halving_one_rate_moves_the_path_by_no_more_than_the_sampling(method):
-    copy = resample_clip(serve(2), warp(281, 1, serve(2).n_frames - 1))
+    shown = np.arange(10, 291) if method == "sync" else warp(281, 1, serve(2).n_frames - 1)
+    copy = resample_clip(serve(2), shown)
     halved = resample_clip(copy, np.arange(0, 281, 2), copy.fps / 2)
     frames = np.arange(60, 240)
     whole, half = (al.align([serve(2), other], method).map(frames) for other in (copy, halved))

@@ -22,7 +22,9 @@ _FOR_FOLDERS = ("format", "scheduler")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s (REF OTHER... | REF FOLDER | PROJECT.instep) [-o OUT]... [options]"
-    parser.add_argument("--json", action="store_true", help="print method, cost and path as JSON")
+    parser.add_argument(
+        "--json", action="store_true", help="print method, cost, confidence and path as JSON"
+    )
     add_output_flags(parser)
     inputs.add_input_flags(parser)
     folder.add_folder_flags(parser)
@@ -67,11 +69,13 @@ def _solve(project: Project) -> Alignment:
     """Notes come once it has worked, so that a refusal stands alone."""
     with common.progress_bar() as progress:
         alignment = project.state.solve(progress)
+        for clip in range(1, len(alignment.names)):
+            alignment.assess(clip, progress)
     takes = project.state.takes
     common.tell(f"{take.path.name}: {note}" for take in takes for note in take.clip.source.notes)
     state, saved = project.state, project.result
     provenance = [state.saved_result.provenance] if state.saved_result else []
-    common.tell(dict.fromkeys([*provenance, *alignment.notes]))
+    common.tell(dict.fromkeys([*provenance, *alignment.notes, *alignment.doubts()]))
     if saved and state.is_answered_by(saved) and not same_path(saved.path, alignment.path):
         apart = describe_difference(replace(state, saved=saved).solve(), alignment)
         common.tell([f"The path differs from the one saved in the project {apart}."])
@@ -82,12 +86,25 @@ def _as_json(alignment: Alignment) -> str:
     record = {
         "method": alignment.method,
         "cost": alignment.cost if math.isfinite(alignment.cost) else None,
+        "confidence": alignment.confidence,
         "clips": alignment.names,
+        "verdicts": [_verdict(alignment, clip) for clip in range(1, len(alignment.names))],
+        **({"variant": alignment.variant} if alignment.variant else {}),
         **clock_fields(alignment),
         "notes": alignment.notes,
         "path": alignment.path.tolist(),
     }
     return json.dumps(record)
+
+
+def _verdict(alignment: Alignment, clip: int) -> dict[str, object]:
+    found = alignment.assess(clip)
+    return {
+        "clip": alignment.names[clip],
+        "verdict": found.verdict,
+        "confidence": found.confidence,
+        "check": found.doubtful_stretches[:, :, 0].round().tolist(),
+    }
 
 
 def _summary(state: State, alignment: Alignment) -> list[str]:
@@ -97,6 +114,8 @@ def _summary(state: State, alignment: Alignment) -> list[str]:
     width = max(map(len, alignment.names))
     for clip, first, last in zip(state.clips, alignment.path[0], alignment.path[-1], strict=True):
         lines.append(f"  {clip.name:{width}}  frames {first:.0f} to {last:.0f} of {clip.n_frames}")
+    for index, name in enumerate(alignment.names[1:], 1):
+        lines.append(f"{name}: {alignment.assess(index).describe(alignment.names[0])}")
     for name, clock in zip(alignment.names[1:], alignment.clocks[1:], strict=False):
         lines.append(f"{name} {clock.describe(alignment.names[0])}.")
     return lines

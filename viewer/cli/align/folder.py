@@ -125,8 +125,12 @@ def _align_one(
         "cost": alignment.cost,
         "duration_ratio": seconds[1] / seconds[0],
         "covered": frames[1] / np.ptp(take.span),
+        "confidence": alignment.assess(1, progress).confidence,
+        "verdict": alignment.assess(1).verdict.value,
     }
-    return (row, (*take.source.notes, *alignment.notes)), written
+    if alignment.offset is not None and alignment.drift is not None:
+        row |= {"offset_s": alignment.offset[1], "drift_ppm": alignment.drift[1]}
+    return (row, (*take.source.notes, *alignment.notes, *alignment.doubts())), written
 
 
 def _ending(path: Path, take: Clip, kind: str | None) -> str:
