@@ -17,6 +17,8 @@ class Theme:
     accent: str
     key: str
     warning: str
+    floor_glow: tuple[float, float, float]
+    """The RGB that the scene's floor adds to a dark canvas, or takes off a light."""
     clips: tuple[str, ...]
     """After Okabe and Ito, "Color Universal Design": told apart with every colour vision."""
 
@@ -28,19 +30,22 @@ class Theme:
 DARK = Theme(
     name="dark", window="#15171b", panel="#1d2026", canvas="#111317", field="#292d35",
     line="#343943", text="#dde1e8", quiet="#8e96a3", accent="#6ea8fe", key="#ffd75e",
-    warning="#ff8a73",
+    warning="#ff8a73", floor_glow=(0.105, 0.115, 0.135),
     clips=("#56b4e9", "#f0a030", "#1fc496", "#dd8ab8", "#f0e442",
            "#e8703a", "#7d8cff", "#c9ced6", "#a5dd7a", "#b08968"),
 )
 LIGHT = Theme(
     name="light", window="#e4e7ec", panel="#f3f4f7", canvas="#fbfbfd", field="#ffffff",
     line="#c8cdd6", text="#1d2128", quiet="#5d6573", accent="#1f66d0", key="#c98a00",
-    warning="#b8321a",
+    warning="#b8321a", floor_glow=(0.095, 0.085, 0.07),
     clips=("#0072b2", "#d97a00", "#00926a", "#bb5a94", "#9a8f00",
            "#c4420f", "#4c57d6", "#58606c", "#5c9a2a", "#7f5539"),
 )
 # fmt: on
 THEMES = {theme.name: theme for theme in (DARK, LIGHT)}
+
+SCENE_TINT = "#ff2447"
+"""Of a joint that is far from its match."""
 
 # The matrix's colour map is dark in both themes, so what lies on it has the same colours in both.
 MATRIX_INK = "#ffffff"

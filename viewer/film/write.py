@@ -42,7 +42,7 @@ def write_film(
     With no alignment the clips play as they were recorded. Of `camera`, only the angle counts.
     """
     settings.check(path)
-    shown = [index for index, take in enumerate(state.takes) if not (take.hidden or take.missing)]
+    shown = state.shown
     if not shown:
         raise InstepError(f"{path}: there is no clip to film. Open or show one.")
     size = settings.size

@@ -116,11 +116,6 @@ class Document(QObject):
     def selected_keys(self) -> list[Keyframe]:
         return [key for key in self.state.keys if key.uid in self.selected]
 
-    # The scene panel's names for `preview`, `preview_changed` and `set_preview`.
-    exhibit = property(lambda self: self.preview)
-    exhibit_changed = property(lambda self: self.preview_changed)
-    set_exhibit = property(lambda self: self.set_preview)
-
     def colour(self, clip: int) -> str:
         return self.theme.clip_colour(self.state.takes[clip].colour)
 

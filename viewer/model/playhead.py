@@ -73,9 +73,6 @@ class Playhead(QObject):
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
 
-    # The scene panel's name for `preview_frame`.
-    exhibit_frame = property(lambda self: self.preview_frame)
-
     @property
     def playing(self) -> bool:
         return self._timer.isActive()

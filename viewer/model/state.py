@@ -71,6 +71,11 @@ class State:
         paths = (take.path for take in self.takes)
         return tuple(dict.fromkeys((*paths, *input_files(self.clips, self.all_options))))
 
+    @property
+    def shown(self) -> list[int]:
+        """The places of the takes that are neither hidden nor missing."""
+        return [index for index, take in enumerate(self.takes) if not (take.hidden or take.missing)]
+
     def keyframe(self, uid: int) -> Keyframe:
         return next(key for key in self.keys if key.uid == uid)
 

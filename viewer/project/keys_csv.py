@@ -11,7 +11,6 @@ from alignment.io.hints import listed
 from alignment.io.tables.cells import SPACES, filled_lines, find_delimiter, split, split_rows
 from alignment.io.text import read_noting_encoding
 from viewer.model.state import Keyframe, State
-from viewer.project.file.write import files_behind
 
 _FLAGS = ("straight", "locked", "enabled")
 _FIELDS = ("name", "tolerance", *_FLAGS)
@@ -34,7 +33,7 @@ def write_keys(state: State, path: Path) -> None:
     for key in state.keys:
         flags = ("yes" if getattr(key, flag) else "no" for flag in _FLAGS)
         rows.append([key.name, *key.frames, key.tolerance, *flags])
-    write_csv(path, rows, files_behind(state), for_editing=True)
+    write_csv(path, rows, state.files, for_editing=True)
 
 
 def read_keys(path: Path, state: State) -> tuple[list[Keyframe], list[str]]:

@@ -50,10 +50,6 @@ def write_project(project: Project, path: Path) -> None:
     write_text(path, f"{{\n{body}\n}}\n", state.files)
 
 
-def files_behind(state: State) -> tuple[Path, ...]:
-    return state.files
-
-
 def _clip(take: Take, folder: Path) -> dict[str, Any]:
     hints = {name: value for name, value in take.hints.items() if value is not None}
     if "skeleton" in hints:

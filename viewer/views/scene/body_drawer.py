@@ -7,6 +7,7 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
 from alignment.skeleton.heading import fit_over_floor
+from viewer.theme import SCENE_TINT
 from viewer.views.scene.bodies.model import BodyModel, Placement
 from viewer.views.scene.bodies.parts import Capsules
 from viewer.views.scene.camera import CameraTransform, yaw_matrix
@@ -14,7 +15,6 @@ from viewer.views.scene.gl.draw_list import DrawList, mix, rgb
 from viewer.views.scene.instances import capsule_rows, shadow_rows
 
 _WHITE = np.ones(3)
-_TINT = rgb("#ff2447")
 _ONION_SKINS = ((-0.2, 0.16), (0.1, 0.22), (-0.1, 0.3))
 """Seconds from now, and how much of the clip's colour is left."""
 _TRAIL_SECONDS = 0.6
@@ -90,7 +90,7 @@ class BodyDrawer:
         if tint is not None and len(tint) == len(body.points):
             redness = np.clip(np.nan_to_num(tint), 0, 1)[parts.owners, None]
             muted = mix(colours, colours.mean(axis=2, keepdims=True), 0.55)
-            colours = mix(muted, _TINT, redness)
+            colours = mix(muted, rgb(SCENE_TINT), redness)
         draw_list.bodies.append(capsule_rows(self._transform, capsules, colours))
         darkness = 0.075 if draw_list.is_dark else 0.17
         shadow = shadow_rows(self._transform, capsules, draw_list.background, darkness)

@@ -1,4 +1,4 @@
-"""The 3D scene, showing the document's clips or an exhibit."""
+"""The 3D scene, showing the document's clips or a preview."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -37,7 +37,7 @@ class ScenePanel(QWidget):
         self.picking = False
         self.scene = SceneView(document.jobs)
         self.problem, self.failure = Notice("problem"), Notice("problem", closable=False)
-        self.advice, self._exhibit = Notice("notice"), Notice("notice", closable=False)
+        self.advice, self._preview = Notice("notice"), Notice("notice", closable=False)
         looks = ("overlaid", "onion_skins", "trails", "tinted", "frame_all")
         buttons = [tool_button(actions[name]) for name in looks]
         self.header = holding(row(label(" Scene", "heading"), None, *buttons, margin=2, spacing=1))
@@ -45,10 +45,10 @@ class ScenePanel(QWidget):
         self._pages.addWidget(self.scene)
         self._pages.addWidget(placeholder(_EMPTY))
         notices = self.problem, self.failure, self.advice
-        layout = column(self.header, *notices, self._pages, self._exhibit, spacing=0)
+        layout = column(self.header, *notices, self._pages, self._preview, spacing=0)
         layout.setStretchFactor(self._pages, 1)
         self.setLayout(layout)
-        for signal in (document.clips_changed, document.exhibit_changed, document.theme_changed):
+        for signal in (document.clips_changed, document.preview_changed, document.theme_changed):
             signal.connect(self._show_clips)
         for signal in (document.playhead.moved, document.view_changed, comparison.changed):
             signal.connect(self._show_frames)
@@ -71,8 +71,8 @@ class ScenePanel(QWidget):
 
     def dismiss(self) -> bool:
         """Close one thing that is in the way. False if nothing is."""
-        if self._document.exhibit:
-            self._document.set_exhibit(None)
+        if self._document.preview:
+            self._document.set_preview(None)
             return True
         for notice in (self.problem, self.advice):
             if notice.text:
@@ -81,24 +81,24 @@ class ScenePanel(QWidget):
         return False
 
     def _show_clips(self) -> None:
-        document, exhibit = self._document, self._document.exhibit
-        if exhibit:
-            colours = exhibit.colours or map(document.theme.clip_colour, range(len(exhibit.clips)))
+        document, preview = self._document, self._document.preview
+        if preview:
+            colours = preview.colours or map(document.theme.clip_colour, range(len(preview.clips)))
             self._shown = []
-            items = list(map(SceneItem, exhibit.clips, colours, (c.name for c in exhibit.clips)))
-            back = ("Close", lambda: document.set_exhibit(None))
-            self._exhibit.say(exhibit.caption, (*exhibit.choices, back))
+            items = list(map(SceneItem, preview.clips, colours, (c.name for c in preview.clips)))
+            back = ("Close", lambda: document.set_preview(None))
+            self._preview.say(preview.caption, (*preview.choices, back))
         else:
             takes = document.state.takes
-            self._shown = [i for i, take in enumerate(takes) if not (take.hidden or take.missing)]
+            self._shown = document.state.shown
             items = [
                 SceneItem(takes[i].clip, document.colour(i), takes[i].name) for i in self._shown
             ]
-            self._exhibit.clear()
+            self._preview.clear()
         self.scene.set_theme(document.theme)
         self.scene.set_items(items)
         self.scene.set_picked(())
-        self._pages.setCurrentIndex(0 if exhibit or document.clips else 1)
+        self._pages.setCurrentIndex(0 if preview or document.clips else 1)
         self._counted = ()
         self._mark_joints()
         self._show_frames()
@@ -108,8 +108,8 @@ class ScenePanel(QWidget):
         frames, found = document.playhead.frames, self._comparison.found
         if any(clip >= len(frames) for clip in self._shown):
             return  # `_show_clips` is about to learn of the new clips
-        if document.exhibit:
-            scene.set_frames([document.playhead.exhibit_frame] * len(document.exhibit.clips))
+        if document.preview:
+            scene.set_frames([document.playhead.preview_frame] * len(document.preview.clips))
         else:
             scene.set_frames([frames[clip] for clip in self._shown])
         tints = found.own.tints(frames) if view.tinted and found.own else None

@@ -18,9 +18,6 @@ from viewer.views.scene.text_images import render_text
 _CAPTION_LINES = 1.9
 _WIDEST_PANEL = 1.3
 """In heights. More would leave less room for the bodies beside a wide video."""
-_DARK_GLOW = np.array([0.105, 0.115, 0.135])
-_LIGHT_GLOW = np.array([0.095, 0.085, 0.07])
-"""What the floor adds to a dark background, and takes from a light one."""
 
 
 @dataclass
@@ -150,5 +147,5 @@ class Scene:
         width = box.width / transform.scale
         radius = float(np.clip(0.7 * width, 0.9, 0.9 * self.drawables.extent.height))
         travel = (origin @ rotation)[::2] * scale
-        glow = _DARK_GLOW if draw_list.is_dark else _LIGHT_GLOW
+        glow = np.array(self.theme.floor_glow)
         draw_list.floors.append(floor_row(transform, width, radius, travel, glow))
