@@ -65,6 +65,15 @@ def test_it_gives_what_the_library_gives(align):
     assert answer["path"] == expected.path.tolist() and [10, 25] in answer["path"]
 
 
+def test_keys_come_from_a_table_which_is_never_written_over(align, refusal, folder):
+    (folder / "keys.csv").write_text("name,b,a\ntop,25,10\n")
+    path = align(f"a.bvh b.bvh {LINEAR} --keys keys.csv --key 20:30")["path"]
+    assert [10, 25] in path and [20, 30] in path
+    assert "is an input" in refusal("a.bvh b.bvh --keys keys.csv -o keys.csv")
+    assert "cross" in refusal("a.bvh b.bvh --keys keys.csv --key 20:5")
+    assert "not a folder" in refusal("a.bvh . --keys keys.csv")
+
+
 def test_real_takes_through_a_project_in_a_moved_folder(align, folder):
     (folder / "here").mkdir()
     for name in ("64_01.amc", "64_06.amc", "64.asf"):

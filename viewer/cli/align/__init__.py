@@ -6,6 +6,7 @@ import math
 import os
 from dataclasses import replace
 
+from alignment._util.atomic_write import refuse_overwrite
 from alignment.core.alignment import Alignment
 from alignment.errors import InstepError
 from alignment.io.warp import clock_fields
@@ -16,7 +17,7 @@ from viewer.model.saved_result import describe_difference, same_path
 from viewer.model.state import State
 from viewer.project.file.schema import Project
 
-_FOR_FILES = ("key", "mirror", "retimed", "curves", "blend", "shares", "table", "table_rate")
+_FOR_FILES = ("key", "keys", "mirror", "retimed", "curves", "blend", "shares", "table", "table_rate")
 _FOR_FOLDERS = ("format", "scheduler")
 
 
@@ -54,6 +55,8 @@ def _refuse(arguments: argparse.Namespace, flags: tuple[str, ...], reason: str) 
 def _align_files(arguments: argparse.Namespace) -> None:
     project = inputs.project_of(arguments)
     outputs = check_outputs(arguments, project)
+    for path, _ in outputs:
+        refuse_overwrite(path, [arguments.keys])
     alignment = _solve(project)
     for path, write in outputs:
         with common.progress_bar() as progress:

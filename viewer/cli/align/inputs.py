@@ -15,6 +15,7 @@ from viewer.model import edits, key_edits
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import read_take
 from viewer.project.file.schema import Project, is_project
+from viewer.project.keys_csv import read_keys
 from viewer.project.load import open_project
 
 _KEY = re.compile(r"(?:(?P<name>.*)=)?(?P<frames>[0-9 :]+)(?:~(?P<tolerance>[0-9]{1,7}))?")
@@ -31,6 +32,12 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
         metavar="120:140",
         help="frames that belong together, one a clip, blank where a clip lacks the moment; "
         "impact=120:140~5 adds a name and a tolerance; may be repeated",
+    )
+    parser.add_argument(
+        "--keys",
+        type=Path,
+        metavar="FILE",
+        help="a table of keys, as the window exports it: a row a key, a column a clip",
     )
     parser.add_argument(
         "--mirror",
@@ -58,6 +65,10 @@ def project_of(arguments: argparse.Namespace) -> Project:
     else:
         state = _with_takes(_with_method(State(), arguments), files, arguments)
         project = Project(state)
+    if arguments.keys:
+        table, notes = read_keys(arguments.keys, state)
+        common.tell(f"{arguments.keys.name}: {note}" for note in notes)
+        state = key_edits.add_keys(state, table)
     state = _with_keys(_with_mirrors(state, arguments.mirror), keys)
     if arguments.resolve:
         state = state.without_saved_result()
