@@ -13,8 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alignment._util.arrays import Floats
+from alignment.core.animation import SourceTimes
 from alignment.core.source import Source, Video
 from alignment.errors import InstepError
+from alignment.skeleton.bone_axes import reflect_in_own_axes
 from alignment.skeleton.mirror import exchange_sides, reflect_points
 from alignment.skeleton.rig import Rig
 from alignment.skeleton.roles.by_name import opposite
@@ -63,13 +65,15 @@ class Clip:
     """The user's corrections to the joint match: a body role's point, or None for no point."""
     bare: bool = False
     """Made from a plain array given to `align`, whose values a method takes as they are."""
+    source_times: SourceTimes | None = None
+    """For a clip from glTF or FBX. Set it with `showing`."""
 
     def __post_init__(self) -> None:
         if not (isinstance(self.fps, Real) and math.isfinite(self.fps) and self.fps > 0):
             raise InstepError(f"{self.name}: fps must be a number above 0, not {self.fps!r}.")
         object.__setattr__(self, "fps", float(self.fps))
         for attribute in ("positions", "channels"):
-            if (values := getattr(self, attribute)) is not None:
+            if (values := getattr(self, attribute)) is not None and values.flags.writeable:
                 view = values.view()
                 view.flags.writeable = False
                 object.__setattr__(self, attribute, view)
@@ -161,6 +165,21 @@ class Clip:
         start, stop = self.trim or (0, self.n_frames)
         return min(max(start, self.lead_in), stop - 1), stop
 
+    @property
+    def is_only_retimed(self) -> bool:
+        """Whether each frame is its source's animation at `source_times`, with no other edit."""
+        values = self.source_times and self.source_times.values
+        return bool(values and values[0] is self.positions and values[1] is self.channels)
+
+    def showing(self, seconds: Floats, *, edited: bool) -> Clip:
+        """This clip, whose frames show these moments of its source's animation.
+
+        Code that changes the number or order of frames calls it. If the poses are `edited` too,
+        an export makes new curves for the joints; all other curves follow `seconds` either way.
+        """
+        values = None if edited else (self.positions, self.channels)
+        return replace(self, source_times=SourceTimes(seconds, values))
+
     def crop(self, start: int, stop: int) -> Clip:
         """Cut out a part, as a new clip that is numbered from 0.
 
@@ -186,7 +205,7 @@ class Clip:
                 f"Give whole frames with 0 <= start < stop <= {self.n_frames}."
             )
         kept, rig, video = slice(start, stop), self.rig, self.video
-        return replace(
+        part = replace(
             self,
             positions=None if self.positions is None else self.positions[kept],
             channels=None if self.channels is None else self.channels[kept],
@@ -198,6 +217,9 @@ class Clip:
             lead_in=min(max(self.lead_in - start, 0), stop - start - 1),
             trim=None,
         )
+        if self.source_times is None:
+            return part
+        return part.showing(self.source_times.seconds[kept], edited=not self.is_only_retimed)
 
     def performance(self) -> Clip:
         """The frames of `span` alone, numbered from 0."""
@@ -223,7 +245,10 @@ class Clip:
         mirrored = self._exchange_channels()
         if self.positions is not None:
             up = int(np.abs(self.source.turn[1]).argmax())
-            names, twins, rig, roles = reflect_points(self, up)
+            if self.rig and (animation := self.source.animation):
+                names, twins, rig, roles = reflect_in_own_axes(self, animation.bind_pose, up)
+            else:
+                names, twins, rig, roles = reflect_points(self, up)
             mirrored = replace(mirrored, point_names=names, roles=roles)
             if rig:
                 mirrored = mirrored.with_rig(rig)

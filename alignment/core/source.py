@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from alignment._util.arrays import Floats, Ints, Pixels
+from alignment.core.animation import SourceAnimation
 from alignment.skeleton.rig import Rig
 
 _TURN_TO_Y_UP = {
@@ -38,6 +39,13 @@ class Source:
     """Sentences that the user should see: what was assumed, repaired or left out."""
     companions: tuple[Path, ...] = ()
     """Other files that were read, such as the ASF of an AMC."""
+    animation: SourceAnimation | None = None
+    """For a clip from glTF or FBX."""
+
+    @property
+    def start_frame(self) -> float:
+        """The number that the file's author knows the take's first frame by, at the file's rate."""
+        return round(self.animation.start * self.animation.fps, 3) if self.animation else 0.0
 
     @property
     def files(self) -> tuple[Path, ...]:

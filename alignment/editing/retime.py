@@ -11,7 +11,7 @@ from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip, ClipLike, Event, as_clips
 from alignment.core.source import Video
 from alignment.errors import InstepError
-from alignment.signal.resample import interpolate, neighbouring_frames
+from alignment.signal.resample import interpolate, neighbouring_frames, sample_band_limited
 from alignment.skeleton import quaternions
 from alignment.skeleton.rig import Rig
 
@@ -29,6 +29,7 @@ def retime(clips: Iterable[ClipLike], alignment: Alignment) -> list[Clip]:
     -------
     list of Clip
         The reference as it is, and each other clip with exactly the reference's frames and rate.
+        Channels that go to a lower rate are first filtered, so that nothing fast shows as slow.
 
     Examples
     --------
@@ -49,18 +50,44 @@ def retime(clips: Iterable[ClipLike], alignment: Alignment) -> list[Clip]:
                 f"{clip.name} ends at frame {clip.span[1] - 1}, but {name}, which was aligned in "
                 f"its place, ends at {timebase.last}. Give the clips in the order of align()."
             )
-    return [takes[0]] + [_in_step(takes, index, alignment) for index in range(1, len(takes))]
+    frames, fps = np.arange(takes[0].n_frames, dtype=float), takes[0].fps
+    others = (in_step(takes, alignment, index, frames, fps) for index in range(1, len(takes)))
+    return [takes[0], *others]
 
 
-def _in_step(takes: Sequence[Clip], index: int, alignment: Alignment) -> Clip:
-    reference, clip = takes[0], takes[index]
-    retimed = resample_clip(
-        clip, alignment.map(np.arange(reference.n_frames), 0, index), reference.fps
-    )
+def in_step(
+    clips: Sequence[Clip], alignment: Alignment, index: int, frames: Floats, fps: float
+) -> Clip:
+    """One of the clips at these frames of the reference, which may be fractional, at a new rate."""
+    reference, clip = clips[0], clips[index]
     solution = alignment.solutions.get((0, index))
     if solution and solution.refine:
-        return solution.refine(clip.performance(), retimed, reference.span[0])
-    return retimed
+        every = np.arange(reference.n_frames)
+        retimed = _at_rate(clip, alignment.map(every, 0, index), reference.fps)
+        retimed = solution.refine(clip.performance(), retimed, reference.span[0])
+        if not np.array_equal(frames, every):
+            retimed = _at_rate(retimed, frames, fps)
+    else:
+        retimed = _at_rate(clip, alignment.map(frames, 0, index), fps)
+    # The result rests on every input of the alignment, so saving it may replace none of them.
+    others = [file for file in dict.fromkeys(alignment.inputs) if file not in clip.source.files]
+    source = replace(clip.source, companions=(*clip.source.companions, *others))
+    return replace(retimed, source=source)
+
+
+def _at_rate(clip: Clip, frames: Floats, fps: float) -> Clip:
+    """`resample_clip`, with the channels filtered against aliasing where the rate falls."""
+    retimed, steps = resample_clip(clip, frames, fps), np.diff(frames)
+    if clip.channels is None or clip.bare or fps >= clip.fps or not steps.any():
+        return retimed
+    step = float(steps[steps > 0].mean())
+    if step <= 1:
+        return retimed
+    channels = sample_band_limited(clip.channels, np.clip(frames, 0, clip.n_frames - 1), step)
+    filtered = replace(retimed, channels=channels)
+    if retimed.source_times is None:
+        return filtered
+    return filtered.showing(retimed.source_times.seconds, edited=not retimed.is_only_retimed)
 
 
 def resample_clip(clip: Clip, frames: ArrayLike, fps: float | None = None) -> Clip:
@@ -73,7 +100,7 @@ def resample_clip(clip: Clip, frames: ArrayLike, fps: float | None = None) -> Cl
     if not rig and clip.positions is not None:
         positions = interpolate(clip.positions, at)
     nearest = np.clip(np.rint(at), 0, clip.n_frames - 1).astype(int)
-    return replace(
+    sampled = replace(
         clip,
         fps=fps or clip.fps,
         positions=positions,
@@ -88,6 +115,17 @@ def resample_clip(clip: Clip, frames: ArrayLike, fps: float | None = None) -> Cl
         lead_in=min(int(np.sum(at < clip.lead_in)), len(at) - 1),
         trim=None,
     )
+    if clip.source_times is None:
+        return sampled
+    seconds = _sample_seconds(clip.source_times.seconds, at)
+    return sampled.showing(seconds, edited=not clip.is_only_retimed)
+
+
+def _sample_seconds(seconds: Floats, frames: Floats) -> Floats:
+    """Where a loop starts again, no moment of the source lies between two frames."""
+    before, after, share = neighbouring_frames(frames, len(seconds))
+    share = np.where(seconds[after] < seconds[before], np.rint(share), share)
+    return seconds[before] + share * (seconds[after] - seconds[before])
 
 
 def _sample_rig(rig: Rig, frames: Floats) -> Rig:

@@ -12,6 +12,7 @@ from alignment.errors import InstepError
 from alignment.io.hints import Interrupted, checked_request
 from alignment.io.limits import FILE_BYTES, Unreadable
 from alignment.io.recording import as_clip
+from alignment.io.scenes import SceneRecording
 from alignment.io.text import check_file
 
 # A module of this package with `read(request) -> Recording`, imported when first needed.
@@ -24,7 +25,7 @@ _ENDINGS = {
     "arrays.npy": ".npy .npz",
     "arrays.mat": ".mat",
     "gltf.read": ".glb .gltf",
-    "fbx": ".fbx",
+    "fbx.read": ".fbx",
     "video": ".mp4 .mov .m4v .avi .mkv .webm .mpg .mpeg .mts .wmv",
 }
 _READERS = {ending: module for module, endings in _ENDINGS.items() for ending in endings.split()}
@@ -56,7 +57,8 @@ def load(
     unit : str or float, optional
         The file's unit of length: "m", "dm", "cm", "mm", "in", "ft", or the metres in one unit.
     take : str or int, optional
-        Which of several recordings in the file, by name or by number from 0. Default: the first.
+        Which of several recordings in the file, by name or by number from 0. Default: the first,
+        or the one that Instep has retimed.
     skeleton : str or path-like, optional
         The ASF file of an AMC take. Default: the one beside it.
     columns : sequence of str or int, optional
@@ -95,7 +97,10 @@ def load(
             file, progress, fps=fps, up=up, unit=unit, take=take, skeleton=skeleton, columns=columns
         )
         request.report(0.0)
-        clip = as_clip(import_module(f"alignment.io.{reader}").read(request), request)
+        found = import_module(f"alignment.io.{reader}").read(request)
+        clip = as_clip(found, request)
+        if isinstance(found, SceneRecording):
+            clip = found.tie_to_file(clip)
         request.report(1.0)
     except Interrupted as carrier:
         raise carrier.args[0] from None

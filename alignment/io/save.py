@@ -10,20 +10,26 @@ from alignment._util.progress import Progress, silent
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
+from alignment.io.in_place import ANIMATION, SCENE_FORMATS, START_FRAME, Destination
 from alignment.io.writing import Unwritable
 
 WRITABLE = {
     ".bvh": "Biovision skeleton",
     ".glb": "glTF animation",
+    ".gltf": "glTF animation, as text",
+    ".fbx": "FBX animation",
     ".c3d": "C3D markers",
     ".trc": "OpenSim markers",
     ".csv": "Table",
     ".npz": "NumPy arrays",
 }
-# Each has a module `write`, whose `chunks(clip)` yields the file's bytes.
+# Each has a module `write`, whose `chunks(clip)` yields the file's bytes. Those of
+# SCENE_FORMATS take a `Destination` too.
 _PACKAGES = {
     ".bvh": "bvh",
     ".glb": "gltf",
+    ".gltf": "gltf",
+    ".fbx": "fbx",
     ".c3d": "c3d",
     ".trc": "trc",
     ".csv": "tables",
@@ -33,18 +39,31 @@ WARP_KINDS = {".csv": "Table of frames and seconds", ".json": "JSON"}
 
 
 def save(
-    thing: Clip | Alignment, path: str | os.PathLike[str], *, progress: Progress | None = None
+    thing: Clip | Alignment,
+    path: str | os.PathLike[str],
+    *,
+    animation: str = "replace",
+    start_frame: int | None = None,
+    progress: Progress | None = None,
 ) -> None:
     """Write a clip, or an alignment's warp, in the format that the ending of `path` names.
 
-    A file that is already there is replaced only once the new one is complete.
+    A file that is already there is replaced only once the new one is complete. A clip from glTF
+    or FBX that is saved in that format gives a copy of its own file, with that animation retimed.
 
     Parameters
     ----------
     thing : Clip or Alignment
         What to write.
     path : str or path-like
-        For a clip it ends in .bvh, .glb, .c3d, .trc, .csv or .npz, and for a warp in .csv or .json.
+        For a clip it ends in .bvh, .glb, .gltf, .fbx, .c3d, .trc, .csv or .npz, and for a warp in
+        .csv or .json.
+    animation : {"replace", "add", "alone"}
+        Whether the clip replaces its animation in the copy of its glTF or FBX file, is added as a
+        new one, or is written alone, on a bare skeleton.
+    start_frame : int, optional
+        For glTF and FBX, the number of the first frame, at the clip's rate. Default: the animation
+        starts when its source did.
     progress : callable, optional
         Called as ``progress(done, stage)``, with `done` from 0 to 1. What it raises stops the work.
 
@@ -56,7 +75,8 @@ def save(
     ------
     InstepError
         If the format cannot hold the clip, the place cannot be written, or `path` is an input: a
-        file that the clip was read from, or one of an alignment's recordings or its `costs`.
+        file that the clip was read from, or one of its alignment's recordings or its `costs`. Also
+        if the glTF or FBX file to be copied has changed, is gone, or is older than FBX 7.
 
     Examples
     --------
@@ -70,12 +90,19 @@ def save(
     """
     if not (isinstance(thing, Clip | Alignment) and isinstance(path, str | os.PathLike)):
         raise InstepError("Give save() a clip or an alignment, and then the path to write.")
+    animation = ANIMATION.accept("animation", animation)
+    start_frame = START_FRAME.accept("start_frame", start_frame)
     ending = Path(path).suffix.lower()
     what, kinds = ("clip", WRITABLE) if isinstance(thing, Clip) else ("warp", WARP_KINDS)
     if ending not in kinds:
         raise InstepError(f"{path}: a {what} is written as one of {' '.join(kinds)}.")
     if isinstance(thing, Clip):
-        chunks = import_module(f"alignment.io.{_PACKAGES[ending]}.write").chunks(thing)
+        writer = import_module(f"alignment.io.{_PACKAGES[ending]}.write")
+        if ending in SCENE_FORMATS:
+            destination = Destination(Path(path), animation, start_frame, progress or silent)
+            chunks = writer.chunks(thing, destination)
+        else:
+            chunks = writer.chunks(thing)
         inputs = thing.source.files
     else:
         from alignment.io import warp

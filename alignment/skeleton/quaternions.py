@@ -104,6 +104,17 @@ def from_matrix(matrices: Floats) -> Floats:
     return normalise(np.moveaxis(np.take_along_axis(rows, largest[None, None], 0)[0], 0, -1))
 
 
+def from_transform(matrices: Floats) -> Floats:
+    """Of (frames, 4, 4) matrices that also scale. One that mirrors counts as scaling by -1."""
+    axes = matrices[:, :3, :3]
+    axes = axes / (np.linalg.norm(axes, axis=1, keepdims=True) + 1e-100)
+    return from_matrix(np.where((np.linalg.det(axes) < 0)[:, None, None], -axes, axes))
+
+
+def to_matrix(rotations: Floats) -> Floats:
+    return rotate(rotations[..., None, :], np.eye(3)).swapaxes(-1, -2)
+
+
 def normalise(rotations: Floats) -> Floats:
     """Of unit length; no rotation where there was no length."""
     length = np.linalg.norm(rotations, axis=-1, keepdims=True)

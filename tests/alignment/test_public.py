@@ -19,7 +19,7 @@ SIGNATURES = {
     "load": "path, *, fps=None, up=None, unit=None, take=None, skeleton=None, columns=None, "
     "progress=None",
     "retime": "clips, alignment",
-    "save": "thing, path, *, progress=None",
+    "save": "thing, path, *, animation='replace', start_frame=None, progress=None",
     "search": "query, clips, limit=5, *, progress=None",
     "Clip.from_positions": "xyz, fps=100, names=None",
     "Clip.from_channels": "values, fps=100, names=None",

@@ -20,7 +20,7 @@ _SLACK = 1e-5
 def chunks(clip: Clip) -> Chunks:
     if clip.rig is None or clip.point_names is None:
         raise Unwritable(f"BVH holds a skeleton, and {clip.name} has none. Choose .c3d or .csv.")
-    rig = _zero_rest_rotations(clip.rig)
+    rig = _under_one_root(_zero_rest_rotations(clip.rig))
     skeleton, names = rig.skeleton, _names(clip)
     lines, depth = ["HIERARCHY"], 0
     columns: list[Floats] = []
@@ -79,6 +79,29 @@ def _zero_rest_rotations(rig: Rig) -> Rig:
     held = np.ptp(translations, axis=0).max(axis=1) <= _SLACK * np.abs(offsets).max()
     offsets = np.where(held[:, None], translations[0], offsets)
     return Rig(replace(rig.skeleton, offsets=offsets, rest=None), rotations, translations)
+
+
+def _under_one_root(rig: Rig) -> Rig:
+    """Many readers refuse a second root, so the others hang from the one with the most joints.
+
+    They are mostly controls, such as IK targets, and keep their motion through position channels.
+    """
+    skeleton = rig.skeleton
+    roots = [joint for joint, parent in enumerate(skeleton.parents) if parent < 0]
+    if len(roots) == 1:
+        return rig
+    main = max(roots, key=lambda root: len(skeleton.descendants(root)))
+    others = [root for root in roots if root != main]
+    rotations, translations = np.array(rig.rotations), np.array(rig.translations)
+    back = quaternions.inverse(rotations[:, [main]])
+    rotations[:, others] = quaternions.multiply(back, rotations[:, others])
+    translations[:, others] = quaternions.rotate(
+        back, translations[:, others] - translations[:, [main]]
+    )
+    offsets = np.array(skeleton.offsets)
+    offsets[others] -= offsets[main]
+    parents = tuple(main if joint in others else at for joint, at in enumerate(skeleton.parents))
+    return Rig(replace(skeleton, parents=parents, offsets=offsets), rotations, translations)
 
 
 def _channels(rig: Rig, joint: int) -> dict[str, Floats]:

@@ -1,1 +1,1 @@
-"""Reading the skeletal animation of glTF 2.0, as GLB or as JSON."""
+"""Reading and writing the animation of glTF 2.0, as GLB or as JSON."""

@@ -1,24 +1,33 @@
-"""The joints of a glTF file, sampled through one of its animations."""
+"""The joints of a glTF file, or else its morph weights, sampled through one of its animations."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from alignment._util.arrays import Floats
+from alignment.core.animation import SourceAnimation
 from alignment.io import scenes
 from alignment.io.gltf.storage import Storage
+from alignment.io.gltf.tracks import (
+    AT_REST,
+    RETIMED,
+    key_times,
+    naming_curve,
+    node_name,
+    parents_of,
+    sample_track,
+)
 from alignment.io.hints import Request
 from alignment.io.libraries import parsing
 from alignment.io.limits import Unreadable, check_size, check_values
 from alignment.io.recording import Recording, distinct
 from alignment.io.time_axis import tidy_rate
-from alignment.skeleton import quaternions
 
 Samplers: TypeAlias = dict[int, dict[str, Any]]
 """By node, and then by the property that they move."""
 
-_AT_REST = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 1)}
 _SLOWEST_BAKE = 10
 _AUTHORING_RATES = (30.0, 24.0, 25.0, 60.0)
 
@@ -30,34 +39,50 @@ def read(request: Request) -> Recording:
 
 
 def _read(storage: Storage, request: Request) -> Recording:
-    animations = [one for one in storage.content.get("animations", []) if _samplers(one)]
-    if not animations:
-        raise Unreadable("holds no animation of joints. Export it with its animations.")
-    takes = distinct(str(one.get("name") or f"animation {i}") for i, one in enumerate(animations))
-    take = request.choose(takes)
-    samplers = _samplers(animations[take])
-    tracks = _key_times(storage, samplers)
-    rate, baked = _own_rate(animations[take]) or rate_of(tracks)
-    start, end = min(track[0] for track in tracks), max(track[-1] for track in tracks)
+    every = storage.content.get("animations", [])
+    offered = [index for index, one in enumerate(every) if _samplers(one)]
+    faces = (index for index, one in enumerate(every) if _samplers(one, ["weights"]))
+    offered = list(dict.fromkeys([*offered, *faces]))
+    if not offered:
+        raise Unreadable("holds no animation of joints or morphs. Export it with its animations.")
+    takes = distinct(str(every[at].get("name") or f"animation {i}") for i, at in enumerate(offered))
+    take = scenes.choose_take(request, takes, [RETIMED in _extras(every[at]) for at in offered])
+    chosen = every[offered[take]]
+    samplers, weights = _samplers(chosen), _samplers(chosen, ["weights"])
+    tracks = _key_times(storage, samplers or weights)
+    # Morphs may go on after the joints' last key, and are all there is to a still body.
+    every_track = tracks + _key_times(storage, weights)
+    if weights and not _any_moves(storage, samplers):
+        tracks = every_track
+    rate, baked = _own_rate(chosen) or rate_of(tracks)
+    start, end = _span(tracks)
     times = scenes.frame_times(start, end, request.fps or rate)
-    nodes, parents = storage.content["nodes"], _parents(storage)
-
-    def local(node: int) -> Floats:
-        return _local(storage, nodes[node], samplers.get(node, {}), times)
-
-    names = [str(node.get("name") or "") for node in nodes]
-    joints = _joints(storage, samplers)
-    found = scenes.as_recording(scenes.bake(names, parents, joints, local, len(times), request))
+    animation = SourceAnimation(
+        format="glTF",
+        version=2,
+        index=offered[take],
+        name=takes[take],
+        fps=rate,
+        start=_on_frame(start, rate),
+        keyed=_span(every_track),
+        contents=_contents(storage, samplers, weights),
+    )
+    found = scenes.as_recording(
+        animation,
+        _bake(storage, samplers, times, request) if samplers else None,
+        lambda: _morphs(storage, weights, times),
+        _bind_pose(storage),
+    )
     found.fps, found.usual_fps, found.up, found.unit = rate if baked else None, rate, "y", 1.0
     found.takes, found.take, found.companions = takes, take, tuple(storage.companions)
     return found
 
 
-def _samplers(animation: Any) -> Samplers:
+def _samplers(animation: Any, paths: Sequence[str] = tuple(AT_REST)) -> Samplers:
     samplers: Samplers = {}
     for channel in animation["channels"]:
         target = channel["target"]
-        if "node" in target and target["path"] in _AT_REST:
+        if "node" in target and target["path"] in paths:
             moving = samplers.setdefault(target["node"], {})
             moving[target["path"]] = animation["samplers"][channel["sampler"]]
     return samplers
@@ -65,25 +90,67 @@ def _samplers(animation: Any) -> Samplers:
 
 def _key_times(storage: Storage, samplers: Samplers) -> list[Floats]:
     check_size(0, joints=len(samplers))
-    inputs = [sampler["input"] for moving in samplers.values() for sampler in moving.values()]
-    check_values(sum(storage.item("accessors", index)["count"] for index in inputs))
-    return [key_times(storage, index) for index in dict.fromkeys(inputs)]
+    curves = [(node, *curve) for node, moving in samplers.items() for curve in moving.items()]
+    check_values(sum(storage.item("accessors", one["input"])["count"] for *_, one in curves))
+    found: dict[int, Floats] = {}
+    for node, path, sampler in curves:
+        if sampler["input"] not in found:
+            with naming_curve(storage, node, path):
+                found[sampler["input"]] = key_times(storage, sampler["input"])
+    return list(found.values())
+
+
+def _any_moves(storage: Storage, samplers: Samplers) -> bool:
+    for node, moving in samplers.items():
+        for path, sampler in moving.items():
+            with naming_curve(storage, node, path):
+                keys = sample_track(storage, sampler, path, key_times(storage, sampler["input"]))
+            if np.ptp(keys, axis=0).any():
+                return True
+    return False
+
+
+def _span(tracks: Sequence[Floats]) -> tuple[float, float]:
+    return float(min(track[0] for track in tracks)), float(max(track[-1] for track in tracks))
+
+
+def _on_frame(seconds: float, rate: float) -> float:
+    """The time of the frame that a 32-bit time stands for, if it stands for one."""
+    whole = round(seconds * rate) / rate
+    return whole if np.float32(whole) == np.float32(seconds) else seconds
+
+
+def _extras(thing: Any) -> dict[str, Any]:
+    extras = thing.get("extras")
+    return extras if isinstance(extras, dict) else {}
 
 
 def _own_rate(animation: Any) -> tuple[float, bool] | None:
     """As Instep writes it."""
-    extras = animation.get("extras")
-    rate = extras.get("fps") if isinstance(extras, dict) else None
+    rate = _extras(animation).get("fps")
     return (rate, True) if isinstance(rate, float) and 0 < rate < 1e9 else None
 
 
-def _parents(storage: Storage) -> list[int]:
-    parents = [-1] * len(storage.content["nodes"])
-    for index, node in enumerate(storage.content["nodes"]):
-        for child in node.get("children", []):
-            storage.item("nodes", child)
-            parents[child] = index
-    return parents
+def _contents(storage: Storage, samplers: Samplers, weights: Samplers) -> tuple[str, ...]:
+    content = storage.content
+    held = {
+        "meshes": content.get("meshes"),
+        "materials": content.get("materials"),
+        "morph curves": weights,
+        "scale curves": any("scale" in moving for moving in samplers.values()),
+        "cameras": content.get("cameras"),
+        "other animations": len(content["animations"]) > 1,
+    }
+    return tuple(name for name, there in held.items() if there)
+
+
+def _bake(storage: Storage, samplers: Samplers, times: Floats, request: Request) -> scenes.Baked:
+    def local(node: int) -> Floats:
+        return _local(storage, node, samplers.get(node, {}), times)
+
+    names = [str(node.get("name") or "") for node in storage.content["nodes"]]
+    parents, joints = parents_of(storage), _joints(storage, samplers)
+    return scenes.bake(names, parents, joints, local, len(times), request)
 
 
 def _joints(storage: Storage, samplers: Samplers) -> set[int]:
@@ -100,50 +167,42 @@ def _joints(storage: Storage, samplers: Samplers) -> set[int]:
     return joints
 
 
-def _local(storage: Storage, node: Any, samplers: dict[str, Any], times: Floats) -> Floats:
+def _local(storage: Storage, index: int, samplers: dict[str, Any], times: Floats) -> Floats:
+    node = storage.item("nodes", index)
     if "matrix" in node and not samplers:
         return np.array(node["matrix"], dtype=float).reshape(1, 4, 4).swapaxes(1, 2)
     parts = []
-    for name, default in _AT_REST.items():
+    for name, default in AT_REST.items():
         rest = np.array(node.get(name, default), dtype=float).reshape(1, len(default))
         parts.append(np.repeat(rest, len(times) + 1 if samplers else 1, axis=0))
         if name in samplers:
-            parts[-1][1:] = sample_track(storage, samplers[name], len(default), times)
+            with naming_curve(storage, index, name):
+                parts[-1][1:] = sample_track(storage, samplers[name], name, times)
     return scenes.matrices(*parts)
 
 
-def key_times(storage: Storage, accessor: int) -> Floats:
-    times = storage.numbers(accessor, 1)[:, 0]
-    if (np.diff(times) < 0).any():
-        raise Unreadable("has keys whose times go back. Export it again.")
-    return times
+def _morphs(storage: Storage, samplers: Samplers, times: Floats) -> scenes.Morphs | None:
+    names, targets, columns = [], [], []
+    for node, moving in samplers.items():
+        with naming_curve(storage, node, "weights"):
+            columns.append(sample_track(storage, moving["weights"], "weights", times))
+            mesh = storage.item("meshes", storage.item("nodes", node).get("mesh"))
+        given = _extras(mesh).get("targetNames")
+        for target in range(columns[-1].shape[1]):
+            named = isinstance(given, list) and target < len(given)
+            names.append(str(given[target]) if named else f"{node_name(storage, node)} {target}")
+            targets.append((node, target))
+        check_size(len(times), channels=len(names))
+    return scenes.Morphs(names, targets, np.hstack(columns)) if columns else None
 
 
-def sample_track(storage: Storage, sampler: Any, width: int, at: Floats) -> Floats:
-    """(times, width): a track at the times `at`, held beyond its keys. Width 4 is a rotation."""
-    times, values = key_times(storage, sampler["input"]), storage.numbers(sampler["output"], width)
-    mode = sampler.get("interpolation", "LINEAR")
-    if len(values) != len(times) * (3 if mode == "CUBICSPLINE" else 1):
-        raise Unreadable(f"has a track of {len(values)} values for {len(times)} keys.")
-    # Times are 32-bit floats, so a frame that is meant to be on a key may fall just beside it.
-    slack = 2e-7 * np.abs(times).max()
-    before = np.maximum(np.searchsorted(times, at + slack, "right") - 1, 0)
-    after = np.minimum(before + 1, len(times) - 1)
-    gone, span = (at - times[before])[:, None], (times[after] - times[before])[:, None]
-    share = np.where(gone > slack, gone / np.where(span > 0, span, np.inf), 0.0)
-    if mode == "STEP":
-        return values[before]
-    if mode == "CUBICSPLINE":
-        arriving, keys, leaving = values[0::3], values[1::3], values[2::3]
-        eased = share**2 * (3 - 2 * share)
-        bend = (
-            span * share * (1 - share) * ((1 - share) * leaving[before] - share * arriving[after])
-        )
-        return (1 - eased) * keys[before] + eased * keys[after] + bend
-    if width == 4:
-        units = quaternions.normalise(values)
-        return quaternions.slerp(units[before], units[after], share)
-    return values[before] + share * (values[after] - values[before])
+def _bind_pose(storage: Storage) -> dict[int, Floats]:
+    """Of the largest skin, as each has a space of its own. A take does without if it is faulty."""
+    with suppress(Unreadable, KeyError, ValueError):
+        skin = max(storage.content["skins"], key=lambda skin: len(skin["joints"]))
+        inverses = storage.numbers(skin["inverseBindMatrices"], 16).reshape(-1, 4, 4)
+        return dict(zip(skin["joints"], np.linalg.inv(inverses.swapaxes(1, 2)), strict=False))
+    return {}
 
 
 def rate_of(tracks: Sequence[Floats]) -> tuple[float, bool]:

@@ -40,9 +40,13 @@ def slowed(clip):
 def test_a_retimed_rig_comes_back(tmp_path, file, ending):
     clip = slowed(real_clip(file))
     hints = {"up": clip.source.up, "unit": clip.source.unit} if ending == ".bvh" else {}
-    back = al.load(saved(clip, tmp_path, ending), **hints)
-    assert (back.fps, back.point_names) == (clip.fps, clip.point_names)
-    np.testing.assert_allclose(back.positions, clip.positions, atol=2e-5)
+    al.save(clip, path := tmp_path / f"out{ending}", animation="alone")
+    back = al.load(path, **hints)
+    assert (back.fps, sorted(back.point_names)) == (clip.fps, sorted(clip.point_names))
+    # BVH puts the root of the body first, where the source has several.
+    assert back.point_names == clip.point_names or (ending, file[-4:]) == (".bvh", ".fbx")
+    order = [back.point_names.index(name) for name in clip.point_names]
+    np.testing.assert_allclose(back.positions[:, order], clip.positions, atol=2e-5)
 
 
 @pytest.mark.parametrize("ending", [".c3d", ".csv", ".npz"])
@@ -72,7 +76,7 @@ def test_bvh_keeps_the_sources_hierarchy(tmp_path, name):
     np.testing.assert_allclose(ours.offsets, theirs.offsets, atol=1e-6)
 
 
-@pytest.mark.parametrize("file", ["cmu/64_01.amc", "rigs/CesiumMan.glb"])
+@pytest.mark.parametrize("file", ["cmu/64_01.amc", *RIGS[-2:]])
 def test_bvh_in_bvhio_and_pybvh(tmp_path, file):
     bvhio, pybvh = pytest.importorskip("bvhio"), pytest.importorskip("pybvh")
     clip = slowed(real_clip(file))
@@ -81,7 +85,9 @@ def test_bvh_in_bvhio_and_pybvh(tmp_path, file):
     root.loadPose(30)
     for joint, _, _ in root.layout():
         np.testing.assert_allclose(in_file(clip, joint.Name)[30], joint.PositionWorld, atol=1e-3)
-    assert pybvh.read_bvh_file(str(path)).frame_count == 50
+    assert path.read_text().count("ROOT") == 1
+    if not file.endswith(".fbx"):  # That rig has joints that slide, which pybvh does not model.
+        assert pybvh.read_bvh_file(str(path)).frame_count == 50
 
 
 def test_bvh_angles_run_on_through_whole_turns(tmp_path, opened):
@@ -190,7 +196,7 @@ def test_a_refused_or_cancelled_save_leaves_the_folder_as_it_was(tmp_path, opene
     arm, signal = opened(ARM, "arm.bvh"), al.Clip.from_channels([1, 2])
     for clip, name, message in [
         (arm, "arm.bvh", "is an input"),
-        (arm, "arm.fbx", "written as one of"),
+        (arm, "arm.dae", "written as one of"),
         (arm, "absent/arm.bvh", "cannot be written"),
         (markers(), "arm.bvh", "holds a skeleton"),
         (signal, "a.trc", "holds points"),

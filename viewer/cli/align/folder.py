@@ -28,7 +28,8 @@ def add_folder_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format",
         choices=[ending[1:] for ending in WRITABLE],
-        help="with a folder of takes and -o FOLDER, what they are written as; default: as they are",
+        help="with a folder of takes and -o FOLDER, what they are written as; default: as "
+        "they are, but FBX and .gltf as BVH",
     )
     batches.add_scheduler_flag(parser)
 
@@ -136,4 +137,6 @@ def _align_one(
 def _ending(path: Path, take: Clip, kind: str | None) -> str:
     if kind:
         return f".{kind}"
-    return path.suffix.lower() if path.suffix.lower() in WRITABLE else ending_for(take)
+    # Programs rely on .gltf and .fbx takes coming out as BVH unless --format says otherwise.
+    own = path.suffix.lower()
+    return own if own in WRITABLE.keys() - {".gltf", ".fbx"} else ending_for(take)

@@ -1,0 +1,1 @@
+"""Reading FBX through ufbx, and writing it record by record."""
