@@ -61,6 +61,9 @@ def _twins_by_limb(skeleton: Skeleton, names: Sequence[str], by_name: Sequence[i
         sides = side_of(names[one]), side_of(names[other])
         return by_name[one] == other or (all(sides) and sides[0] != sides[1])
 
+    def have_no_side(one: int, other: int) -> bool:
+        return not (side_of(names[one]) or side_of(names[other]))
+
     twins = list(range(len(names)))
     roots = tuple(joint for joint, parent in enumerate(skeleton.parents) if parent < 0)
     waiting = [(roots, roots)]
@@ -68,8 +71,8 @@ def _twins_by_limb(skeleton: Skeleton, names: Sequence[str], by_name: Sequence[i
         pairs = [(one, other) for one in ours for other in theirs if one != other]
         if ours is theirs:
             pairs = [pair for pair in pairs if face_each_other(*pair)]
-        else:  # Below twins, a joint needs no side in its name, unless it is a prop.
-            pairs = [p for p in pairs if len(ours) == len(theirs) or face_each_other(*p)]
+        else:  # Below twins, two joints may both do without a side. One alone is a prop.
+            pairs = [pair for pair in pairs if face_each_other(*pair) or have_no_side(*pair)]
         for one, other in sorted(pairs, key=unlikeness):
             if twins[one] == one and twins[other] == other:
                 twins[one], twins[other] = other, one
@@ -90,16 +93,21 @@ def _reflect(
     pairs = list(zip(shown, named, strict=True))
     rest_places, rest_turns = (values[0] for values in skeleton.at_rest().in_world())
     across = _across([rest_places[one] - rest_places[other] for one, other in pairs])
-    level = np.where(np.arange(3) == up, -1, np.abs(across))
-    flip = 1 - 2 * np.eye(3)[level.argmax()]
-
     bound_pairs = [pair for pair in pairs if bound.keys() >= set(pair)]
     sideways = [bound[one][:3, 3] - bound[other][:3, 3] for one, other in bound_pairs]
     bound_across = _across(sideways) if np.any(sideways) else None
+    # The world is reflected so that the character, as it was modelled, faces the same way. A mesh
+    # may have been bound lying down, though, and turned upright by a node above its joints.
+    stands = bound_across is not None and np.abs(bound_across).argmax() != up
+    sides = np.abs(bound_across if bound_across is not None and stands else across)
+    flip = 1 - 2 * np.eye(3)[np.where(np.arange(3) == up, -1, sides).argmax()]
+
     rest_axes = quaternions.to_matrix(rest_turns)
-    changes = []
+    changes: list[Floats] = []
     for one, other in pairs:
-        if bound_across is not None and one in bound and other in bound:
+        if one == other and any(shown[above] != named[above] for above in skeleton.ancestors(one)):
+            change: Floats = _around_bone(skeleton, one)
+        elif bound_across is not None and one in bound and other in bound:
             change = _axes(bound[one]).T @ _reflection(bound_across) @ _axes(bound[other])
         else:
             change = rest_axes[one].T @ _reflection(across) @ rest_axes[other]
@@ -130,6 +138,14 @@ def _reflection(normal: Floats) -> Floats:
 
 def _axes(matrix: Floats) -> Floats:
     return quaternions.to_matrix(quaternions.from_transform(matrix[None]))[0]
+
+
+def _around_bone(skeleton: Skeleton, joint: int) -> Floats:
+    """A reflection that leaves the bone as it is, for a prop that goes over to the other limb."""
+    below = skeleton.children[joint]
+    bone = unit_vectors(skeleton.offsets[below[0]]) if below else np.eye(3)[1]
+    axis = np.eye(3)[np.abs(bone).round(3).argmin()]
+    return _reflection(unit_vectors(axis - (axis @ bone) * bone))
 
 
 def _along_bones(change: Floats, skeleton: Skeleton, one: int, other: int) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import alignment as al
 from alignment._util.progress import Progress
@@ -12,6 +12,10 @@ from alignment.errors import InstepError
 from viewer.model.saved_result import same_path
 from viewer.model.state import State
 from viewer.model.takes import Take
+from viewer.project.file.schema import file_name
+
+if TYPE_CHECKING:
+    from alignment.editing.export import ExportOptions
 
 Writer: TypeAlias = Callable[[State, Alignment, Path, Progress], None]
 
@@ -21,30 +25,77 @@ TABLE_KINDS = {".csv": "Table on one clock"}
 
 def kinds_for(take: Take) -> dict[str, str]:
     """The endings and names of the formats that can hold the take, its own first."""
+    from alignment.io.in_place import SCENE_FORMATS
     from alignment.io.save import WRITABLE
 
     clip = take.clip
     values = clip.channels if clip.positions is None else clip.positions
     needs = {".bvh": clip.rig, ".csv": values, ".npz": values}
+    if (animation := clip.source.animation) and animation.morphs:
+        needs |= {own: values for own, kind in SCENE_FORMATS.items() if kind == animation.format}
     endings = [ending for ending in WRITABLE if needs.get(ending, clip.positions) is not None]
     endings.sort(key=lambda ending: ending != take.path.suffix.lower())
     return {ending: WRITABLE[ending] for ending in endings}
 
 
-def take_writer(index: int) -> Writer:
+def take_writer(index: int, options: "ExportOptions | None" = None) -> Writer:
+    """Writes the take or, for one of `REMAP_KINDS`, its warp as keys."""
+
     def write(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
-        al.save(_retime(state, alignment, progress)[index], path, progress=progress)
+        from alignment.editing import export
+        from alignment.io.remap.write import REMAP_KINDS
+
+        chosen, clips = options or export.ExportOptions(), state.clips
+        if path.suffix.lower() in REMAP_KINDS:
+            export.save_remap(clips, alignment, index, path, chosen)
+        elif reason := why_only_the_curve(clips[index], path, chosen):
+            al.save(alignment, curve := curve_path(path), progress=progress)
+            raise InstepError(f"{path}: {reason} Its time-remap curve is in {curve}.")
+        else:
+            solved = _with_joint_warps(state, alignment, progress)
+            take = export.take_in_step(clips, solved, index, chosen)
+            export.save_clip(take, path, chosen, progress)
 
     return write
 
 
-def blend_writer(weights: Sequence[float]) -> Writer:
+def blend_writer(weights: Sequence[float], options: "ExportOptions | None" = None) -> Writer:
     def write(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
-        from alignment.editing.blend import blend
+        from alignment.editing import export
 
-        al.save(blend(_retime(state, alignment, progress), weights), path, progress=progress)
+        chosen = options or export.ExportOptions()
+        solved = _with_joint_warps(state, alignment, progress)
+        blend = export.blend_in_step(state.clips, solved, weights, chosen)
+        export.save_clip(blend, path, chosen, progress)
 
     return write
+
+
+def take_paths(state: State, path: Path, options: "ExportOptions") -> dict[int, Path]:
+    """The file of each chosen take, by its place. Several get their names added."""
+    chosen = options.chosen(state.clips)
+    if len(chosen) == 1:
+        return {chosen[0]: path}
+    return {at: path.with_stem(f"{path.stem}_{file_name(state.takes[at].name)}") for at in chosen}
+
+
+def losses(state: State, index: int, ending: str, options: "ExportOptions") -> list[str]:
+    """What a file with this ending will lack of the take. It is quick, and needs no alignment."""
+    from alignment.editing.export import losses_of
+
+    return losses_of(state.clips[index], ending, options, options.fps_of(state.clips, index))
+
+
+def why_only_the_curve(clip: Clip, path: Path, options: "ExportOptions") -> str | None:
+    """The reason, if the take's own file is too old to be retimed as `path` asks."""
+    from alignment.io.in_place import Destination, goes_in_place, too_old
+
+    return too_old(clip) if goes_in_place(clip, Destination(path, options.animation)) else None
+
+
+def curve_path(path: Path) -> Path:
+    """Where the time-remap curve goes that stands in for such a file."""
+    return path.with_suffix(".warp.csv")
 
 
 def table_writer(rate: float | None) -> Writer:
@@ -66,8 +117,8 @@ def write_curves(state: State, alignment: Alignment, path: Path, progress: Progr
     save_curves(state.clips, alignment, path)
 
 
-def _retime(state: State, alignment: Alignment, progress: Progress) -> list[Clip]:
-    """The clips in step. With `separately` that takes each joint's warp, which is not saved."""
+def _with_joint_warps(state: State, alignment: Alignment, progress: Progress) -> Alignment:
+    """With `separately`, retiming takes each joint's warp, which a project does not save."""
     saved = state.saved_result
     has_joint_warps = any(solution.refine for solution in alignment.solutions.values())
     if saved and getattr(state.all_options, "separately", False) and not has_joint_warps:
@@ -78,4 +129,4 @@ def _retime(state: State, alignment: Alignment, progress: Progress) -> list[Clip
                 f"keep, and this version does not find the path that {saved.solved_by} saved. "
                 "Export the warp, or first use Solve again (--resolve)."
             )
-    return al.retime(state.clips, alignment)
+    return alignment

@@ -72,7 +72,7 @@ def read_keys(objects: Objects, curve: int) -> Keys:
         holds = np.append(flags.astype(np.int64), 0)[np.minimum(run, len(flags))] & _CONSTANT_KEY
     except Exception as error:  # Whatever its arrays hold, the curve is to blame.
         raise Unreadable(
-            f"{_describe(objects, curve)} is damaged ({str(error):.80}). Export it again."
+            f"{_describe(objects, curve)} is damaged ({error!s:.80}). Export it again."
         ) from None
     return Keys(ticks.astype(np.int64), values.astype(float), holds > 0)
 

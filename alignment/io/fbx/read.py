@@ -33,7 +33,9 @@ def read(request: Request) -> Recording:
         raise
     baked = morphs = None
     if "joints" in facts:
-        baked = scenes.Baked(*facts["joints"], arrays["positions"], arrays["rotations"])
+        baked = scenes.Baked(
+            **facts["joints"], positions=arrays["positions"], rotations=arrays["rotations"]
+        )
     if names := facts.get("morphs"):
         morphs = scenes.Morphs(names, [(at, 0) for at in range(len(names))], arrays["weights"])
     fields = facts["animation"]
@@ -92,7 +94,7 @@ def answer(request: Request) -> Answer:
     }
     arrays = {"bind_pose": np.array(list(bind_pose.values()))}
     if baked := _bake(scene, stack, times, request):
-        facts["joints"] = baked.names, baked.parents, baked.nodes
+        facts["joints"] = {"names": baked.names, "parents": baked.parents, "nodes": baked.nodes}
         arrays |= {"positions": baked.positions, "rotations": baked.rotations}
     if (baked is None or baked.is_still) and _animated(stack, curves.MORPH):
         channels, anim = keep_list(scene.blend_channels), keep_alive(stack.anim)

@@ -211,7 +211,7 @@ def _as_binary(value: Any) -> bytes:
 
 def _read_text(data: bytes, at: int) -> tuple[list[Record], bytes, int]:
     """The records up to the end of a block, the text after the last, and where the block ends."""
-    records = []
+    records: list[Record] = []
     while True:
         gap = _GAP.match(data, at)
         assert gap

@@ -18,6 +18,8 @@ _VERSION = 7400
 _CENTIMETRE = 0.01
 _WHOLE = ("int", "Integer", "")
 _SCENE = 0
+_HAIR = 1e-4
+"""Of a bone's length: too little to see, and well above the rounding of 32-bit floats."""
 
 
 def chunks(clip: Clip, destination: Destination) -> Chunks:
@@ -40,7 +42,8 @@ def _bare_file(clip: Clip, destination: Destination) -> bytes:
         skeleton = clip.rig.skeleton
         rest, rig = (upright(one, clip, _CENTIMETRE) for one in (skeleton.at_rest(), clip.rig))
         parents = skeleton.parents
-        at_rest = {TRANSLATION: rest.translations, ROTATION: curves.to_degrees(rest.rotations)}
+        offsets = _free_to_slide(rest.translations, rig.translations)
+        at_rest = {TRANSLATION: offsets, ROTATION: curves.to_degrees(rest.rotations)}
         tracks = {TRANSLATION: rig.translations, ROTATION: curves.to_degrees(rig.rotations)}
     else:
         parents = (-1,) * len(clip.point_names)
@@ -55,6 +58,17 @@ def _bare_file(clip: Clip, destination: Destination) -> bytes:
         for property, values in tracks.items():
             curves.animate(objects, layer, models[-1], property, ticks, values[:, joint])
     return objects.to_bytes()
+
+
+def _free_to_slide(offsets: Floats, translations: Floats) -> Floats:
+    """The offsets, with those of joints that slide a hair to one side.
+
+    Blender connects a bone that rests exactly on its parent's Y axis, and then ignores its sliding.
+    """
+    hair = _HAIR * np.linalg.norm(offsets, axis=2)
+    on_axis = np.abs(offsets[..., [0, 2]]).max(axis=2) < hair
+    slides = np.abs(translations - offsets).max(axis=(0, 2)) > hair
+    return offsets + (hair * (on_axis & slides))[..., None] * [1, 0, 0]
 
 
 def _plain(name: str) -> str:

@@ -188,8 +188,9 @@ def _morphs(storage: Storage, samplers: Samplers, times: Floats) -> scenes.Morph
             columns.append(sample_track(storage, moving["weights"], "weights", times))
             mesh = storage.item("meshes", storage.item("nodes", node).get("mesh"))
         given = _extras(mesh).get("targetNames")
+        given = given if isinstance(given, list) else []
         for target in range(columns[-1].shape[1]):
-            named = isinstance(given, list) and target < len(given)
+            named = target < len(given)
             names.append(str(given[target]) if named else f"{node_name(storage, node)} {target}")
             targets.append((node, target))
         check_size(len(times), channels=len(names))

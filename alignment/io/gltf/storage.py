@@ -111,7 +111,8 @@ def _chunks(data: bytes) -> tuple[dict[bytes, bytes], bytes]:
         raise Unreadable(_OTHER_VERSION)
     if length > len(data):
         raise Unreadable(_CUT_OFF)
-    chunks, at = {}, 12
+    chunks: dict[bytes, bytes] = {}
+    at = 12
     for expected in (b"JSON", b"BIN\0"):
         if at + 8 <= length and data[at + 4 : at + 8] == expected:
             (size,) = struct.unpack_from("<I", data, at)

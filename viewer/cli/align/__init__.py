@@ -12,7 +12,7 @@ from alignment.errors import InstepError
 from alignment.io.warp import clock_fields
 from viewer.cli import common
 from viewer.cli.align import folder, inputs
-from viewer.cli.align.outputs import add_output_flags, check_outputs
+from viewer.cli.align.outputs import EXPORT_FLAGS, add_output_flags, check_outputs
 from viewer.model.saved_result import describe_difference, same_path
 from viewer.model.state import State
 from viewer.project.file.schema import Project
@@ -33,7 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     if any(map(os.path.isdir, arguments.files[1:])):
-        _refuse(arguments, _FOR_FILES, "needs the recordings named one by one, not a folder")
+        flags = (*_FOR_FILES, *EXPORT_FLAGS, "hint_for")
+        _refuse(arguments, flags, "needs the recordings named one by one, not a folder")
         folder.run(arguments)
     else:
         _refuse(arguments, _FOR_FOLDERS, "is for a folder of takes")
@@ -49,7 +50,7 @@ def solved(arguments: argparse.Namespace) -> tuple[State, Alignment]:
 def _refuse(arguments: argparse.Namespace, flags: tuple[str, ...], reason: str) -> None:
     for flag in flags:
         if getattr(arguments, flag):
-            raise InstepError(f"--{flag} {reason}.")
+            raise InstepError(f"--{flag.replace('_', '-')} {reason}.")
 
 
 def _align_files(arguments: argparse.Namespace) -> None:

@@ -3,17 +3,15 @@
 import argparse
 import re
 from dataclasses import replace
-from itertools import repeat
 from pathlib import Path
 
-from alignment._util.progress import sub_progress
 from alignment.core.keys import check_keys
 from alignment.errors import InstepError
 from alignment.io.hints import index_of
 from viewer.cli import common
+from viewer.cli.align.hints import read_takes
 from viewer.model import edits, key_edits
 from viewer.model.state import Keyframe, State
-from viewer.model.takes import read_take
 from viewer.project.file.schema import Project, is_project
 from viewer.project.keys_csv import read_keys
 from viewer.project.load import open_project
@@ -51,6 +49,15 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="solve a project anew, instead of using its saved result",
     )
+    parser.add_argument(
+        "--hint-for",
+        action="append",
+        default=[],
+        nargs=2,
+        metavar=("FILE", "HINT=VALUE"),
+        help="a hint for one file, given by its name or its number from 0, as in "
+        "--hint-for robot.glb take=Walking; may be repeated",
+    )
     common.add_method_flags(parser, default=None)
     common.add_hint_flags(parser)
 
@@ -78,7 +85,7 @@ def project_of(arguments: argparse.Namespace) -> Project:
 def _open_project(files: list[Path], arguments: argparse.Namespace) -> Project:
     if len(files) > 1:
         raise InstepError("Give either one project or several recordings, not both.")
-    if hints := common.hints_of(arguments):
+    if hints := common.hints_of(arguments) or (arguments.hint_for and {"hint-for": None}):
         raise InstepError(f"A project holds its clips' hints. Leave out --{next(iter(hints))}.")
     with common.progress_bar() as progress:
         opened = open_project(files[0], progress)
@@ -103,8 +110,7 @@ def _with_takes(state: State, files: list[Path], arguments: argparse.Namespace) 
     if len(files) < 2:
         raise InstepError(f"{files[0]}: needs another recording to align with. Give two or more.")
     with common.progress_bar() as progress:
-        hooks = (sub_progress(progress, index, len(files)) for index in range(len(files)))
-        takes = list(map(read_take, files, repeat(common.hints_of(arguments)), hooks))
+        takes = read_takes(files, common.hints_of(arguments), arguments.hint_for, progress)
     return edits.add_takes(state, takes)
 
 

@@ -11,22 +11,29 @@ from typing import NamedTuple
 from alignment._util.atomic_write import refuse_overwrite
 from alignment._util.progress import Progress
 from alignment.core.alignment import Alignment
-from alignment.core.options import Spec
+from alignment.core.options import Spec, as_text, specs_of
+from alignment.editing.export import ExportOptions
 from alignment.errors import InstepError
+from alignment.io.remap.write import REMAP_KINDS
 from alignment.io.save import WARP_KINDS, WRITABLE
+from viewer.cli.terminal import tell
 from viewer.model.state import State
 from viewer.model.takes import Take
 from viewer.project import exporting
-from viewer.project.file.schema import ENDING, Project, file_name
+from viewer.project.file.schema import ENDING, Project
 from viewer.project.file.write import write_project
 
 _SHARES = Spec("numbers", None, "each clip's share of the blend, such as 3,1; default: equal")
+EXPORT_FLAGS = tuple(specs_of(ExportOptions))
+_METAVARS = {"clips": "A,B", "rate": "RATE", "start_frame": "N", "tolerance": "FRAMES"}
 _RATE = Spec("number", None, "the table's rows a second; default: the highest rate", low=0.001)
 
 
 class Output(NamedTuple):
     path: Path
     write: exporting.Writer
+    fails: bool = False
+    """It is known to end in a message, so it comes after all that can be written."""
 
 
 def add_output_flags(parser: argparse.ArgumentParser) -> None:
@@ -38,8 +45,9 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="OUT",
-        help=f"by its ending: the warp ({' '.join(WARP_KINDS)}), a project ({ENDING}) or the "
-        f"retimed take ({takes}); of several takes, OUT_NAME for each; may be repeated",
+        help=f"by its ending: the warp ({' '.join(WARP_KINDS)}), a project ({ENDING}), the "
+        f"retimed take ({takes}), or its time-remap keys for Blender (.py), Maya (.mel) or After "
+        "Effects (.txt); of several takes, OUT_NAME for each; may be repeated",
     )
     group.add_argument("--retimed", metavar="OUT", help="the retimed take, where .csv is meant too")
     group.add_argument("--curves", metavar="OUT.csv", help="mean and spread from 0 to 100 %%")
@@ -47,41 +55,49 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--shares", metavar="NUMBERS", help=_SHARES.help)
     group.add_argument("--table", metavar="OUT.csv", help="with sync: every clip on one clock")
     group.add_argument("--table-rate", metavar="HZ", help=_RATE.help)
+    group = parser.add_argument_group("how takes, blends and time-remap keys are written")
+    for name, spec in specs_of(ExportOptions).items():
+        default = "" if spec.default is None else f" Default: {as_text(spec.default)}."
+        metavar = _METAVARS.get(name, "|".join(spec.choices))
+        group.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=spec.help + default)
 
 
-def check_outputs(arguments: argparse.Namespace, project: Project) -> list[Output]:
-    outputs = list(_outputs(arguments, project))
+def check_outputs(
+    arguments: argparse.Namespace, project: Project
+) -> list[tuple[Path, exporting.Writer]]:
+    outputs = sorted(_outputs(arguments, project), key=lambda output: output.fails)
     inputs = [*map(Path, arguments.files), *project.state.files]
     taken: set[str] = set()
-    for path, _ in outputs:
+    for path, *_ in outputs:
         refuse_overwrite(path, inputs)
         real = os.path.realpath(path)
         if real in taken:
             raise InstepError(f"{path}: would be written twice. Give each output its own name.")
         taken.add(real)
         _check_writable(path, Path(real))
-    return outputs
+    return [(path, write) for path, write, _ in outputs]
 
 
 def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output]:
     state = project.state
+    options = _export_options(arguments)
     for path in map(Path, arguments.output):
-        ending = _check_ending(path, {**WARP_KINDS, ENDING: "", **WRITABLE})
+        ending = _check_ending(path, {**WARP_KINDS, ENDING: "", **WRITABLE, **REMAP_KINDS})
         if ending in WARP_KINDS:
             yield Output(path, exporting.write_warp)
         elif ending == ENDING:
             yield Output(path, partial(_write_project, project))
         else:
-            yield from _retimed_outputs(path, state)
+            yield from _retimed_outputs(path, state, options)
     if arguments.retimed is not None:
-        yield from _retimed_outputs(Path(arguments.retimed), state)
+        yield from _retimed_outputs(Path(arguments.retimed), state, options)
     if arguments.curves is not None:
         _check_ending(Path(arguments.curves), exporting.CURVE_KINDS)
         yield Output(Path(arguments.curves), exporting.write_curves)
     if arguments.blend is not None:
         _check_fit(Path(arguments.blend), state.takes[0])
         weights = _weights(arguments.shares, len(state.takes))
-        yield Output(Path(arguments.blend), exporting.blend_writer(weights))
+        yield Output(Path(arguments.blend), exporting.blend_writer(weights, options))
     elif arguments.shares is not None:
         raise InstepError("--shares weighs a blend. Add --blend OUT.")
     if arguments.table is not None:
@@ -94,11 +110,42 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
         raise InstepError("--table-rate is the rate of a table. Add --table OUT.csv.")
 
 
-def _retimed_outputs(path: Path, state: State) -> Iterator[Output]:
-    for index, take in enumerate(state.takes[1:], start=1):
-        _check_fit(path, take)
-        own = path.with_stem(f"{path.stem}_{file_name(take.name)}")
-        yield Output(own if len(state.takes) > 2 else path, exporting.take_writer(index))
+def _export_options(arguments: argparse.Namespace) -> ExportOptions:
+    given = {name: value for name in EXPORT_FLAGS if (value := getattr(arguments, name))}
+    endings = {Path(path).suffix.lower() for path in arguments.output} - {*WARP_KINDS, ENDING}
+    if given and not (endings or arguments.retimed or arguments.blend):
+        flag = next(iter(given)).replace("_", "-")
+        raise InstepError(f"--{flag} is for a retimed take, a blend or keys. Add one with -o.")
+    return ExportOptions(**given)
+
+
+def _retimed_outputs(path: Path, state: State, options: ExportOptions) -> Iterator[Output]:
+    ending = path.suffix.lower()
+    for index, own in exporting.take_paths(state, path, options).items():
+        take, write = state.takes[index], exporting.take_writer(index, options)
+        if ending not in REMAP_KINDS:
+            _check_fit(path, take)
+        if exporting.why_only_the_curve(take.clip, own, options):
+            yield Output(exporting.curve_path(own), exporting.write_warp)
+            yield Output(own, write, fails=True)
+        elif ending in WRITABLE and (take.clip.source.animation or options.start_frame):
+            # Only these can lose what the user is likely to count on.
+            lost = exporting.losses(state, index, ending, options)
+            yield Output(own, partial(_write_and_tell, lost, write))
+        else:
+            yield Output(own, write)
+
+
+def _write_and_tell(
+    lost: list[str],
+    write: exporting.Writer,
+    state: State,
+    alignment: Alignment,
+    path: Path,
+    progress: Progress,
+) -> None:
+    write(state, alignment, path, progress)
+    tell(f"{path.name}: {sentence}" for sentence in lost)
 
 
 def _write_project(

@@ -1,0 +1,167 @@
+"""The choices of an export, which the command line and the window share, and what they give."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from alignment._util.arrays import Floats
+from alignment._util.progress import Progress, silent
+from alignment.core.alignment import Alignment
+from alignment.core.clip import Clip
+from alignment.core.options import Spec, option, specs_of
+from alignment.editing.blend import blend
+from alignment.editing.retime import in_step
+from alignment.errors import InstepError
+from alignment.io import losses
+from alignment.io.hints import index_of
+from alignment.io.in_place import ANIMATION, START_FRAME, Destination
+from alignment.io.limits import FRAMES
+from alignment.io.remap import write as remap
+from alignment.io.save import save, write_chunks
+
+
+@dataclass(frozen=True)
+class ChoiceOrNumber(Spec):
+    """One of `choices`, or a number from `low` to `high`."""
+
+    @property
+    def expectation(self) -> str:
+        return f"{', '.join(self.choices)}, or a number from {self.low:g} to {self.high:g}"
+
+    def _convert(self, value: Any) -> Any:
+        return value if value in self.choices else self._number(value)
+
+    def _number(self, value: Any) -> float:
+        return Spec("number", None, "", self.low, self.high)._number(value)
+
+
+_RATE = ChoiceOrNumber(
+    "choice",
+    "reference",
+    "Frames a second: the reference's, each clip's own, or a number.",
+    low=0.001,
+    high=1_000_000,
+    choices=("reference", "own"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportOptions:
+    """With the defaults, a take is what `retime` gives."""
+
+    clips: tuple[str, ...] | None = option(
+        "names",
+        None,
+        "The clips to write, by name or number from 0. Default: all but the reference.",
+    )
+    range: str = option(
+        "choice",
+        "all",
+        "The reference's frames to cover: all, its trim, or the part that the clips share.",
+        choices=("all", "trim", "shared"),
+    )
+    rate: str | float = field(default=_RATE.default, metadata={"spec": _RATE})
+    start_frame: int | None = field(default=None, metadata={"spec": START_FRAME})
+    animation: str = field(default=ANIMATION.default, metadata={"spec": ANIMATION})
+    tolerance: float = option(
+        "number",
+        0.5,
+        "How far time-remap keys may be from the warp, in frames of the take. More gives fewer.",
+        low=0.01,
+        high=1000,
+    )
+
+    def __post_init__(self) -> None:
+        for name, spec in specs_of(type(self)).items():
+            object.__setattr__(self, name, spec.accept(name, getattr(self, name)))
+
+    def chosen(self, clips: Sequence[Clip]) -> list[int]:
+        """The places of the clips to write."""
+        if self.clips is None:
+            return list(range(1, len(clips)))
+        names = [clip.name for clip in clips]
+        try:
+            return list(dict.fromkeys(index_of(name, names, "clip") for name in self.clips))
+        except InstepError as error:
+            raise InstepError(f"Option clips: the alignment {error}") from None
+
+    def fps_of(self, clips: Sequence[Clip], index: int) -> float:
+        if not isinstance(self.rate, str):
+            return self.rate
+        if self.rate == "reference":
+            return clips[0].fps
+        # A glTF or FBX that was read at another rate still has that of its file.
+        animation = clips[index].source.animation
+        return animation.fps if animation else clips[index].fps
+
+    def frames_of(self, clips: Sequence[Clip], alignment: Alignment, fps: float) -> Floats:
+        """The reference's frames that an export at this rate shows."""
+        reference = clips[0]
+        start, stop = reference.span if self.range == "trim" else (0, reference.n_frames)
+        if self.range == "shared":
+            first, last = alignment.path[[0, -1], 0].round(6)
+            start = min(math.ceil(first), math.floor(last))
+            stop = math.floor(last) + 1
+        step = reference.fps / fps
+        count = math.floor((stop - 1 - start) / step + 1e-6) + 1
+        if count > FRAMES:
+            raise InstepError(f"A rate of {fps:g} gives {count:,} frames. Choose a lower one.")
+        return start + step * np.arange(count)
+
+
+def take_in_step(
+    clips: Sequence[Clip], alignment: Alignment, index: int, options: ExportOptions
+) -> Clip:
+    """One clip, retimed over the chosen range at the chosen rate. Clip 0 is only cut to them."""
+    fps = options.fps_of(clips, index)
+    return in_step(clips, alignment, index, options.frames_of(clips, alignment, fps), fps)
+
+
+def blend_in_step(
+    clips: Sequence[Clip], alignment: Alignment, weights: Sequence[float], options: ExportOptions
+) -> Clip:
+    """The blend of all the clips. Its own rate is the reference's."""
+    fps = options.fps_of(clips, 0)
+    frames = options.frames_of(clips, alignment, fps)
+    return blend([in_step(clips, alignment, at, frames, fps) for at in range(len(clips))], weights)
+
+
+def save_clip(
+    clip: Clip, path: str | os.PathLike[str], options: ExportOptions, progress: Progress = silent
+) -> None:
+    save(
+        clip, path, animation=options.animation, start_frame=options.start_frame, progress=progress
+    )
+
+
+def save_remap(
+    clips: Sequence[Clip], alignment: Alignment, index: int, path: Path, options: ExportOptions
+) -> None:
+    """Write a clip's warp as editable keys, for the program that the ending stands for."""
+    if (ending := path.suffix.lower()) not in remap.REMAP_KINDS:
+        raise InstepError(f"{path}: keys are written as one of {' '.join(remap.REMAP_KINDS)}.")
+    reference, fps = clips[0], options.fps_of(clips, index)
+    frames = options.frames_of(clips, alignment, fps)
+    first = options.start_frame
+    if first is None:
+        start = reference.source_times.seconds[0] if reference.source_times else 0.0
+        first = round((start + frames[0] / reference.fps) * fps)
+    shown = alignment.map(frames, 0, index)
+    keys = remap.Remap(clips[index], shown, first, fps, options.tolerance)
+    write_chunks(path, remap.chunks(keys, ending), alignment.inputs)
+
+
+def losses_of(clip: Clip, ending: str, options: ExportOptions, fps: float) -> list[str]:
+    """Sentences on what a file with this ending will lack of the clip, written at this rate.
+
+    Nothing is solved or read, so a dialog can ask at every change. The clip need not be retimed.
+    """
+    if ending in remap.REMAP_KINDS:
+        return losses.of_remap(ending)
+    destination = Destination(Path(f"export{ending}"), options.animation, options.start_frame)
+    return losses.of_clip(clip, destination, fps)

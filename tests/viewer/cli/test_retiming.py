@@ -1,0 +1,111 @@
+"""instep align on an animator's files."""
+
+import shutil
+
+import pytest
+
+import alignment as al
+from scripts.assets.character import write_character
+from tests.driving import SERVES
+from viewer.cli.main import main
+
+OLD_FBX = """; FBX 6.1.0 project file
+FBXHeaderExtension:  {
+	FBXVersion: 6100
+}
+Objects:  {
+	Model: "Model::ball", "Null" {
+	}
+}
+Connections:  {
+	Connect: "OO", "Model::ball", "Model::Scene"
+}
+Takes:  {
+	Take: "Drop" {
+		LocalTime: 0,46186158000
+		Model: "Model::ball" {
+			Channel: "Transform" {
+				Channel: "T" {
+					Channel: "Y" {
+						KeyVer: 4005
+						KeyCount: 2
+						Key: 0,100,L,46186158000,0,L
+					}
+				}
+			}
+		}
+	}
+}
+"""
+
+
+@pytest.fixture
+def align(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    write_character(tmp_path / "player.glb")
+    shutil.copy(SERVES[0], "serve.bvh")
+
+    def run(words, status=0):
+        code, told = main(["align", "--method", "linear", *words.split()]), capsys.readouterr().err
+        assert code == status, told
+        return told
+
+    return run
+
+
+def test_a_take_passes_over_the_file_that_has_none_and_the_character_comes_back(align):
+    told = align("serve.bvh player.glb --take 1 -o out.glb -o out.bvh -o keys.py")
+    back = al.load("out.glb")
+    assert (back.source.take, back.n_frames, back.fps) == ("Second serve", 321, 100)
+    assert "meshes" in back.source.animation.contents
+    assert "out.bvh: Left out: meshes" in told
+
+
+def test_the_choices(align, tmp_path):
+    align("serve.bvh player.glb -o out.glb --rate own --start-frame 101 --animation add")
+    back = al.load("out.glb")
+    assert (back.source.take, back.fps, back.n_frames) == ("Serve_retimed", 30, 97)
+    assert back.source.start_frame == 101
+    align("serve.bvh player.glb -o all.mel --clips 0,player --start-frame -5")
+    assert sorted(path.name for path in tmp_path.glob("*.mel")) == [
+        "all_player.mel",
+        "all_serve.mel",
+    ]
+
+
+def test_two_animations_of_one_file(align):
+    align("player.glb player.glb --hint-for 1 take=1 --hint-for 0 fps=60 -o out.glb -o p.instep")
+    assert (al.load("out.glb").source.take, al.load("out.glb").fps) == ("Second serve", 60)
+    align("p.instep -o again.glb")
+    assert al.load("again.glb").source.take == "Second serve"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("serve.bvh player.glb --take Swim", "Serve, Second serve"),
+        ("serve.bvh serve.bvh --take Swim", "has no take 'Swim'"),
+        ("serve.bvh player.glb --hint-for serve take=Swim", "has no take 'Swim'"),
+        ("serve.bvh player.glb --hint-for nobody fps=3", "serve.bvh, player.glb"),
+        ("serve.bvh player.glb --hint-for 1 speed=3", "must be HINT=VALUE"),
+        ("serve.bvh player.glb -o a.glb --clips nobody", "has no clip 'nobody'"),
+        ("serve.bvh player.glb -o a.glb --rate fast", "reference, own, or a number"),
+        ("serve.bvh player.glb -o a.csv --rate own", "--rate is for a retimed take"),
+        ("serve.bvh . --start-frame 0", "--start-frame needs the recordings named"),
+        ("serve.bvh player.glb -o player.glb", "is an input"),
+    ],
+)
+def test_refusals(align, words, message):
+    assert message in align(words, status=2)
+
+
+def test_an_old_fbx_gets_a_message_and_its_curve(align, tmp_path):
+    pytest.importorskip("ufbx")
+    (tmp_path / "old.fbx").write_text(OLD_FBX)
+    told = align("serve.bvh old.fbx -o out.fbx -o keys.txt", status=2)
+    assert "old.fbx is FBX 6.1" in told and "time-remap curve is in out.warp.csv" in told
+    assert len((tmp_path / "out.warp.csv").read_text().splitlines()) == 322
+    assert (tmp_path / "keys.txt").exists() and not (tmp_path / "out.fbx").exists()
+    with pytest.raises(al.InstepError, match="time-remap curve"):
+        al.save(al.load("old.fbx"), "out.fbx")
+    align("serve.bvh old.fbx -o out.fbx --animation alone")
