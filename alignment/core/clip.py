@@ -52,6 +52,8 @@ class Clip:
     channels: Floats | None = None
     """(frames, channels)."""
     channel_names: tuple[str, ...] | None = None
+    channel_units: Mapping[str, str] = field(default_factory=dict)
+    """By the channel's name, where the file states one, and as it spells it."""
     rig: Rig | None = None
     """The hierarchy and local rotations behind `positions`, where the file has them."""
     video: Video | None = None
@@ -271,7 +273,10 @@ class Clip:
         renamed, twins = exchange_sides(names)
         if self.channels is None or (renamed == names and twins == sorted(twins)):
             return self
-        return replace(self, channels=self.channels[:, twins], channel_names=renamed)
+        stated = (self.channel_units.get(names[twin]) for twin in twins)
+        units = {name: unit for name, unit in zip(renamed, stated, strict=True) if unit}
+        channels = self.channels[:, twins]
+        return replace(self, channels=channels, channel_names=renamed, channel_units=units)
 
     def __repr__(self) -> str:
         return (

@@ -39,6 +39,8 @@ class Source:
     """Sentences that the user should see: what was assumed, repaired or left out."""
     companions: tuple[Path, ...] = ()
     """Other files that were read, such as the ASF of an AMC."""
+    table_columns: tuple[str, ...] = ()
+    """Of a table: the columns that the hints `time` and `points` choose from."""
     animation: SourceAnimation | None = None
     """For a clip from glTF or FBX."""
 

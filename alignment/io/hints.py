@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from alignment._util.progress import Progress, silent
 from alignment.core.source import UP_AXES
@@ -30,6 +30,26 @@ class Interrupted(Cancelled):
     """Carries what the progress hook raised up to `load`, past handlers for damaged files."""
 
 
+NONE = "none"
+"""As `time` or `points`: the file has none, whatever its names suggest."""
+LAYOUTS = {
+    "xyz": "x, y, z",
+    "xy": "x, y",
+    "xyc": "x, y, confidence",
+    "xyzc": "x, y, z, confidence",
+}
+"""The orders in which a point's columns can come."""
+
+
+class PointColumns(NamedTuple):
+    """The hint `points`."""
+
+    layout: str
+    """One of LAYOUTS, or NONE."""
+    columns: tuple[str | int, ...] = ()
+    """Empty for all but those of time."""
+
+
 @dataclass(frozen=True)
 class Request:
     path: Path
@@ -40,6 +60,8 @@ class Request:
     skeleton: Path | None = None
     columns: tuple[str | int, ...] | None = None
     progress: Progress = silent
+    time: str | int | None = None
+    points: PointColumns | None = None
 
     def report(self, done: float) -> None:
         try:
@@ -61,6 +83,8 @@ def checked_request(path: Path, progress: Progress | None, **hints: Any) -> Requ
         "take": _take,
         "skeleton": _file,
         "columns": _columns,
+        "time": _take,
+        "points": point_columns,
     }
     given: dict[str, Any] = {
         name: checks[name](value) for name, value in hints.items() if value is not None
@@ -140,6 +164,20 @@ def _file(value: Any) -> Path:
     if isinstance(value, str | os.PathLike):
         return Path(value)
     raise Unreadable(f"skeleton must be the path of an ASF file, not {value!r:.60}.")
+
+
+def point_columns(value: Any) -> PointColumns:
+    """From a layout, a list of columns, or a list that starts with their layout."""
+    given = [value] if isinstance(value, str) else value
+    if isinstance(given, list | tuple | range) and given:
+        if (layout := str(given[0]).lower()) in (*LAYOUTS, NONE):
+            return PointColumns(layout, tuple(map(_take, given[1:])))
+        if not isinstance(value, str):
+            return PointColumns("xyz", tuple(map(_take, given)))
+    raise Unreadable(
+        f"points must be one of {', '.join(LAYOUTS)}, {NONE}, or a list of columns, "
+        f"not {value!r:.60}."
+    )
 
 
 def _columns(value: Any) -> tuple[str | int, ...]:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from alignment._util.arrays import Floats
-from alignment.core.source import UP_AXES
+from alignment.core.source import UP_AXES, Source
 from alignment.io.hints import UNITS
-from alignment.skeleton.rig import Skeleton
-from alignment.skeleton.roles.by_name import names_a_body, points_in_region
+from alignment.skeleton.rig import Rig, Skeleton
+from alignment.skeleton.roles.by_layout import roles_by_layout
+from alignment.skeleton.roles.by_name import names_a_body, points_in_region, roles_by_name
 
 _CMU_UNIT = UNITS["in"] / 0.45
 """Of the CMU database's skeletons, and of the many BVH files that were made from them."""
@@ -86,6 +87,23 @@ def is_misfit(points: Floats, names: Sequence[str], unit: float) -> bool:
     return bool(len(poses)) and not 0.005 < _extent(poses) * unit < 300
 
 
+def misfit_stature(
+    points: Floats, names: Sequence[str], rig: Rig, up: str | None, unit: float
+) -> float | None:
+    """The height in metres of an upright figure that no person's is near, as after a wrong unit.
+
+    Animals and the giants of cartoons, up to 8 m, keep the size that their files give them.
+    """
+    poses = Source(up=up or "y").to_world(_sample_poses(points))
+    if not len(poses) or not (height := stature(poses, names, rig.skeleton) * unit):
+        return None
+    roles = roles_by_name(names, range(len(names)))
+    if 0.1 < height < 8 or not {"hips", "head"} <= roles.keys():
+        return None
+    trunk = poses[:, roles["head"][0]] - poses[:, roles["hips"][0]]
+    return height if np.mean(trunk[:, 1] > 0.85 * np.linalg.norm(trunk, axis=1)) > 0.5 else None
+
+
 def count_lead_in(points: Floats) -> int:
     """How many frames at the start hold a flat rest pose from which the body then jumps."""
     if len(points) < 5 or points.shape[1] < 10 or not np.isfinite(points[0]).all():
@@ -124,7 +142,11 @@ def _standing(poses: Floats, names: Sequence[str]) -> tuple[Floats, bool]:
     head = points_in_region("head", names)
     trunk = points_in_region("trunk", names)
     feet = points_in_region("foot", names)
-    for upper, lower in ((head, feet), (trunk, feet), (head, trunk)):
+    if not (head or trunk or feet) and (roles := roles_by_layout(poses)):
+        trunk = [*roles["left_shoulder"], *roles["right_shoulder"]]
+        feet = [*roles["left_foot"], *roles["right_foot"]]
+    knees = points_in_region("knee", names)
+    for upper, lower in ((head, feet), (trunk, feet), (head, trunk), (trunk, knees), (knees, feet)):
         along = _centre(poses[:, upper]) - _centre(poses[:, lower])
         length = np.linalg.norm(along, axis=1, keepdims=True)
         if (known := length[:, 0] > 0).any():

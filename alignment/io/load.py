@@ -21,7 +21,7 @@ _ENDINGS = {
     "acclaim.amc": ".amc",
     "c3d.read": ".c3d",
     "trc.read": ".trc",
-    "tables.read": ".csv .tsv .txt .mot .sto",
+    "tables.read": ".csv .tsv .txt .dat .mot .sto",
     "arrays.npy": ".npy .npz",
     "arrays.mat": ".mat",
     "gltf.read": ".glb .gltf",
@@ -41,6 +41,8 @@ def load(
     take: str | int | None = None,
     skeleton: str | os.PathLike[str] | None = None,
     columns: Sequence[str | int] | None = None,
+    time: str | int | None = None,
+    points: str | Sequence[str | int] | None = None,
     progress: Progress | None = None,
 ) -> Clip:
     """Read a recording. The hints supply what the file omits, and overrule what it says.
@@ -63,6 +65,12 @@ def load(
         The ASF file of an AMC take. Default: the one beside it.
     columns : sequence of str or int, optional
         The points and channels to keep, by name or by number from 0. A skeleton is read whole.
+    time : str or int, optional
+        The column of a table that holds the time, by name or by number from 0; or "none".
+    points : str or sequence of str or int, optional
+        The columns of a table that are the x, y and z of points, in that order. Or their layout,
+        for all columns or at the head of such a list: "xyz", "xy", "xyc" or "xyzc", where c is a
+        confidence; or "none".
     progress : callable, optional
         Called as ``progress(done, stage)``, with `done` from 0 to 1. What it raises stops the work.
 
@@ -93,9 +101,8 @@ def load(
     try:
         if reader is None:
             raise Unreadable(_why_not(file.suffix.lower()))
-        request = checked_request(
-            file, progress, fps=fps, up=up, unit=unit, take=take, skeleton=skeleton, columns=columns
-        )
+        hints = {"fps": fps, "up": up, "unit": unit, "take": take, "skeleton": skeleton}
+        request = checked_request(file, progress, **hints, columns=columns, time=time, points=points)
         request.report(0.0)
         found = import_module(f"alignment.io.{reader}").read(request)
         clip = as_clip(found, request)

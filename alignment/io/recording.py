@@ -1,7 +1,7 @@
 """What a reader found, and its one way to become a clip."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from alignment.io import infer_axes
 from alignment.io.hints import Request, index_of, listed, unit_name
 from alignment.io.limits import HUGE_COORDINATE, HUGE_VALUE, Unreadable, check_size
 from alignment.skeleton.rig import Rig
+from alignment.skeleton.roles.plausibility import find_body_fault
 
 ANALOG = "analog"
 """The take that holds a marker file's channels alone, at their own rate."""
@@ -28,6 +29,8 @@ class Recording:
     point_names: Sequence[str] = ()
     channels: Floats | None = None
     channel_names: Sequence[str] = ()
+    channel_units: Sequence[str] = ()
+    """Of the first channels or of all; empty where one has none."""
     video: Video | None = None
     events: Sequence[Event] = ()
     fps: float | None = None
@@ -39,14 +42,20 @@ class Recording:
     take: int = 0
     notes: list[str] = field(default_factory=list)
     companions: tuple[Path, ...] = ()
+    table_columns: Sequence[str] = ()
+    hints_used: bool = False
+    """Whether the reader heeded the hints `time` and `points`."""
 
 
 def as_clip(found: Recording, request: Request) -> Clip:
     """Apply the hints, estimate what is still unknown, and convert to Y-up metres."""
+    if (request.time is not None or request.points) and not found.hints_used:
+        raise Unreadable("says itself what its points and times are. Leave out `points` and `time`.")
     points = found.rig.in_world()[0] if found.rig else found.points
     point_names, channels, channel_names = distinct(found.point_names), None, None
     if found.channels is not None and found.channels.shape[1]:
         channels, channel_names = _mark_gaps(found.channels), distinct(found.channel_names)
+    units = dict(zip(channel_names or (), found.channel_units, strict=False))
     if points is not None:
         points = _mark_gaps(points) if points.shape[1] else None
     if request.columns and not found.rig:
@@ -58,19 +67,28 @@ def as_clip(found: Recording, request: Request) -> Clip:
     _check_content(points, channels, found.video)
     source = _source(found, request, points, point_names)
     lead_in = 0 if points is None else infer_axes.count_lead_in(points)
-    return Clip(
+    clip = Clip(
         fps=request.fps or found.fps or found.usual_fps,
-        name=request.path.stem,
+        name=request.path.absolute().name if request.path.is_dir() else request.path.stem,
         positions=None if points is None else np.ascontiguousarray(source.to_world(points)),
         point_names=None if points is None else point_names,
         channels=channels,
         channel_names=None if channels is None else channel_names,
+        channel_units={name: units[name] for name in channel_names or () if units.get(name)},
         rig=found.rig,
         video=found.video,
         events=tuple(sorted(found.events, key=lambda event: event.frame)),
         source=source,
         lead_in=lead_in,
     )
+    if fault := find_body_fault(clip):
+        note = warning(f"Its joints make no plausible body: {fault}. Correct the joint match.")
+        return replace(clip, source=replace(source, notes=(*source.notes, note)))
+    return clip
+
+
+def warning(text: str) -> Note:
+    return Note(text, NoteKind.WARNING)
 
 
 def distinct(names: Iterable[str]) -> tuple[str, ...]:
@@ -136,10 +154,14 @@ def _source(
     if points is not None and not up:
         up, clear = infer_axes.estimate_up(points, names, found.usual_up)
         assumed["up"] = f"{up} up" if clear else f"{up} up, which the points leave in doubt"
-    doubted = None if found.rig or request.unit else unit
-    if points is not None and doubted and infer_axes.is_misfit(points, names, doubted):
-        notes.append(f"It states a unit of {unit_name(doubted)}, which fits no body.")
-        unit = None
+    if points is not None and unit and not request.unit:
+        stated = f"It states a unit of {unit_name(unit)}, which fits no body"
+        if not found.rig and infer_axes.is_misfit(points, names, unit):
+            notes.append(f"{stated}.")
+            unit = None
+        elif found.rig and (tall := infer_axes.misfit_stature(points, names, found.rig, up, unit)):
+            notes.append(f"{stated}: the figure would be {tall:.3g} m tall.")
+            unit = None
     if points is not None and not unit:
         unit = infer_axes.estimate_unit(points, names, found.rig.skeleton if found.rig else None)
         assumed["unit"] = f"a unit of {unit_name(unit)}"
@@ -161,6 +183,7 @@ def _source(
         unclear=("fps" in assumed and not found.rig) or not clear or others not in ((), (ANALOG,)),
         notes=tuple(notes),
         companions=found.companions,
+        table_columns=tuple(found.table_columns),
     )
 
 

@@ -125,6 +125,11 @@ def numbers(words: Sequence[str]) -> Floats:
     return values
 
 
+def part_glued_numbers(text: str) -> str:
+    """Fields of a fixed width leave no space before a minus that fills one: "0.0-5.0"."""
+    return re.sub(r"-(?<=[\d.]-)(?=\d*\.\d|\d+(?:\s|$))", " -", text)
+
+
 def plain_rows(rows: Sequence[str], delimiter: str | None, width: int) -> Floats | None:
     """(rows, width) by NumPy's quick parser; None if anything in them needs a closer look."""
     try:

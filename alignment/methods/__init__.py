@@ -71,10 +71,13 @@ class Method:
 
         def solve(problem: Problem) -> Solution:
             from alignment._util.parallel import one_blas_thread
+            from alignment.features.units import in_common_units
 
             function = self._solve
+            clips, notes = in_common_units(problem.clips)
             with one_blas_thread():
-                return function(_despiked(problem, options.despike), options)
+                found = function(_despiked(replace(problem, clips=clips), options.despike), options)
+            return replace(found, notes=(*found.notes, *notes)) if notes else found
 
         return Solver(self.name, options, solve, self.pairwise, assess_any, self.mean_cost)
 

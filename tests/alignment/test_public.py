@@ -17,7 +17,7 @@ SIGNATURES = {
     "noise=0, gaps=0, turn=0, size=1, properties=False, progress=None, **options",
     "cluster": "clips, groups=None, *, max_distance=None, method='auto', progress=None",
     "load": "path, *, fps=None, up=None, unit=None, take=None, skeleton=None, columns=None, "
-    "progress=None",
+    "time=None, points=None, progress=None",
     "retime": "clips, alignment",
     "save": "thing, path, *, animation='replace', start_frame=None, progress=None",
     "search": "query, clips, limit=5, *, progress=None",

@@ -10,6 +10,7 @@ import alignment as al
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
 from alignment.io.hints import listed, unit_name
+from alignment.skeleton.roles import match_roles
 from viewer.cli import common
 from viewer.project.file.schema import is_project
 
@@ -32,7 +33,14 @@ def run(arguments: argparse.Namespace) -> None:
             print(common.printable(f"{heading:9} " + text.replace("\n", "\n" + " " * 10)))
 
 
+def _roles(clip: Clip) -> dict[str, list[str]]:
+    """The points whose mean stands for each part of the body that was found."""
+    names = clip.point_names or ()
+    return {role: [names[index] for index in group] for role, group in match_roles(clip).items()}
+
+
 def _record(clip: Clip) -> dict[str, Any]:
+    roles = _roles(clip)
     return {
         "name": clip.name,
         "frames": clip.n_frames,
@@ -41,6 +49,9 @@ def _record(clip: Clip) -> dict[str, Any]:
         "channels": len(clip.channel_names or ()),
         "point_names": clip.point_names or (),
         "channel_names": clip.channel_names or (),
+        "channel_units": dict(clip.channel_units),
+        "roles": {role: points[0] for role, points in roles.items()},
+        "role_points": roles,
         "events": [{"name": name, "frame": float(frame)} for name, frame in clip.events],
         "takes": clip.source.takes,
         "notes": clip.source.notes,
@@ -56,6 +67,7 @@ def _lines(clip: Clip) -> dict[str, str]:
         "rate": f"{clip.fps:g} Hz, {clip.n_frames / clip.fps:.2f} s in all",
         "joints" if clip.rig else "points": f"{len(points)}: {listed(points)}" if points else "",
         "channels": f"{len(channels)}: {listed(channels)}" if channels else "",
+        "roles": listed([f"{role} {'+'.join(points)}" for role, points in _roles(clip).items()]),
         "video": "yes" if clip.video else "",
         "axes": f"{source.up} up, unit {unit_name(source.unit)}" if points else "",
         "gaps": _gaps(clip),

@@ -16,7 +16,7 @@ from alignment.io.limits import FILE_BYTES, Unreadable, huge_as_gaps
 from alignment.io.recording import Recording
 from alignment.io.tables.clock import find_clock
 from alignment.io.tables.columns import Column
-from alignment.io.tables.meaning import apply_clock
+from alignment.io.tables.timeline import apply_clock
 
 _RATE = r"fps|fs|freq(uency)?|hz|sr|s?rate|(mocap_?)?frame_?rate|sampl(e|ing)_?(rate|freq(uency)?)"
 _TIME = r"t|times?|time_?stamps?|time_(s|ms)|seconds"
@@ -72,9 +72,8 @@ def read_take(
     found.unit = next((metres_in(unit[0]) for unit in beside.texts("units?")), None)
     found.up = next((up[0] for up in beside.texts("up") if up[0] in UP_AXES), None)
     if times is not None and found.video is None:
-        apply_clock(
-            found, find_clock([Column("time", times), Column("values", times)], found.fps), request
-        )
+        timed = [Column("time", times), Column("values", times)]
+        apply_clock(found, find_clock(timed, found.fps, request), request)
     return found
 
 

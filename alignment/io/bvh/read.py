@@ -10,7 +10,7 @@ from alignment._util.arrays import Floats
 from alignment.io.hints import Request
 from alignment.io.limits import HUGE_COORDINATE, POINTS, Unreadable, check_depth, check_size
 from alignment.io.recording import Recording
-from alignment.io.text import numbers, plain_rows, read_text
+from alignment.io.text import numbers, part_glued_numbers, plain_rows, read_text
 from alignment.io.time_axis import tidy_rate
 from alignment.skeleton import quaternions
 from alignment.skeleton.rig import Rig, Skeleton
@@ -133,7 +133,7 @@ def _values(
     check_size(frames, joints=joints)
     rows = [row for row in text[motion.end() :].split("\n") if row.strip()[:1] not in ("", "#")]
     # A few exporters break each frame over several lines.
-    wrapped = len(rows) >= 2 * frames and len(rows[0].split()) < width
+    wrapped = len(rows) >= 2 * frames and len(part_glued_numbers(rows[0]).split()) < width
     parts: list[Floats] = [np.zeros(0)]
     for start in range(0, len(rows) if wrapped else min(frames, len(rows)), _ROWS_AT_ONCE):
         request.report(start / len(rows))
@@ -163,7 +163,7 @@ def _block(rows: list[str], first: int, width: int) -> Floats:
     parts = []
     for frame, row in enumerate(rows, start=first):
         try:
-            parts.append(numbers(row.split()))
+            parts.append(numbers(part_glued_numbers(row).split()))
         except ValueError as error:
             raise Unreadable(f"frame {frame} has {error}, which is no usable number.") from None
         if width and len(parts[-1]) != width:

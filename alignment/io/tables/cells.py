@@ -9,6 +9,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, datetime
+from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 from alignment.io.limits import Unreadable, check_size
@@ -41,6 +42,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _PLAIN = str.maketrans("−dD", "-ee", "'’ \xa0\u202f")
+_MOST_LINES_A_CELL = 100
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -61,6 +63,22 @@ def filled_lines(text: str) -> list[Line]:
     check_size(text.count("\n") / 2)
     # A table of one column writes a gap as two quotes.
     return [Line(*line) for line in lines if _FILLED.search(line[1]) or line[1] == '""']
+
+
+def join_quoted_lines(lines: list[Line]) -> list[Line]:
+    """Make one line of each row in which a quoted cell runs over several."""
+    open_quote = [index for index, line in enumerate(lines) if line.text.count('"') % 2]
+    joined, done = [], 0
+    for start, end in pairwise(open_quote):
+        if start < done or end - start > _MOST_LINES_A_CELL:
+            continue
+        opening = lines[start].text.replace('""', "").rpartition('"')[0].rstrip(" ")
+        closing = lines[end].text.replace('""', "").partition('"')[2].lstrip(" ")
+        if opening[-1:] in ",;|\t" and closing[:1] in ",;|\t":
+            text = " ".join(line.text for line in lines[start : end + 1])
+            joined += [*lines[done:start], Line(lines[start].number, text)]
+            done = end + 1
+    return joined + lines[done:]
 
 
 def stated_delimiter(text: str) -> str | None:

@@ -1,17 +1,16 @@
-"""A table's time: which columns count it, in what unit, and how its rows become even frames."""
+"""A table's time: which columns count it, in what unit, and for which signals."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from alignment._util.arrays import Floats
-from alignment.io.limits import Unreadable, check_size
-from alignment.io.tables.columns import Column, words_in
-from alignment.io.time_axis import tidy_rate
-from alignment.signal.resample import interpolate
+from alignment._util.arrays import Floats, Ints
+from alignment.io.hints import NONE, Request, index_of
+from alignment.io.limits import Unreadable
+from alignment.io.tables.columns import Column, column_titles, words_in
 
 _SECONDS = {
     spelling: seconds
@@ -25,8 +24,8 @@ _SECONDS = {
     for spelling in spellings.split()
 }
 _TIME = re.compile(
-    r"(?:\w* )?(?:time ?(?:stamps?)?|elapsed|zeit|temps|tiempo|tempo|tijd|tid|czas|时间|時間|время)"
-    r"(?: \w+){0,3}|t|ts|(?:sample|date|rel|unix|epoch|elapsed)time\w*|epoch?"
+    r"(?:\w* ){0,4}(?:time ?(?:stamps?)?|elapsed|zeit|temps|tiempo|tempo|tijd|tid|czas|时间|時間|время)"
+    r"(?: \w+){0,3}|(?:t|ts)(?: \d+)?|(?:sample|date|rel|unix|epoch|elapsed)time\w*|epoch?"
 )
 _COUNTER = re.compile(
     r"(?:sub ?)?(?:frames?|samples?|packet|index|idx|counter|row)"
@@ -35,9 +34,7 @@ _COUNTER = re.compile(
 )
 _KINECT_TICK = 1e-7
 _SPREADSHEET_DAY = 86_400.0
-_WRAPS = (2.0**16, 2.0**32, 3600.0, 86_400.0)
-_LONGEST_BRIDGE = 5
-"""In usual steps. A longer pause in the rows is a gap."""
+_PLAIN_TIME = ("time", "timestamp", "time stamp")
 
 
 @dataclass
@@ -50,25 +47,81 @@ class Clock:
     """In one unit of `times`; None where they only count frames."""
     guess: str = ""
     """What was taken for granted, as a note for the user."""
+    doubt: str = ""
+    """A note on frame numbers that are of no use."""
 
 
-def find_clock(columns: Sequence[Column], rate: float | None) -> Clock:
+def find_clock(columns: Sequence[Column], rate: float | None, request: Request) -> Clock:
     """Find the columns of times and frame numbers. `rate` is the file's, if it states one."""
+    if request.time is not None and (given := _given_clock(columns, rate, request.time)):
+        return given
+    columns = [column for column in columns if not column.words]
     timed = [column for column in columns if _names_time(column)]
     counters = [column for column in columns if _counts(column, column is columns[0])]
     if len(timed) + len(counters) == len(columns) and len(columns) == 1:
         return Clock([])
-    running = [column for column in timed if _runs(column.values)]
-    for column in sorted(running, key=lambda column: _stated_unit(column) is None):
+    running = [column for column in timed if _runs(column.values, _label(column) in _PLAIN_TIME)]
+    for column in sorted(running, key=_worse_clock):
         seconds, sure = _unit(column, rate)
-        guess = "" if sure else f"Its column {column.name} states no unit, so one was estimated."
-        return Clock(timed + counters, column.values, seconds, guess if seconds else "")
+        guess = _guess(column) if seconds and not sure else ""
+        return Clock(timed + counters, column.values, seconds, guess)
     if not counters and not any(column.name for column in columns) and _is_ramp(columns):
         guess = "Its first column rises evenly, so it was taken as the time."
         return Clock([columns[0]], columns[0].values, _unit(columns[0], rate)[0], guess)
-    steps = ((column.values, np.diff(column.values)) for column in counters)
-    steady = (values for values, by in steps if by.all() and np.sum(by == 1) > 0.8 * len(by))
-    return Clock(timed + counters, next(steady, None))
+    return _counted_clock(timed + counters, counters)
+
+
+def _given_clock(columns: Sequence[Column], rate: float | None, time: str | int) -> Clock | None:
+    """The clock that the hint names. None where that is not among these columns."""
+    counters = [c for c in columns if not c.words and _counts(c, c is columns[0])]
+    if str(time).lower() == NONE:
+        return Clock(counters)
+    if not (column := next((column for column in columns if column.is_time), None)):
+        return None
+    if not _runs(column.values, True):
+        raise Unreadable(f"its column {column.name:.60} holds no times. Choose another as time.")
+    if column in counters:
+        return Clock(counters, column.values)
+    seconds, sure = _unit(column, rate)
+    others = [c for c in columns if not c.words and c is not column and _names_time(c)]
+    guess = _guess(column) if seconds and not sure else ""
+    return Clock([column, *others, *counters], column.values, seconds, guess)
+
+
+def mark_time_column(columns: Sequence[Column], request: Request) -> None:
+    """Flag the column that the hint `time` names, so that it is known in any rearrangement."""
+    if request.time is None or str(request.time).lower() == NONE:
+        return
+    if not any(column.is_time for column in columns):
+        columns[index_of(request.time, column_titles(columns), "column")].is_time = True
+
+
+def _counted_clock(used: list[Column], counters: Sequence[Column]) -> Clock:
+    """By frame numbers. An index that only numbers the rows hides no frames that were skipped."""
+    parts = [column.values for column in counters if _label(column).startswith("sub")]
+    whole = [column for column in counters if not _label(column).startswith("sub")]
+    doubt = ""
+    for column in sorted(whole, key=lambda column: "frame" not in _label(column)):
+        numbers = column.values
+        if parts and np.isfinite(parts[0]).all():
+            numbers = numbers * (parts[0].max() + 1) + parts[0]
+        steps = np.diff(numbers[np.isfinite(numbers)])
+        if len(steps) and steps.all():
+            return Clock(used, numbers, doubt=doubt)
+        if steps.any():
+            doubt = f"The numbers in its column {column.name} repeat. The rows were taken in order."
+    return Clock(used, doubt=doubt)
+
+
+def _guess(column: Column) -> str:
+    return f"Its column {column.name} states no unit, so one was estimated."
+
+
+def _worse_clock(column: Column) -> tuple[bool, bool, bool]:
+    """For sorting: a time in most rows, a new one in each, and a stated unit, in that order."""
+    known = column.values[np.isfinite(column.values)]
+    coarse = np.mean(np.diff(known) == 0) > 0.5
+    return len(known) <= len(column.values) / 2, bool(coarse), _stated_unit(column) is None
 
 
 def _label(column: Column) -> str:
@@ -78,10 +131,10 @@ def _label(column: Column) -> str:
 def _names_time(column: Column) -> bool:
     """A name such as "contact time" is a signal's, unless the column runs like a clock."""
     label = _label(column)
-    if label in ("time", "timestamp", "time stamp") or (column.stated_unit == "clock"):
+    if label in _PLAIN_TIME or column.stated_unit == "clock":
         return True
     named = _TIME.fullmatch(label) or label in (*_SECONDS, "t s", "t ms") or column.unit in _SECONDS
-    steps = np.diff(column.values[np.isfinite(column.values)]) if named else np.zeros(0)
+    steps = np.diff(_up_to_padding(column.values)) if named else np.zeros(0)
     return bool(len(steps) and np.mean(steps >= 0) > 0.95 and steps.any())
 
 
@@ -90,13 +143,17 @@ def _counts(column: Column, first: bool) -> bool:
     if not _COUNTER.fullmatch(label) or not np.array_equal(values, values.round()):
         return False
     if len(label) > 2:
-        return True
+        # "Index" may be a finger, and "sample" what a converter read.
+        steps = np.diff(values)
+        if not len(steps) or "frame" in label or label.startswith("sub"):
+            return True
+        return bool(np.mean(steps >= 0) > 0.9 or np.mean(steps == 1) > 0.6 or (steps < 0).all())
     return first and len(values) > 2 and bool((np.diff(values) == 1).all()) and values[0] in (0, 1)
 
 
-def _runs(values: Floats) -> bool:
+def _runs(values: Floats, however_few: bool) -> bool:
     known = values[np.isfinite(values)]
-    return len(known) > max(1, len(values) / 2) and bool(np.ptp(known) > 0)
+    return len(known) > max(1, 0 if however_few else len(values) / 2) and bool(np.ptp(known) > 0)
 
 
 def _is_ramp(columns: Sequence[Column]) -> bool:
@@ -123,6 +180,7 @@ def _unit(column: Column, rate: float | None) -> tuple[float | None, bool]:
     if stated := _stated_unit(column):
         return stated, True
     times = column.values[np.isfinite(column.values)]
+    times = _up_to_padding(times) if _is_clock(times) else times
     steps = np.abs(np.diff(times))
     step = float(np.median(steps) or np.mean(steps))
     if _label(column) == "sample time fine":
@@ -142,103 +200,108 @@ def _unit(column: Column, rate: float | None) -> tuple[float | None, bool]:
     return (1e-3 if step < 500 else 1e-6 if step < 5e5 else 1e-9), False
 
 
-class Spacing(NamedTuple):
-    """How a table's rows become evenly spaced frames."""
+class OwnClock(NamedTuple):
+    """The times of some of a table's signals."""
 
-    rate: float
-    """Frames in one unit of the times."""
-    rows: Floats | None = None
-    """For each frame the row, maybe fractional, or NaN; None where the rows are the frames."""
-    note: str = ""
-
-    def apply(self, values: Floats) -> Floats:
-        if self.rows is None:
-            return values
-        check_size(len(self.rows), channels=values[0].size)
-        frames = interpolate(values, np.nan_to_num(self.rows))
-        frames[np.isnan(self.rows)] = np.nan
-        return frames
+    times: Floats
+    seconds: float
+    signals: list[Column]
+    guess: str = ""
+    rows: Ints | slice = slice(None)
+    """Those of the signals' rows that `times` are for."""
 
 
-def even_spacing(times: Floats, seconds: float = 1.0) -> Spacing:
-    """Find the rate of the rows, and the row for each even frame.
+def find_own_clocks(columns: Sequence[Column], clock: Clock, rate: float | None) -> list[OwnClock]:
+    """The signals by their clocks, if there are several: a time column or a rate for each."""
+    signals = [c for c in columns if c not in clock.used and np.isfinite(c.values).any()]
+    timed = [c for c in clock.used if _names_time(c) and _is_clock(c.values)]
+    if len(timed) < 2:
+        return _stated_clocks(signals, clock, rate)
+    owned: dict[Column, list[Column]] = {}
+    places = {column: index for index, column in enumerate(columns)}
+    after = bool(signals) and places[signals[0]] < places[timed[0]]
+    after = after and places[signals[-1]] < places[timed[-1]]
+    marks = {time: _marking_words(time, timed) for time in timed}
+    lengths = {column: _extent(column.values) for column in (*timed, *signals)}
+    for signal in signals:
+        words = set(words_in(signal.bare_name))
 
-    `times`, in units of `seconds`, may be rounded, jitter, skip rows or be wholly uneven.
-    """
-    rows = np.arange(len(times))
-    times = _unwrap(_fill_times(times)) * seconds
-    if times[-1] < 0 and (np.diff(times) <= 0).all():
-        forwards = even_spacing(times[::-1])
-        order = rows[-1] - (rows if forwards.rows is None else forwards.rows)
-        return Spacing(forwards.rate, order + 0.0, "Its rows run backwards and were reversed.")
-    _refuse_going_back(times)
-    times = np.maximum.accumulate(times)
-    steps, step = np.diff(times), times[-1] / rows[-1]
-    stray = np.abs(times - step * rows).max()
-    coarse = steps[steps > 0].min() if np.mean(steps == 0) > 0.05 else 0.0
-    usual = float(np.median(steps))
-    skips = not coarse and np.mean(np.abs(steps - usual) < 0.35 * usual) > 0.8
-    if skips and (spacing := _with_gaps(times, usual)):
-        return spacing
-    if stray <= max(0.75 * step, 1.01 * coarse) or np.abs(steps - step).max() < 0.3 * step:
-        return Spacing(tidy_rate(1 / step, max(2 * stray / times[-1], 1e-9)))
-    at = np.interp(step * rows, times, rows)
-    pauses = np.append(steps > _LONGEST_BRIDGE * max(usual, step, coarse), False)
-    at[pauses[at.astype(int)] & (at % 1 > 0)] = np.nan
-    note = (
-        f"Its rows are unevenly spaced, so they were resampled to {len(rows)} even frames "
-        "over the same time."
-    )
-    return Spacing(1 / step, at, note)
+        def fit(time: Column, signal: Column = signal, words: set[str] = words) -> tuple[int, ...]:
+            apart = (places[signal] - places[time]) * (-1 if after else 1)
+            covers = lengths[time] >= lengths[signal]
+            return covers, len(marks[time] & words), apart > 0, -abs(apart)
 
+        def fit_by_length(time: Column, signal: Column = signal) -> tuple[int, ...]:
+            return lengths[time] == lengths[signal], *fit(time)
 
-def _fill_times(times: Floats) -> Floats:
-    """From 0, with a time for each row that has none."""
-    rows, known = np.arange(len(times)), np.flatnonzero(np.isfinite(times))
-    if len(known) < 2:
-        raise Unreadable("has hardly any times. Set fps to take the rows as they are.")
-    step = np.median(np.diff(times[known]) / np.diff(known))
-    beyond = rows - rows.clip(known[0], known[-1])
-    times = np.interp(rows, known, times[known] - times[known[0]]) + step * beyond
-    return times - times[0]
+        side_by_side = places[timed[-1]] - places[timed[0]] < len(timed)
+        owned.setdefault(max(timed, key=fit_by_length if side_by_side else fit), []).append(signal)
+    units = {time: _unit(time, None) for time in owned}
+    if not any(_differ(time, next(iter(owned)), units, marks, owned) for time in owned):
+        return []
+    return [
+        OwnClock(time.values, units[time][0] or 1.0, own, "" if units[time][1] else _guess(time))
+        for time, own in owned.items()
+    ]
 
 
-def _unwrap(times: Floats) -> Floats:
-    """Counters overflow, and clocks pass the hour or midnight."""
-    steps = np.diff(times)
-    reach = 20 * np.maximum(np.median(np.abs(steps)), np.percentile(steps, 90))
-    for period in _WRAPS:
-        steps[(steps < -period / 2) & (np.abs(steps + period) <= reach)] += period
-    return times + np.append(0, np.cumsum(steps - np.diff(times)))
+def _stated_clocks(signals: Sequence[Column], clock: Clock, rate: float | None) -> list[OwnClock]:
+    """Signals that state unlike rates, and so fill unlike numbers of rows from the top."""
+    groups: dict[float | None, list[Column]] = {}
+    for signal in signals:
+        groups.setdefault(signal.rate or rate, []).append(signal)
+    lengths = {own: max(_extent(s.values) for s in group) for own, group in groups.items()}
+    if len(groups) < 2 or None in groups or min(lengths.values()) < 2:
+        return []
+    # Rows that hold the slower signal now and then, or hold its last value, are on one clock.
+    if clock.seconds and min(lengths.values()) > 0.9 * max(lengths.values()):
+        return []
+    rows = np.arange(len(signals[0].values))
+    return [
+        OwnClock(np.where(rows < lengths[own], rows / own, np.nan), 1.0, group)
+        for own, group in groups.items()
+        if own
+    ]
 
 
-def _refuse_going_back(times: Floats) -> None:
-    behind = np.maximum.accumulate(times) - times
-    late = behind > 3 * max(float(np.median(np.diff(times))), 0.0)
-    if late.any() or not times[-1] > 0:
-        raise Unreadable(
-            f"its time goes back at row {late.argmax() + 1} of the numbers. Sort the rows or "
-            "split the file, or set fps to take the rows as they are."
-        )
+def _extent(values: Floats) -> int:
+    """The number of rows up to the last that is filled."""
+    return len(values) - int(np.argmax(np.isfinite(values)[::-1]))
 
 
-def _with_gaps(times: Floats, usual: float) -> Spacing | None:
-    """A steady clock that dropped rows keeps its rate."""
-    steps = np.diff(times)
-    single = steps[steps < 1.6 * usual]
-    counts = np.where(steps < 1.6 * usual, 1, np.rint(steps / single.mean()))
-    frames = np.append(0, np.cumsum(counts))
-    if frames[-1] > 20 * len(times):
-        raise Unreadable(
-            f"its time jumps at row {steps.argmax() + 2} of the numbers. Split the file there, "
-            "or set fps to take the rows as they are."
-        )
-    step = times[-1] / frames[-1]
-    stray = np.abs(times - step * frames).max()
-    # A late row that the next ones make up for is jitter.
-    if frames[-1] < len(times) or stray > 0.75 * step or single.min() < 0.4 * step:
-        return None
-    rows = np.full(int(frames[-1]) + 1, np.nan)
-    rows[frames.astype(int)] = np.arange(len(times))
-    note = f"Its clock skips {len(rows) - len(times)} frames, which were put in as gaps."
-    return Spacing(tidy_rate(1 / step, max(2 * stray / times[-1], 1e-9)), rows, note)
+def _is_clock(values: Floats) -> bool:
+    steps = np.diff(_up_to_padding(values))
+    return bool(len(steps)) and bool(np.mean(steps > 0) > 0.9)
+
+
+def _up_to_padding(times: Floats) -> Floats:
+    """The times that are there, without the zeros that some programs fill a column up with."""
+    return np.trim_zeros(times[np.isfinite(times)], "b")
+
+
+def _marking_words(time: Column, timed: Sequence[Column]) -> set[str]:
+    """The words that tell this time column from the others: emg in "Time EMG"."""
+    words = set(words_in(time.bare_name))
+    return words - set.intersection(*(set(words_in(other.bare_name)) for other in timed[:3]))
+
+
+def _differ(
+    one: Column,
+    other: Column,
+    units: Mapping[Column, tuple[float | None, bool]],
+    marks: Mapping[Column, set[str]],
+    owned: Mapping[Column, Sequence[Column]],
+) -> bool:
+    """Whether two time columns are two clocks, and not a device's and a computer's for one row."""
+    first, second = (time.values * (units[time][0] or 1.0) for time in (one, other))
+    if not np.array_equal(np.isfinite(first), np.isfinite(second)):
+        return True
+    first, second = _up_to_padding(first), _up_to_padding(second)
+    if len(first) != len(second):
+        return True
+    if np.abs(first - second).max() <= 0.1 * np.median(np.diff(first)):
+        return False
+    alike = len({re.sub(r"[\d\s]", "", _label(time)) for time in (one, other)}) == 1
+    named = all(marks[time] & set(words_in(owned[time][0].bare_name)) for time in (one, other))
+    sure = units[one][1] and units[other][1]
+    return alike or named or (sure and abs(np.ptp(first) / np.ptp(second) - 1) > 0.1)

@@ -2,19 +2,30 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from alignment.core.units import parse_unit
 from alignment.io.csv import cell_text
 from alignment.io.hints import metres_in
 from alignment.io.limits import Unreadable
 from alignment.io.tables.cells import COMMENT, SPACES, Line, kind, split, spread
+from alignment.io.tables.columns import rate_in, words_in
 from alignment.io.tables.layout import Section
+from alignment.io.tables.points import names_a_quantity
+from alignment.io.time_axis import tidy_rate
 
 _UNIT = re.compile(
     r"[(\[]?(?:[mcdµμunk]?(?:m|s|v|n|g|t|w|hz)|in|ft|px|secs?|seconds|deg(?:rees)?|rad|°|%|a\.u\.|-)"
     r"(?:[/.*·^ ]?(?:mm|m|s|kg|[-\d²³])){0,6}[)\]]?",
     re.IGNORECASE,
 )
+_OTHER_UNITS = re.compile(
+    r"[(\[]?(?:no[ _]?units?|unitless|local[ _]flux|bpm|rpm|mmhg|m?bar|hpa|psi|[°º]?[cf]|deg ?[cf]"
+    r"|degrees celsius|[µμu]siemens|m?a|db|lu?x|m?l(?:/min)?|km/h|counts?|ticks|bits|pixels?|frames"
+    r"|lsb|%\w+|bw)\*?[)\]]?",
+    re.IGNORECASE,
+)
+_INTERVAL = re.compile(r"\d[\d.,e-]* ?m?s", re.IGNORECASE)
 _AXIS = re.compile(r"[xyzw]\d*", re.IGNORECASE)
 # Rows in the headers of Motive, DeepLabCut and Visual3D that say nothing of what a column is.
 _SKIPPED = re.compile("id|type|parent|scorer|original|processed|link_model_based|target")
@@ -24,13 +35,24 @@ _VALUE = r"(?: ?[(\[](?:hz|fps)[)\]])?[\"\s:=,;]{1,9}(\d+(?:%s\d+)?(?:e[-+]?\d+)
 _RATES = (
     r"export frame rate",
     r"(?:sampl(?:e|ing)|output|update|frame|data)[ _]?(?:rate|freq(?:uency)?)",
-    r"(?:^|[#/%;,\t\"] ?)(?:frequency|rate|fps|fs)",
+    r"(?:^|[#/%;,\t\"] ?)(?:frequency|freq|rate|fps|fs|hz)",
+    r"(?:samples|frames|scans)(?: per |/)s(?:ec(?:ond)?)?|(?:capture|camera|scan|acquisition) rate",
 )
+# A rate with no name: "120,Hz" on a line of its own, or "recorded at 120 Hz".
+_BARE_RATE = (
+    r"(?:^[#/%%;\" ]*|(?:sampled|recorded|captured|yyyy) at )"
+    r"(\d{1,9}(?:%s\d+)?)[\",;\t ]{0,4}(?:(khz)|hz|fps|samples/s(?:ec)?)\b"
+)
+_STATED_INTERVAL = (
+    r"(?:^[#/%%;\" ]*(?:interval|dt)|(?:sampl(?:e|ing)[ _]?(?:interval|period)|time[ _]?step))"
+    r"[\"\s:=,;]{1,9}(\d{1,9}(?:%s\d+)?(?:e-\d\d?)?)[\",;\t ]{0,4}(m?)s(?:ec(?:onds?)?)?\b"
+)
+_TITLE_WORDS = frozenset({"joint", "joints", "segment", "data", "in", "and", "linear", "rad"})
 _COUNT = r"(?:^|[,;\t])(?:(?:no_of_|total exported )?frames|nrows|datarows)[\s:=,;]{1,9}(\d{1,12})"
 _STATED_UNIT = r"\bunits?[\"\s:=,;]{1,9}([a-z]+)"
 # Vicon has the name of a section, and under it the rate alone.
 _VICON = re.compile(
-    r"^(trajectories|devices|model outputs|joints|segments|objects)\n(\d{1,6}(?:[.,]\d+)?)$",
+    r"^(trajectories|devices|model outputs|joints|segments|objects)\n(\d{1,6}(?:[.,]\d+)?)(?: ?hz)?$",
     re.IGNORECASE | re.MULTILINE,
 )
 _LONGEST = 100_000
@@ -42,6 +64,8 @@ class Header:
     """Empty where a column has none."""
     units: list[str]
     preamble: list[Line]
+    rates: list[float | None] = field(default_factory=list)
+    """Where a row gives each column its own."""
 
 
 def read_header(section: Section, delimiter: str, width: int) -> Header:
@@ -51,11 +75,14 @@ def read_header(section: Section, delimiter: str, width: int) -> Header:
     above = _titles_first(section.above[: -1 if index else None], delimiter, width)
     while above and re.fullmatch(r"[-=_+|\s]+", above[-1].text):
         above.pop()
+    rates = _pop_rates(above, delimiter, width)
     units: list[str] = []
     upper, lower = ([_row(line, delimiter, width) for line in above[-2:]] + [[], []])[:2]
-    if lower and _is_units(lower) and _filled(upper) >= max(2, len(lower) / 2):
-        units = [cell.strip("()[]") for cell in lower]
+    if lower and _is_units(lower, upper) and _filled(upper) >= max(2, len(lower) / 2):
+        units = [re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell) for cell in lower]
         above.pop()
+        if len(above) > 1 and {cell.lower() for cell in upper} <= {"cal", "uncal", "raw"}:
+            above.pop()  # Shimmer says between names and units whether it is calibrated.
     names = _lowest_names(above, section, delimiter, width)
     if not names:
         return Header([""] * width, [""] * width, section.above)
@@ -65,12 +92,37 @@ def read_header(section: Section, delimiter: str, width: int) -> Header:
         row = _row(above[-1], delimiter, width) if above else []
         label = next(filter(None, row), "").lower()
         if not _SKIPPED.fullmatch(label):
+            if _incomplete(names):
+                row, names = _spread_names(row, names)
+            elif label != "name" and row and not row[0] and not any(map(_is_setting, row)):
+                # A title over a group counts where it says that these are no places.
+                if not any(map(names_a_quantity, row)) or not _spans(row, names):
+                    break
+                names = _join_titles(row, names)
+                above.pop()
+                continue
             if not ((label == "name" or _incomplete(names)) and _spans(row, names)):
                 break
             names = _join_names(row, names)
         above.pop()
     names[0] = index or names[0]
-    return Header(names, _pad(units, len(names)), above)
+    return Header(names, _pad(units, len(names)), above, rates)
+
+
+def _pop_rates(above: list[Line], delimiter: str, width: int) -> list[float | None]:
+    """Delsys puts a row of rates under the names, and one of intervals under that."""
+    rates: list[float | None] = []
+    while len(above) > 1:
+        row = _row(above[-1], delimiter, width)
+        cells = [cell for cell in row if cell]
+        if len(cells) < max(2, width / 2):
+            break
+        if all(map(rate_in, cells)):
+            rates = list(map(rate_in, row))
+        elif not all(map(_INTERVAL.fullmatch, cells)):
+            break
+        above.pop()
+    return rates
 
 
 def _index_name(above: list[Line], delimiter: str, width: int) -> str:
@@ -108,13 +160,15 @@ def _row(line: Line, delimiter: str, width: int) -> list[str]:
     if (comment := COMMENT.match(text)) and comment[0].strip() != delimiter:
         text = text[comment.end() :]
     row = split(text, delimiter)
-    if delimiter == SPACES and len(row) != width:
+    if delimiter == SPACES and re.match(r"\s*'.*'\s*$", text):
+        row = re.findall(r"'[^']*'|\S+", text)
+    elif delimiter == SPACES and len(row) != width:
         # Names may hold spaces, and be parted otherwise than the numbers.
         splits = (
             re.split(apart, text.strip()) for apart in (r"\t", r"\s\s+", ",", r"\s+(?![(\[])")
         )
         row = next((cells for cells in splits if len(cells) == width), row)
-    row = [cell_text(" ".join(cell.split())) for cell in row]
+    row = [cell_text(re.sub(r"^'(.*)'$", r"\1", " ".join(cell.split()))) for cell in row]
     while len(row) > 1 and not row[-1]:
         row.pop()
     return row
@@ -168,8 +222,18 @@ def _pad(row: list[str], width: int) -> list[str]:
     return (row + [""] * width)[:width]
 
 
-def _is_units(row: Sequence[str]) -> bool:
-    return sum(bool(_UNIT.fullmatch(cell)) for cell in row) >= 0.7 * _filled(row)
+def _is_units(row: Sequence[str], upper: Sequence[str]) -> bool:
+    """Under a name for each column, half of a row may be units that nobody could list."""
+    cells = [cell for cell in row if cell]
+    known = sum(bool(_UNIT.fullmatch(c) or _OTHER_UNITS.fullmatch(c) or parse_unit(c)) for c in cells)
+    bracketed = all(cell[0] in "([" and cell[-1] in ")]" for cell in cells)
+    named = len(upper) >= len(row) and all(kind(cell) == "text" for cell in upper)
+    named = named and len(set(upper)) == len(upper) and not any(map(_AXIS.fullmatch, cells))
+    return bracketed or known >= (0.5 if named else 0.7) * len(cells)
+
+
+def _is_setting(cell: str) -> bool:
+    return kind(cell) == "number"
 
 
 def _incomplete(names: Sequence[str]) -> bool:
@@ -182,6 +246,33 @@ def _spans(row: Sequence[str], names: Sequence[str]) -> bool:
     if len(row) < 2 or len(row) > len(names) + 2 or (len(row) == 2 and row[0]):
         return False
     return not row[0] or len(row) >= len(names) - 3
+
+
+def _spread_names(upper: list[str], names: list[str]) -> tuple[list[str], list[str]]:
+    """Put names that are written once each, with no empty cells between, over their x columns.
+
+    Returns both rows. A column that is no axis takes the name above it, if there is one.
+    """
+    starts = [index for index, name in enumerate(names) if name[:1].lower() == "x"]
+    others = [index for index, name in enumerate(names) if not _AXIS.fullmatch(name)]
+    places = sorted({*starts, *others}) if len(upper) > len(starts) else starts
+    if len(starts) < 2 or not all(upper) or len(upper) != len(places):
+        return upper, names
+    spread, lower = [""] * len(names), list(names)
+    for index, name in zip(places, upper, strict=True):
+        if index not in others:
+            spread[index] = name
+        else:
+            lower[index] = f"{name} ({names[index]})" if _UNIT.fullmatch(names[index]) else name
+    return spread, lower
+
+
+def _join_titles(titles: Sequence[str], names: Sequence[str]) -> list[str]:
+    joined, over = [], ""
+    for title, name in zip(_pad(list(titles), len(names)), names, strict=True):
+        over = title or over
+        joined.append(f"{over} {name}" if name and names_a_quantity(over) else name)
+    return joined
 
 
 def _join_names(upper: Sequence[str], names: Sequence[str]) -> list[str]:
@@ -205,6 +296,10 @@ class Preamble:
     markers: Sequence[str]
     """Qualisys may list its markers here, and name no columns."""
     usual_up: str
+    in_degrees: bool | None
+    """OpenSim's inDegrees."""
+    signals: bool
+    """Whether a title or a unit says that the columns are angles or the like, and no places."""
 
 
 def read_preamble(lines: Sequence[Line], delimiter: str) -> Preamble:
@@ -218,20 +313,35 @@ def read_preamble(lines: Sequence[Line], delimiter: str) -> Preamble:
     vicon = _VICON.search("\n".join(" ".join(row) for row in rows))
     count = re.search(_COUNT, text, re.MULTILINE)
     title = rows[0] if rows and (len(rows[0]) == 1 or delimiter == SPACES) else []
+    degrees = re.search(r"^\W*indegrees[\s=:,]+(yes|no|true|false)|^angles are in (deg|rad)", text, re.M)
+    stated = re.findall(_STATED_UNIT, text)
+    unit = next(filter(None, map(metres_in, stated)), None)
+    angular = any(word.startswith(("deg", "rad")) for word in stated)
     return Preamble(
         title=vicon[1] if vicon else " ".join(title),
         fps=float(vicon[2].replace(",", ".")) or None if vicon else _rate(text, delimiter),
-        unit=next(filter(None, map(metres_in, re.findall(_STATED_UNIT, text))), None),
+        unit=unit,
         frames=int(count[1]) if count else None,
         markers=markers,
         usual_up="z" if vicon or markers else "y",
+        in_degrees=(degrees[1] or degrees[2]) in ("yes", "true", "deg") if degrees else None,
+        signals=not unit and (angular or any(_titles_signals(row) for row in rows[-3:])),
     )
 
 
+def _titles_signals(row: Sequence[str]) -> bool:
+    """As "Joint angles (deg)" does, and "Force plate trial" does not."""
+    words = [word for word in words_in(row[0][:100]) if word not in _TITLE_WORDS]
+    return len(row) == 1 and bool(words) and all(len(w) > 1 and names_a_quantity(w) for w in words)
+
+
 def _rate(text: str, delimiter: str) -> float | None:
-    value = _VALUE % (r"\." if delimiter == "," else "[.,]")
-    for name in _RATES:
-        for found in re.finditer(name + value, text, re.MULTILINE):
+    mark = r"\." if delimiter == "," else "[.,]"
+    for pattern in (*(f"(?:{name}){_VALUE % mark}" for name in _RATES), _BARE_RATE % mark):
+        for found in re.finditer(pattern, text, re.MULTILINE):
             if 0 < (rate := float(found[1].replace(",", "."))) < 1e9:
                 return rate * (1000 if found[2] else 1)
+    if found_interval := re.search(_STATED_INTERVAL % mark, text, re.MULTILINE):
+        seconds = float(found_interval[1].replace(",", ".")) / (1000 if found_interval[2] else 1)
+        return tidy_rate(1 / seconds, 1e-4) if seconds > 1e-9 else None
     return None

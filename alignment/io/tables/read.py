@@ -2,61 +2,120 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from alignment.io.hints import Request
+import numpy as np
+
+from alignment.io.hints import Request, listed
 from alignment.io.limits import Unreadable, huge_as_gaps
 from alignment.io.people import choose_person
-from alignment.io.recording import Recording, distinct
-from alignment.io.tables.cells import filled_lines, find_delimiter, split
+from alignment.io.recording import Recording, distinct, warning
+from alignment.io.tables import cells
+from alignment.io.tables.cells import Line, filled_lines, find_delimiter, split
+from alignment.io.tables.clock import mark_time_column
 from alignment.io.tables.columns import Column
 from alignment.io.tables.header import Header, Preamble, read_header, read_preamble
 from alignment.io.tables.layout import Section, find_sections
-from alignment.io.tables.meaning import interpret_columns, pivot_to_wide
+from alignment.io.tables.meaning import interpret_columns
+from alignment.io.tables.opensim import coordinate_units, unpack_vectors
 from alignment.io.tables.rows import TableRows, read_rows, usual_width
-from alignment.io.text import read_text
+from alignment.io.tables.tracks import find_tracks, keep_track, pivot_to_wide
+from alignment.io.text import part_glued_numbers, read_text
 from alignment.io.time_axis import time_first
 
-_MOST_TABLES = 1000
+MOST_TABLES = 1000
+_GLUED = re.compile(r"(?:^|\s)-?\d*\.\d+-\d*\.\d+(?:\s|-|$)")
 _SENSOR = re.compile(r"acceler|gyro|magnetom|gravity", re.IGNORECASE)
-_PACKED = {"vec3": "xyz", "quaternion": "wxyz"}
+
+
+class Table(NamedTuple):
+    """One table of a text or of a workbook, found but not yet parsed."""
+
+    title: str
+    section: Section
+    header: Header
+    stated: Preamble
+    delimiter: str
 
 
 def read(request: Request) -> Recording:
     """Find the tables in the text, and read the one that was asked for."""
-    text, packed = _unpack_vectors(read_text(request.path))
+    text, packed = unpack_vectors(read_text(request.path))
     if other := re.match(r"\s*(?:(HIERARCHY\s+ROOT)|PathFileType)", text):
         ending = ".bvh" if other[1] else ".trc"
         raise Unreadable(f"is no plain table. Give it the ending {ending}.")
-    lines = filled_lines(text)
+    lines = cells.join_quoted_lines(filled_lines(text))
     delimiter = find_delimiter(lines)
+    if delimiter == cells.SPACES and any(_GLUED.search(line.text) for line in cells.spread(lines)):
+        lines = [Line(n, part_glued_numbers(t) if _GLUED.search(t) else t) for n, t in lines]
+    return read_table(find_tables(lines, delimiter, request), request, vectors=packed == "vec3")
+
+
+def find_tables(lines: Sequence[Line], delimiter: str, request: Request) -> list[Table]:
     sections = find_sections(lines, delimiter, request)
-    if len(sections) > _MOST_TABLES:
-        raise Unreadable(f"holds more than {_MOST_TABLES} tables, which is the limit.")
-    headers = [read_header(s, delimiter, usual_width(s.rows, delimiter)) for s in sections]
-    preambles = [read_preamble(header.preamble, delimiter) for header in headers]
-    takes = distinct(p.title[:60] or f"table {index}" for index, p in enumerate(preambles))
-    take = request.choose(takes) if len(takes) > 1 else 0
-    section, header, stated = sections[take], headers[take], preambles[take]
+    if len(sections) > MOST_TABLES:
+        raise Unreadable(f"holds more than {MOST_TABLES} tables, which is the limit.")
+    tables = []
+    for index, section in enumerate(sections):
+        header = read_header(section, delimiter, usual_width(section.rows, delimiter))
+        stated = read_preamble(header.preamble, delimiter)
+        title = stated.title[:60] or f"table {index}"
+        tables.append(Table(title, section, header, stated, delimiter))
+    return tables
+
+
+def read_table(
+    tables: Sequence[Table], request: Request, usual: int = 0, vectors: bool = False
+) -> Recording:
+    """Read the table that was asked for, or else the `usual` one. `vectors` are places."""
+    takes = distinct(table.title for table in tables) if len(tables) > 1 else ()
+    take = request.choose(takes) if takes and request.take is not None else usual
+    table, stated = tables[take], tables[take].stated
     found = Recording(
         fps=stated.fps,
-        unit=stated.unit,
+        unit=0.001 if stated.markers else stated.unit,
         usual_up=stated.usual_up,
-        takes=takes if len(takes) > 1 else (),
+        takes=takes,
         take=take,
-        notes=_notes(section, stated),
+        notes=_notes(table.section, stated),
     )
-    if stated.markers and not any(header.names):
-        width = max(len(split(text.rstrip(), delimiter)) for _, text in section.rows)
-        header = _marker_columns(stated.markers, width)
-    if stated.markers:
-        found.unit = 0.001
-    body = read_rows(section.rows, delimiter, len(header.names), request)
-    columns = _from_rows(body, found.notes) if not any(header.names) else []
-    for index, name in enumerate(() if columns else header.names):
-        unit = "clock" if body.kinds[index] == "clock" else header.units[index]
-        columns.append(Column(name, body.values[:, index], unit, body.words.get(index)))
-    points = packed == "vec3" or not _holds_signals(header, request)
-    return choose_person(interpret_columns(pivot_to_wide(columns), found, request, points), request)
+    columns = _columns(table, request, found.notes)
+    points = vectors or not (stated.signals or _holds_signals(table.header, request))
+    mark_time_column(columns, request)
+    if tracks := find_tracks(columns, request):
+        # The track that is seen most is the likeliest subject.
+        chosen = int(np.bincount(tracks.track).argmax()) if tracks.together else 0
+        if takes:
+            found.notes.append(warning(f"Read {tracks.names[chosen]} of {listed(tracks.names)}."))
+        else:
+            chosen = chosen if request.take is None else request.choose(tracks.names)
+            found.takes, found.take = tracks.names, chosen
+        columns = keep_track(columns, tracks, chosen)
+    interpret_columns(pivot_to_wide(columns, request), found, request, points)
+    if stated.in_degrees is not None:
+        found.channel_units = coordinate_units(found.channel_names, stated.in_degrees)
+    return choose_person(found, request)
+
+
+def _columns(table: Table, request: Request, notes: list[str]) -> list[Column]:
+    header, rows = table.header, table.section.rows
+    if table.stated.markers and not any(header.names):
+        width = max(len(split(text.rstrip(), table.delimiter)) for _, text in rows)
+        header = _marker_columns(table.stated.markers, width)
+    body = read_rows(rows, table.delimiter, len(header.names), request)
+    if not any(header.names) and (signals := _from_rows(body, notes)):
+        return signals
+    rates = dict(enumerate(header.rates))
+    return [
+        Column(
+            name,
+            body.values[:, index],
+            "clock" if body.kinds[index] == "clock" else header.units[index],
+            body.words.get(index),
+            rates.get(index),
+        )
+        for index, name in enumerate(header.names)
+    ]
 
 
 def _from_rows(body: TableRows, notes: list[str]) -> list[Column]:
@@ -66,20 +125,6 @@ def _from_rows(body: TableRows, notes: list[str]) -> list[Column]:
     if values.shape[1] < max(20, 2 * len(values)) or time_first(values, {}, None, notes) is values:
         return []
     return list(map(Column, names or [""] * len(values), values))
-
-
-def _unpack_vectors(text: str) -> tuple[str, str]:
-    """OpenSim packs a vector into one cell, as "1,2,3". Give each part a column."""
-    packed = re.search(r"^DataType=(Vec3|Quaternion)", text[:5000], re.IGNORECASE | re.MULTILINE)
-    names = re.search(r"^endheader\s+(time\t.*)", text, re.I | re.M) if packed else None
-    if not (packed and names):
-        return text, ""
-    kind = packed[1].lower()
-    parts = [
-        f"{name}_{part}" for name in names[1].strip().split("\t")[1:] for part in _PACKED[kind]
-    ]
-    rows = text[names.end() :].replace(",", "\t")
-    return text[: names.start(1)] + "\t".join(["time", *parts]) + rows, kind
 
 
 def _notes(section: Section, stated: Preamble) -> list[str]:

@@ -4,20 +4,21 @@ import re
 from itertools import pairwise
 
 from alignment.io.hints import Request, metres_in
-from alignment.io.limits import HUGE_COORDINATE, Unreadable, check_size, huge_as_gaps
+from alignment.io.limits import FRAMES, HUGE_COORDINATE, Unreadable, check_size, huge_as_gaps
 from alignment.io.people import choose_person
 from alignment.io.recording import Recording
 from alignment.io.tables import cells
 from alignment.io.tables.cells import Line, filled_lines, find_delimiter
 from alignment.io.tables.clock import Clock
-from alignment.io.tables.meaning import apply_clock
+from alignment.io.tables.timeline import apply_clock
 from alignment.io.tables.points import zeros_as_gaps
 from alignment.io.tables.rows import read_rows
 from alignment.io.text import numbers, read_text
 
 
 def read(request: Request) -> Recording:
-    lines = filled_lines(read_text(request.path))
+    text = read_text(request.path)
+    lines = filled_lines(text)
     heads = (i for i, line in enumerate(lines[:50]) if re.match(r'[\s"]*frame', line.text, re.I))
     if (head := next(heads, None)) is None:
         raise Unreadable("is not a TRC file, or is cut off: it has no row that starts with Frame#.")
@@ -39,14 +40,19 @@ def read(request: Request) -> Recording:
     if body.words:
         column, words = next(iter(body.words.items()))
         raise Unreadable(f"has {max(words)!r:.40} in column {column + 1}, where numbers should be.")
+    notes: list[str] = []
     if len(rows) < (frames := _number(stated, "numframes") or 0) - 1:
-        raise Unreadable(
-            f"says that it has {frames:.10g} frames, but holds {len(rows)}. "
-            "It may be cut off: export it again, or correct NumFrames."
-        )
+        # Programs that crop a take leave the count as it was, but finish the last line.
+        if frames > FRAMES or not text.rstrip(" \t").endswith("\n"):
+            raise Unreadable(
+                f"says that it has {frames:.10g} frames, but holds {len(rows)}. "
+                "It may be cut off: export it again, or correct NumFrames."
+            )
+        notes.append(f"It states {frames:.10g} frames and holds {len(rows)}. It may be cut off.")
     values = huge_as_gaps(body.values, HUGE_COORDINATE)
     found = Recording(
-        points=zeros_as_gaps(values[:, 2:].reshape(len(rows), count, 3)),
+        points=zeros_as_gaps(values[:, 2:].reshape(len(rows), count, 3), notes),
+        notes=notes,
         point_names=names,
         fps=_number(stated, "datarate"),
         up=own[1] if (own := re.search(r"\((-?[xyz])_up\)", lines[0].text)) else None,

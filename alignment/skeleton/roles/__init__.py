@@ -7,10 +7,10 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.errors import InstepError
-from alignment.skeleton.rig import Rig
+from alignment.skeleton.rig import Rig, Skeleton
 from alignment.skeleton.roles.by_hierarchy import roles_by_hierarchy
 from alignment.skeleton.roles.by_layout import roles_by_layout
-from alignment.skeleton.roles.by_name import SIDES, roles_by_name
+from alignment.skeleton.roles.by_name import SIDES, is_vague, roles_by_name, side_of
 
 PointGroups: TypeAlias = dict[str, tuple[int, ...]]
 """For each name, the points whose mean stands for it."""
@@ -42,8 +42,8 @@ LEGS = both_sides("hip", "knee", "foot", "toe")
 ROLES = ("hips", "spine", "chest", "neck", "head", *ARMS, *LEGS)
 """A hand is the wrist and a foot the ankle."""
 
-_LIMBS = [(f"{side}_{a}", f"{side}_{b}", f"{side}_{c}") for side in SIDES
-          for a, b, c in (("shoulder", "elbow", "hand"), ("hip", "knee", "foot"))]  # fmt: skip
+LIMBS = [(f"{side}_{a}", f"{side}_{b}", f"{side}_{c}") for side in SIDES
+         for a, b, c in (("shoulder", "elbow", "hand"), ("hip", "knee", "foot"))]  # fmt: skip
 _MIDWAY = {"hips": both_sides("hip"), "neck": both_sides("shoulder")}
 _POSES_SEEN = 32
 
@@ -53,12 +53,11 @@ def match_roles(clip: HasPoints) -> PointGroups:
     if clip.positions is None or clip.point_names is None:
         return {}
     names = clip.point_names
-    poses = clip.positions[min(clip.lead_in, len(clip.positions) - 1) :]
-    poses = poses[:: max(len(poses) // _POSES_SEEN, 1)]
+    poses = sample_poses(clip)
     seen = np.isfinite(poses[:, :, 0]).mean(axis=0) > 0.25
     found = roles_by_name(names, np.flatnonzero(seen).tolist())
-    if clip.rig and seen.all() and not all(role in found for limb in _LIMBS for role in limb):
-        found = _complete_limbs(found, roles_by_hierarchy(clip.rig.skeleton, names, poses))
+    if clip.rig and seen.all() and not all(role in found for limb in LIMBS for role in limb):
+        found = _complete_by_shape(found, clip.rig.skeleton, names, poses)
     if not found and not clip.rig:
         found = roles_by_layout(poses)
     found |= _corrections(clip, names)
@@ -66,6 +65,13 @@ def match_roles(clip: HasPoints) -> PointGroups:
         if role not in found and found.get(left) and found.get(right):
             found[role] = found[left] + found[right]
     return {role: found[role] for role in ROLES if found.get(role)}
+
+
+def sample_poses(clip: HasPoints) -> Floats:
+    """A few poses from all over the performance of a clip that has points."""
+    assert clip.positions is not None
+    poses = clip.positions[min(clip.lead_in, len(clip.positions) - 1) :]
+    return poses[:: max(len(poses) // _POSES_SEEN, 1)]
 
 
 def role_positions(clip: HasPoints) -> dict[str, Floats]:
@@ -86,13 +92,51 @@ def mean_points(positions: Floats, groups: Sequence[Sequence[int]]) -> Floats:
     return means
 
 
-def _complete_limbs(named: PointGroups, shaped: Mapping[str, tuple[int, ...]]) -> PointGroups:
-    """A limb that names give only in part is taken whole from the hierarchy."""
-    found = {**shaped, **named}
-    for limb in _LIMBS:
-        if not all(role in named for role in limb):
-            found |= {role: shaped[role] for role in limb if role in shaped}
+def _complete_by_shape(
+    named: PointGroups, skeleton: Skeleton, names: Sequence[str], poses: Floats
+) -> PointGroups:
+    """Add what the hierarchy suggests, where no good name says otherwise."""
+    shaped = roles_by_hierarchy(skeleton, names, poses)
+    found = dict(named)
+    for limb in LIMBS:
+        if not all(role in named for role in limb[:2]):
+            for role in limb:
+                if role in named and role in shaped and is_vague(named[role][0], names):
+                    del found[role]
+    trusted = {role: group[0] for role, group in found.items()}
+    for role, (joint,) in shaped.items():
+        sided = role.startswith(SIDES) or not side_of(names[joint])
+        if role not in found and sided and _agrees(role, joint, trusted, skeleton):
+            found[role] = (joint,)
+    for top, middle, end in LIMBS:
+        if end not in found and top in found and middle in found:
+            found |= _limb_end(end, found[top][0], found[middle][0], skeleton, poses)
     return found
+
+
+def _agrees(role: str, joint: int, trusted: Mapping[str, int], skeleton: Skeleton) -> bool:
+    """Whether a guess lies in order along its own limb, and in no other that the names give."""
+    side = role.partition("_")[0]
+    leg = tuple(name for name in LEGS if name.startswith(side))
+    own = leg if role in leg else next((limb for limb in LIMBS if role in limb), ())
+    above = skeleton.ancestors(joint)
+    for other, named in trusted.items():
+        if other in own and own.index(other) < own.index(role):
+            fits = named in above[1:]
+        elif other in own:
+            fits = joint in skeleton.ancestors(named)[1:]
+        else:
+            fits = named not in above if other.startswith(SIDES) else named != joint
+        if not fits:
+            return False
+    return True
+
+
+def _limb_end(role: str, top: int, middle: int, skeleton: Skeleton, poses: Floats) -> PointGroups:
+    """The joint below an elbow or a knee that is about as far from it as the limb's top is."""
+    reach = np.linalg.norm(poses[0] - poses[0, middle], axis=1)
+    below = [j for j in skeleton.descendants(middle) if 0.5 < reach[j] / (reach[top] or 1e300) < 2]
+    return {role: (below[0],)} if below else {}
 
 
 def _corrections(clip: HasPoints, names: Sequence[str]) -> PointGroups:

@@ -17,13 +17,14 @@ HEIGHT_SHARES = {
 _PARTS = ("shoulder", "elbow", "hand", "hip", "knee", "foot")
 # The counts of points that a layout comes in, then its left and its right side as in _PARTS.
 _LAYOUTS = {
-    "SMPL": ((22, 24, 52, 55), (16, 18, 20, 1, 4, 7), (17, 19, 21, 2, 5, 8)),
+    "SMPL": ((22, 24, 45, 52, 55, 127), (16, 18, 20, 1, 4, 7), (17, 19, 21, 2, 5, 8)),
     "Kinect": ((20, 25), (4, 5, 6, 12, 13, 14), (8, 9, 10, 16, 17, 18)),
-    "COCO": ((17, 26, 133), (5, 7, 9, 11, 13, 15), (6, 8, 10, 12, 14, 16)),
+    "COCO": ((17, 23, 26, 133, 136), (5, 7, 9, 11, 13, 15), (6, 8, 10, 12, 14, 16)),
     "Human3.6M": ((17,), (11, 12, 13, 4, 5, 6), (14, 15, 16, 1, 2, 3)),
-    "MediaPipe": ((33,), (11, 13, 15, 23, 25, 27), (12, 14, 16, 24, 26, 28)),
-    "OpenPose 18": ((18,), (5, 6, 7, 11, 12, 13), (2, 3, 4, 8, 9, 10)),
-    "OpenPose 25": ((25,), (5, 6, 7, 12, 13, 14), (2, 3, 4, 9, 10, 11)),
+    # With hands, a face or both after the body, as Holistic and FreeMoCap save them.
+    "MediaPipe": ((33, 75, 543, 553), (11, 13, 15, 23, 25, 27), (12, 14, 16, 24, 26, 28)),
+    "OpenPose 18": ((18, 60, 130), (5, 6, 7, 11, 12, 13), (2, 3, 4, 8, 9, 10)),
+    "OpenPose 25": ((25, 67, 137), (5, 6, 7, 12, 13, 14), (2, 3, 4, 9, 10, 11)),
 }
 _MOST_OUT_OF_PROPORTION = 0.3
 """The logarithm of a length over what it should be."""
