@@ -15,6 +15,13 @@ def recording(relative):
     return DATA / relative
 
 
+def small_input(name):
+    """The path of one of the small files that stand for a kind of fault, beside the recordings."""
+    if not (folder := DATA.parent / "inputs").is_dir():
+        pytest.skip("the small inputs are absent: see docs/data.md")
+    return folder / name
+
+
 @cache
 def real_clip(relative):
     return al.load(recording(relative))

@@ -17,7 +17,8 @@ INTERFACE_ERRORS = (TypeError, AttributeError, ImportError, NameError, Deprecati
 
 _WAYS_AROUND = {
     "ufbx": " Where pip finds none for your system, export the take as GLB or BVH.",
-    "h5py": " Or save the file in MATLAB with the flag -v7.",
+    "h5py": " Or save the file as CSV, or in MATLAB with the flag -v7.",
+    "python_calamine": " Or save the sheet as CSV.",
 }
 
 

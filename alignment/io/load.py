@@ -9,6 +9,7 @@ from pathlib import Path
 from alignment._util.progress import Progress
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
+from alignment.io.folder_takes import is_frame_file, is_take_folder
 from alignment.io.hints import Interrupted, checked_request
 from alignment.io.limits import FILE_BYTES, Unreadable
 from alignment.io.recording import as_clip
@@ -22,6 +23,9 @@ _ENDINGS = {
     "c3d.read": ".c3d",
     "trc.read": ".trc",
     "tables.read": ".csv .tsv .txt .dat .mot .sto",
+    "workbook": ".xlsx .xlsm",
+    "trackers.hdf5": ".h5 .hdf5",
+    "trackers.mvnx": ".mvnx",
     "arrays.npy": ".npy .npz",
     "arrays.mat": ".mat",
     "gltf.read": ".glb .gltf",
@@ -30,6 +34,20 @@ _ENDINGS = {
 }
 _READERS = {ending: module for module, endings in _ENDINGS.items() for ending in endings.split()}
 READABLE = tuple(_READERS)
+
+# Sound files of kinds that are not read: what they are, and the way round.
+_NOT_READ = {
+    ".asf": "a skeleton with no motion. Open an AMC take that goes with it",
+    ".xls .xlsb .ods .numbers": "a kind of workbook that Instep does not read. Save it as XLSX",
+    ".pkl .pickle .pt .pth": "a pickle, which is unsafe to open. Save its arrays as NPZ",
+    ".slp": "a project of SLEAP's. Export it there as an Analysis HDF5",
+    ".mvn": "a recording of Xsens MVN's own. Export it there as MVNX",
+    ".qtm .tak .x2d .cmz .cmo": "a capture program's own file. Export it there as C3D",
+    ".blend .ma .mb .max .dae .usd .usdz .abc": "a scene that Instep does not read. Export it as "
+    "GLB or FBX",
+    ".osim": "an OpenSim model with no motion. Open a MOT, STO or TRC file",
+    ".parquet .feather .edf .tdms .nwb": "data that Instep does not read. Save it as CSV",
+}
 
 
 def load(
@@ -50,8 +68,9 @@ def load(
     Parameters
     ----------
     path : str or path-like
-        The file. Its ending picks the reader: BVH, AMC, C3D, TRC, glTF, FBX, a table (CSV, TSV,
-        TXT, MOT, STO), arrays (NPY, NPZ, MAT) or a video.
+        The file. Its ending picks the reader: BVH, AMC, C3D, TRC, glTF, FBX, MVNX, H5, a table
+        (CSV, TSV, TXT, DAT, XLSX, MOT, STO), arrays (NPY, NPZ, MAT) or a video. Or a folder of
+        OpenPose's frames.
     fps : float, optional
         Frames a second. glTF and FBX keep their duration, and are sampled at this rate.
     up : {"x", "y", "z", "-x", "-y", "-z"}, optional
@@ -96,13 +115,17 @@ def load(
     if not isinstance(path, str | os.PathLike):
         raise InstepError(f"Give load() the path of a file, not {path!r:.60}.")
     file = Path(path)
-    reader = _READERS.get(file.suffix.lower())
-    check_file(file, math.inf if reader == "video" else FILE_BYTES)
+    reader: str | None = "trackers.openpose"
+    if not is_take_folder(file):
+        reader = _READERS.get(file.suffix.lower())
+        check_file(file, math.inf if reader == "video" else FILE_BYTES)
     try:
         if reader is None:
-            raise Unreadable(_why_not(file.suffix.lower()))
+            raise Unreadable(_why_not(file))
         hints = {"fps": fps, "up": up, "unit": unit, "take": take, "skeleton": skeleton}
-        request = checked_request(file, progress, **hints, columns=columns, time=time, points=points)
+        request = checked_request(
+            file, progress, **hints, columns=columns, time=time, points=points
+        )
         request.report(0.0)
         found = import_module(f"alignment.io.{reader}").read(request)
         clip = as_clip(found, request)
@@ -120,9 +143,11 @@ def load(
     return clip
 
 
-def _why_not(ending: str) -> str:
-    if ending == ".asf":
-        return "is a skeleton with no motion. Open an AMC take that goes with it."
-    if ending in (".xls", ".xlsx", ".ods"):
-        return "is a workbook. Save the sheet as CSV and open that."
+def _why_not(file: Path) -> str:
+    ending = file.suffix.lower()
+    if ending == ".json" and is_frame_file(file):
+        return "is one frame of OpenPose's. Open the folder that holds them all."
+    for endings, kind in _NOT_READ.items():
+        if ending in endings.split():
+            return f"is {kind}."
     return f"is not of a kind that Instep reads. The endings are {' '.join(READABLE)}."

@@ -50,7 +50,9 @@ class Recording:
 def as_clip(found: Recording, request: Request) -> Clip:
     """Apply the hints, estimate what is still unknown, and convert to Y-up metres."""
     if (request.time is not None or request.points) and not found.hints_used:
-        raise Unreadable("says itself what its points and times are. Leave out `points` and `time`.")
+        raise Unreadable(
+            "says itself what its points and times are. Leave out `points` and `time`."
+        )
     points = found.rig.in_world()[0] if found.rig else found.points
     point_names, channels, channel_names = distinct(found.point_names), None, None
     if found.channels is not None and found.channels.shape[1]:

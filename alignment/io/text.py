@@ -67,7 +67,10 @@ def read_noting_encoding(path: Path) -> tuple[str, list[str]]:
     with path.open("rb") as file:
         encoding = _wide_encoding(start := file.read(_SAMPLE))
         if not encoding and b"\0" in start.rstrip(b"\0") + start[:1]:
-            raise InstepError(f"{path}: is not a text file. Check that its ending is right.")
+            cure = "Check that its ending is right."
+            if path.suffix.lower() == ".dat":
+                cure = "Each program has a binary DAT of its own: export the recording as text."
+            raise InstepError(f"{path}: is not a text file. {cure}")
         data = start + file.read()
     try:
         text, page = (data.decode(encoding), None) if encoding else _decode(data)

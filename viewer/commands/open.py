@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from alignment.io.folder_takes import is_take_folder
 from alignment.io.load import READABLE
 from viewer.commands import clips
 from viewer.commands.gallery import GalleryCommands
@@ -53,7 +54,7 @@ class OpenCommands(QObject):
         files = [Path(path) for path in paths]
         if len(files) == 1 and is_project(files[0]):
             self._projects.open_project(files[0])
-        elif len(files) == 1 and files[0].is_dir():
+        elif len(files) == 1 and files[0].is_dir() and not is_take_folder(files[0]):
             self.folder_wanted.emit(files[0])
         elif any(map(is_project, files)):
             self._document.refused.emit("Open one project at a time, without other files.")

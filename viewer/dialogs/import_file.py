@@ -1,4 +1,4 @@
-"""The dialog that settles how a file is read: its take, rate, up axis, unit and columns."""
+"""The dialog that settles how a file is read: its take, rate, up axis, unit, time and points."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -19,14 +19,23 @@ from PySide6.QtWidgets import (
 from alignment.core.clip import Clip
 from alignment.core.notes import NoteKind, kind_of
 from alignment.core.source import UP_AXES
-from alignment.io.hints import UNITS, unit_name
+from alignment.io.hints import LAYOUTS, NONE, UNITS, index_of, point_columns, unit_name
 from alignment.io.load import load
 from viewer.dialogs.import_preview import ImportPreview
 from viewer.model.jobs import Jobs
 from viewer.theme import Theme
 from viewer.widgets import controls
 
-_TITLES = {"take": "Recording", "fps": "Rate", "up": "Up axis", "unit": "Unit"}
+_TITLES = {
+    "take": "Recording",
+    "fps": "Rate",
+    "up": "Up axis",
+    "unit": "Unit",
+    "time": "Time",
+    "points": "Points",
+}
+_FOUND = "As found"
+_ARRAY_ENDINGS = (".npy", ".npz", ".mat")
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
@@ -56,7 +65,7 @@ class ImportDialog(QDialog):
         self.apply.setDefault(True)
         cancel = controls.button("Cancel", "Leave the clip as it is", self.reject)
         settings = controls.holding(
-            controls.column(self._fields(), self._column_list(), spacing=10)
+            controls.column(self._fields(), self._point_list(), self._column_list(), spacing=10)
         )
         settings.setFixedWidth(290)
         shown = controls.column(self.summary, self.preview, self.notes, self.problem)
@@ -88,7 +97,14 @@ class ImportDialog(QDialog):
             "The file's axis that points up: the figure should stand", axes
         )
         self.unit = controls.combo_box("The file's unit of length", UNITS.items())
-        self._widgets = {"take": self.take, "fps": self.rate, "up": self.up, "unit": self.unit}
+        self.time = controls.combo_box("The column that holds each row's time")
+        layouts = [(title, layout) for layout, title in LAYOUTS.items()]
+        self.points = controls.combo_box(
+            "The order in which the columns of a point come",
+            [(_FOUND, None), ("None", NONE), *layouts],
+        )
+        fields = self.take, self.rate, self.up, self.unit, self.time, self.points
+        self._widgets = dict(zip(_TITLES, fields, strict=True))
         self._labels = {name: controls.label(title) for name, title in _TITLES.items()}
         self._form = QFormLayout()
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
@@ -99,6 +115,18 @@ class ImportDialog(QDialog):
                 widget.currentIndexChanged.connect(partial(self._choose, name, widget))
         self.rate.valueChanged.connect(partial(self._answer, "fps"))
         return self._form
+
+    def _point_list(self) -> QWidget:
+        self.point_columns = controls.with_tip(
+            QListWidget(), "Drag over the columns, or click with Shift or Ctrl. With none, all are"
+        )
+        self.point_columns.setUniformItemSizes(True)
+        self.point_columns.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
+        self.point_columns.itemSelectionChanged.connect(self._answer_points)
+        heading = controls.label("Select the columns that are points")
+        self._point_chooser = controls.holding(controls.column(heading, self.point_columns))
+        self._point_chooser.hide()
+        return self._point_chooser
 
     def _column_list(self) -> QWidget:
         self.columns = controls.with_tip(QListWidget(), "The points and channels to keep")
@@ -118,14 +146,28 @@ class ImportDialog(QDialog):
         return self._chooser
 
     def _choose(self, name: str, box: QComboBox, index: int) -> None:
-        self._answer(name, box.itemData(index))
+        if name == "points":
+            self._answer_points()
+        else:
+            self._answer(name, box.itemData(index))
+
+    def _answer_points(self) -> None:
+        layout = self.points.currentData()
+        listed = layout in LAYOUTS and self.point_columns.count() > 0
+        self._point_chooser.setVisible(listed)
+        rows = sorted(index.row() for index in self.point_columns.selectedIndexes())
+        names = [self.point_columns.item(row).text() for row in rows] if listed else []
+        self._answer("points", [layout, *names] if names else layout)
 
     def _answer(self, name: str, value: object) -> None:
         if name == "take":
             # The other answers were about another recording.
             self._hints = {key: kept for key, kept in self._hints.items() if key not in _TITLES}
+        if name in ("take", "time", "points"):  # These change what the columns are.
             self._columns = None
         self._hints[name] = value
+        if value is None:
+            del self._hints[name]
         self._read()
 
     def _read(self) -> None:
@@ -155,6 +197,11 @@ class ImportDialog(QDialog):
         self.clip, source, shown = clip, clip.source, self._hints_of(clip)
         placed = clip.positions is not None
         needed = {"take": bool(source.takes), "fps": True, "up": placed, "unit": placed}
+        array = self._path.suffix.lower() in _ARRAY_ENDINGS and not (clip.rig or clip.video)
+        needed |= {
+            "time": bool(source.table_columns),
+            "points": bool(source.table_columns) or array,
+        }
         for name, widget in self._widgets.items():
             self._form.setRowVisible(widget, needed[name])
             self._labels[name].setText(_TITLES[name] + " (assumed)" * (name in source.assumed))
@@ -171,7 +218,30 @@ class ImportDialog(QDialog):
         # The fields already show what was assumed.
         notes = [note for note in source.notes if kind_of(note) is not NoteKind.ASSUMPTION]
         _say(self.notes, " ".join(notes))
+        self._list_table_columns(source.table_columns)
         self._list_columns(clip)
+
+    def _list_table_columns(self, names: tuple[str, ...]) -> None:
+        """Show the hints `time` and `points`, which a project may hold by name or by number."""
+        time, given = self._hints.get("time"), self._hints.get("points")
+        layout, chosen = point_columns(given) if given else (None, ())
+        with QSignalBlocker(self.time), QSignalBlocker(self.points):
+            self.time.clear()
+            for title, value in ((_FOUND, None), ("None", NONE), *zip(names, names, strict=True)):
+                self.time.addItem(title, value)
+            if time is not None:
+                untimed = str(time).lower() == NONE
+                self.time.setCurrentIndex(1 if untimed else 2 + index_of(time, names, "column"))
+            self.points.setCurrentIndex(max(self.points.findData(layout), 0))
+        view = self.point_columns
+        # Filling it anew would end a drag over it.
+        if tuple(view.item(row).text() for row in range(view.count())) != names:
+            with QSignalBlocker(view):
+                view.clear()
+                view.addItems(names)
+                for column in chosen:
+                    view.item(index_of(column, names, "column")).setSelected(True)
+        self._point_chooser.setVisible(layout in LAYOUTS and bool(names))
 
     def _list_columns(self, clip: Clip) -> None:
         names = (*(clip.point_names or ()), *(clip.channel_names or ()))

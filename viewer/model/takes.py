@@ -12,6 +12,7 @@ import alignment as al
 from alignment._util.progress import Progress, silent
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
+from alignment.io.folder_takes import frame_files
 
 
 @dataclass(frozen=True)
@@ -69,15 +70,21 @@ def read_take(
     clip = al.load(path, progress=progress, **given)
     if given.get("skeleton"):
         given["skeleton"] = str(Path(given["skeleton"]).absolute())
-    companions = tuple(map(checksum_of, clip.source.companions))
     file = Path(path)
+    # A folder's own checksum covers its files.
+    companions = () if file.is_dir() else tuple(map(checksum_of, clip.source.companions))
     return Take(
         file.absolute(), clip, clip, checksum_of(file), given, companion_checksums=companions
     )
 
 
 def checksum_of(path: Path) -> str:
+    """Of a file, or of the frames in a folder that is one take."""
     try:
+        if path.is_dir():
+            files = (file for own in frame_files(path).values() for file in own.values())
+            listing = "".join(f"{checksum_of(file)} {file.name}\n" for file in files)
+            return hashlib.sha256(listing.encode("utf-8", "backslashreplace")).hexdigest()
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from alignment._util.progress import Progress, silent, sub_progress
 from alignment.errors import InstepError
+from alignment.io.folder_takes import is_take_folder
 from viewer.model import key_edits
 from viewer.model.state import State
 from viewer.model.takes import Take, checksum_of, read_take
@@ -103,7 +104,7 @@ def _find(saved: Take, folder: Path, progress: Progress) -> Take | Trouble:
 
 def _is_unchanged(take: Take, path: Path) -> bool:
     try:
-        return path.is_file() and checksum_of(path) == take.checksum
+        return (path.is_file() or is_take_folder(path)) and checksum_of(path) == take.checksum
     except (InstepError, OSError):
         return False
 

@@ -14,6 +14,7 @@ from alignment.analysis.measures import extract_series, find_incomparable, measu
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
+from alignment.io.folder_takes import is_take_folder
 from alignment.io.load import READABLE, load
 
 Hints: TypeAlias = Mapping[str, Any]
@@ -68,7 +69,8 @@ def files_in(places: Iterable[Path]) -> list[Path]:
     for place in places:
         try:
             place.stat()
-            inside = sorted(filter(_is_recording, place.iterdir())) if place.is_dir() else [place]
+            several = place.is_dir() and not is_take_folder(place)
+            inside = sorted(filter(_is_recording, place.iterdir())) if several else [place]
         except OSError as error:
             raise InstepError(f"{place}: cannot be read ({error.strerror}).") from None
         if not inside:
@@ -173,4 +175,6 @@ def _is_sound(record: Mapping[str, Any]) -> bool:
 
 
 def _is_recording(path: Path) -> bool:
-    return path.suffix.lower() in READABLE and not path.name.startswith(".") and not path.is_dir()
+    if path.name.startswith((".", "~$")):  # Excel marks a workbook that is open with the latter.
+        return False
+    return is_take_folder(path) if path.is_dir() else path.suffix.lower() in READABLE

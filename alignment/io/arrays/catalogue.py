@@ -4,24 +4,29 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from alignment.core.clip import Event
 from alignment.core.source import UP_AXES
-from alignment.io.arrays.shapes import check_shape, interpret_array
+from alignment.io.arrays import marker_variables, smpl
+from alignment.io.arrays.shapes import check_shape, interpret_array, qualisys_markers
 from alignment.io.hints import Request, metres_in
-from alignment.io.limits import FILE_BYTES, Unreadable, huge_as_gaps
+from alignment.io.limits import FILE_BYTES, Unreadable, check_values, huge_as_gaps
 from alignment.io.recording import Recording
 from alignment.io.tables.clock import find_clock
 from alignment.io.tables.columns import Column
+from alignment.io.tables.meaning import interpret_columns
 from alignment.io.tables.timeline import apply_clock
 
 _RATE = r"fps|fs|freq(uency)?|hz|sr|s?rate|(mocap_?)?frame_?rate|sampl(e|ing)_?(rate|freq(uency)?)"
 _TIME = r"t|times?|time_?stamps?|time_(s|ms)|seconds"
 _NAMES = r"((point|marker|joint|channel|column|var)_?)?(names?|labels?)|columns|joints|markers"
 _FEWEST_VALUES = 200
+_BODY = "body"
+_MARKERS = "all markers"
 _TELLING = re.compile(rf"{_RATE}|{_TIME}|{_NAMES}|units?|up|channels|event_\w+", re.IGNORECASE)
 _NO_RECORDING = re.compile(rf"{_TIME}|event_frames|parents|betas|frames?", re.IGNORECASE)
 
@@ -45,6 +50,9 @@ def check_bytes(name: str, shape: Sequence[int], itemsize: int) -> None:
 
 def needed_arrays(entries: Mapping[str, ArrayEntry], request: Request) -> set[str]:
     """The arrays that `read_take` may read."""
+    if joined := _joined_take(entries, request):
+        first = next(iter(joined.arrays.values()))
+        return {*joined.arrays.values(), *_Neighbours(entries, first).telling}
     arrays, _, take = _choice(entries, request)
     check_shape(entries[arrays[take]].shape)
     return {arrays[take], *_Neighbours(entries, arrays[take]).telling}
@@ -54,6 +62,8 @@ def read_take(
     entries: Mapping[str, ArrayEntry], request: Request, matlab: bool = False
 ) -> Recording:
     """Read the array that was asked for, with the rate, names and times beside it."""
+    if joined := _joined_take(entries, request):
+        return _read_joined(joined, entries, request)
     arrays, takes, take = _choice(entries, request)
     beside = _Neighbours(entries, arrays[take])
     check_shape(entries[arrays[take]].shape)
@@ -62,18 +72,69 @@ def read_take(
     labels = {len(names): names for names in beside.texts(_NAMES)}
     own = {"positions": "point_names", "channels": "channel_names"}.get(arrays[take]) in entries
     frames = len(values) if own else None if times is None else len(times)
-    found = interpret_array(values, labels, frames, matlab, request)
+    qualisys = arrays[take].endswith("Trajectories.Labeled.Data") and values.ndim == 3
+    if qualisys and values.shape[1] == 4 and not request.points:
+        found = qualisys_markers(values, labels)
+    else:
+        found = interpret_array(values, labels, frames, matlab, request)
     if own:
         _add_own(found, entries, beside, frames or 0)
     found.takes, found.take = takes, take
-    found.fps = next(
-        (float(r[0]) for r in beside.numbers(_RATE) if len(r) == 1 and r[0] > 0), found.fps
-    )
-    found.unit = next((metres_in(unit[0]) for unit in beside.texts("units?")), None)
-    found.up = next((up[0] for up in beside.texts("up") if up[0] in UP_AXES), None)
-    if times is not None and found.video is None:
+    _add_settings(found, beside, times, request)
+    return found
+
+
+def _add_settings(found: Recording, beside: "_Neighbours", times: Any, request: Request) -> None:
+    rates = (float(rate[0]) for rate in beside.numbers(_RATE) if len(rate) == 1 and rate[0] > 0)
+    found.fps = next(rates, found.fps)
+    found.unit = next((metres_in(unit[0]) for unit in beside.texts("units?")), found.unit)
+    found.up = next((up[0] for up in beside.texts("up") if up[0] in UP_AXES), found.up)
+    if times is not None and found.video is None and found.rig is None and request.time is None:
         timed = [Column("time", times), Column("values", times)]
         apply_clock(found, find_clock(timed, found.fps, request), request)
+
+
+class _JoinedTake(NamedTuple):
+    """A recording that is spread over several arrays."""
+
+    name: str
+    arrays: dict[str, str]
+    """By their names as takes."""
+    others: list[str]
+    """The file's takes, if it holds any besides."""
+
+
+def _joined_take(entries: Mapping[str, ArrayEntry], request: Request) -> _JoinedTake | None:
+    """It is the usual take, where there is one. Each of its arrays can still be asked for."""
+    shapes = {name: entry.shape for name, entry in entries.items() if entry.numeric}
+    if request.take in (None, _BODY) and (poses := smpl.find_arrays(shapes)):
+        joined = _JoinedTake(_BODY, {name: name for name in poses}, [])
+    elif request.take in (None, _MARKERS) and _MARKERS not in entries:
+        arrays, takes, _ = _choice(entries, replace(request, take=None))
+        named = dict(zip(takes, arrays, strict=True))
+        markers = marker_variables.find_markers({take: shapes[named[take]] for take in named})
+        others = takes if len(markers) < len(takes) else []
+        joined = _JoinedTake(_MARKERS, {take: named[take] for take in markers}, others)
+    else:
+        return None
+    check_values(sum(math.prod(shapes[name]) for name in joined.arrays.values()))
+    return joined if joined.arrays else None
+
+
+def _read_joined(
+    joined: _JoinedTake, entries: Mapping[str, ArrayEntry], request: Request
+) -> Recording:
+    with np.errstate(invalid="ignore", over="ignore"):
+        arrays = {take: entries[name].read().astype(float) for take, name in joined.arrays.items()}
+    beside, times = _Neighbours(entries, next(iter(joined.arrays.values()))), None
+    if joined.name == _BODY:
+        found = smpl.read_body(arrays)
+    else:
+        columns = marker_variables.as_columns(arrays)
+        found = interpret_columns(columns, Recording(), request)
+        times = next((t for t in beside.numbers(_TIME) if t.size == len(columns[0].values)), None)
+    found.takes, found.take = [*joined.others, joined.name], len(joined.others)
+    _add_settings(found, beside, times, request)
     return found
 
 

@@ -1,4 +1,4 @@
-"""The arrays in a MATLAB 7.3 file, which is HDF5 with each array's axes reversed."""
+"""Safe ways into an HDF5 file, and the arrays of MATLAB 7.3, which has their axes reversed."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -10,6 +10,7 @@ import numpy as np
 
 from alignment.io.arrays.catalogue import ArrayEntry, check_bytes
 from alignment.io.limits import ARRAYS, Unreadable, check_array_count, check_nesting
+from alignment.io.text import decode
 
 _BEST_PACKING = 2000
 """No filter of MATLAB's shrinks data by more than about half of this."""
@@ -28,9 +29,8 @@ def _entries(
     check_array_count(len(visited) / 2)
     if isinstance(item, h5py.Group):
         for key in item if "MATLAB_sparse" not in item.attrs else ():
-            # Other kinds of link can lead to other files.
-            if not key.startswith("#") and isinstance(item.get(key, getlink=True), h5py.HardLink):
-                yield from _entries(f"{name}.{key}".lstrip("."), item[key], depth + 1, visited)
+            if not key.startswith("#") and (own := member(item, key)) is not None:
+                yield from _entries(f"{name}.{key}".lstrip("."), own, depth + 1, visited)
     elif not isinstance(item, h5py.Dataset) or _is_left_out(item):
         return
     elif h5py.check_ref_dtype(item.dtype) and item.size <= ARRAYS:
@@ -57,6 +57,28 @@ def _is_left_out(item: Any) -> bool:
 
 def _is_text(item: Any) -> bool:
     return isinstance(item, h5py.Dataset) and item.attrs.get("MATLAB_class") == b"char"
+
+
+def member(group: Any, key: str) -> Any:
+    """A group's own member, or None. Other kinds of link can lead to other files."""
+    return group[key] if isinstance(group.get(key, getlink=True), h5py.HardLink) else None
+
+
+def read_dataset(group: Any, key: str) -> Any:
+    """A dataset that lies in the file itself and is within the limits."""
+    item = member(group, key)
+    if not isinstance(item, h5py.Dataset) or _is_left_out(item):
+        raise Unreadable(f"does not itself hold its {key:.60}. Save it again as one file.")
+    filters = item.id.get_create_plist()
+    for index in range(filters.get_nfilters()):
+        if not h5py.h5z.filter_avail(filters.get_filter(index)[0]):
+            raise Unreadable("is compressed in a way that Instep does not read. Save it as CSV.")
+    return _values(item).T
+
+
+def read_texts(group: Any, key: str) -> list[str]:
+    items = np.ravel(read_dataset(group, key)).tolist()
+    return [decode(item) if isinstance(item, bytes) else str(item) for item in items]
 
 
 def _values(item: Any) -> Any:

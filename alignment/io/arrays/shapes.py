@@ -9,14 +9,19 @@ import numpy as np
 from alignment._util.arrays import Floats, Pixels
 from alignment.core.clip import numbered_names
 from alignment.core.source import Video
-from alignment.io.hints import Request
+from alignment.io.hints import NONE, Request
 from alignment.io.limits import HUGE_COORDINATE, Unreadable, check_size, huge_as_gaps
 from alignment.io.recording import Recording
-from alignment.io.tables.columns import Column
+from alignment.io.tables.columns import Column, column_titles
 from alignment.io.tables.meaning import interpret_columns
+from alignment.io.tables.points import UNSEEN, without_unseen, zeros_as_gaps
 from alignment.io.time_axis import time_first
 
 _SMALLEST_PICTURE = 32
+_MOST_CONFIDENCE = 1.5
+"""The peak of a heat map can pass 1."""
+_FEWEST_PIXELS = 30
+"""Points that spread this far on two axes are not within a unit of each other on a third."""
 
 
 def interpret_array(
@@ -45,19 +50,21 @@ def interpret_array(
         values = values.astype(float)
     values = huge_as_gaps(values)
     if values.ndim == 3:
-        return _of_three_axes(values, labels, frames)
+        return _of_three_axes(values, labels, frames, request)
     values = values.reshape(len(values), -1)
     notes: list[str] = []
     values = time_first(values, labels, frames, notes)
     width = values.shape[1]
-    if width not in labels and not width % 3 and width // 3 in labels:
+    told = request.time is not None or request.points
+    if not told and width not in labels and not width % 3 and width // 3 in labels:
         points = values.reshape(len(values), -1, 3)
         return Recording(points=points, point_names=labels[width // 3], notes=notes)
-    if frames is None and (matlab or width in labels):
+    if told or (frames is None and (matlab or width in labels)):
         columns = list(map(Column, labels.get(width, [""] * width), values.T))
         return interpret_columns(columns, Recording(notes=notes), request)
     names = labels.get(width, numbered_names("channel", width))
-    return Recording(channels=values, channel_names=names, notes=notes)
+    titles = column_titles([Column(name, values[:0]) for name in labels.get(width, [""] * width)])
+    return Recording(channels=values, channel_names=names, notes=notes, table_columns=titles)
 
 
 def check_shape(shape: Sequence[int]) -> None:
@@ -72,22 +79,77 @@ def _is_film(shape: Sequence[int]) -> bool:
     return 3 in shape[2:] and sorted(shape)[1] > 4 if len(shape) == 4 else min(shape) > 9
 
 
+def qualisys_markers(values: Any, labels: Mapping[int, Sequence[str]]) -> Recording:
+    """From the (markers, 4, frames) of QTM's MAT files: x, y, z and a residual, in mm."""
+    points = huge_as_gaps(values[:, :3].astype(float)).transpose(2, 0, 1)
+    names = labels.get(len(values), numbered_names("point", len(values)))
+    notes = ["Left out the points' residual."]
+    return Recording(points=points, point_names=names, unit=0.001, usual_up="z", notes=notes)
+
+
 def _of_three_axes(
-    values: Floats, labels: Mapping[int, Sequence[str]], frames: int | None
+    values: Floats, labels: Mapping[int, Sequence[str]], frames: int | None, request: Request
 ) -> Recording:
-    notes: list[str] = []
-    for size in (3, 2, 4):
-        axes = [axis for axis in (2, 1, 0) if values.shape[axis] == size]
-        # A fourth coordinate of ones makes them homogeneous.
-        if axes and (size < 4 or not (np.abs(values.take(3, axes[0]) - 1) > 0).any()):
-            points = time_first(np.moveaxis(values, axes[0], 2), labels, frames, notes)[..., :3]
-            names = labels.get(points.shape[1], numbered_names("point", points.shape[1]))
-            points = np.pad(points, ((0, 0), (0, 0), (0, 3 - points.shape[2])))
-            up = "-y" if size == 2 else "y"
-            return Recording(points=points, point_names=names, usual_up=up, notes=notes)
+    given = request.points.layout if request.points else None
+    if request.time is not None or (request.points and request.points.columns):
+        raise Unreadable("has three axes, and no columns. Give points as a layout, and no time.")
+    sizes = (3, 2, 4) if given is None else () if given == NONE else (len(given),)
+    # Three named markers may have four numbers each.
+    for size in sorted(sizes, key=lambda size: size in labels):
+        notes: list[str] = []
+        if not (axes := [axis for axis in (2, 1, 0) if values.shape[axis] == size]):
+            continue
+        points = time_first(np.moveaxis(values, axes[0], 2), labels, frames, notes)
+        if layout := given or _layout(points, notes):
+            return _as_points(points, layout, labels, notes)
+    if given not in (None, NONE):
+        raise Unreadable(f"has the shape {values.shape}, with no axis for {given}.")
     time = values.shape.index(frames) if frames in values.shape else int(np.argmax(values.shape))
     channels = np.moveaxis(values, time, 0).reshape(values.shape[time], -1)
-    return Recording(channels=channels, channel_names=numbered_names("channel", channels.shape[1]))
+    names = numbered_names("channel", channels.shape[1])
+    return Recording(channels=channels, channel_names=names, hints_used=True)
+
+
+def _layout(points: Floats, notes: list[str]) -> str | None:
+    """What the last axis of (frames, points, 2 to 4) holds; None if no places."""
+    if points.shape[2] == 2:
+        return "xy"
+    start = max(len(points) // 2 - 150, 0)
+    some = huge_as_gaps(points[start : start + 300], HUGE_COORDINATE)
+    seen = some[np.isfinite(some).all(axis=2)]
+    if not len(seen):
+        return "xyz" if points.shape[2] == 3 else None
+    last, extent = seen[:, -1], np.ptp(seen[:, :-1], axis=0).max()
+    share = last.min() >= 0 and 0 < last.max() <= _MOST_CONFIDENCE
+    steps = np.nan_to_num(np.abs(np.diff(some, n=2, axis=0))).sum(axis=(0, 1))
+    rough = steps[-1] > 5 * steps[:-1].max()
+    if points.shape[2] == 3:
+        if not (share and (extent > _FEWEST_PIXELS or rough)):
+            return "xyz"
+        notes.append("Took its third coordinate for a confidence. To change, set points to xyz.")
+        return "xyc"
+    if np.mean(np.abs(np.linalg.norm(seen, axis=1) - 1) < 0.02) > 0.9:  # Quaternions.
+        return None
+    residual = ((last >= 0) | (last == -1)).all() and np.percentile(last, 95) < 0.02 * extent
+    return "xyzr" if share or residual else None
+
+
+def _as_points(
+    values: Floats, layout: str, labels: Mapping[int, Sequence[str]], notes: list[str]
+) -> Recording:
+    """A layout may end in c for a confidence, or in r for a visibility or a residual."""
+    axes = len(layout.rstrip("cr"))
+    points = np.pad(values[..., :axes], ((0, 0), (0, 0), (0, 3 - axes)))
+    if layout.endswith("c"):
+        points = without_unseen(points, values[..., -1] < UNSEEN, "confidence", notes)
+    # A fourth coordinate of ones only makes them homogeneous.
+    elif layout.endswith("r") and (np.abs(values[..., -1] - 1) > 0).any():
+        points = without_unseen(points, values[..., -1] < 0, "visibility or residual", notes)
+    if layout != "xyz":
+        points = zeros_as_gaps(points, notes)
+    names = labels.get(points.shape[1], numbered_names("point", points.shape[1]))
+    up = "-y" if axes == 2 else "y"
+    return Recording(points=points, point_names=names, usual_up=up, notes=notes, hints_used=True)
 
 
 class _Stack:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,20 @@ BLOCK = 512
 """Bytes. Each section of a file starts on a block."""
 LARGEST_WORD = 65_535
 """Counts are stored in 16 bits."""
+
+
+class Header(NamedTuple):
+    """Under the names that the `c3d` package gives them."""
+
+    point_count: int
+    analog_count: int
+    first_frame: int
+    last_frame: int
+    scale_factor: float
+    data_block: int
+    analog_per_frame: int
+    frame_rate: float
+    events: list[tuple[float, str]]
 
 
 @dataclass
@@ -60,3 +74,5 @@ class Contents:
     """From 1. Events count their time from frame 1, even if that is not stored."""
     header_events: list[tuple[str, float]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    origins: Floats | None = None
+    """(frames, samples in a frame, segments, 3), of the ROTATION group's 4 x 4 matrices."""

@@ -1,5 +1,6 @@
 """A C3D file's frames, decoded in bulk: the `c3d` package's own loop takes one at a time."""
 
+import math
 from typing import IO, Any
 
 import numpy as np
@@ -11,11 +12,12 @@ from alignment.io.limits import Unreadable, check_size, check_values
 from alignment.io.text import decode
 
 _WORDS_AT_ONCE = 1_000_000
-_DEC, _BIG_ENDIAN = 85, 86
+_ROTATION_BYTES = 17 * 4
+_DEC, BIG_ENDIAN = 85, 86
 
 
-def read_outline(file: IO[bytes]) -> Any:
-    """The header and parameters, as the `c3d` package's reader holds them."""
+def read_outline(file: IO[bytes], processor: int) -> tuple[Any, Parameters]:
+    """The header and the parameters, through the `c3d` package."""
     import c3d
 
     class LenientReader(c3d.Reader):
@@ -23,26 +25,40 @@ def read_outline(file: IO[bytes]) -> Any:
             """The package refuses rates that differ by rounding, and other harmless slips."""
 
     with np.errstate(all="ignore"):
-        return LenientReader(file)
+        outline = LenientReader(file)
+    return outline.header, _parameters(outline, processor)
 
 
-def contents(outline: Any, file: IO[bytes], processor: int, request: Request) -> Contents:
-    """Decode the frames of a file whose header and parameters are `outline`."""
-    header, parameters = outline.header, _parameters(outline, processor)
+def contents(
+    header: Any, parameters: Parameters, file: IO[bytes], processor: int, request: Request
+) -> Contents:
+    """Decode the frames that follow this header and these parameters."""
     points, scale = int(header.point_count), float(header.scale_factor)
     scale = parameters.number("POINT:SCALE") if not np.isfinite(scale) or not scale else scale
     samples, channels = _analog_shape(header, parameters)
-    width, word = 4 * points + samples * channels, 4 if scale < 0 else 2
+    word = 4 if scale < 0 else 2
     start = (int(header.data_block) or parameters.count("POINT:DATA_START")) - 1
-    if parameters.count("POINT:USED", points) != points or not width or start < 1:
-        raise Unreadable("is damaged: its header and its parameters disagree. Export it again.")
-    room = max(request.path.stat().st_size - start * BLOCK, 0)
-    notes: list[str] = []
-    file.seek(start * BLOCK + room - room % (width * word))
-    ends_cleanly = not any(file.read(BLOCK))
-    first, frames = _frames(header, parameters, room, width * word)
-    if frames * width * word > room:
-        frames = _accept_short_file(frames, room // (width * word), ends_cleanly, notes)
+    size, notes = request.path.stat().st_size, list[str]()
+    segments = parameters.count("ROTATION:USED")
+    segments_start = (parameters.count("ROTATION:DATA_START") - 1) * BLOCK
+    end = segments_start if segments and start * BLOCK < segments_start < size else size
+    room = max(end - start * BLOCK, 0)
+    if (used := parameters.count("POINT:USED", points)) != points:
+        claimed = int(header.last_frame) - int(header.first_frame) + 1
+        points = _fitting_count((points, used), claimed, samples * channels, room / word, notes)
+    width = 4 * points + samples * channels
+    if not (width or segments):
+        raise Unreadable("has no points and no analog channels. Check the export.")
+    if width and start < 1:
+        raise Unreadable("is damaged: it does not say where its frames start. Export it again.")
+    each = width * word or _ROTATION_BYTES * segments * _rotation_ratio(header, parameters)
+    if not width:
+        start, room = max(segments_start // BLOCK, 0), max(size - segments_start, 0)
+    file.seek(start * BLOCK + room - room % each)
+    ends_cleanly = not any(file.read(min(BLOCK, room % each)))
+    first, frames = _frames(header, parameters, room, each)
+    if frames * each > room:
+        frames = _accept_short_file(frames, room // each, ends_cleanly, notes)
     check_size(frames, points=points, channels=channels)
     check_values(frames * width)
     found = Contents(
@@ -54,12 +70,15 @@ def contents(outline: Any, file: IO[bytes], processor: int, request: Request) ->
         header_events=[(str(label), float(time)) for time, label in header.events],
         notes=notes,
     )
+    if segments and BLOCK <= segments_start < size:
+        shape = frames, _rotation_ratio(header, parameters), segments
+        found.origins = _origins(file, segments_start, size, shape, processor)
     file.seek(start * BLOCK)
-    count = _WORDS_AT_ONCE // width + 1
-    for at in range(0, frames, count):
+    count = _WORDS_AT_ONCE // max(width, 1) + 1
+    for at in range(0, frames if width else 0, count):
         request.report(at / frames)
         data = file.read(min(count, frames - at) * width * word)
-        words = _numbers(data, word, processor).reshape(-1, width)
+        words = numbers(data, word, processor).reshape(-1, width)
         places = words[:, : 4 * points].reshape(len(words), points, 4)
         lost = (places[..., 3:] < 0) | ~places[..., :3].any(axis=2, keepdims=True)
         found.points[at : at + count] = np.where(lost, np.nan, places[..., :3])
@@ -72,8 +91,40 @@ def contents(outline: Any, file: IO[bytes], processor: int, request: Request) ->
     return found
 
 
-def _numbers(data: bytes, size: int, processor: int) -> Floats:
-    order = ">" if processor == _BIG_ENDIAN else "<"
+def _fitting_count(
+    counts: tuple[int, int], frames: int, analog: int, words: float, notes: list[str]
+) -> int:
+    """Of the header's count of points and the parameters', the one that fills the file."""
+    for count in counts:
+        if 0 <= words - frames * (4 * count + analog) <= BLOCK / 2 and count + analog:
+            notes.append(f"It states {counts[0]} points and {counts[1]}, and holds {count}.")
+            return count
+    raise Unreadable("is damaged: its header and its parameters disagree. Export it again.")
+
+
+def _rotation_ratio(header: Any, parameters: Parameters) -> int:
+    """Samples of the ROTATION group in a frame."""
+    rate = _rate(header, parameters)
+    by_rates = parameters.number("ROTATION:RATE") / rate if rate > 0 else 1
+    return max(parameters.count("ROTATION:RATIO") or round(min(by_rates, LARGEST_WORD)), 1)
+
+
+def _origins(
+    file: IO[bytes], start: int, size: int, shape: tuple[int, int, int], processor: int
+) -> Floats | None:
+    """Each sample is a 4 x 4 matrix, column by column, and a reliability: negative in a gap."""
+    if start + math.prod(shape) * _ROTATION_BYTES > size:
+        return None
+    check_size(shape[0] * shape[1], joints=shape[2])
+    file.seek(start)
+    data = file.read(math.prod(shape) * _ROTATION_BYTES)
+    words = numbers(data, 4, processor).reshape(*shape, -1)
+    lost = (words[..., 16:] < 0) | ~words[..., :15].any(axis=3, keepdims=True)
+    return np.where(lost, np.nan, words[..., 12:15])
+
+
+def numbers(data: bytes, size: int, processor: int) -> Floats:
+    order = ">" if processor == BIG_ENDIAN else "<"
     if size != 4:
         return np.frombuffer(data, f"{order}i{size}").astype(float)
     if processor == _DEC:
@@ -89,18 +140,24 @@ def _parameters(outline: Any, processor: int) -> Parameters:
     for group, members in outline.group_items():
         for name, parameter in members.param_items():
             data, size = parameter.bytes, parameter.bytes_per_element
-            if size == -1:
-                width = (parameter.dimensions or [1])[0] or 1
-                texts = [decode(data[at : at + width]) for at in range(0, len(data), width)]
-                lists[f"{group}:{name}"] = texts
-            elif size in (1, 2, 4) and not len(data) % size:
-                lists[f"{group}:{name}"] = _numbers(data, size, processor).tolist()
+            if size in (-1, 1, 2, 4) and not len(data) % size:
+                shape = parameter.dimensions
+                lists[f"{group}:{name}"] = parameter_values(data, size, shape, processor)
     return Parameters(lists)
+
+
+def parameter_values(data: bytes, size: int, shape: list[int], processor: int) -> list[Any]:
+    """A parameter's numbers of `size` bytes, or its texts if that is -1."""
+    if size != -1:
+        return numbers(data, size, processor).tolist()
+    width = (shape or [1])[0] or 1
+    return [decode(data[at : at + width]) for at in range(0, len(data), width)]
 
 
 def _rate(header: Any, parameters: Parameters) -> float:
     stated = parameters.number("POINT:RATE")
-    return stated if stated > 0 else float(header.frame_rate)
+    rates = (stated, float(header.frame_rate), parameters.number("ROTATION:RATE"))
+    return next((rate for rate in rates if rate > 0), 0.0)
 
 
 def _analog_shape(header: Any, parameters: Parameters) -> tuple[int, int]:

@@ -18,7 +18,10 @@ def contents(request: Request) -> Contents:
     if not frames or 2 * words > request.path.stat().st_size or len(analog) % frames:
         raise Unreadable("claims more frames than it holds. It is cut off: export it again.")
     analog = analog.reshape(frames, len(analog) // frames, analog.shape[1])
-    return Contents(Parameters(facts["lists"]), points, analog, facts["rate"], facts["first"])
+    found = Contents(Parameters(facts["lists"]), points, analog, facts["rate"], facts["first"])
+    if (origins := arrays["origins"]).size and not len(origins) % frames:
+        found.origins = origins.reshape(frames, -1, *origins.shape[1:])
+    return found
 
 
 def answer(request: Request) -> Answer:
@@ -34,4 +37,9 @@ def answer(request: Request) -> Answer:
     }
     header, data = file["header"]["points"], file["data"]
     facts = {"lists": lists, "rate": header["frame_rate"], "first": header["first_frame"] + 1}
-    return facts, {"points": data["points"][:3].T, "analog": data["analogs"][0].T}
+    origins = data["rotations"][:3, 3].T if "rotations" in data else np.zeros(0)
+    return facts, {
+        "points": data["points"][:3].T,
+        "analog": data["analogs"][0].T,
+        "origins": origins,
+    }

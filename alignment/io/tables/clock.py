@@ -24,7 +24,8 @@ _SECONDS = {
     for spelling in spellings.split()
 }
 _TIME = re.compile(
-    r"(?:\w* ){0,4}(?:time ?(?:stamps?)?|elapsed|zeit|temps|tiempo|tempo|tijd|tid|czas|时间|時間|время)"
+    r"(?:\w* ){0,4}"
+    r"(?:time ?(?:stamps?)?|elapsed|zeit|temps|tiempo|tempo|tijd|tid|czas|时间|時間|время)"
     r"(?: \w+){0,3}|(?:t|ts)(?: \d+)?|(?:sample|date|rel|unix|epoch|elapsed)time\w*|epoch?"
 )
 _COUNTER = re.compile(

@@ -20,7 +20,8 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _OTHER_UNITS = re.compile(
-    r"[(\[]?(?:no[ _]?units?|unitless|local[ _]flux|bpm|rpm|mmhg|m?bar|hpa|psi|[°º]?[cf]|deg ?[cf]"
+    r"[(\[]?(?:no[ _]?units?|unitless|local[ _]flux|bpm|rpm|mmhg|m?bar|hpa|psi"
+    r"|[°º]?[cf]|deg ?[cf]"
     r"|degrees celsius|[µμu]siemens|m?a|db|lu?x|m?l(?:/min)?|km/h|counts?|ticks|bits|pixels?|frames"
     r"|lsb|%\w+|bw)\*?[)\]]?",
     re.IGNORECASE,
@@ -94,16 +95,12 @@ def read_header(section: Section, delimiter: str, width: int) -> Header:
         if not _SKIPPED.fullmatch(label):
             if _incomplete(names):
                 row, names = _spread_names(row, names)
-            elif label != "name" and row and not row[0] and not any(map(_is_setting, row)):
-                # A title over a group counts where it says that these are no places.
-                if not any(map(names_a_quantity, row)) or not _spans(row, names):
-                    break
+            if _titles_quantities(row, names):
                 names = _join_titles(row, names)
-                above.pop()
-                continue
-            if not ((label == "name" or _incomplete(names)) and _spans(row, names)):
+            elif (label == "name" or _incomplete(names)) and _spans(row, names):
+                names = _join_names(row, names)
+            else:
                 break
-            names = _join_names(row, names)
         above.pop()
     names[0] = index or names[0]
     return Header(names, _pad(units, len(names)), above, rates)
@@ -225,15 +222,22 @@ def _pad(row: list[str], width: int) -> list[str]:
 def _is_units(row: Sequence[str], upper: Sequence[str]) -> bool:
     """Under a name for each column, half of a row may be units that nobody could list."""
     cells = [cell for cell in row if cell]
-    known = sum(bool(_UNIT.fullmatch(c) or _OTHER_UNITS.fullmatch(c) or parse_unit(c)) for c in cells)
+    known = sum(
+        bool(_UNIT.fullmatch(c) or _OTHER_UNITS.fullmatch(c) or parse_unit(c)) for c in cells
+    )
     bracketed = all(cell[0] in "([" and cell[-1] in ")]" for cell in cells)
     named = len(upper) >= len(row) and all(kind(cell) == "text" for cell in upper)
     named = named and len(set(upper)) == len(upper) and not any(map(_AXIS.fullmatch, cells))
     return bracketed or known >= (0.5 if named else 0.7) * len(cells)
 
 
-def _is_setting(cell: str) -> bool:
-    return kind(cell) == "number"
+def _titles_quantities(row: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether a row of titles over groups of named columns says that some are no places."""
+    if "" not in row or len(row) > len(names) or any(kind(cell) == "number" for cell in row):
+        return False
+    if row[0]:
+        return names_a_quantity(row[0]) and not any(map(_AXIS.fullmatch, names))
+    return any(map(names_a_quantity, row)) and not _incomplete(names)
 
 
 def _incomplete(names: Sequence[str]) -> bool:
@@ -313,7 +317,9 @@ def read_preamble(lines: Sequence[Line], delimiter: str) -> Preamble:
     vicon = _VICON.search("\n".join(" ".join(row) for row in rows))
     count = re.search(_COUNT, text, re.MULTILINE)
     title = rows[0] if rows and (len(rows[0]) == 1 or delimiter == SPACES) else []
-    degrees = re.search(r"^\W*indegrees[\s=:,]+(yes|no|true|false)|^angles are in (deg|rad)", text, re.M)
+    degrees = re.search(
+        r"^\W*indegrees[\s=:,]+(yes|no|true|false)|^angles are in (deg|rad)", text, re.M
+    )
     stated = re.findall(_STATED_UNIT, text)
     unit = next(filter(None, map(metres_in, stated)), None)
     angular = any(word.startswith(("deg", "rad")) for word in stated)

@@ -9,7 +9,9 @@ _ANGLE = re.compile(
     r"|obliq|_o[xyz]$|_r[xyz123]$|_coord_\d|/value$",
     re.IGNORECASE,
 )
-_LENGTH = re.compile(r"(?:[_/]|^)t[xyz123](?:[_/]|$)|translat|_[xyz]$", re.IGNORECASE)
+_LENGTH = re.compile(
+    r"(?:[_/]|^)t[xyz123](?:[_/]|$)|translat|^(?!.*(?:angle|rot)).*_[xyz]$", re.IGNORECASE
+)
 _OTHER = re.compile(
     r"force|moment|torque|power|activation|excitation|fiber|tendon|reserve|residual|actuator|emg"
     r"|_[pvfm][xyz]$",

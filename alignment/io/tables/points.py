@@ -1,15 +1,14 @@
 """Which columns are the x, y and z of points."""
 
-import os
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 import numpy as np
 
 from alignment._util.arrays import Bools, Floats, vector_lengths
-from alignment.core.notes import Note, NoteKind
 from alignment.io.hints import LAYOUTS, PointColumns, index_of, metres_in
 from alignment.io.limits import HUGE_COORDINATE, Unreadable
 from alignment.io.tables.columns import Column, column_titles, words_in
@@ -79,8 +78,7 @@ def find_points(columns: Sequence[Column], lengths: bool = False) -> Points | No
     groups = _without_short_quantities(groups)
     if not groups and (numbered := _numbered_groups(columns, lengths)):
         points = _as_points(numbered)
-        note = "Took its columns that are numbered in threes as points. To change, set points."
-        points.notes.append(Note(note, NoteKind.ASSUMPTION))
+        points.notes.append("Took columns numbered in threes for points. To change, set points.")
         return points
     chosen = [group for group in groups if "z" in group.parts]
     if not chosen:
@@ -112,10 +110,21 @@ def given_points(
     groups = []
     for start in range(0, len(chosen), size):
         own = chosen[start : start + size]
-        stem = os.path.commonprefix([column.bare_name for column in own]).rstrip(" _.:-/([")
+        stem = _shared_name([column.bare_name for column in own])
         parts = dict(zip(LAYOUTS[hint.layout].split(", "), own, strict=True))
         groups.append(_Group(stem, own[0].unit, parts))
     return _as_points(groups)
+
+
+def _shared_name(names: Sequence[str]) -> str:
+    """What the names of a point's columns start with, or else end with."""
+
+    def start(texts: Sequence[str]) -> str:
+        alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
+        return "".join(letters[0] for letters in alike)
+
+    shared = start(names) or start([name[::-1] for name in names])[::-1]
+    return shared.strip(" _.:-/()[]")
 
 
 def _as_points(chosen: Sequence[_Group]) -> Points:
@@ -154,7 +163,7 @@ def names_a_quantity(name: str) -> bool:
 
 
 def move_as_a_body(points: Floats) -> bool:
-    """Whether most of these (frames, points, axes) keep their distance from another as they move."""
+    """Whether most of these (frames, points, axes) stay as far from another as they move."""
     poses = points[:: len(points) // 100 + 1, :60]
     poses = poses[np.isfinite(poses).all(axis=(1, 2))].clip(-HUGE_COORDINATE, HUGE_COORDINATE)
     if len(poses) < 5 or poses.shape[1] < 2:

@@ -39,7 +39,7 @@ def even_spacing(times: Floats, seconds: float = 1.0) -> Spacing:
     """
     rows = np.arange(len(times), dtype=float)
     resolution = _resolution(times) * seconds
-    times = unwrap(_fill_times(times)) * seconds
+    times = elapsed(times) * seconds
     if times[-1] < 0 and (np.diff(times) <= 0).all():
         rate, frames, note = even_spacing(times[::-1])
         note = f"Its rows run backwards and were reversed. {note}".strip()
@@ -78,6 +78,11 @@ def counted_spacing(numbers: Floats) -> Spacing:
     return Spacing(1 / stride, frames, _gap_note(frames))
 
 
+def elapsed(times: Floats) -> Floats:
+    """For each row, the time since the first."""
+    return unwrap(_fill_times(times))
+
+
 def unwrap(times: Floats, periods: tuple[float, ...] = _WRAPS) -> Floats:
     """Counters overflow, and clocks pass the hour or midnight."""
     steps = np.diff(times)
@@ -104,7 +109,9 @@ def place_rows(values: Floats, frames: Floats, count: int, own: Bools) -> Floats
     for column in np.flatnonzero(own | (not whole)):
         rows = np.flatnonzero(np.isfinite(values[:, column]))
         steps = np.diff(frames[rows])
-        gaps = steps > _longest_step(steps) if own[column] else (np.diff(rows) > 1) | (steps > pause)
+        gaps = (
+            steps > _longest_step(steps) if own[column] else (np.diff(rows) > 1) | (steps > pause)
+        )
         if len(rows):
             placed[:, column] = _interpolate(values[rows, column], frames[rows], gaps, count)
     return placed

@@ -14,6 +14,7 @@ from alignment.io.tables.columns import Column
 from alignment.io.tables.spacing import (
     Spacing,
     counted_spacing,
+    elapsed,
     even_spacing,
     find_sparse_signals,
     place_rows,
@@ -105,12 +106,13 @@ def join_clocks(clocks: Sequence[OwnClock], found: Recording) -> dict[Column, Co
     clocks = [_without_padding(clock) for clock in clocks]
     spacings = [even_spacing(clock.times, clock.seconds) for clock in clocks]
     starts = np.array([_start(clock) for clock in clocks])
-    lengths = np.array([spacing.frames.max() / spacing.rate for spacing in spacings])
+    moments = list(map(_seconds_from_start, clocks, spacings))
+    lengths = np.array([seconds.max() for seconds in moments])
     rate = max(spacing.rate for spacing in spacings)
     found.notes += [
         f"Its signals have clocks of their own, at {listed([f'{s.rate:g}' for s in spacings])} Hz. "
         f"All were interpolated to {rate:g} Hz.",
-        *dict.fromkeys(filter(None, [c.guess for c in clocks] + [s.note for s in spacings])),
+        *dict.fromkeys(filter(None, (clock.guess for clock in clocks))),
     ]
     if np.ptp(starts) > 10 * lengths.sum():
         found.notes.append(warning("Its clocks count from unlike moments. All were started at 0."))
@@ -121,16 +123,25 @@ def join_clocks(clocks: Sequence[OwnClock], found: Recording) -> dict[Column, Co
     last = float((offsets + lengths * rate).max())
     check_size(last, channels=sum(len(clock.signals) for clock in clocks))
     joined = {}
-    for clock, spacing, offset in zip(clocks, spacings, offsets, strict=True):
-        order = np.argsort(spacing.frames, kind="stable")
+    for clock, seconds, offset in zip(clocks, moments, offsets, strict=True):
+        order = np.argsort(seconds, kind="stable")
         values = np.column_stack([signal.values[clock.rows] for signal in clock.signals])[order]
-        frames = (offset + spacing.frames[order] * (rate / spacing.rate)).round(6)
-        own = np.full(len(clock.signals), spacing.rate < rate)
+        frames = (offset + seconds[order] * rate).round(6)
+        # A signal that fills every frame has no samples to bridge, only gaps.
+        own = np.full(len(clock.signals), np.median(np.diff(frames)) != 1)
         placed = place_rows(values, frames, round(last) + 1, own)
         for signal, column in zip(clock.signals, placed.T, strict=True):
             joined[signal] = replace(signal, values=column)
     found.fps, found.usual_fps = None if any(c.guess for c in clocks) else rate, rate
     return joined
+
+
+def _seconds_from_start(clock: OwnClock, spacing: Spacing) -> Floats:
+    """Times that are only rounded are put right. Uneven ones are kept, unless they repeat."""
+    seconds = elapsed(clock.times) * clock.seconds
+    if spacing.note and (np.diff(seconds) > 0).all():
+        return seconds
+    return spacing.frames / spacing.rate
 
 
 def _without_padding(clock: OwnClock) -> OwnClock:

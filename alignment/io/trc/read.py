@@ -10,9 +10,9 @@ from alignment.io.recording import Recording
 from alignment.io.tables import cells
 from alignment.io.tables.cells import Line, filled_lines, find_delimiter
 from alignment.io.tables.clock import Clock
-from alignment.io.tables.timeline import apply_clock
 from alignment.io.tables.points import zeros_as_gaps
 from alignment.io.tables.rows import read_rows
+from alignment.io.tables.timeline import apply_clock
 from alignment.io.text import numbers, read_text
 
 

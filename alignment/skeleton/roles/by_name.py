@@ -70,13 +70,16 @@ _OPPOSITE = {"left": "right", "right": "left", "l": "r", "r": "l"}
 _SIDE_WORD = re.compile(r"(?<![a-z])(?:left|right)|Left|Right|LEFT|RIGHT")
 _PREFIX = re.compile(r"^(.*[:|])?(mixamorig\d*)?", re.IGNORECASE)
 _WAIST = re.compile(r"(waist)([lr])(?=front|back)", re.IGNORECASE)
+_VIRTUAL = re.compile(r"(?<=[A-Z]{3})v$|[_.](?:[vV]|[vV]irtual)$")
+"""A marker that was taken off after the static trial, and is computed from others: LLFCv."""
 _CONTROLS = frozenset({"ik", "pole", "target"})
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 
 # Looser than the roles: a region takes any name that mentions it, whatever else the name says.
 _REGIONS = {
     "head": r"head|neck|nose|skull|^[lr][fb]hd$|^c7$|^cv7$|^hedo$",
-    "trunk": r"sho$|shoulder|clav|^[lr]_?(asi|psi|ias|ips)|\.asis|sacr|pelvis|hip|^[lr]_?acr$|^pelo$",
+    "trunk": r"sho$|shoulder|clav|^[lr]_?(asi|psi|ias|ips)|\.asis|sacr|pelvis|hip"
+    r"|^[lr]_?acr$|^pelo$",
     "knee": r"knee|^[lr]_?(kne|kjc|fle|lfc|feo)$",
     "foot": r"foot|ankle|toe|heel|^[lr]_?(ank|hee|fcc|fal|fm\d|[lm]mal|cal|[lm]m|ajc|tio)$",
     "pelvic_marker": r"[ap]sis?\b|[_.]i[ap]s\b|[lr][fb]wt\b",
@@ -177,6 +180,7 @@ def _first(
 
 @lru_cache(maxsize=4096)
 def _label(name: str) -> Label:
+    name = _VIRTUAL.sub("", name)
     words = [word.lower() for word in _WORDS.findall(_WAIST.sub(r"\2 \1", _PREFIX.sub("", name)))]
     if _CONTROLS.intersection(words):
         return Label("", "")

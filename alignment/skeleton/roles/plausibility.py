@@ -6,7 +6,14 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from alignment._util.arrays import Floats, vector_lengths
-from alignment.skeleton.roles import LIMBS, HasPoints, PointGroups, match_roles, mean_points, sample_poses
+from alignment.skeleton.roles import (
+    LIMBS,
+    HasPoints,
+    PointGroups,
+    match_roles,
+    mean_points,
+    sample_poses,
+)
 from alignment.skeleton.roles.by_name import SIDES, side_of
 
 # All three are loose, so that cartoons, animals and skin markers pass.

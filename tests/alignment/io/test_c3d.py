@@ -8,7 +8,7 @@ import pytest
 
 import alignment as al
 from alignment.editing.retime import resample_clip
-from alignment.io.c3d import fallback
+from alignment.io.c3d import decode, fallback, salvage
 from alignment.io.hints import Request
 from tests.data import real_clip, recording
 from tests.made import markers, wandering
@@ -98,3 +98,61 @@ def test_damage_is_refused(tmp_path, opened):
     ]:
         with pytest.raises(al.InstepError, match=message):
             opened(damaged, "a.c3d")
+
+
+def test_segments_poses_as_theia3d_writes_them(tmp_path):
+    ezc3d = pytest.importorskip("ezc3d")
+    origins = 1000 * wandering(40, 3, 3)
+    poses = np.tile(np.eye(4)[..., None, None], (1, 1, 3, 40))
+    poses[:3, 3] = origins.T
+    poses[..., 2, 7] = origins[7, 2] = np.nan
+    file = ezc3d.c3d()
+    file["parameters"]["POINT"]["RATE"]["value"] = [85]
+    file.add_parameter("ROTATION", "RATE", [85])
+    file.add_parameter("ROTATION", "LABELS", ["worldbody_4X4", "l_uarm_4X4", "l_larm_4X4"])
+    file["data"]["points"], file["data"]["rotations"] = np.zeros((4, 0, 40)), poses
+    file.write(str(tmp_path / "a.c3d"))
+    clip = al.load(tmp_path / "a.c3d")
+    assert (clip.point_names, clip.fps) == (("l_uarm", "l_larm"), 85)
+    np.testing.assert_allclose(clip.source.to_file(clip.positions), origins[:, 1:], atol=1e-3)
+    np.testing.assert_allclose(
+        fallback.contents(Request(tmp_path / "a.c3d")).origins[:, 0], origins, atol=1e-3
+    )
+
+
+def put(content, at, new):
+    return content[:at] + new + content[at + len(new) :]
+
+
+SLOPPY = {
+    "too few blocks": lambda c: put(c, 514, b"\0"),
+    "too many blocks": lambda c: put(c, 514, b"\xf0"),
+    "no processor": lambda c: put(c, 515, b"\0"),
+    "an offset past the end": lambda c: put(c, c.index(b"USED") + 4, b"\xff\x7f"),
+    "an offset that is short": lambda c: put(c, c.index(b"USED") + 4, b"\3\0"),
+    "an early end": lambda c: put(c, c.index(b"USED") + 4, b"\0\0"),
+    "an unknown type": lambda c: put(c, c.index(b"X_SCREEN") + 10, b"\7"),
+    "a length past the end": lambda c: put(c, c.index(b"X_SCREEN") + 11, b"\3\xff\xff\xff"),
+    "no group": lambda c: put(c, c.index(b"X_SCREEN") - 1, b"\x50"),
+    "a wrong count": lambda c: put(c, c.index(b"USED") + 8, b"\x09"),
+}
+
+
+@pytest.mark.parametrize("fault", SLOPPY)
+def test_sloppy_parameters_do_not_cost_the_points(tmp_path, opened, fault):
+    al.save(markers(200), tmp_path / "good.c3d")
+    clip = opened(SLOPPY[fault]((tmp_path / "good.c3d").read_bytes()), "a.c3d", up="y")
+    assert (clip.point_names, clip.fps) == (markers().point_names, 60)
+    np.testing.assert_allclose(clip.positions, markers(200).positions, atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["sample02_sgi_real.c3d", "sample02_DEC_INT.C3D", "optotrak.c3d"])
+def test_our_reading_of_the_parameters_equals_the_packages(name):
+    with recording(f"c3d/{name}").open("rb") as file:
+        content = file.read()
+        processor = content[512 * (content[0] - 1) + 3]
+        ours = salvage.read_outline(file, processor)
+        header, parameters = decode.read_outline(file, processor)
+    assert (ours.sloppy, ours.parameters) == (False, parameters)
+    assert ours.header[:-1] == pytest.approx([getattr(header, f) for f in ours.header._fields[:-1]])
+    assert ours.header.events == [(pytest.approx(time), label) for time, label in header.events]

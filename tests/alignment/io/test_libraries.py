@@ -44,7 +44,7 @@ def file_for(library, folder, monkeypatch):
     if library in ("c3d", "ezc3d"):
         al.save(markers(), path := folder / "take.c3d")
         if library == "ezc3d":
-            monkeypatch.setattr("alignment.io.c3d.decode.read_outline", lambda file: 1 / 0)
+            monkeypatch.setattr("alignment.io.c3d.decode.read_outline", lambda *given: 1 / 0)
         return path
     path = folder / {"av": "take.mp4", "ufbx": "take.fbx", "h5py": "take.mat"}[library]
     path.write_bytes(b"\x89HDF, as far as anything here reads")

@@ -1,18 +1,23 @@
 """Seeded damage to every format that we parse: a usable clip or an InstepError, nothing else."""
 
+import io
 import os
 import random
 import re
+import zipfile
 
+import h5py
 import numpy as np
 import pytest
 
 import alignment as al
 from alignment.io.limits import Unreadable
 from tests.data import recording
-from tests.made import ARM, markers
+from tests.made import ARM, markers, mvnx, openpose_folder, table, wandering, workbook
 
 ROUNDS = int(os.environ.get("INSTEP_MUTATIONS", "80"))
+CHILD_ROUNDS = ROUNDS // 20
+"""For the formats that start a process each time."""
 WORDS = b'0 -1 1e308 1e-320 99999999999 nan inf { } " , ; . [] null \xff\xfe \0 12:30'.split()
 REAL = [
     "cmu/09.asf",
@@ -43,9 +48,9 @@ def mutated(content, rng):
     return content
 
 
-def check_survives(content, path, load):
+def check_survives(content, path, load, rounds=ROUNDS):
     rng, refused = random.Random(path.name), 0
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         path.write_bytes(mutated(content, rng))
         try:
             clip = load(path)
@@ -61,7 +66,7 @@ def check_survives(content, path, load):
                 assert values.shape[:2] == (clip.n_frames, len(set(names)))
                 assert not np.isinf(values).any()
     # An archive's checksums catch every change.
-    assert 0 < refused < ROUNDS + (path.suffix == ".npz")
+    assert 0 < refused < rounds + (path.suffix in (".npz", ".xlsx", ".h5"))
 
 
 @pytest.mark.parametrize("ending", [".bvh", ".glb", ".c3d", ".trc", ".csv", ".npz", ".npy"])
@@ -76,6 +81,58 @@ def test_our_own_files(tmp_path, opened, monkeypatch, ending):
     else:
         al.save(opened(ARM, "arm.bvh") if ending in (".bvh", ".glb") else markers(), path)
     check_survives(path.read_bytes(), path, al.load)
+
+
+def test_mvnx(tmp_path):
+    check_survives(mvnx().encode(), tmp_path / "mutant.mvnx", al.load)
+
+
+def test_a_frame_of_openposes(tmp_path):
+    openpose_folder(tmp_path / "walk", 12)
+    path = max((tmp_path / "walk").iterdir())
+    check_survives(path.read_bytes(), path, lambda path: al.load(path.parent))
+
+
+@pytest.mark.parametrize("kind", ["clocks", "tracks", "sensors"])
+def test_tables_of_several_clocks(tmp_path, kind):
+    rows, values = np.arange(24), wandering(24, 2).round(2).T
+    text = {
+        "clocks": table("time,a,time,b", rows / 100, values[0], rows / 20, values[1]),
+        "tracks": table("frame,track,a,b", rows // 2, rows % 2, *values),
+        "sensors": table("time,sensor,a,b", rows / 100, ["acc", "gyr"] * 12, *values),
+    }[kind]
+    check_survives(text.encode(), tmp_path / "mutant.csv", al.load)
+
+
+@pytest.mark.parametrize("inside", [False, True])
+def test_a_workbook(tmp_path, inside):
+    content = workbook(Walk=[["a", "b"], *wandering(20, 2).tolist()])
+    archive, sheet = zipfile.ZipFile(io.BytesIO(content)), "xl/worksheets/sheet1.xml"
+
+    def load(path):
+        with zipfile.ZipFile(tmp_path / "packed.xlsx", "w") as packed:
+            for name in archive.namelist():
+                packed.writestr(name, path.read_bytes() if name == sheet else archive.read(name))
+        return al.load(tmp_path / "packed.xlsx")
+
+    given = archive.read(sheet) if inside else content
+    check_survives(given, tmp_path / "mutant.xlsx", load if inside else al.load, CHILD_ROUNDS)
+
+
+def test_hdf5(tmp_path):
+    with h5py.File(tmp_path / "mutant.h5", "w") as file:
+        file["tracks"], file["node_names"] = wandering(20, 2, 2, 1).T, [b"head", b"tail"]
+    path = tmp_path / "mutant.h5"
+    check_survives(path.read_bytes(), path, al.load, CHILD_ROUNDS)
+
+
+def test_smpl_poses_with_any_numbers(tmp_path):
+    rng = np.random.default_rng(0)
+    for odd in (np.nan, np.inf, 1e300, -1e29):
+        poses = rng.normal(size=(6, 72))
+        poses[rng.integers(6), rng.integers(3, 66)] = odd
+        np.savez(tmp_path / "a.npz", poses=poses, trans=poses[:, :3])
+        assert np.isfinite(al.load(tmp_path / "a.npz").positions[:, 0]).all()
 
 
 @pytest.mark.parametrize("file", REAL)

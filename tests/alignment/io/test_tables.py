@@ -4,16 +4,10 @@ import numpy as np
 import pytest
 
 import alignment as al
-from tests.made import ARM, in_file, wandering
+from tests.made import ARM, in_file, table, wandering
 
 VALUES = (wandering(30, 2) * [40, -1500]).round(3)
 TIMES = np.arange(30) / 50
-
-
-def table(header, *columns, apart=","):
-    rows = zip(*(np.asarray(column).tolist() for column in columns), strict=True)
-    return header + "\n" * bool(header) + "".join(apart.join(map(str, r)) + "\n" for r in rows)
-
 
 PLAIN = table("time,knee angle,force", TIMES, *VALUES.T)
 GROUPED = "time\tknee angle\tforce\n" + "".join(

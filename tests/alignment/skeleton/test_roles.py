@@ -6,8 +6,10 @@ import pytest
 import alignment as al
 from alignment.core.clip import numbered_names
 from alignment.skeleton.roles import ARMS, LEGS, match_roles, role_positions
+from alignment.skeleton.roles.plausibility import find_body_fault
 from tests.bodies import serve
 from tests.data import real_clip
+from tests.made import table, walker
 
 PARTS = ("shoulder", "elbow", "hand", "hip", "knee", "foot")
 # Each family's names for PARTS, then names that must not be taken for one.
@@ -43,6 +45,14 @@ FAMILIES = {
     "SMPL": "{L}_Shoulder {L}_Elbow {L}_Wrist {L}_Hip {L}_Knee {L}_Ankle {L}_Collar {L}_Foot",
     "Plug-in Gait": "Anna:{L}SHO Anna:{L}ELB Anna:{L}WRA Anna:{L}ASI Anna:{L}KNE Anna:{L}ANK "
     "Anna:{L}HEE Anna:{L}THI Anna:{L}TIB",
+    "Plug-in Gait's bones": "{L}HUP {L}HUO {L}RAO {L}FEP {L}FEO {L}TIO {L}FOO {L}FEA {L}TIL {L}HNO",
+    "Joint centres": "{L}SJC {L}EJC {L}WJC {L}HJC {L}KJC {L}AJC",
+    "OpenSim": "{L}ACR {L}LEL {L}FAradius {L}ASI {L}LFC {L}LMAL {L}CAL {L}TB1 {L}FAsuperior {L}UA1",
+    "OpenCap": "{l}_shoulder_study {l}_lelbow_study {l}_lwrist_study {L}HJC_study {l}_knee_study "
+    "{l}_ankle_study {l}_calc_study {l}_thigh1_study",
+    "CAST": "{L}_SAE {L}_HLE {L}_RSP {L}_IAS {L}_FLE {L}_FAL {L}_FCC {L}_TTC {L}_SK1 {L}_FTC",
+    "IOR": "{L}AC {L}ELB {L}WRA {L}ASIS {L}LE {L}LM {L}GT {L}HF {L}TT {L}CA {L}FM",
+    "Theia3D": "{l}_uarm {l}_larm {l}_hand {l}_thigh {l}_shank {l}_foot {l}_clavicle {l}_toes",
     "Helen Hayes": "{L}.Shoulder {L}.Elbow {L}.Wrist {L}.ASIS {L}.Knee {L}.Ankle {L}.Heel",
     "Qualisys sports": "{L}ShoulderTop {L}ElbowOut {L}WristOut Waist{L}Front {L}KneeOut "
     "{L}AnkleOut {L}Arm {L}HandOut {L}Thigh {L}Shin",
@@ -113,3 +123,51 @@ def test_corrections_win():
     assert "left_hand" not in match
     with pytest.raises(al.InstepError, match="nowhere"):
         match_roles(replace(serve(), roles={"head": "nowhere"}))
+
+
+def named_roles(clip):
+    return {role: clip.point_names[group[0]] for role, group in match_roles(clip).items()}
+
+
+def test_a_marker_that_was_taken_off_is_found_by_its_virtual_twin():
+    roles = named_roles(real_clip("opensim/motion_capture_run.trc"))
+    assert (roles["left_knee"], roles["right_foot"]) == ("LLFCv", "RLMALv")
+
+
+def test_good_names_outrank_the_hierarchy():
+    robot = real_clip("rigs/RobotExpressive.glb")
+    roles = named_roles(robot)
+    found = [roles[role] for role in ("chest", "left_shoulder", "left_elbow")]
+    assert (found, find_body_fault(robot)) == (["Torso", "UpperArm.L", "LowerArm.L"], None)
+    assert "part of a limb" in find_body_fault(replace(robot, roles={"chest": "LowerArm.L"}))
+
+
+def test_a_hand_without_a_name_is_found_below_the_named_elbow():
+    named = match_roles(serve())
+    names = list(serve().point_names)
+    for role in ("left_hand", "right_hand"):
+        for joint in (named[role][0], *serve().rig.skeleton.descendants(named[role][0])):
+            names[joint] = f"bone {joint}"
+    assert match_roles(replace(serve(), point_names=tuple(names))) == named
+
+
+@pytest.mark.parametrize(
+    ("roles", "fault"),
+    [
+        ({"left_elbow": "RightKnee"}, "are both RightKnee"),
+        ({"left_hand": "RightAnkle", "right_foot": None}, "as far as on the other side"),
+    ],
+)
+def test_a_match_that_gives_no_body(roles, fault):
+    joints = walker()
+    clip = al.Clip.from_positions(np.stack(list(joints.values()), axis=1), names=list(joints))
+    assert find_body_fault(clip) is None
+    assert fault in find_body_fault(replace(clip, roles=roles))
+
+
+def test_a_file_with_mislabelled_markers_gets_a_note(tmp_path):
+    joints = walker()
+    joints["LeftElbow"], joints["LeftAnkle"] = joints["LeftAnkle"], joints["LeftElbow"]
+    header = ",".join(f"{name}_{axis}" for name in joints for axis in "xyz")
+    (tmp_path / "a.csv").write_text(table(header, *np.hstack(list(joints.values())).T))
+    assert "no plausible body" in al.load(tmp_path / "a.csv").source.notes[-1]

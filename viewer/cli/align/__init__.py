@@ -3,12 +3,13 @@
 import argparse
 import json
 import math
-import os
+from pathlib import Path
 from dataclasses import replace
 
 from alignment._util.atomic_write import refuse_overwrite
 from alignment.core.alignment import Alignment
 from alignment.errors import InstepError
+from alignment.io.folder_takes import is_take_folder
 from alignment.io.warp import clock_fields
 from viewer.cli import common
 from viewer.cli.align import folder, inputs
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if any(map(os.path.isdir, arguments.files[1:])):
+    if any(Path(path).is_dir() and not is_take_folder(path) for path in arguments.files[1:]):
         flags = (*_FOR_FILES, *EXPORT_FLAGS, "hint_for")
         _refuse(arguments, flags, "needs the recordings named one by one, not a folder")
         folder.run(arguments)
