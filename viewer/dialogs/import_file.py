@@ -163,6 +163,8 @@ class ImportDialog(QDialog):
         if name == "take":
             # The other answers were about another recording.
             self._hints = {key: kept for key, kept in self._hints.items() if key not in _TITLES}
+        if name == "time":
+            self._hints.pop("fps", None)  # A rate that was settled before would overrule it.
         if name in ("take", "time", "points"):  # These change what the columns are.
             self._columns = None
         self._hints[name] = value

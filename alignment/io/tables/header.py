@@ -22,8 +22,8 @@ _UNIT = re.compile(
 _OTHER_UNITS = re.compile(
     r"[(\[]?(?:no[ _]?units?|unitless|local[ _]flux|bpm|rpm|mmhg|m?bar|hpa|psi"
     r"|[°º]?[cf]|deg ?[cf]"
-    r"|degrees celsius|[µμu]siemens|m?a|db|lu?x|m?l(?:/min)?|km/h|counts?|ticks|bits|pixels?|frames"
-    r"|lsb|%\w+|bw)\*?[)\]]?",
+    r"|degrees celsius|[µμu]siemens|m?a|db|lu?x|m?l(?:/min)?|km/h|counts?"
+    r"|ticks|bits|pixels?|frames|lsb|%\w+|bw)\*?[)\]]?",
     re.IGNORECASE,
 )
 _INTERVAL = re.compile(r"\d[\d.,e-]* ?m?s", re.IGNORECASE)

@@ -138,7 +138,8 @@ def _as_points(chosen: Sequence[_Group]) -> Points:
     if _are_mediapipe(chosen):
         names = list(_MEDIAPIPE)
     used = {column for group in chosen for column in group.parts.values()}
-    values, notes = np.stack(places, axis=1), []
+    values = np.stack(places, axis=1)
+    notes: list[str] = []
     if extra := sorted({part for group in chosen for part in group.parts} - set("xyz")):
         lost = np.column_stack([_unseen(group) for group in chosen])
         values = without_unseen(values, lost, " and ".join(extra), notes)

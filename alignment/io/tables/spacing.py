@@ -28,7 +28,7 @@ class Spacing(NamedTuple):
     note: str = ""
 
     @property
-    def count(self) -> int:
+    def n_frames(self) -> int:
         return int(np.rint(self.frames.max())) + 1
 
 

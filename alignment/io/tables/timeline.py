@@ -40,7 +40,7 @@ def apply_clock(found: Recording, clock: Clock, request: Request) -> None:
     order = slice(None, None, -1 if spacing.frames[0] > spacing.frames[-1] else 1)
     values, frames = values[order], spacing.frames[order]
     own = find_sparse_signals(values, frames)
-    _set_columns(found, place_rows(values, frames, spacing.count, own))
+    _set_columns(found, place_rows(values, frames, spacing.n_frames, own))
     found.notes += filter(None, [spacing.note, _own_clock_note(found, own)])
     _settle_rate(found, clock, spacing)
 
@@ -93,7 +93,7 @@ def _settle_rate(found: Recording, clock: Clock, spacing: Spacing) -> None:
     misfit = abs(spacing.rate / found.fps - 1) if found.fps else np.inf
     rates = f"It states {found.fps or 0:g} Hz, but its times give {spacing.rate:g} Hz."
     if misfit < 0.01:
-        if misfit * spacing.count > 0.5:
+        if misfit * spacing.n_frames > 0.5:
             found.notes.append(f"{rates} The stated rate was used.")
         return
     if found.fps:

@@ -147,7 +147,7 @@ def _follow_people(numbered: dict[int, Path], request: Request) -> tuple[list[_P
                 people.append(person := _Person(pose, detection.identity))
             person.last_pose = np.where(np.isnan(pose), person.last_pose, pose)
             person.detections[number - first] = detection
-            person.points_seen += np.count_nonzero(np.isfinite(pose[:, 0]))
+            person.points_seen += int(np.isfinite(pose[:, 0]).sum())
             recent = [person, *(other for other in recent if other is not person)]
         del recent[max(_PEOPLE_FOLLOWED, len(detections)) :]
     return sorted(people, key=lambda person: -person.points_seen), frames

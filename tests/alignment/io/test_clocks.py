@@ -74,7 +74,7 @@ def test_every_value_is_read_back_at_its_time(opened, layout, steady):
         start = min(times[0] for times in clocks)
         for number, times in enumerate(clocks):
             (column,) = (i for i, name in enumerate(clip.channel_names) if names[number] in name)
-            frames = (times - start) * clip.fps
+            frames = ((times - start) * clip.fps).round(6)
             read = clip.channels[np.rint(frames).astype(int).clip(0, clip.n_frames - 1), column]
             assert np.isfinite(read).all(), f"seed {seed}: a value was dropped"
             error = np.abs(read - signal(number, times)).max()

@@ -1,6 +1,7 @@
 """Which columns and arrays are points, and which are not."""
 
 import io
+import json
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from scipy.spatial.transform import Rotation
 import alignment as al
 from alignment.skeleton.roles import match_roles
 from tests.made import ARM, in_file, table, walker, wandering
+from viewer.cli.main import main
 
 BODY = walker()
 XYZ = np.stack(list(BODY.values()), axis=1)
@@ -192,7 +194,7 @@ def test_qualisys_mat(opened):
 
 @pytest.mark.parametrize("split", [False, True])
 def test_smpl_poses_move_a_body(opened, split):
-    poses, travel = np.zeros((10, 52, 3)), np.outer(np.arange(10), [0.1, 0, 0]) + [0, 0, 0.95]
+    poses, travel = np.zeros((10, 52, 3)), np.linspace([0, 0, 0.95], [0.9, 0, 0.95], 10)
     poses[:, 0, 0] = np.pi / 2  # As in AMASS, whose floor is z = 0.
     poses[5:, 4, 0] = np.pi / 2  # The left knee bends.
     poses = poses.reshape(10, -1)
@@ -214,3 +216,16 @@ def test_a_cropped_trc_is_read_and_one_that_is_cut_off_is_not(opened, tmp_path):
     assert (clip.n_frames, clip.fps, "states 60 frames" in clip.source.notes[0]) == (20, 30, True)
     with pytest.raises(al.InstepError, match="cut off"):
         opened(text[:-4], "a.trc")
+
+
+def test_a_project_keeps_the_hints(tmp_path, capsys):
+    files = [str(tmp_path / name) for name in ("a.csv", "b.csv", "both.instep")]
+    for name in ("a.csv", "b.csv"):
+        (tmp_path / name).write_text(table("uhr,a,b,c,d", np.arange(60) / 30, *COLUMNS[:4]))
+    flags = ["--time", "uhr", "--points", "xy,a,b,3,4", "--method", "linear"]
+    assert main(["align", *files[:2], *flags, "-o", files[2]]) == 0
+    stored_hints = json.loads((tmp_path / "both.instep").read_text())["clips"][1]["hints"]
+    assert stored_hints == {"time": "uhr", "points": ["xy", "a", "b", "3", "4"]}
+    assert main(["align", files[2], "-o", str(tmp_path / "out.npz")]) == 0
+    again = al.load(tmp_path / "out.npz")
+    assert (again.fps, again.positions.shape) == (30, (60, 2, 3))

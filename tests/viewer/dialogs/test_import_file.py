@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 import alignment as al
-from tests.driving import SERVES, click, wait_until
-from tests.made import wandering
+from tests.driving import SERVES, click, drag, wait_until
+from tests.made import table, walker, wandering
 from viewer.dialogs.import_file import ImportDialog
 from viewer.theme import DARK
 
@@ -76,3 +76,23 @@ def test_a_file_that_cannot_be_read_says_why(dialog_for, tmp_path):
     dialog = dialog_for(tmp_path / "gone.csv")
     assert "cannot be opened" in dialog.problem.text()
     assert not dialog.apply.isEnabled()
+
+
+def test_the_user_says_which_columns_are_time_and_points(dialog_for, tmp_path):
+    joints, path = walker(), tmp_path / "unnamed.csv"
+    places = np.hstack([joints["Head"], joints["LeftAnkle"]])
+    path.write_text(table("uhr,a,b,c,d,e,f,load", np.arange(60) / 30, *places.T, wandering(60)))
+    dialog = dialog_for(path)
+    dialog.time.setCurrentText("uhr")
+    settled(dialog).points.setCurrentText("x, y, z")
+    assert "7 columns do not make points" in settled(dialog).problem.text()
+    assert not dialog.apply.isEnabled()
+    view = dialog.point_columns
+    drag(view.viewport(), *(view.visualItemRect(view.item(row)).center() for row in (1, 6)))
+    hints = settled(dialog).hints()
+    assert (hints["time"], hints["points"]) == ("uhr", ["xyz", *"abcdef"])
+    clip = al.load(path, **hints)
+    assert (clip.fps, clip.channel_names) == (30, ("load",))
+    np.testing.assert_allclose(clip.source.to_file(clip.positions).reshape(60, 6), places)
+    again = dialog_for(path, **hints)
+    assert (again.hints(), len(again.point_columns.selectedItems())) == (hints, 6)

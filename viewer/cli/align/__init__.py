@@ -3,8 +3,8 @@
 import argparse
 import json
 import math
-from pathlib import Path
 from dataclasses import replace
+from pathlib import Path
 
 from alignment._util.atomic_write import refuse_overwrite
 from alignment.core.alignment import Alignment
