@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 
 import numpy as np
 
@@ -106,25 +105,11 @@ def mvnx(frames=12, prologue=""):
 
 def openpose_folder(folder, frames=30, pace=1):
     """A walker, and from frame 10 to 19 a second one. They are listed in either order."""
-    order = [
-        "Head",
-        "Neck",
-        "RS",
-        "RE",
-        "RW",
-        "LS",
-        "LE",
-        "LW",
-        "Pelvis",
-        "RH",
-        "RK",
-        "RA",
-        "LH",
-        "LK",
-        "LA",
-    ]
-    joints = {re.sub(r"(?<=[LR])[a-z]+([A-Z])\w+", r"\1", n): t for n, t in walker(90).items()}
-    body = np.stack([joints[name] for name in order.split()], axis=1)[::pace, :, [2, 1]] * [200, -200] + 400
+    limbs = ("Shoulder", "Elbow", "Wrist"), ("Hip", "Knee", "Ankle")
+    arms, legs = ([side + part for side in ("Right", "Left") for part in limb] for limb in limbs)
+    joints = walker(90)
+    body = np.stack([joints[name] for name in ("Head", "Neck", *arms, "Pelvis", *legs)], axis=1)
+    body = body[::pace, :, [2, 1]] * [200, -200] + 400
     folder.mkdir()
     for frame in range(frames):
         poses = [body[frame], body[frame] + 900][: 2 if 10 <= frame < 20 else 1]

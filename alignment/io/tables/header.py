@@ -53,7 +53,8 @@ _COUNT = r"(?:^|[,;\t])(?:(?:no_of_|total exported )?frames|nrows|datarows)[\s:=
 _STATED_UNIT = r"\bunits?[\"\s:=,;]{1,9}([a-z]+)"
 # Vicon has the name of a section, and under it the rate alone.
 _VICON = re.compile(
-    r"^(trajectories|devices|model outputs|joints|segments|objects)\n(\d{1,6}(?:[.,]\d+)?)(?: ?hz)?$",
+    r"^(trajectories|devices|model outputs|joints|segments|objects)\n"
+    r"(\d{1,6}(?:[.,]\d+)?)(?: ?hz)?$",
     re.IGNORECASE | re.MULTILINE,
 )
 _LONGEST = 100_000
