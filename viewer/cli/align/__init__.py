@@ -18,7 +18,17 @@ from viewer.model.saved_result import describe_difference, same_path
 from viewer.model.state import State
 from viewer.project.file.schema import Project
 
-_FOR_FILES = ("key", "keys", "mirror", "retimed", "curves", "blend", "shares", "table", "table_rate")
+_FOR_FILES = (
+    "key",
+    "keys",
+    "mirror",
+    "retimed",
+    "curves",
+    "blend",
+    "shares",
+    "table",
+    "table_rate",
+)
 _FOR_FOLDERS = ("format", "scheduler")
 
 
