@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from alignment._util.arrays import Floats
 from alignment.core.assessment import DOUBTED_BELOW
 from alignment.core.clip import Clip
-from alignment.core.notes import Note, NoteKind
+from alignment.core.notes import Decision, Note, NoteKind
 from alignment.methods.auto.readings import Reading
 from alignment.methods.auto.shared_part import movement_left_out
 from alignment.methods.options import AutoOptions
@@ -29,7 +29,8 @@ def describe_decisions(
         notes.append(
             Note(
                 f"{both} lead with opposite sides, so they are compared as mirror images. "
-                "To match left with left, set sides to same."
+                "To match left with left, set sides to same.",
+                decision=_same_sides(f"{clips[1].name} is compared as a mirror image"),
             )
         )
     if names := reading.turned_over:
@@ -37,19 +38,35 @@ def describe_decisions(
         notes.append(
             Note(
                 f"In {clips[1].name}, {listed} seemed to have the opposite sign, and was compared "
-                "turned over. To keep every sign, set signs to same."
+                "turned over. To keep every sign, set signs to same.",
+                decision=_same_signs(f"Turned over in {clips[1].name}: {listed}"),
             )
         )
     if reading.basis:
-        notes.append(Note(f"{both} {_BASES[reading.basis]}"))
+        text, decision = _BASES[reading.basis]
+        notes.append(Note(f"{both} {text}", decision=decision))
     return *notes, *_parts_left_out(clips, reading, path), *idle_options(options, reading)
 
 
+def _same_sides(summary: str) -> Decision:
+    return Decision(summary, "Match left with left", "sides", "same")
+
+
+def _same_signs(summary: str) -> Decision:
+    return Decision(summary, "Keep every sign", "signs", "same")
+
+
 _BASES = {
-    "envelope": "are spiky, so a spike is matched with a spike whatever its sign. "
-    "To go by the values alone, set signs to same.",
-    "shape": "seem to be filmed from different sides, so they are compared by the distances "
-    "between their points. To keep left and right apart, set sides to same.",
+    "envelope": (
+        "are spiky, so a spike is matched with a spike whatever its sign. "
+        "To go by the values alone, set signs to same.",
+        _same_signs("Spikes are matched whatever their sign"),
+    ),
+    "shape": (
+        "seem to be filmed from different sides, so they are compared by the distances "
+        "between their points. To keep left and right apart, set sides to same.",
+        _same_sides("Compared as if filmed from different sides"),
+    ),
 }
 
 
@@ -77,7 +94,9 @@ def _parts_left_out(clips: Sequence[Clip], reading: Reading, path: Floats) -> It
         ends = ("first", before, first), ("last", after, clip.n_frames - 1 - last)
         parts = [f"{end} {frames:.0f}" for end, share, frames in ends if share > _WORTH_A_NOTE]
         if parts:
+            summary = f"Left out of {clip.name}: the {' and '.join(parts)} frames"
             yield Note(
                 f"The {' and the '.join(parts)} frames of {clip.name} show movement that has no "
-                f"match in {clips[1 - index].name}. To match from end to end, set ends to pinned."
+                f"match in {clips[1 - index].name}. To match from end to end, set ends to pinned.",
+                decision=Decision(summary, "Match end to end", "ends", "pinned"),
             )

@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 import alignment as al
-from alignment.core.notes import Note, NoteKind, kind_of
+from alignment.core.notes import Decision, Note, NoteKind, kind_of
 
 
 def test_a_note_is_its_text_to_a_program():
@@ -17,10 +17,11 @@ def test_a_note_is_its_text_to_a_program():
 
 
 @pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
-def test_the_kind_survives_pickling_and_copying(protocol):
-    note = Note("Assumed y up.", NoteKind.ASSUMPTION)
+def test_kind_and_decision_survive_pickling_and_copying(protocol):
+    decision = Decision("Mirrored", "Match left with left", "sides", "same")
+    note = Note("Assumed y up.", NoteKind.ASSUMPTION, decision)
     for again in (pickle.loads(pickle.dumps(note, protocol)), copy.deepcopy(note)):
-        assert (again, again.kind) == (note, NoteKind.ASSUMPTION)
+        assert (again, again.kind, again.decision) == (note, NoteKind.ASSUMPTION, decision)
 
 
 def test_a_guessed_rate_is_an_assumption(tmp_path):
