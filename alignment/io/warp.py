@@ -35,6 +35,7 @@ def as_json(alignment: Alignment) -> Chunks:
         "variant": alignment.variant,
         "options": _options(alignment.options),
         "cost": float(alignment.cost),
+        "confidence": alignment.confidence,
         **clock_fields(alignment),
         "clips": [{"name": name, "fps": timebase.fps} for name, timebase in clips],
         "keys": [asdict(key) for key in alignment.keys],

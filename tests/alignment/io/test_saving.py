@@ -173,6 +173,7 @@ def test_a_warp_in_json_holds_all_that_it_takes_to_solve_again(tmp_path):
     keys = [al.Key(**key) for key in content["keys"]]
     again = al.align(clips, content["method"], keys=keys, **content["options"])
     assert (again.cost, again.path.tolist()) == (content["cost"], content["path"])
+    assert again.confidence == content["confidence"]
 
 
 def test_a_cost_matrix_is_identified_in_a_warp_and_never_replaced_by_one(tmp_path):
