@@ -1,4 +1,4 @@
-"""How accurate the methods are on the real recordings in ../shared/data."""
+"""How accurate the methods are on the real recordings of docs/data.md."""
 
 import argparse
 import sys
@@ -7,7 +7,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-PARTS = ("events", "consistency", "guidance", "multimodal", "sync")
+PARTS = ("events", "labelled", "consistency", "guidance", "multimodal", "sync")
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,8 @@ import alignment as al
 from alignment._util.arrays import Floats
 from alignment.features.body import heading
 from alignment.skeleton.heading import rotate_about_y
+
+FREE_ENDS: dict[str, Any] = {"free_start": "either", "free_end": "either"}
 
 
 def joint_angles(clip: al.Clip) -> Floats:
@@ -36,4 +39,8 @@ BASELINES: dict[str, Callable[[list[al.Clip]], al.Alignment]] = {
     "textbook DTW, joint angles": partial(textbook, joint_angles),
     "textbook DTW, positions from the hips": partial(textbook, positions_from_root),
     **{f"`{name}`": partial(al.align, method=name) for name in ("dtw", "ddtw", "srvt", "gtw")},
+    **{
+        f"`{name}`, free ends": partial(al.align, method=name, **FREE_ENDS)
+        for name in ("dtw", "ddtw")
+    },
 }

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, partial
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
@@ -10,13 +10,11 @@ import numpy as np
 
 import alignment as al
 from alignment._util.arrays import Floats
-from alignment.analysis.consistency.warps import random_warp
 from alignment.core.clip import Event
 from alignment.core.paths import as_function
-from alignment.editing.retime import resample_clip
 from scripts.accuracy.baselines import BASELINES
 from scripts.accuracy.variations import VARIATIONS, Take, Variation
-from scripts.measuring import DATA, best_time, print_table
+from scripts.measuring import DATA, print_table
 
 WORST = 250.0
 """The cap on an event's error, in ms."""
@@ -105,7 +103,6 @@ def main(quick: bool) -> None:
     chosen = pairs()[::6] if quick else pairs()
     _print_methods(chosen)
     _print_variations(chosen)
-    _print_speed()
 
 
 def _print_methods(chosen: Sequence[Pair]) -> None:
@@ -143,16 +140,6 @@ def _labelled_in_both(pair: Pair, path: Floats) -> Pair:
     theirs, spare = [frame for _, frame in pair.other.events], pair.other.clip.fps / 10
     low, high = np.interp([min(theirs) - spare, max(theirs) + spare], path[:, 1], path[:, 0])
     return pair._replace(reference=Take(clip, tuple(e for e in events if low <= e.frame <= high)))
-
-
-def _print_speed() -> None:
-    first, second = (al.load(DATA / "cmu" / f"{n}.amc").crop(0, 2000) for n in ("13_29", "14_20"))
-    copy = resample_clip(first, 1999 * random_warp(np.random.default_rng(0), 2000))
-    rows = [
-        [title, f"{1000 * best_time(partial(al.align, [first, other])):.0f}"]
-        for title, other in (("two performers", second), ("a warped copy", copy))
-    ]
-    print_table("`auto` on two takes of 2,000 frames", ["Takes", "ms"], rows)
 
 
 def _cells(found: Score) -> list[str]:

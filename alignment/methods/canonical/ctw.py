@@ -20,6 +20,7 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment._util.progress import sub_progress
 from alignment.core.cost_model import CLASSIC, CostModel, Step
+from alignment.core.paths import resample_path, split_at_keys
 from alignment.core.problem import Problem, Solution
 from alignment.dtw.solve import best_path
 from alignment.methods.canonical.initialize import Initialization, initialize
@@ -31,9 +32,8 @@ from alignment.methods.canonical.timeline import (
 from alignment.methods.canonical.variant import label_own, label_published, silhouette_notes
 from alignment.methods.options import CtwOptions
 from alignment.methods.subspace.cca import Projection, fit_cca
-from alignment.methods.subspace.components import resample_path, sample_along, shared_space
+from alignment.methods.subspace.components import sample_along, shared_space
 from alignment.methods.subspace.iterations import Iterations
-from alignment.methods.subspace.square_grid import split_at_keys
 
 _SYMMETRIC = Step(1, 1, ((0, 0, 2.0),)), Step(1, 0), Step(0, 1)
 """Every path pays for equally many cells, so that the costs of two paths can be compared."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from alignment._util.arrays import Bools, Floats
 from alignment.core.clip import Clip
-from alignment.core.paths import resample_path as resample_path
 from alignment.core.problem import SharedSpace
 from alignment.core.validation import stands_still
 from alignment.features.modality import FeatureTable

@@ -11,7 +11,6 @@ from alignment._util.arrays import Floats
 from alignment.core.cost_model import CostModel, Steps
 from alignment.core.keys import Key
 from alignment.core.paths import smooth_between_keys
-from alignment.core.paths import split_at_keys as split_at_keys
 from alignment.dtw.steps import sloped_steps
 
 _SPANS = (1, 1), (2, 3), (3, 2), (1, 2), (2, 1), (1, 3), (3, 1)
