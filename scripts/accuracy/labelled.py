@@ -16,6 +16,7 @@ from alignment.core.assessment import DOUBTED_BELOW
 from alignment.signal.filters import gaussian_smooth
 from scripts.accuracy import events
 from scripts.accuracy.baselines import FREE_ENDS
+from scripts.accuracy.crossmodal_cases import gaitmap
 from scripts.measuring import DATA, print_table
 
 GROSS_MS = {"ski": 200, "20 punches": 333, "sync: two": 333, "Kinect": 1000, "ECG": 60}
@@ -46,6 +47,32 @@ def labelled_rows(video: bool = False) -> dict[str, list[LabelledPair]]:
             if record["a"].endswith(".mp4") == video:
                 clips, labels = zip(*(_take(table.parent, record, s) for s in "ab"), strict=True)
                 rows[record["row"]].append(LabelledPair(clips, labels))
+    return rows
+
+
+def blind_rows() -> dict[str, list[LabelledPair]]:
+    """Stretches of gaitmap's one walk against each other. Nothing in `auto` was tuned on these."""
+    strides = _records(DATA / "tables" / "gaitmap_stride_events.csv")
+    markers, sensors = gaitmap()
+    gyroscope = al.Clip.from_channels(np.asarray(sensors.channels)[:, 8], sensors.fps)
+    rows = {}
+    for name, clip in ("markers", markers), ("sensors", sensors), ("one gyroscope", gyroscope):
+        labels = {
+            f"{foot} {event}": np.array([float(s[event]) for s in strides if s["foot"] == foot])
+            * (clip.fps / sensors.fps)
+            for foot in ("left", "right")[: 1 if clip is gyroscope else 2]
+            for event in ("ic", "tc")
+        }
+        # From the middle of one left stance to that of the fifth after it, on the straight.
+        rests = [
+            float(s["min_vel"]) * clip.fps / sensors.fps for s in strides if s["foot"] == "left"
+        ]
+        parts = [
+            _crop(clip, labels, round(rests[at]), round(rests[at + 5])) for at in (0, 6, 15, 21)
+        ]
+        rows[f"gaitmap {name}"] = [
+            LabelledPair(*zip(*two, strict=True)) for two in combinations(parts, 2)
+        ]
     return rows
 
 
@@ -84,6 +111,12 @@ def covered(pair: LabelledPair, result: al.Alignment) -> float:
 
 def main(quick: bool) -> None:
     rows = {name: pairs[:: 4 if quick else 1] for name, pairs in labelled_rows().items()}
+    _print_scores(rows)
+    _print_scores(blind_rows())
+    _print_unrelated(rows, quick)
+
+
+def _print_scores(rows: Mapping[str, list[LabelledPair]]) -> None:
     accuracy, honesty, shares = [], [], []
     for name, pairs in rows.items():
         results = [al.align(pair.clips) for pair in pairs]
@@ -101,7 +134,6 @@ def main(quick: bool) -> None:
     print_table("Mean error at labelled events, in ms", header, accuracy)
     header = ["Recordings", "Gross", "Gross, yet trusted", "Sound, yet doubted", "Covered"]
     print_table("The confidence and the uncertainty of `auto`", header, honesty)
-    _print_unrelated(rows, quick)
 
 
 def _baseline(pairs: list[LabelledPair], method: str, options: Mapping[str, Any]) -> str:
@@ -151,6 +183,10 @@ def _take(folder: Path, record: Mapping[str, str], side: str) -> tuple[al.Clip, 
     elsewhere, _, name = record[side].rpartition("/")
     clip, labels = _recording(folder.with_name(elsewhere) if elsewhere else folder, name)
     start, stop = int(record[f"{side}_start"] or 0), int(record[f"{side}_stop"] or clip.n_frames)
+    return _crop(clip, labels, start, stop)
+
+
+def _crop(clip: al.Clip, labels: Labels, start: int, stop: int) -> tuple[al.Clip, Labels]:
     inside = {event: at[(at >= start) & (at < stop)] - start for event, at in labels.items()}
     return clip.crop(start, stop), {event: at for event, at in inside.items() if len(at)}
 

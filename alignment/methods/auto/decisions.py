@@ -96,7 +96,8 @@ def _parts_left_out(clips: Sequence[Clip], reading: Reading, path: Floats) -> It
         if parts:
             summary = f"Left out of {clip.name}: the {' and '.join(parts)} frames"
             yield Note(
-                f"The {' and the '.join(parts)} frames of {clip.name} show movement that has no "
-                f"match in {clips[1 - index].name}. To match from end to end, set ends to pinned.",
+                f"The {' and the '.join(parts)} frames of {clip.name}, with "
+                f"{100 * (before + after):.0f} % of its movement, have no match in "
+                f"{clips[1 - index].name}. To match from end to end, set ends to pinned.",
                 decision=Decision(summary, "Match end to end", "ends", "pinned"),
             )

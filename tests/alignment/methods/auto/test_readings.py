@@ -93,7 +93,7 @@ def test_a_channel_that_is_turned_over_is_named_and_can_be_kept():
 def test_half_a_cycle_that_is_left_out_is_named_and_can_be_kept():
     wave = np.sin(np.linspace(0, 6 * np.pi, 300))
     free, pinned = (al.align([wave, -wave], ends=e, signs="same") for e in ("free", "pinned"))
-    assert "has no match" in free.notes[0]
+    assert "have no match" in free.notes[0]
     assert pinned.path[[0, -1]].tolist() == [[0, 0], [299, 299]]
     assert al.align([wave, -wave]).notes
 
