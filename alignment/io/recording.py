@@ -16,6 +16,8 @@ from alignment.io.limits import HUGE_COORDINATE, HUGE_VALUE, Unreadable, check_s
 from alignment.skeleton.rig import Rig
 from alignment.skeleton.roles.plausibility import find_body_fault
 
+USUAL_FPS = 100.0
+"""Where neither the file nor its format suggests a rate."""
 ANALOG = "analog"
 """The take that holds a marker file's channels alone, at their own rate."""
 
@@ -36,7 +38,7 @@ class Recording:
     fps: float | None = None
     up: str | None = None
     unit: float | None = None
-    usual_fps: float = 100.0
+    usual_fps: float = USUAL_FPS
     usual_up: str = "y"
     takes: Sequence[str] = ()
     take: int = 0

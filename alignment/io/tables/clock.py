@@ -10,6 +10,7 @@ import numpy as np
 from alignment._util.arrays import Floats, Ints
 from alignment.io.hints import NONE, Request, index_of
 from alignment.io.limits import Unreadable
+from alignment.io.recording import USUAL_FPS
 from alignment.io.tables.columns import Column, column_titles, words_in
 
 _SECONDS = {
@@ -26,8 +27,13 @@ _SECONDS = {
 _TIME = re.compile(
     r"(?:\w* ){0,4}"
     r"(?:time ?(?:stamps?)?|elapsed|zeit|temps|tiempo|tempo|tijd|tid|czas|时间|時間|время)"
-    r"(?: \w+){0,3}|(?:t|ts)(?: \d+)?|(?:sample|date|rel|unix|epoch|elapsed)time\w*|epoch?"
+    r"(?: \w+){0,3}|(?:t|ts)(?: \w+)?|\w+ t|\w*time(?:stamp)?s?|time\w+|epoch?"
+    r"|(?:sample|date|rel|unix|epoch|elapsed)time\w*"
 )
+_LOOSE_TIME = re.compile(
+    r"t [a-z]+|[a-z]+ t|(?!sample|date|rel|unix|epoch|elapsed)\w+time|time[a-rt-z]\w*"
+)
+"""Names that also suit a temperature or a lifetime. Such a column is time if it rises steadily."""
 _COUNTER = re.compile(
     r"(?:sub ?)?(?:frames?|samples?|packet|index|idx|counter|row)"
     r" ?(?:counter|count|number|num|no|nr|id|idx|index)?"
@@ -65,7 +71,7 @@ def find_clock(columns: Sequence[Column], rate: float | None, request: Request) 
     for column in sorted(running, key=_worse_clock):
         seconds, sure = _unit(column, rate)
         guess = _guess(column) if seconds and not sure else ""
-        return Clock(timed + counters, column.values, seconds, guess)
+        return Clock(timed + counters, column.values, seconds, guess, _skip_note(column, counters))
     if not counters and not any(column.name for column in columns) and _is_ramp(columns):
         guess = "Its first column rises evenly, so it was taken as the time."
         return Clock([columns[0]], columns[0].values, _unit(columns[0], rate)[0], guess)
@@ -114,6 +120,20 @@ def _counted_clock(used: list[Column], counters: Sequence[Column]) -> Clock:
     return Clock(used, doubt=doubt)
 
 
+def _skip_note(time: Column, counters: Sequence[Column]) -> str:
+    """A computer that stamps rows as they arrive shows none of those that were lost."""
+    pauses = np.diff(time.values)
+    for counter in counters:
+        steps = np.diff(counter.values)
+        if np.mean(steps == 1) > 0.8 and (skips := steps > 2).any():
+            usual = np.median(pauses)
+            if usual > 0 and (pauses[skips] < 1.5 * usual).any():
+                return (
+                    f"Its column {counter.name} skips where its times do not. The times were used."
+                )
+    return ""
+
+
 def _guess(column: Column) -> str:
     return f"Its column {column.name} states no unit, so one was estimated."
 
@@ -136,6 +156,10 @@ def _names_time(column: Column) -> bool:
         return True
     named = _TIME.fullmatch(label) or label in (*_SECONDS, "t s", "t ms") or column.unit in _SECONDS
     steps = np.diff(_up_to_padding(column.values)) if named else np.zeros(0)
+    if not column.unit and _LOOSE_TIME.fullmatch(label):
+        return len(steps) > 4 and bool(
+            np.mean(np.abs(steps - np.median(steps)) < np.median(steps) / 2) > 0.8
+        )
     return bool(len(steps) and np.mean(steps >= 0) > 0.95 and steps.any())
 
 
@@ -216,6 +240,9 @@ def find_own_clocks(columns: Sequence[Column], clock: Clock, rate: float | None)
     """The signals by their clocks, if there are several: a time column or a rate for each."""
     signals = [c for c in columns if c not in clock.used and np.isfinite(c.values).any()]
     timed = [c for c in clock.used if _names_time(c) and _is_clock(c.values)]
+    counted = not clock.seconds
+    if counted:
+        timed = [c for c in clock.used if "frame" in _label(c) and _is_clock(c.values)]
     if len(timed) < 2:
         return _stated_clocks(signals, clock, rate)
     owned: dict[Column, list[Column]] = {}
@@ -237,7 +264,8 @@ def find_own_clocks(columns: Sequence[Column], clock: Clock, rate: float | None)
 
         side_by_side = places[timed[-1]] - places[timed[0]] < len(timed)
         owned.setdefault(max(timed, key=fit_by_length if side_by_side else fit), []).append(signal)
-    units = {time: _unit(time, None) for time in owned}
+    frame_time = 1 / (rate or USUAL_FPS), bool(rate)
+    units = {time: frame_time if counted else _unit(time, None) for time in owned}
     if not any(_differ(time, next(iter(owned)), units, marks, owned) for time in owned):
         return []
     return [

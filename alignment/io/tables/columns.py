@@ -8,7 +8,7 @@ from alignment._util.arrays import Floats
 from alignment.core.units import parse_unit
 from alignment.io.recording import distinct
 
-_BRACKETED = re.compile(r"\s?[(\[]([^()\[\]]*)[)\]]$")
+_BRACKETED = re.compile(r"\s?[(\[]([^()\[\]]*)[)\]](?:\.\d+)?$")  # pandas numbers twins: X[s].1
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
 
 

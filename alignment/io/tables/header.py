@@ -1,8 +1,9 @@
 """What stands above a table's numbers: the columns' names and units, and settings."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from alignment.core.units import parse_unit
 from alignment.io.csv import cell_text
@@ -21,8 +22,8 @@ _UNIT = re.compile(
 )
 _OTHER_UNITS = re.compile(
     r"[(\[]?(?:no[ _]?units?|unitless|local[ _]flux|bpm|rpm|mmhg|m?bar|hpa|psi"
-    r"|[°º]?[cf]|deg ?[cf]"
-    r"|degrees celsius|[µμu]siemens|m?a|db|lu?x|m?l(?:/min)?|km/h|counts?"
+    r"|[°º][cf]|deg ?[cf]"
+    r"|degrees celsius|[µμu]siemens|ma|db|lu?x|ml|m?l/min|km/h|counts?"
     r"|ticks|bits|pixels?|frames|lsb|%\w+|bw)\*?[)\]]?",
     re.IGNORECASE,
 )
@@ -227,7 +228,8 @@ def _is_units(row: Sequence[str], upper: Sequence[str]) -> bool:
         bool(_UNIT.fullmatch(c) or _OTHER_UNITS.fullmatch(c) or parse_unit(c)) for c in cells
     )
     bracketed = all(cell[0] in "([" and cell[-1] in ")]" for cell in cells)
-    named = len(upper) >= len(row) and all(kind(cell) == "text" for cell in upper)
+    named = len(upper) >= len(row) > 2 and all(kind(cell) == "text" for cell in upper)
+    named = named and row[0].lower() not in ("t", "time", "frame", "frames")
     named = named and len(set(upper)) == len(upper) and not any(map(_AXIS.fullmatch, cells))
     return bracketed or known >= (0.5 if named else 0.7) * len(cells)
 
@@ -284,7 +286,8 @@ def _join_names(upper: Sequence[str], names: Sequence[str]) -> list[str]:
     """A name above stands for the columns up to the next, as a merged cell does."""
     joined, over = [], ""
     for index, (cell, name) in enumerate(zip(_pad(list(upper), len(names)), names, strict=True)):
-        labels_row = cell.lower() == "name" or (not index and name and not _AXIS.fullmatch(name))
+        first = not index and name and not _AXIS.fullmatch(name) and name not in names[1:]
+        labels_row = cell.lower() == "name" or first
         over = "" if labels_row else cell or over
         # TRC numbers its axes: X1, Y1, Z1.
         name = name[0] if over and _AXIS.fullmatch(name) else name
@@ -314,6 +317,7 @@ def read_preamble(lines: Sequence[Line], delimiter: str) -> Preamble:
         [c.strip() for c in split(line.text, delimiter) if c.strip()] or [""]
         for line in lines[-200:]
     ]
+    text = "".join(_paired_settings(rows)).lower() + text
     markers = next((row[1:] for row in rows if row[0].upper() == "MARKER_NAMES"), [])
     vicon = _VICON.search("\n".join(" ".join(row) for row in rows))
     count = re.search(_COUNT, text, re.MULTILINE)
@@ -334,6 +338,14 @@ def read_preamble(lines: Sequence[Line], delimiter: str) -> Preamble:
         in_degrees=(degrees[1] or degrees[2]) in ("yes", "true", "deg") if degrees else None,
         signals=not unit and (angular or any(_titles_signals(row) for row in rows[-3:])),
     )
+
+
+def _paired_settings(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """A line for each setting whose name stands in one row and its value in the next."""
+    for names, values in pairwise(rows):
+        named = 1 < len(names) == len(values) < 30 and all(kind(name) == "text" for name in names)
+        if named and kind(values[0]) == "number":
+            yield from (f"{name}: {value}\n" for name, value in zip(names, values, strict=True))
 
 
 def _titles_signals(row: Sequence[str]) -> bool:

@@ -15,6 +15,7 @@ from alignment.io.tables.columns import Column, column_titles, words_in
 from alignment.skeleton.roles.by_name import SIDES, points_in_region
 
 _CONFIDENCE = ("likelihood", "confidence", "conf", "score", "probability", "prob", "c", "p")
+_SPELLED_OUT = {"c": "confidence", "p": "probability", "v": "visibility"}
 _RESIDUAL = ("residual", "resid", "res")
 _TRUST = "|".join((*_CONFIDENCE, *_RESIDUAL, "visibility|presence|vis|v(?=_?[0-9]|$)"))
 _APART = r"[\s_.:/-]"
@@ -25,7 +26,7 @@ _FORMS = (
     re.compile(r"(?P<stem>.*)[(\[](?P<part>[xyzw])[)\]]", re.I),
     re.compile(rf"(?P<part>[xyzw]|{_TRUST})(?:{_APART}(?P<stem>.+)|(?P<number>\d*))", re.I),
     re.compile(r"(?P<stem>.*(?:[^\W_]{3}|\d|_p))(?P<part>[xyzw])", re.I),
-    re.compile(r"(?P<stem>.{2,}?)(?P<part>Conf(?:idence)?|Score|Likelihood|Visibility)"),
+    re.compile(r"(?P<stem>.{2,}?)(?P<part>Conf(?:idence)?|Score|Likelihood|Visibility)", re.I),
 )
 _SHORT_FORM = re.compile(r"(?P<stem>[^\W\d_]{2}|[^\W_]\d)(?P<part>[xyzw])", re.I)
 _NUMBERED_FORM = re.compile(r"(?P<stem>.*[^\W_])(?:[_. ]|[(\[])(?P<number>\d{1,3})[)\]]?")
@@ -140,7 +141,8 @@ def _as_points(chosen: Sequence[_Group]) -> Points:
     used = {column for group in chosen for column in group.parts.values()}
     values = np.stack(places, axis=1)
     notes: list[str] = []
-    if extra := sorted({part for group in chosen for part in group.parts} - set("xyz")):
+    parts = {part for group in chosen for part in group.parts} - set("xyz")
+    if extra := sorted({_SPELLED_OUT.get(part, part) for part in parts}):
         lost = np.column_stack([_unseen(group) for group in chosen])
         values = without_unseen(values, lost, " and ".join(extra), notes)
     flat = "z" not in chosen[0].parts

@@ -17,7 +17,9 @@ _NUMBERED = r"s?(?: ?(?:id|index|idx|name|number|num|no|nr|type|label))?"
 _PART = re.compile(
     rf"(?:landmark|joint|marker|key ?point|point|body ?part|node|bone|sensor){_NUMBERED}|id"
 )
-_SENSOR = re.compile(rf"(?:device|channel|signal|stream|source|variable|tag|imu){_NUMBERED}|type")
+_SENSOR = re.compile(
+    rf"(?:device|channel|signal|stream|source|variable|tag|imu){_NUMBERED}|type|name"
+)
 _INDIVIDUAL = re.compile(
     r"(?:track(?:er|ing)?|person|people|individual|animal|subject|participant|player|actor|body"
     rf"|skeleton|instance|object|particle|identity|user){_NUMBERED}|pid"
@@ -129,7 +131,7 @@ def _are_sensors(key: Column, part: Ints, frame: Ints) -> bool:
     if not (_names_parts(key) or _names_sensors(key)) or not 0 < part.max() < _MOST_SENSORS:
         return False
     # A number may be a measurement, and a type may be a state that changes now and then.
-    doubtful = not key.words or _label(key) == "type"
+    doubtful = not key.words or _label(key) in ("type", "name")
     return _take_turns(part[np.argsort(frame, kind="stable")], 0.15 if doubtful else 0.0) and (
         bool(key.words) or _label(key) not in ("sensor", "signal", "channel") or part.max() < 4
     )

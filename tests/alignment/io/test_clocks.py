@@ -105,6 +105,26 @@ def test_a_computers_stamp_beside_the_devices_is_no_second_clock(opened):
     assert (clip.fps, clip.n_frames, clip.source.notes) == (50, 50, ())
 
 
+@pytest.mark.parametrize(
+    "header", ["t_emg,a,t_acc,b", "emgtime,a,acctime,b", "X[s],a,X[s].1,b", "frame,a,frame,b"]
+)
+def test_spellings_of_several_clocks(opened, header):
+    fast = np.arange(100) / (1 if "frame" in header else 100)
+    slow, values = ([*own.tolist(), *[""] * 80] for own in (fast[::5], np.arange(20) * 5.0))
+    clip = opened(table(header, fast, wandering(100), slow, values))
+    np.testing.assert_allclose(clip.channels[:96, 1], np.arange(96))
+
+
+def test_a_temperature_that_climbs_is_no_time(opened):
+    warmth = 30 + np.cumsum(np.random.default_rng(0).exponential(0.01, 50))
+    assert opened(table("a,T_skin", wandering(50), warmth)).channel_names == ("a", "T_skin")
+
+
+def test_packets_that_were_lost_between_even_stamps_are_noted(opened):
+    text = table("packet,time,a", np.r_[0:30, 40:60], np.arange(50) / 50, wandering(50))
+    assert "packet skips" in opened(text).source.notes[0]
+
+
 def test_a_shorter_clock_that_is_padded_with_zeros(opened):
     fast, slow = np.arange(100) / 100, np.r_[np.arange(20) / 20, np.zeros(80)]
     clip = opened(table("X [s],EMG,X [s],Acc", fast, wandering(100), slow, 10 * slow))
@@ -129,6 +149,7 @@ def test_a_rate_for_each_column(opened, header):
         "Samples per second: 120",
         "Sampling interval: 8.33333 ms",
         "Camera rate,120",
+        "Frequency,Frames\n120,30",
         "Low-pass filter at 6 Hz\nFreq: 120",
     ],
 )
