@@ -168,11 +168,11 @@ def _file(value: Any) -> Path:
 
 def point_columns(value: Any) -> PointColumns:
     """From a layout, a list of columns, or a list that starts with their layout."""
-    given = [value] if isinstance(value, str) else value
+    given = [part.strip() for part in value.split(",")] if isinstance(value, str) else value
     if isinstance(given, list | tuple | range) and given:
         if (layout := str(given[0]).lower()) in (*LAYOUTS, NONE):
             return PointColumns(layout, tuple(map(_take, given[1:])))
-        if not isinstance(value, str):
+        if len(given) > 1:
             return PointColumns("xyz", tuple(map(_take, given)))
     raise Unreadable(
         f"points must be one of {', '.join(LAYOUTS)}, {NONE}, or a list of columns, "

@@ -9,6 +9,7 @@ from alignment.io.limits import CHANNELS, Unreadable, check_size
 from alignment.io.tables.cells import COMMENT, SPACES, Line, kind, split, spread
 
 _USUAL = str.maketrans("", "", '0123456789-+.,;| \t"')
+_SUMMARY = re.compile(r"(?:total|sum|mean|average|median|min|max|sd|std)s?:?", re.IGNORECASE)
 _NO_EXPONENT = re.compile(r"[eE](?<![\d.][eE])")
 
 
@@ -92,14 +93,20 @@ def _shed_labelled_ends(section: Section, delimiter: str) -> None:
     rows = section.rows
     sample = [[kind(cell) for cell in split(text, delimiter)] for _, text in spread(rows, 9)]
 
+    firsts = [split(text, delimiter)[0].strip() for _, text in spread(rows[: len(rows) // 2], 9)]
+
     def labelled(line: Line) -> bool:
         first = split(line.text, delimiter)[0]
         numeric = sum(kinds[0] in ("number", "clock") for kinds in sample) >= len(sample) / 2
+        if _SUMMARY.fullmatch(first.strip()) and not any(map(_SUMMARY.fullmatch, firsts)):
+            return True
         return numeric and kind(first) == "text" and not first.strip(" -+")[:1].isdecimal()
 
     def setting(line: Line) -> bool:
         """A full row of fractions is data, with a slip in its first cell that will be named."""
-        cells = split(line.text, delimiter)[1:]
+        first, *cells = split(line.text, delimiter)
+        if len(cells) + 1 == len(sample[-1]) and "number" in map(kind, first.split()):
+            return labelled(line) and "text" in map(kind, cells)
         fractions = sum(kind(cell) == "number" and not cell.strip().isdigit() for cell in cells)
         return labelled(line) and not (fractions and sum(map(bool, cells)) >= len(sample[-1]) / 2)
 

@@ -3,6 +3,8 @@
 import re
 from itertools import pairwise
 
+import numpy as np
+
 from alignment.io.hints import Request, metres_in
 from alignment.io.limits import FRAMES, HUGE_COORDINATE, Unreadable, check_size, huge_as_gaps
 from alignment.io.people import choose_person
@@ -43,7 +45,8 @@ def read(request: Request) -> Recording:
     notes: list[str] = []
     if len(rows) < (frames := _number(stated, "numframes") or 0) - 1:
         # Programs that crop a take leave the count as it was, but finish the last line.
-        if frames > FRAMES or not text.rstrip(" \t").endswith("\n"):
+        finished = text.rstrip(" \t").endswith("\n") or not np.isnan(body.values[-1, -1])
+        if frames > FRAMES or not finished:
             raise Unreadable(
                 f"says that it has {frames:.10g} frames, but holds {len(rows)}. "
                 "It may be cut off: export it again, or correct NumFrames."

@@ -215,7 +215,7 @@ def test_a_cropped_trc_is_read_and_one_that_is_cut_off_is_not(opened, tmp_path):
     clip = opened(text, "a.trc")
     assert (clip.n_frames, clip.fps, "states 60 frames" in clip.source.notes[0]) == (20, 30, True)
     with pytest.raises(al.InstepError, match="cut off"):
-        opened(text[:-4], "a.trc")
+        opened(text[:-60], "a.trc")
 
 
 def test_a_project_keeps_the_hints(tmp_path, capsys):

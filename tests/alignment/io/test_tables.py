@@ -29,6 +29,8 @@ SAVED = {
     "comments": "# made by a script\n# " + PLAIN + "# end\n",
     "units": PLAIN.replace("force\n", "force\ns,deg,N\n"),
     "totals": PLAIN + "Mean,3.5,4.5\n",
+    "totals under labels": table("side,time,knee angle,force", ["left"] * 30, TIMES, *VALUES.T)
+    + "Total,8.7,3.5,4.5\n",
     "index": table(",time,knee angle,force", range(30), TIMES, *VALUES.T),
     "R": table('"time","knee angle","force"', [f'"{n + 1}"' for n in range(30)], TIMES, *VALUES.T),
     "time last": table("knee angle,force,Time [s]", *VALUES.T, TIMES),
@@ -237,6 +239,7 @@ def test_columns_can_be_chosen(opened):
         (PLAIN.replace("\n0.0,", "\nabout 0.0,"), "line 2 has 'about"),
         (PLAIN.replace("\n0.2,", "\n0.2,1,"), "line 12 has 4 values for 3"),
         (PLAIN.replace("\n0.2,", "\nlost signal\n0.2,"), "line 12 has 'lost signal'"),
+        ("time,a,b\nabout 0,1,\n0.1,,2\n0.2,3,\n0.3,,4\n", "line 2 has 'about"),
         (PLAIN[:-14], "cut off"),
         (PLAIN.replace(".", ","), "both cells and decimals"),
         (PLAIN + PLAIN.partition("\n")[2], "time goes back at row 31"),
@@ -246,7 +249,7 @@ def test_columns_can_be_chosen(opened):
         (ARM, "the ending .bvh"),
         (b"\x89PNG\0\0\1\2" * 9, "not a text file"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_what_is_unclear_is_refused_by_name(opened, text, message):
     with pytest.raises(al.InstepError, match=f"take.csv: .*{message}"):
