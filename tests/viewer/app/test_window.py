@@ -26,6 +26,7 @@ from PySide6.QtWidgets import (
 from tests.data import recording
 from tests.driving import SERVES, click, settle, type_keys, wait_until
 from tests.looking import pixels, put_keys
+from tests.made import openpose_folder
 from viewer.app.menus import shortcuts_of
 from viewer.app.tabs import TABS
 from viewer.commands.export import write_figure
@@ -273,3 +274,12 @@ def test_a_screenshot_of_bad_input_is_one_message_and_no_file(application, tmp_p
     done = instep(SERVES[0], tmp_path / "empty.bvh", "--screenshot", tmp_path / "s.png")
     assert done.returncode == 2 and "empty.bvh" in done.stderr and "Traceback" not in done.stderr
     assert not (tmp_path / "s.png").exists()
+
+
+def test_a_folder_of_openposes_frames_is_dropped_as_one_take(window, tmp_path):
+    for count, name in enumerate(("slow", "quick"), start=1):
+        openpose_folder(tmp_path / name, 60 // count, pace=count)
+        drop(window, [tmp_path / name])
+        wait_until(lambda name=name: name in [clip.name for clip in window.document.clips])
+        settle(window.document)
+    assert [clip.n_frames for clip in window.document.clips] == [60, 30]
