@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
@@ -48,6 +49,22 @@ _NOT_READ = {
     ".osim": "an OpenSim model with no motion. Open a MOT, STO or TRC file",
     ".parquet .feather .edf .tdms .nwb": "data that Instep does not read. Save it as CSV",
 }
+# The same by how a file starts, under these endings or under any.
+_DISGUISED = (
+    (
+        "",
+        rb"version https://git-lfs",
+        "only a pointer of Git LFS. Fetch the file with git lfs pull",
+    ),
+    ("", rb"\.\./[./]*\.git/annex/|/annex/objects/", "only a pointer of git-annex. Fetch the file"),
+    ("", rb"(?i)\s*<!doctype html", "a web page. Download the file itself, in its raw form"),
+    ("", rb"\x1f\x8b\x08", "packed with gzip. Unpack it first"),
+    ("", rb"\0\x05\x16\x07", "the note that macOS keeps beside a file. Open the one without ._"),
+    (".npy .npz", rb"\x80[\x02-\x05]", "a pickle, which is unsafe to open. Save plain arrays"),
+    (".mat", rb"# Created by Octave|Octave-1-", "in Octave's own format. Save it there with -v7"),
+    (".mat", rb"[\s\d.eE+-]{40}", "a table of text. Give it the ending .txt"),
+    (".mat", rb"%YAML|newmtl", "a material, and no MATLAB file"),
+)
 
 
 def load(
@@ -122,6 +139,7 @@ def load(
     try:
         if reader is None:
             raise Unreadable(_why_not(file))
+        _refuse_other_kinds(file)
         hints = {"fps": fps, "up": up, "unit": unit, "take": take, "skeleton": skeleton}
         request = checked_request(
             file, progress, **hints, columns=columns, time=time, points=points
@@ -141,6 +159,17 @@ def load(
     except MemoryError:
         raise InstepError(f"{path}: does not fit in memory. Export a shorter part.") from None
     return clip
+
+
+def _refuse_other_kinds(file: Path) -> None:
+    """A sound file under a misleading ending would be taken for a damaged one."""
+    if file.is_dir():
+        return
+    with file.open("rb") as opened:
+        start = opened.read(128)
+    for endings, sign, kind in _DISGUISED:
+        if (not endings or file.suffix.lower() in endings.split()) and re.match(sign, start):
+            raise Unreadable(f"is {kind}.")
 
 
 def _why_not(file: Path) -> str:

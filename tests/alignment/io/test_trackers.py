@@ -64,8 +64,13 @@ def test_a_workbook_that_unpacks_past_the_limit(tmp_path):
         ("a.dat", bytes(range(200)), "binary DAT"),
         ("0_keypoints.json", b'{"people": []}', "Open the folder"),
         ("a.mvnx", b"<svg/>", "another kind"),
+        ("a.c3d", b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
+        ("a.npz", b"\n<!DOCTYPE html><html>", "web page"),
+        ("a.npy", pickle.dumps(VALUES), "is a pickle"),
+        ("a.mat", b"# Created by Octave 8", "Octave's own"),
+        ("a.mat", b"   1.0000000e+00   2.5000000e-01\n" * 9, "ending .txt"),
     ],
-    ids=range(7),
+    ids=range(12),
 )
 def test_a_sound_file_that_is_not_read_is_named_and_not_called_damaged(
     opened, name, content, message
