@@ -1,5 +1,7 @@
 """Smoothing, in time linear in the length."""
 
+from typing import Literal
+
 import numpy as np
 
 from alignment._util.arrays import Floats
@@ -10,12 +12,15 @@ _WIDEST_EXACT = 8
 """Beyond this many frames, three moving averages stand in for the Gaussian."""
 
 
-def gaussian_smooth(values: Floats, sigma: float, *, pin_ends: bool = False) -> Floats:
+def gaussian_smooth(
+    values: Floats, sigma: float, *, ends: Literal["line", "mean", "pinned"] = "line"
+) -> Floats:
     """Gapless `values` (time first) under a Gaussian with a deviation of `sigma` frames.
 
     Beyond each end the signal is reflected through a point, which keeps its slope: repeating the
-    last value would make every movement slow down there. The point is the end of a local line, so
-    that the ends are smoothed too. With `pin_ends` it is the end value, which then stays as it is.
+    last value would make every movement slow down there. `ends` chooses the point: the end of a
+    local line, which is unbiased; the local mean, which a gross error near the end moves least;
+    or the end value, which then stays as it is.
     """
     from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
@@ -23,7 +28,7 @@ def gaussian_smooth(values: Floats, sigma: float, *, pin_ends: bool = False) -> 
     if sigma < _NARROWEST or reach < 1:
         return values
     head, tail = values[: reach + 1], values[::-1][: reach + 1]
-    first, last = (part[0] if pin_ends else _start_of_line(part, sigma) for part in (head, tail))
+    first, last = (_pivot(part, sigma, ends) for part in (head, tail))
     padded = np.concatenate([2 * first - head[:0:-1], values, 2 * last - tail[1:]], dtype=float)
     if sigma <= _WIDEST_EXACT:
         return gaussian_filter1d(padded, sigma, axis=0, radius=reach)[reach:-reach]
@@ -33,13 +38,16 @@ def gaussian_smooth(values: Floats, sigma: float, *, pin_ends: bool = False) -> 
     return padded[reach:-reach]
 
 
-def _start_of_line(values: Floats, sigma: float) -> Floats:
-    """At frame 0, the value of a line that is fitted under a Gaussian window."""
+def _pivot(values: Floats, sigma: float, ends: str) -> Floats:
+    """The value at frame 0: as it is, or of a constant or a line fitted under a Gaussian."""
+    if ends == "pinned":
+        return values[0]
     frames = np.arange(len(values))
     window = np.exp(-0.5 * (frames / sigma) ** 2)
     window /= window.sum()
     mean = window @ frames
-    shares = window * (1 - mean * (frames - mean) / (window @ (frames - mean) ** 2))
+    tilt = mean * (frames - mean) / (window @ (frames - mean) ** 2)
+    shares = window * (1 - tilt) if ends == "line" else window
     return values[0] + np.tensordot(shares, values - values[0], axes=1)
 
 

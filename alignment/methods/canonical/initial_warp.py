@@ -126,7 +126,7 @@ def _affine_invariants(values: Floats, count: int) -> Floats:
     spread = components.T @ components / len(components) + 1e-4 * np.eye(components.shape[1])
     noise, axes = eigh(second.T @ second / (6 * len(second)), spread)
     white = resample(components @ axes * np.maximum(1 - _NOISE_DISCOUNT * noise, 0), count)
-    white = _normalise_spread(gaussian_smooth(white, count / _SMOOTHING_PARTS))
+    white = _normalise_spread(gaussian_smooth(white, count / _SMOOTHING_PARTS, ends="mean"))
     distances = [np.linalg.norm(white - point, axis=1) for point in (0, white[0], white[-1])]
     arc = np.cumsum(np.linalg.norm(np.diff(white, axis=0, prepend=white[:1]), axis=1))
     return np.column_stack([*distances, _ARC_LENGTH_WEIGHT * arc / (arc[-1] or 1)])

@@ -60,7 +60,7 @@ def _integrate_turning(trajectory: Floats) -> Floats:
     wanted = _SAMPLES_PER_SMOOTHING * arc[-1] / _SMOOTHING
     even = np.linspace(0, arc[-1], int(np.clip(wanted, _FEWEST_SAMPLES, 50 * len(arc) + 1000)))
     points = interpolate(trajectory, np.interp(even, arc, np.arange(len(arc))))
-    points = gaussian_smooth(points, _SAMPLES_PER_SMOOTHING, pin_ends=True)
+    points = gaussian_smooth(points, _SAMPLES_PER_SMOOTHING, ends="pinned")
     curvature, torsion = curvature_and_torsion(points, _STRAIGHT)
     steps = np.linalg.norm(np.gradient(points, axis=0), axis=1)
     rates = np.stack([np.full(len(even), _STRAIGHT), curvature, torsion]) * steps

@@ -24,7 +24,7 @@ def test_away_from_the_ends_it_is_a_gaussian(sigma, within):
 
 def test_the_ends_are_smoothed_unless_they_are_pinned():
     assert gaussian_smooth(NOISE, 5)[0].std() < 0.7
-    assert gaussian_smooth(NOISE, 5, pin_ends=True)[[0, -1]] == pytest.approx(NOISE[[0, -1]])
+    assert gaussian_smooth(NOISE, 5, ends="pinned")[[0, -1]] == pytest.approx(NOISE[[0, -1]])
 
 
 def test_noise_is_measured_under_a_movement_and_among_outliers():

@@ -62,7 +62,7 @@ class GaussNewton:
         self.bases = model.bases[self.steps]
         spans = np.maximum(model.uniform[:-1].sum(axis=0), 1e-3)
         self.signals = [
-            gaussian_smooth(signal, blur * len(signal) * span)
+            gaussian_smooth(signal, blur * len(signal) * span, ends="mean")
             for signal, span in zip(signals, spans, strict=True)
         ]
         self.differences = [np.diff(each, axis=0, append=each[-1:]) for each in self.signals]
