@@ -7,6 +7,8 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
+from alignment._util.version import __version__ as __version__
+
 if _TYPE_CHECKING:
     from alignment.analysis.clustering.grouping import cluster
     from alignment.analysis.consistency.check import check
@@ -19,8 +21,6 @@ if _TYPE_CHECKING:
     from alignment.io.load import load
     from alignment.io.save import save
     from alignment.methods import align
-
-__version__ = "0.2.0"
 
 __all__ = [
     "Alignment",

@@ -43,7 +43,7 @@ def prepared(extras: Sequence[str] = (), checkout: Path = CHECKOUT) -> Path:
 
 def stated_version(checkout: Path = CHECKOUT) -> str:
     """`alignment.__version__`, read as text, as the build reads it."""
-    source = (checkout / "alignment" / "__init__.py").read_text(encoding="utf-8")
+    source = (checkout / "alignment" / "_util" / "version.py").read_text(encoding="utf-8")
     return re.findall(r'^__version__ = "(.+)"', source, re.MULTILINE)[0]
 
 

@@ -3,12 +3,12 @@
 import hashlib
 import json
 from dataclasses import asdict
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from alignment._util.arrays import Floats
+from alignment._util.version import __version__
 from alignment.core.alignment import Alignment
 from alignment.core.options import Options, specs_of
 from alignment.io.recording import distinct
@@ -30,7 +30,7 @@ def as_json(alignment: Alignment) -> Chunks:
     clips = zip(alignment.names, alignment.timebases, strict=True)
     content = {
         # Looked up late, as the top of the package stands on this layer.
-        "version": import_module("alignment").__version__,
+        "version": __version__,
         "method": alignment.method,
         "variant": alignment.variant,
         "options": _options(alignment.options),

@@ -71,7 +71,8 @@ def blind_rows() -> dict[str, list[LabelledPair]]:
             _crop(clip, labels, round(rests[at]), round(rests[at + 5])) for at in (0, 6, 15, 21)
         ]
         rows[f"gaitmap {name}"] = [
-            LabelledPair(*zip(*two, strict=True)) for two in combinations(parts, 2)
+            LabelledPair((a, b), (ours, theirs))
+            for (a, ours), (b, theirs) in combinations(parts, 2)
         ]
     return rows
 
@@ -124,7 +125,7 @@ def _print_scores(rows: Mapping[str, list[LabelledPair]]) -> None:
         gross = errors > next((ms for row, ms in GROSS_MS.items() if name.startswith(row)), 100)
         trusted = np.array([result.confidence >= DOUBTED_BELOW for result in results])
         inside = list(map(covered, pairs, results))
-        shares.append(np.mean([gross, gross & trusted, ~gross & ~trusted, inside], axis=1))
+        shares.append(np.array([gross, gross & trusted, ~gross & ~trusted, inside]).mean(axis=1))
         recordings = len({clip.source.path for pair in pairs for clip in pair.clips})
         others = (_baseline(pairs, *each) for each in _BASELINES.values())
         accuracy.append([name, recordings, len(pairs), *others, f"{errors.mean():.0f}"])
@@ -156,7 +157,7 @@ def _print_unrelated(rows: Mapping[str, list[LabelledPair]], quick: bool) -> Non
 
 def _unrelated(rows: Mapping[str, list[LabelledPair]]) -> Iterator[tuple[str, list[Any]]]:
     rng = np.random.default_rng(1)
-    groups = defaultdict(list)
+    groups: dict[str, list[al.Clip]] = defaultdict(list)
     for pair in events.pairs():
         groups[pair.group] += pair.clips
     for name in ("golf 2D pose", "20 punches, 2D", "ski jump, 2D", "Kinect, sit stand pick"):

@@ -24,6 +24,7 @@ SIGNATURES = {
     "Clip.from_positions": "xyz, fps=100, names=None",
     "Clip.from_channels": "values, fps=100, names=None",
     "Clip.crop": "self, start, stop",
+    "Alignment.uncertainty": "self, frames, source=0, target=1",
     "Clip.mirrored": "self",
     "Alignment.map": "self, frames, source=0, target=1",
 }
@@ -75,7 +76,7 @@ def test_the_attributes_of_what_is_returned():
     offered = [
         (clip, "n_frames fps name positions point_names channels channel_names"),
         (al.align([clip, clip], "linear"), "path cost method notes converged objective"),
-        (al.align([clip, clip], "linear"), "cleaned gross_errors offset drift"),
+        (al.align([clip, clip], "linear"), "cleaned gross_errors offset drift confidence"),
         (al.check(clip, "linear", trials=1), "error errors seconds properties notes"),
         (al.search(clip.crop(5, 30), [clip])[0], "clip start stop cost"),
         (al.cluster([clip, clip.crop(0, 40)], 1), "labels prototypes distances classify"),

@@ -65,8 +65,8 @@ def test_it_installs_only_when_something_is_new(calls, tmp_path, monkeypatch):
 
     monkeypatch.setattr(environment, "_create_if_broken", create)
     (tmp_path / "pyproject.toml").write_text("one")
-    (tmp_path / "alignment").mkdir()
-    (tmp_path / "alignment/__init__.py").write_text('__version__ = "1.0"')
+    (tmp_path / "alignment/_util").mkdir(parents=True)
+    (tmp_path / "alignment/_util/version.py").write_text('__version__ = "1.0"')
     assert [installs(), installs(), installs("test"), installs()] == [True, False, True, False]
     assert not installs("test")
     (tmp_path / "pyproject.toml").write_text("two")
@@ -74,7 +74,7 @@ def test_it_installs_only_when_something_is_new(calls, tmp_path, monkeypatch):
         failing.setattr(subprocess, "call", lambda command, **_: 1)
         installs("test")
     assert installs("test") and calls[0][-1] == f"{tmp_path}[test]"
-    (tmp_path / "alignment/__init__.py").write_text('__version__ = "1.1"')
+    (tmp_path / "alignment/_util/version.py").write_text('__version__ = "1.1"')
     assert installs("test")
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from alignment import __version__
+from alignment._util.version import __version__
 
 FORMAT = 1
 _KEPT_SECONDS = 30 * 24 * 3600
