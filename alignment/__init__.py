@@ -21,6 +21,7 @@ if _TYPE_CHECKING:
     from alignment.io.load import load
     from alignment.io.save import save
     from alignment.methods import align
+    from alignment.tracking.tracks import track
 
 __all__ = [
     "Alignment",
@@ -34,6 +35,7 @@ __all__ = [
     "retime",
     "save",
     "search",
+    "track",
 ]
 
 # Imported on first use, so that a program pays for numba and scipy only when it needs them.
@@ -49,6 +51,7 @@ _HOMES = {
     "retime": "editing.retime",
     "save": "io.save",
     "search": "analysis.search",
+    "track": "tracking.tracks",
 }
 
 

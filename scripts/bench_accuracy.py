@@ -7,7 +7,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-PARTS = ("events", "labelled", "consistency", "guidance", "multimodal", "sync")
+PARTS = ("events", "labelled", "consistency", "guidance", "multimodal", "sync", "video")
 
 
 def main() -> None:

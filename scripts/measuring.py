@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import os
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -8,6 +9,17 @@ from pathlib import Path
 _BESIDE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "data"
 DATA = Path(os.environ.get("INSTEP_DATA") or _BESIDE_CHECKOUT).expanduser().absolute()
 """The folder of real recordings, for benchmarks and tests alike. See docs/data.md."""
+
+
+def use_pose_model() -> None:
+    """The user's own if there is one, and else the networks that the tests use."""
+    from alignment.tracking.model import VARIABLE, model_path
+    from scripts import environment
+
+    if not model_path():
+        if not environment.fetch_pose_model(Path(sys.executable)):
+            sys.exit("This benchmark needs the pose model: see docs/video.md.")
+        os.environ[VARIABLE] = str(environment.MODEL_FOLDER)
 
 
 def best_time(work: Callable[[], object], repeats: int = 5) -> float:

@@ -22,6 +22,7 @@ def main() -> int:
     if not desktop and displays.missing_xvfb():
         sys.exit("The tests need a display or Xvfb.")
     python = environment.prepared(["test"])
+    environment.fetch_pose_model(python)  # Without it, the tests of tracking skip.
     workers = min(_cores(), _MOST_WORKERS)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that the displays end too
     with ExitStack() as stack:

@@ -13,6 +13,14 @@ if displays := os.environ.get("INSTEP_TEST_DISPLAYS", "").split():
     os.environ["DISPLAY"] = displays[worker % len(displays)]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_model_or_tracks_of_the_user(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("INSTEP_POSE_MODEL", raising=False)
+        patch.setenv("INSTEP_HOME", str(tmp_path_factory.mktemp("home")))
+        yield
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """With one display and so one focus, `--dist loadgroup` gives all windows to one worker."""

@@ -1,4 +1,4 @@
-"""Real takes to try. Fetching them is the program's only use of the network."""
+"""Real takes to try, fetched on request."""
 
 import logging
 import os

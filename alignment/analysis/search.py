@@ -17,6 +17,7 @@ from alignment.dtw.steps import run_spans, sloped_steps, staircase_cells
 from alignment.dtw.subsequence import distance_function, ranked_matches
 from alignment.errors import InstepError
 from alignment.features.series import Series, resample_series
+from alignment.tracking.movement import comparable
 
 _PENALTY = 4
 """Times a match's cost. Without it, the ends give way to the noise in the query's end speeds."""
@@ -123,7 +124,7 @@ def scan(
     query: Clip, take: Clip, index: int, limit: int, options: FeatureOptions, progress: Progress
 ) -> Scan:
     """Search one take, whose matches get `index` as their clip."""
-    pair = query, take
+    pair = comparable((query, take), progress_range(progress, 0, 0))
     measure = measure_for(pair, "auto", options)
     wanted, whole = extract_series(pair, measure, options, sub_progress(progress, 0, 2)).series
     costs, starts = _distances(wanted, whole, 0.0, sub_progress(progress, 1, 2))

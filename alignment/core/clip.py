@@ -212,7 +212,7 @@ class Clip:
             positions=None if self.positions is None else self.positions[kept],
             channels=None if self.channels is None else self.channels[kept],
             rig=rig and Rig(rig.skeleton, rig.rotations[kept], rig.translations[kept]),
-            video=video and Video(video.decoder, video.indices[kept]),
+            video=video and video.at(np.arange(start, stop, dtype=float)),
             events=tuple(
                 Event(name, frame - start) for name, frame in self.events if start <= frame < stop
             ),
@@ -231,7 +231,7 @@ class Clip:
         """Make the same movement with the other side of the body.
 
         Left and right are exchanged in the points, the rig, the channels and the events. Channels
-        keep their signs. Mirroring twice gives the clip back.
+        keep their signs, and a video is flipped. Mirroring twice gives the clip back.
 
         Returns
         -------
@@ -256,6 +256,8 @@ class Clip:
                 mirrored = mirrored.with_rig(rig)
             else:
                 mirrored = replace(mirrored, positions=self.positions[:, twins] * [-1, 1, 1])
+        if video := self.video:
+            mirrored = replace(mirrored, video=replace(video, mirrored=not video.mirrored))
         if mirrored is self:
             raise InstepError(
                 f"{self.name}: cannot be mirrored, as it has no points and no channels named left "

@@ -1,8 +1,8 @@
 """What a clip remembers of the file it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Protocol
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -82,11 +82,36 @@ class Decoder(Protocol):
         """(height, width, 3) upright RGB, shrunk to fit `longest_side`."""
 
 
+class PersonHint(NamedTuple):
+    """Whom to follow in a video: the person at a point of one of the file's pictures."""
+
+    picture: int
+    x: float
+    y: float
+    """Shares of the upright picture's width and height, from its top left corner."""
+
+
 @dataclass(frozen=True, eq=False)
 class Video:
     decoder: Decoder
     indices: Ints
     """The file's picture for each frame of the clip, so that cropping and retiming decode none."""
+    between: Floats | None = None
+    """`indices` before rounding, where frames fall between pictures."""
+    person: PersonHint | Literal["none"] | None = None
+    """None leaves the choice to the tracker. With "none", nobody is followed."""
+    mirrored: bool = False
+
+    @property
+    def moments(self) -> Floats:
+        """The fractional picture at each frame."""
+        return self.indices.astype(float) if self.between is None else self.between
 
     def picture(self, frame: int, longest_side: int | None = None) -> Pixels:
-        return self.decoder.picture(int(self.indices[frame]), longest_side)
+        pixels = self.decoder.picture(int(self.indices[frame]), longest_side)
+        return np.ascontiguousarray(pixels[:, ::-1]) if self.mirrored else pixels
+
+    def at(self, frames: Floats) -> "Video":
+        """The video whose frame i shows the fractional `frames[i]` of this one."""
+        moments = np.interp(frames, np.arange(len(self.indices)), self.moments)
+        return replace(self, indices=np.rint(moments).astype(int), between=moments)

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from alignment._util.arrays import Floats
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip, ClipLike, Event, as_clips
-from alignment.core.source import Video
 from alignment.errors import InstepError
 from alignment.signal.resample import interpolate, neighbouring_frames, sample_band_limited
 from alignment.skeleton import quaternions
@@ -99,14 +98,13 @@ def resample_clip(clip: Clip, frames: ArrayLike, fps: float | None = None) -> Cl
     positions = clip.source.positions_of(rig) if rig else None
     if not rig and clip.positions is not None:
         positions = interpolate(clip.positions, at)
-    nearest = np.clip(np.rint(at), 0, clip.n_frames - 1).astype(int)
     sampled = replace(
         clip,
         fps=fps or clip.fps,
         positions=positions,
         channels=None if clip.channels is None else interpolate(clip.channels, at),
         rig=rig,
-        video=clip.video and Video(clip.video.decoder, clip.video.indices[nearest]),
+        video=clip.video and clip.video.at(at),
         events=tuple(
             Event(name, float(np.interp(frame, at, np.arange(len(at)))))
             for name, frame in clip.events

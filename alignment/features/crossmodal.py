@@ -14,7 +14,7 @@ from alignment._util.progress import Progress, silent
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.features.common import match_points
-from alignment.features.modality import FeatureTable, extract_own_features, modality_of
+from alignment.features.modality import FLOW_NAMES, FeatureTable, extract_own_features, modality_of
 from alignment.features.pose import fill_joint_gaps
 from alignment.signal.filters import gaussian_smooth
 from alignment.signal.gaps import fill_gaps
@@ -26,6 +26,8 @@ _MOST_POINTS = 24
 _MOST_CHANNELS = 72
 _JITTER = 0.02
 """Seconds over which positions are smoothed, since they are differentiated twice."""
+_DRIFT = 1.0
+"""Seconds. In a sum of optical flow, slower change is taken for drift."""
 _ACROSS_SENSORS = 6
 """The most sensors whose columns may be interleaved."""
 
@@ -56,7 +58,8 @@ def extract_cues(
         return _of_points(clip, options, frames)
     own = extract_own_features(clip, options, silhouette, progress)
     if kind == "channels":
-        return _of_channels(own, frames)
+        is_flow = own.names == FLOW_NAMES
+        return _of_flow(own.values, clip.fps, frames) if is_flow else _of_channels(own, frames)
     from alignment.features.outline import outline_of
 
     return _of_video(own, *outline_of(clip, silhouette)[1:], frames)
@@ -123,6 +126,24 @@ def _of_channels(own: FeatureTable, frames: Floats) -> Cues:
         tables.append(_table(lengths, names, own.weights[triples].mean(axis=1), soften=True))
     signed = _table({"": level, "slope": _rate(level)}, own.names, own.weights)
     return Cues(join_tables(tables), signed, {}, _table({"": level}, own.names, own.weights))
+
+
+def _of_flow(flow: Floats, fps: float, frames: Floats) -> Cues:
+    """Flow is a velocity. As any other channel, it would be matched to places, a phase off."""
+    summed = np.cumsum(flow, axis=0) - flow / 2
+    travel = sample_evenly(summed - gaussian_smooth(summed, _DRIFT * fps), frames)
+    flow = sample_evenly(flow, frames)
+    speeds = np.sqrt((flow.reshape(-1, 2, 3, 3) ** 2).sum(axis=(1, 3)))
+    down, across = travel.reshape(-1, 2, 3, 3).swapaxes(0, 1)
+    # What moves grows taller as its top and bottom part, and wider as its sides do.
+    parting = [(down[:, 2] - down[:, 0]).sum(axis=1), (across[..., 2] - across[..., 0]).sum(axis=1)]
+    tall, wide = standardize(np.column_stack(parting)).T
+    return Cues(
+        _table({"speed": speeds}, ("top", "middle", "bottom"), np.ones(3), soften=True),
+        _table({"travel": travel, "": flow}, FLOW_NAMES, np.ones(len(FLOW_NAMES))),
+        {"tall": tall, "wide": wide},
+        _table({"travel": travel}, FLOW_NAMES, np.ones(len(FLOW_NAMES))),
+    )
 
 
 def _of_video(own: FeatureTable, extents: Floats, centres: Floats, frames: Floats) -> Cues:

@@ -1,6 +1,7 @@
 """Features of any one clip, for the methods that learn what unlike clips share."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -16,6 +17,12 @@ from alignment.features.common import (
 )
 from alignment.signal.gaps import fill_gaps
 from alignment.signal.scaling import centre, standardize
+
+FLOW_NAMES = tuple(
+    f"flow {way} ({row} {column})"
+    for way, row, column in product(("down", "across"), ("top", "middle", "bottom"), "123")
+)
+"""The channels of a video that is described by optical flow."""
 
 
 class FeatureTable(NamedTuple):

@@ -37,14 +37,14 @@ class Outline(NamedTuple):
     """(frames, 2): where it is in the picture, down and across."""
 
 
-_known: WeakKeyDictionary[Decoder, dict[tuple[str, bytes], Outline]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Decoder, dict[tuple[str, bool, bytes], Outline]] = WeakKeyDictionary()
 _known_lock = Lock()
 
 
 def outline_of(clip: Clip, kind: str, progress: Progress = silent) -> Outline:
     """Kept for as long as the video is open, so that moving a key decodes nothing."""
     assert clip.video is not None
-    key = kind, clip.video.indices.tobytes()
+    key = kind, clip.video.mirrored, clip.video.indices.tobytes()
     with _known_lock:
         known = _known.setdefault(clip.video.decoder, {})
         features = known.get(key)

@@ -3,10 +3,11 @@
 import math
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from alignment._util.progress import Progress, silent
 from alignment.core.source import UP_AXES
@@ -59,6 +60,7 @@ class Request:
     take: str | int | None = None
     skeleton: Path | None = None
     columns: tuple[str | int, ...] | None = None
+    person: tuple[int, float, float] | Literal["none"] | None = None
     progress: Progress = silent
     time: str | int | None = None
     points: PointColumns | None = None
@@ -85,6 +87,7 @@ def checked_request(path: Path, progress: Progress | None, **hints: Any) -> Requ
         "columns": _columns,
         "time": _take,
         "points": point_columns,
+        "person": _person,
     }
     given: dict[str, Any] = {
         name: checks[name](value) for name, value in hints.items() if value is not None
@@ -177,6 +180,19 @@ def point_columns(value: Any) -> PointColumns:
     raise Unreadable(
         f"points must be one of {', '.join(LAYOUTS)}, {NONE}, or a list of columns, "
         f"not {value!r:.60}."
+    )
+
+
+def _person(value: Any) -> tuple[int, float, float] | Literal["none"]:
+    if isinstance(value, str) and value.strip().lower() == "none":
+        return "none"
+    with suppress(TypeError, ValueError, OverflowError):
+        frame, x, y = map(float, value.split(",") if isinstance(value, str) else value)
+        if frame == int(frame) >= 0 and 0 <= x <= 1 and 0 <= y <= 1:
+            return int(frame), x, y
+    raise Unreadable(
+        "person must be a frame and a point in it, as shares of the width and height from the top "
+        f"left, such as 0,0.3,0.5; or none. Not {value!r:.60}."
     )
 
 

@@ -78,6 +78,7 @@ def load(
     columns: Sequence[str | int] | None = None,
     time: str | int | None = None,
     points: str | Sequence[str | int] | None = None,
+    person: Sequence[float] | str | None = None,
     progress: Progress | None = None,
 ) -> Clip:
     """Read a recording. The hints supply what the file omits, and overrule what it says.
@@ -107,6 +108,9 @@ def load(
         The columns of a table that are the x, y and z of points, in that order. Or their layout,
         for all columns or at the head of such a list: "xyz", "xy", "xyc" or "xyzc", where c is a
         confidence; or "none".
+    person : (frame, x, y) or "none", optional
+        Whom to follow in a video: whoever is at that point of that frame, with x and y from 0 to 1
+        from the top left. With "none", optical flow is used. Default: the most prominent person.
     progress : callable, optional
         Called as ``progress(done, stage)``, with `done` from 0 to 1. What it raises stops the work.
 
@@ -142,7 +146,7 @@ def load(
         _refuse_other_kinds(file)
         hints = {"fps": fps, "up": up, "unit": unit, "take": take, "skeleton": skeleton}
         request = checked_request(
-            file, progress, **hints, columns=columns, time=time, points=points
+            file, progress, **hints, columns=columns, time=time, points=points, person=person
         )
         request.report(0.0)
         found = import_module(f"alignment.io.{reader}").read(request)

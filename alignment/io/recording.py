@@ -9,7 +9,7 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip, Event
 from alignment.core.notes import Note, NoteKind
-from alignment.core.source import Source, Video
+from alignment.core.source import PersonHint, Source, Video
 from alignment.io import infer_axes
 from alignment.io.hints import Request, index_of, listed, unit_name
 from alignment.io.limits import HUGE_COORDINATE, HUGE_VALUE, Unreadable, check_size
@@ -80,7 +80,7 @@ def as_clip(found: Recording, request: Request) -> Clip:
         channel_names=None if channels is None else channel_names,
         channel_units={name: units[name] for name in channel_names or () if units.get(name)},
         rig=found.rig,
-        video=found.video,
+        video=found.video and _with_person(found.video, request),
         events=tuple(sorted(found.events, key=lambda event: event.frame)),
         source=source,
         lead_in=lead_in,
@@ -93,6 +93,17 @@ def as_clip(found: Recording, request: Request) -> Clip:
 
 def warning(text: str) -> Note:
     return Note(text, NoteKind.WARNING)
+
+
+def _with_person(video: Video, request: Request) -> Video:
+    if not isinstance(request.person, tuple):
+        return replace(video, person=request.person)
+    frame, x, y = request.person
+    if frame >= len(video.indices):
+        raise Unreadable(
+            f"has no frame {frame} to choose a person in. Its last is {len(video.indices) - 1}."
+        )
+    return replace(video, person=PersonHint(int(video.indices[frame]), x, y))
 
 
 def distinct(names: Iterable[str]) -> tuple[str, ...]:

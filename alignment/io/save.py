@@ -11,7 +11,9 @@ from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
 from alignment.io.in_place import ANIMATION, SCENE_FORMATS, START_FRAME, Destination
+from alignment.io.limits import Unreadable
 from alignment.io.writing import Unwritable
+from alignment.tracking.movement import is_untracked
 
 WRITABLE = {
     ".bvh": "Biovision skeleton",
@@ -35,6 +37,7 @@ _PACKAGES = {
     ".csv": "tables",
     ".npz": "arrays",
 }
+VIDEO_KINDS = {".mp4": "MP4 video", ".mov": "QuickTime video"}
 WARP_KINDS = {".csv": "Table of frames and seconds", ".json": "JSON"}
 
 
@@ -57,7 +60,8 @@ def save(
         What to write.
     path : str or path-like
         For a clip it ends in .bvh, .glb, .gltf, .fbx, .c3d, .trc, .csv or .npz, and for a warp in
-        .csv or .json.
+        .csv or .json. A video goes to .mp4 or .mov as pictures, and to the others as a person's
+        tracked points.
     animation : {"replace", "add", "alone"}
         Whether the clip replaces its animation in the copy of its glTF or FBX file, is added as a
         new one, or is written alone, on a bare skeleton.
@@ -93,6 +97,14 @@ def save(
     animation = ANIMATION.accept("animation", animation)
     start_frame = START_FRAME.accept("start_frame", start_frame)
     ending = Path(path).suffix.lower()
+    if isinstance(thing, Clip) and thing.video:
+        if ending in VIDEO_KINDS:
+            _save_video(thing, Path(path), progress or silent)
+            return
+        if ending in WRITABLE and ending != ".bvh" and is_untracked(thing):
+            from alignment.tracking.tracks import for_export
+
+            thing = for_export(thing, ending in (".csv", ".npz"), progress or silent)
     what, kinds = ("clip", WRITABLE) if isinstance(thing, Clip) else ("warp", WARP_KINDS)
     if ending not in kinds:
         raise InstepError(f"{path}: a {what} is written as one of {' '.join(kinds)}.")
@@ -110,6 +122,16 @@ def save(
         chunks = warp.as_csv(thing) if ending == ".csv" else warp.as_json(thing)
         inputs = thing.inputs
     write_chunks(path, chunks, inputs, progress or silent)
+
+
+def _save_video(clip: Clip, path: Path, progress: Progress) -> None:
+    from alignment.io.video_write import write_video
+
+    try:
+        with replacing(path, clip.source.files) as scratch:
+            write_video(clip, scratch, path.name, progress)
+    except (Unwritable, Unreadable) as error:
+        raise InstepError(f"{path}: {error}") from None
 
 
 def write_chunks(

@@ -1,5 +1,6 @@
 """Reading video through PyAV. Loading lists the pictures; each is decoded when it is asked for."""
 
+import hashlib
 import threading
 import weakref
 from collections import OrderedDict
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from alignment._util.arrays import Bools, Floats, Ints, Pixels
+from alignment.core.notes import Note, NoteKind
 from alignment.core.source import Video
 from alignment.errors import InstepError
 from alignment.io.hints import Request
@@ -26,6 +28,8 @@ _ONLY_THIS_FILE = {
 }
 _KEPT_BYTES = 64 * 2**20
 """Of decoded pictures a video, so that stepping back seldom has to seek."""
+_SLOW_MOTION = 1.9
+"""The least ratio of the rates of filming and playing that dropped frames do not explain."""
 
 
 @contextmanager
@@ -52,7 +56,9 @@ def read(request: Request) -> Recording:
         stamps, keys = _list_pictures(stream, request)
         tick = float(stream.time_base)
         stated = float(stream.average_rate or stream.guessed_rate or 0)
-    notes = []
+        captured = _capture_rate(stream)
+    notes: list[str] = []
+    between = None
     steps = np.diff(stamps)
     indices, fps = np.arange(len(stamps)), stated or None
     if len(steps):
@@ -60,11 +66,29 @@ def read(request: Request) -> Recording:
         even = stamps[0] + step * indices
         fps = 1 / (step * tick)
         if np.abs(stamps - even).max() > 0.75 * step:
-            indices = np.rint(np.interp(even, stamps, indices)).astype(int)
+            between = np.interp(even, stamps, indices)
+            indices = np.rint(between).astype(int)
             notes.append("Its rate varies, so each even frame shows the picture nearest in time.")
         fps = stated if abs(stated / fps - 1) < 1e-9 else tidy_rate(fps, 1 / np.ptp(stamps))
+    if fps and captured >= _SLOW_MOTION * fps and between is None and not request.fps:
+        note = (
+            f"It is slow motion, filmed at {captured:g} and stored at {fps:g} frames a second. "
+            "Its times are those of the filming. To change, set fps."
+        )
+        notes.append(Note(note, NoteKind.ASSUMPTION))
+        fps = captured
     decoder = FileDecoder(request.path.absolute(), stamps, keys)
-    return Recording(video=Video(decoder, indices), fps=fps, usual_fps=30.0, notes=notes)
+    video = Video(decoder, indices, between)
+    return Recording(video=video, fps=fps, usual_fps=30.0, notes=notes)
+
+
+def _capture_rate(stream: Any) -> float:
+    """The rate of filming, which Android phones state beside that of playing; or 0."""
+    try:
+        rate = float(stream.container.metadata.get("com.android.capture.fps", 0))
+    except ValueError:
+        return 0.0
+    return rate if rate < 1e6 else 0.0
 
 
 def _list_pictures(stream: Any, request: Request) -> tuple[Ints, Ints]:
@@ -96,7 +120,10 @@ class FileDecoder:
         self._frames: Iterator[Any] = iter(())
         self._kept: OrderedDict[int, Any] = OrderedDict()
         self._next = len(stamps)
+        self._checksum: tuple[tuple[int, int], str] | None = None
         with parsing("a video", "av"):
+            # One for all pictures: setting it up takes longer than converting one.
+            self._converter = import_library("av.video.reformatter").VideoReformatter()
             first = self._frame(0)
             self._tick = float(self._stream.time_base)
             self._turns = round(first.rotation / 90) % 4
@@ -112,12 +139,49 @@ class FileDecoder:
     def size(self) -> tuple[int, int]:
         return self._stored[::-1] if self._turns % 2 else self._stored
 
+    @property
+    def n_pictures(self) -> int:
+        return len(self._stamps)
+
+    @property
+    def rate(self) -> float:
+        """Pictures a second, on average, as the file is played."""
+        seconds = float(np.ptp(self._stamps)) * self._tick
+        return (len(self._stamps) - 1) / seconds if seconds else 30.0
+
+    def checksum(self) -> str:
+        """Of the file's content. It is read again only if the file has changed."""
+        try:
+            state = self._path.stat()
+            stamp = state.st_mtime_ns, state.st_size
+            if not self._checksum or self._checksum[0] != stamp:
+                with self._path.open("rb") as file:
+                    self._checksum = stamp, hashlib.file_digest(file, "sha256").hexdigest()
+        except OSError as error:
+            raise InstepError(f"{self._path}: cannot be read ({error.strerror}).") from None
+        return self._checksum[1]
+
+    @property
+    def turns(self) -> int:
+        """The quarter turns, anticlockwise, that put a stored picture upright."""
+        return self._turns
+
+    def stored_picture(self, index: int) -> Any:
+        """PyAV's frame, as the file has it."""
+        try:
+            with self._lock, parsing("a video", "av"):
+                return self._frame(index)
+        except Unreadable as error:
+            raise InstepError(f"{self._path}: {error}") from None
+
     def picture(self, index: int, longest_side: int | None = None) -> Pixels:
         shrink = min(1.0, (longest_side or np.inf) / max(self._stored))
         width, height = (max(1, round(side * shrink)) for side in self._stored)
         try:
             with self._lock, parsing("a video", "av"):
-                frame = self._frame(index).reformat(width, height, "rgb24", interpolation="AREA")
+                frame = self._converter.reformat(
+                    self._frame(index), width, height, "rgb24", interpolation="AREA"
+                )
                 return np.array(np.rot90(frame.to_ndarray(), self._turns), order="C")
         except Unreadable as error:
             raise InstepError(f"{self._path}: {error}") from None

@@ -33,6 +33,7 @@ from alignment.methods.options import (
     VariantOptions,
     VddtwOptions,
 )
+from alignment.tracking.movement import is_untracked
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Method:
     """Whether it takes more clips by aligning each to the reference."""
     mean_cost: bool = False
     """Whether its cost is a share, so that of several pairs it is their mean and not their sum."""
+    tracks: bool = True
+    """Whether it is given a video's joints or optical flow. If not, it gets the pictures."""
 
     @cached_property
     def specs(self) -> dict[str, Spec]:
@@ -74,16 +77,24 @@ class Method:
             from alignment.features.units import in_common_units
 
             function = self._solve
-            clips, notes = in_common_units(problem.clips)
-            with one_blas_thread():
+
+            def on_values(problem: Problem) -> Solution:
+                clips, notes = in_common_units(problem.clips)
                 found = function(_despiked(replace(problem, clips=clips), options.despike), options)
-            return replace(found, notes=(*found.notes, *notes)) if notes else found
+                return replace(found, notes=(*found.notes, *notes)) if notes else found
+
+            with one_blas_thread():
+                if self.tracks and any(map(is_untracked, problem.clips)):
+                    from alignment.methods.video import solve_videos
+
+                    return solve_videos(on_values, problem, self.accepts)
+                return on_values(problem)
 
         return Solver(self.name, options, solve, self.pairwise, assess_any, self.mean_cost)
 
     def check_input(self, clips: Iterable[Clip]) -> None:
         for clip in clips:
-            if self.accepts == "points" and clip.positions is None:
+            if self.accepts == "points" and clip.positions is None and not is_untracked(clip):
                 raise InstepError(
                     f"{clip.name}: has no points, which method {self.name} needs. Use auto or dtw."
                 )
@@ -98,7 +109,7 @@ _ROWS = (
     Method("auto", "Automatic", "A smooth warp that is right on real takes, with nothing to set.",
            "auto.method:solve", AutoOptions, "anything", mean_cost=True),
     Method("linear", "Straight through keys", "Stretches time evenly from key to key.",
-           "linear:solve", Options, "anything"),
+           "linear:solve", Options, "anything", tracks=False),
     Method("dtw", "DTW", "Textbook dynamic time warping, exact; anchored when there are keys.",
            "dtw:solve_dtw", DtwOptions),
     Method("ddtw", "Derivative DTW", "DTW on slopes, for signals with different offsets.",
@@ -116,11 +127,11 @@ _ROWS = (
     Method("sphere", "Curves on the sphere", "Matches each joint's direction from the centre.",
            "elastic.sphere:solve", CurveOptions, "points"),
     Method("ctw", "Canonical time warping", "Learns a shared space for two unlike recordings.",
-           "canonical.ctw:solve", CtwOptions, "anything", pairwise=False),
+           "canonical.ctw:solve", CtwOptions, "anything", pairwise=False, tracks=False),
     Method("gtw", "Generalized time warping", "Smooth warps and a shared space for many clips.",
-           "canonical.gtw.method:solve", GtwOptions, "anything", pairwise=False),
+           "canonical.gtw.method:solve", GtwOptions, "anything", pairwise=False, tracks=False),
     Method("rctw", "Robust CTW", "Finds gross errors such as occlusions; aligns without them.",
-           "canonical.robust.method:solve", RctwOptions, "anything"),
+           "canonical.robust.method:solve", RctwOptions, "anything", tracks=False),
     Method("pdtw", "Procrustes DTW", "Aligns every clip to their common mean.",
            "canonical.procrustes:solve_pdtw", ProcrustesOptions, pairwise=False),
     Method("pddtw", "Procrustes derivative DTW", "Aligns every clip's slopes to their mean.",
@@ -128,7 +139,7 @@ _ROWS = (
     Method("pimw", "Procrustes motion warping", "Also fits a slowly changing scale and offset.",
            "canonical.procrustes:solve_pimw", ImwOptions, pairwise=False),
     Method("sync", "Recorded together", "One offset and one clock drift a clip, of any kinds.",
-           "sync.method:solve", SyncOptions, "anything", pairwise=False),
+           "sync.method:solve", SyncOptions, "anything", pairwise=False, tracks=False),
 )
 # fmt: on
 METHODS = {row.name: row for row in _ROWS}
@@ -194,6 +205,10 @@ def assess_any(pair: Problem, path: Floats, options: Options) -> Assessment:
     """Judge any method's path. It loads `auto`'s kernels, so it is imported on first use."""
     from alignment.methods.confidence import assess_path
 
+    if any(map(is_untracked, pair.clips)):
+        from alignment.methods.video import described
+
+        pair = described(pair)
     return assess_path(_despiked(pair, options.despike), path, options)
 
 

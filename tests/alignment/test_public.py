@@ -9,7 +9,7 @@ import pytest
 import alignment as al
 from alignment.methods import METHODS
 
-NAMES = "Alignment Clip InstepError Key align check cluster load retime save search"
+NAMES = "Alignment Clip InstepError Key align check cluster load retime save search track"
 SIGNATURES = {
     "Key": "frames, name='', tolerance=0, *, straight=False",
     "align": "clips, method='auto', keys=None, *, progress=None, **options",
@@ -17,10 +17,11 @@ SIGNATURES = {
     "noise=0, gaps=0, turn=0, size=1, properties=False, progress=None, **options",
     "cluster": "clips, groups=None, *, max_distance=None, method='auto', progress=None",
     "load": "path, *, fps=None, up=None, unit=None, take=None, skeleton=None, columns=None, "
-    "time=None, points=None, progress=None",
+    "time=None, points=None, person=None, progress=None",
     "retime": "clips, alignment",
     "save": "thing, path, *, animation='replace', start_frame=None, progress=None",
     "search": "query, clips, limit=5, *, progress=None",
+    "track": "clip, points='space', *, progress=None",
     "Clip.from_positions": "xyz, fps=100, names=None",
     "Clip.from_channels": "values, fps=100, names=None",
     "Clip.crop": "self, start, stop",

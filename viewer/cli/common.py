@@ -37,6 +37,21 @@ def add_hint_flags(parser: argparse.ArgumentParser) -> None:
         help="a table's columns that are points; or their layout (xyz, xy, xyc, xyzc), for all "
         "columns or ahead of such a list; or none",
     )
+    video = parser.add_argument_group("video")
+    video.add_argument(
+        "--person",
+        metavar="FRAME,X,Y",
+        help="follow whoever is at this point, with X and Y from 0 to 1 from the top left; "
+        "or none, for optical flow",
+    )
+    video.add_argument(
+        "--download-model",
+        action="store_true",
+        help="fetch the pose model from Google (9 MB), unless that was done before",
+    )
+    video.add_argument(
+        "--pose-model", type=Path, metavar="FILE", help="use this .task file or folder of networks"
+    )
 
 
 def _names(text: str) -> list[str]:

@@ -19,6 +19,7 @@ SUBCOMMANDS = {
     "check": "measure how well a method recovers known warps of a recording",
     "search": "find a movement in long takes or a folder",
     "cluster": "sort takes into groups, average them and classify others",
+    "track": "find a person's joints in a video, and export them",
     "render": "write a film or a contact sheet of takes in step",
     "samples": "download real takes to try",
 }
@@ -88,4 +89,7 @@ def _run(words: list[str]) -> int:
         parser.add_argument("--version", action="version", version=_VERSION)
     command = import_module(f"viewer.cli.{name}")
     command.add_arguments(parser)
-    return command.run(parser.parse_intermixed_args(words)) or 0
+    arguments = parser.parse_intermixed_args(words)
+    if getattr(arguments, "download_model", False) or getattr(arguments, "pose_model", None):
+        import_module("viewer.cli.video").provide_model(arguments)
+    return command.run(arguments) or 0

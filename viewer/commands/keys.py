@@ -77,7 +77,7 @@ def detect(document: Document, parent: QWidget) -> None:
                 _add_found(document, "Detect keys", *found)
 
         document.jobs.start(
-            "detect", "Detecting keys", lambda _: detect_keys(clips, cue, target), add
+            "detect", "Detecting keys", lambda hook: detect_keys(clips, cue, target, hook), add
         )
 
     dialog = DetectDialog(document.clips[0], parent)

@@ -26,9 +26,14 @@ TABLE_KINDS = {".csv": "Table on one clock"}
 def kinds_for(take: Take) -> dict[str, str]:
     """The endings and names of the formats that can hold the take, its own first."""
     from alignment.io.in_place import SCENE_FORMATS
-    from alignment.io.save import WRITABLE
+    from alignment.io.save import VIDEO_KINDS, WRITABLE
+    from alignment.tracking.movement import is_untracked
 
     clip = take.clip
+    if is_untracked(clip):  # Its points are tracked when they are written.
+        return VIDEO_KINDS | {
+            ending: WRITABLE[ending] for ending in (".csv", ".trc", ".c3d", ".npz")
+        }
     values = clip.channels if clip.positions is None else clip.positions
     needs = {".bvh": clip.rig, ".csv": values, ".npz": values}
     if (animation := clip.source.animation) and animation.morphs:

@@ -16,6 +16,7 @@ from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
 from alignment.io.folder_takes import is_take_folder
 from alignment.io.load import READABLE, load
+from alignment.tracking.movement import comparable
 
 Hints: TypeAlias = Mapping[str, Any]
 Stamps: TypeAlias = dict[str, list[int] | None]
@@ -151,6 +152,7 @@ def _attempt(job: FileJob, path: Path, hints: Hints, progress: Progress) -> dict
 def _comparable(path: Path, clip: Clip, progress: Progress) -> tuple[Clip, list[Path]]:
     """A take that cannot be described must fail here, on its own, and not later with all."""
     options = FeatureOptions()
+    (clip,) = comparable([clip], progress)
     extract_series([clip], measure_for([clip], "auto", options), options, progress)
     return clip, []
 

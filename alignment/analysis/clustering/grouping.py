@@ -18,6 +18,7 @@ from alignment.analysis.measures import Measure, extract_series, kind_of, measur
 from alignment.core.clip import Clip, ClipLike, as_clip, as_clips
 from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
+from alignment.tracking.movement import comparable
 
 Weights = Mapping[str, float] | Sequence[float]
 
@@ -107,6 +108,7 @@ class Grouping:
     ) -> Floats:
         """(groups,) the clip's log-likelihood for each parameter of each group's model."""
         library = self.library
+        clip = comparable([library.clips[0], clip], progress)[1]
         measure, options = library.measure, library.options
         if weights is not None:
             options = replace(options, weights=weights)  # type: ignore[arg-type]
@@ -206,6 +208,7 @@ def compare_takes(
     progress: Progress,
 ) -> ComparedTakes:
     """Find the distances between all the takes, and the tree of their merges."""
+    clips = comparable(clips, progress_range(progress, 0, 0))
     measure = measure_for(clips, method, options)
     features = extract_series(clips, measure, options, progress_range(progress, 0, 0))
     distances = all_pairs(features.series, measure, workers, journal, progress)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alignment._util.arrays import Floats
-from alignment._util.progress import Progress, silent, sub_progress
+from alignment._util.progress import Progress, progress_range, silent, sub_progress
 from alignment.analysis.consistency.copies import Conditions, warp_clip, without_effect
 from alignment.analysis.consistency.experiment import TIMES, Experiment, compose, distance, inverse
 from alignment.analysis.keyframes.detect import CUES, detect_keys
@@ -18,6 +18,7 @@ from alignment.core.clip import Clip, ClipLike
 from alignment.core.keys import Key
 from alignment.errors import InstepError
 from alignment.methods import align
+from alignment.tracking.movement import comparable
 
 PROPERTIES = ("reflexivity", "symmetry", "equivariance", "transitivity")
 
@@ -153,6 +154,8 @@ def run(
 ) -> Check:
     """Check one method on the copies of an experiment."""
     trials, original = experiment.conditions.trials, experiment.original
+    if candidate.keys:  # Tracked now, where it shows progress and can be cancelled.
+        comparable([original], progress_range(progress, 0, 0))
     aligner = _Aligner(candidate, _cue(candidate.keys, original))
     found, errors, violations = [], [], []
     for trial in range(trials):

@@ -7,12 +7,14 @@ from contextlib import suppress
 import numpy as np
 
 from alignment._util.arrays import Floats, Ints
+from alignment._util.progress import Progress, silent
 from alignment.analysis.keyframes import cues
 from alignment.analysis.keyframes.contacts import contacts
 from alignment.analysis.keyframes.extrema import Mark, dissimilarity, find_extrema, pair_marks
 from alignment.core.clip import Clip
 from alignment.core.keys import Key
 from alignment.errors import InstepError
+from alignment.tracking.movement import comparable
 
 CUES = {
     "elevation": "Height of a joint: high, low, high",
@@ -33,7 +35,7 @@ _PHASES = ("first high", "low", "second high")
 
 
 def detect_keys(
-    clips: Sequence[Clip], cue: str, target: str | None = None
+    clips: Sequence[Clip], cue: str, target: str | None = None, progress: Progress = silent
 ) -> tuple[tuple[Key, ...], tuple[str, ...]]:
     """Keys that never cross, and a sentence for each clip in which some were not found.
 
@@ -42,7 +44,7 @@ def detect_keys(
     """
     if not isinstance(cue, str) or cue not in CUES:
         raise InstepError(f"There is no cue {cue!r} for keys. Choose from: {', '.join(CUES)}.")
-    takes = [clip.performance() for clip in clips]
+    takes = comparable([clip.performance() for clip in clips], progress)
     watched = _choose_target(takes, cue, target)
     found: dict[int, list[Mark]] = {}
     problems: dict[int, str] = {}

@@ -137,6 +137,8 @@ def _align_one(
 def _ending(path: Path, take: Clip, kind: str | None) -> str:
     if kind:
         return f".{kind}"
+    if take.video:
+        return ".mp4"
     # Programs rely on .gltf and .fbx takes coming out as BVH unless --format says otherwise.
     own = path.suffix.lower()
     return own if own in WRITABLE.keys() - {".gltf", ".fbx"} else ending_for(take)

@@ -15,7 +15,7 @@ from alignment.core.options import Spec, as_text, specs_of
 from alignment.editing.export import ExportOptions
 from alignment.errors import InstepError
 from alignment.io.remap.write import REMAP_KINDS
-from alignment.io.save import WARP_KINDS, WRITABLE
+from alignment.io.save import VIDEO_KINDS, WARP_KINDS, WRITABLE
 from viewer.cli.terminal import tell
 from viewer.model.state import State
 from viewer.model.takes import Take
@@ -38,7 +38,7 @@ class Output(NamedTuple):
 
 def add_output_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("what to write")
-    takes = " ".join(ending for ending in WRITABLE if ending not in WARP_KINDS)
+    takes = " ".join(ending for ending in WRITABLE | VIDEO_KINDS if ending not in WARP_KINDS)
     group.add_argument(
         "-o",
         "--output",
@@ -82,7 +82,9 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
     state = project.state
     options = _export_options(arguments)
     for path in map(Path, arguments.output):
-        ending = _check_ending(path, {**WARP_KINDS, ENDING: "", **WRITABLE, **REMAP_KINDS})
+        ending = _check_ending(
+            path, WARP_KINDS | {ENDING: ""} | WRITABLE | VIDEO_KINDS | REMAP_KINDS
+        )
         if ending in WARP_KINDS:
             yield Output(path, exporting.write_warp)
         elif ending == ENDING:
@@ -95,6 +97,8 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
         _check_ending(Path(arguments.curves), exporting.CURVE_KINDS)
         yield Output(Path(arguments.curves), exporting.write_curves)
     if arguments.blend is not None:
+        if state.takes[0].clip.video:
+            raise InstepError(f"--blend: {state.takes[0].name} is a video. Use instep render.")
         _check_fit(Path(arguments.blend), state.takes[0])
         weights = _weights(arguments.shares, len(state.takes))
         yield Output(Path(arguments.blend), exporting.blend_writer(weights, options))
@@ -169,7 +173,7 @@ def _check_ending(path: Path, kinds: dict[str, str]) -> str:
 
 def _check_fit(path: Path, take: Take) -> None:
     kinds = exporting.kinds_for(take)
-    if _check_ending(path, WRITABLE) not in kinds:
+    if _check_ending(path, WRITABLE | VIDEO_KINDS) not in kinds:
         raise InstepError(
             f"{path}: this format cannot hold {take.name}. "
             + (f"Use --retimed with {' '.join(kinds)}." if kinds else "Write the warp instead.")

@@ -18,7 +18,7 @@ from viewer.resources import ASSETS
 ENDING = ".instep"
 FORMAT = "instep project"
 VERSION = 2
-HINTS = ("fps", "up", "unit", "take", "skeleton", "columns", "time", "points")
+HINTS = ("fps", "up", "unit", "take", "skeleton", "columns", "time", "points", "person")
 
 _DECIDING_CLIP_FIELDS = ("sha256", "hints", "trim", "mirrored", "roles")
 _DECIDING_KEY_FIELDS = ("frames", "tolerance", "straight")

@@ -1,0 +1,1 @@
+"""From a video to what moves in it: a person's joints, or else optical flow."""
