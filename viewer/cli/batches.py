@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
+from alignment.analysis.batch.dask_cluster import dask_cluster
 from alignment.analysis.batch.folders import Batch
 from alignment.analysis.batch.journal import Journal
-from alignment.analysis.batch.workers import Workers, dask_cluster, processes
+from alignment.analysis.batch.workers import Workers, processes
 from alignment.core.options import FeatureOptions, specs_of
 from alignment.errors import InstepError
 from alignment.io.csv import write_csv
@@ -34,7 +35,9 @@ def workers_for(
     local: Callable[[], AbstractContextManager[Workers]] | None = None,
 ) -> AbstractContextManager[Workers]:
     """The workers of --scheduler, or else `local` ones, which are processes by default."""
-    return dask_cluster(arguments.scheduler) if arguments.scheduler else (local or processes)()
+    if arguments.scheduler:
+        return dask_cluster(arguments.scheduler, tell)
+    return (local or processes)()
 
 
 def report(batch: Batch, journal: Journal | None = None) -> None:

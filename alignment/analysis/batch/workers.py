@@ -1,4 +1,4 @@
-"""Where jobs run: on this machine's threads or processes, or on a Dask cluster."""
+"""Running jobs, and the threads or processes of this machine to run them on."""
 
 import multiprocessing
 import os
@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
-    CancelledError,
     Executor,
     Future,
     ProcessPoolExecutor,
@@ -31,8 +30,6 @@ Result = TypeVar("Result")
 Job = Callable[[Progress], Result]
 """A picklable call that takes the progress hook, such as a `functools.partial`."""
 
-CONNECT_SECONDS = 5
-
 
 @dataclass(frozen=True)
 class Workers:
@@ -40,6 +37,8 @@ class Workers:
     count: int
     hook: Progress = silent
     """Given to every job. On threads it raises once the work is called off."""
+    check: Callable[[], None] | None = None
+    """Called while jobs are awaited. It raises if they will never finish."""
 
     def run(
         self, jobs: Iterable[Job[Result]], total: int, progress: Progress, stage: str
@@ -54,13 +53,21 @@ class Workers:
                     running[self.executor.submit(job, self.hook)] = index
                 if not running:
                     return
-                for future in wait(running, timeout=0.05, return_when=FIRST_COMPLETED).done:
+                finished = wait(running, timeout=0.05, return_when=FIRST_COMPLETED).done
+                # Failures come last, so that the results beside them reach the journal.
+                for future in sorted(finished, key=_has_failed):
                     done += 1
                     yield running.pop(future), future.result()
+                if self.check and not finished:
+                    self.check()
         except BrokenExecutor:
             raise InstepError(
                 "A worker was stopped, perhaps for lack of memory. Run again to resume."
             ) from None
+
+
+def _has_failed(future: Future[Any]) -> bool:
+    return future.cancelled() or future.exception() is not None
 
 
 @contextmanager
@@ -109,29 +116,3 @@ def _prepare_process(lifeline: Any) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # For scipy's own copy, which is not loaded yet.
     threadpool_limits(1, "blas")
     threading.Thread(target=end_with_parent, daemon=True).start()
-
-
-@contextmanager
-def dask_cluster(address: str) -> Iterator[Workers]:
-    """The workers of a running scheduler. They need Instep, and the files at the same paths."""
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError:
-        raise InstepError("--scheduler needs Dask: pip install 'instep[dask]'.") from None
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError):
-        raise InstepError(
-            f"No Dask scheduler answers at {address}. Start one, or leave out --scheduler."
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-        except TimeoutError:
-            raise InstepError(f"The Dask scheduler at {address} has no workers.") from None
-        try:
-            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()))
-        except (KilledWorker, ConnectionError, CancelledError):
-            raise InstepError(
-                f"The Dask cluster at {address} lost a job. Run again to resume."
-            ) from None

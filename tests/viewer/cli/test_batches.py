@@ -166,7 +166,7 @@ def test_dask_gives_the_same_results(run, folder, dask, monkeypatch, tmp_path):
 
 
 def test_a_scheduler_without_workers_or_without_dask_is_explained(run, folder, dask, monkeypatch):
-    monkeypatch.setattr("alignment.analysis.batch.workers.CONNECT_SECONDS", 1)
+    monkeypatch.setattr("alignment.analysis.batch.dask_cluster.CONNECT_SECONDS", 1)
     dask.scale(0)
     while dask.scheduler.workers:
         time.sleep(0.01)
@@ -179,7 +179,7 @@ def test_a_scheduler_without_workers_or_without_dask_is_explained(run, folder, d
 
 def test_a_scheduler_that_does_not_answer_is_explained(run, folder, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("alignment.analysis.batch.workers.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("alignment.analysis.batch.dask_cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
