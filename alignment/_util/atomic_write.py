@@ -10,6 +10,9 @@ from pathlib import Path
 
 from alignment.errors import InstepError
 
+_SHARING_VIOLATIONS = (32, 33)
+"""Windows' errors for a file, or a part of one, that another program has locked."""
+
 
 @contextmanager
 def replacing(path: str | os.PathLike[str], inputs: Iterable[Path | None] = ()) -> Iterator[Path]:
@@ -17,6 +20,7 @@ def replacing(path: str | os.PathLike[str], inputs: Iterable[Path | None] = ()) 
     refuse_overwrite(path, inputs)
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{uuid.uuid4().hex[:12]}.partial{Path(path).suffix}")
+    is_complete = False
     try:
         if target.exists() and not os.access(target, os.W_OK):  # a rename would not ask
             raise PermissionError(errno.EACCES, "it is read-only")
@@ -26,8 +30,14 @@ def replacing(path: str | os.PathLike[str], inputs: Iterable[Path | None] = ()) 
             os.fsync(written.fileno())
         if target.is_file():
             shutil.copymode(target, scratch)
+        is_complete = True
         scratch.replace(target)
     except OSError as error:
+        if _is_held_open(error, is_complete and target.is_file()):
+            raise InstepError(
+                f"{path}: is open in another program, such as Excel, so it cannot be replaced. "
+                "Close it there and try again, or choose another name."
+            ) from error
         raise InstepError(
             f"{path}: cannot be written ({error.strerror or error}). "
             "Choose a folder that exists, is writable and has room."
@@ -35,6 +45,13 @@ def replacing(path: str | os.PathLike[str], inputs: Iterable[Path | None] = ()) 
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _is_held_open(error: OSError, while_replacing: bool) -> bool:
+    """Renaming onto an open file may be just "access denied", or "busy" on a network share."""
+    if getattr(error, "winerror", None) in _SHARING_VIOLATIONS:
+        return True
+    return while_replacing and error.errno in (errno.EACCES, errno.EBUSY)
 
 
 def write_text(path: str | os.PathLike[str], text: str, inputs: Iterable[Path | None] = ()) -> None:

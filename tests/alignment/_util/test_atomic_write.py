@@ -49,3 +49,27 @@ def test_an_input_is_kept_by_whatever_name(linking, old):
     with pytest.raises(al.InstepError, match=r"link\.txt: is an input"):
         write_text(link, "new", inputs=[None, old.with_name("gone"), old])
     assert old.read_text() == "old"
+
+
+@pytest.mark.parametrize("winerror", [5, 32])
+def test_a_file_that_excel_holds_open_is_said_to_be(winerror, old, monkeypatch):
+    def refuse(*paths):
+        error = PermissionError(errno.EACCES, "The process cannot access the file")
+        error.winerror = winerror
+        raise error
+
+    monkeypatch.setattr(os, "replace", refuse)
+    with pytest.raises(
+        al.InstepError, match=r"out\.txt: is open in another program, such as Excel"
+    ):
+        write_text(old, "new")
+    assert old.read_text() == "old" and list(old.parent.iterdir()) == [old]
+
+
+def test_a_folder_that_refuses_new_files_is_not_blamed_on_excel(old, monkeypatch):
+    def refuse(*arguments, **named):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr("pathlib.Path.touch", refuse)
+    with pytest.raises(al.InstepError, match="Choose a folder"):
+        write_text(old, "new")
