@@ -25,4 +25,5 @@ def chunks(clip: Clip) -> Chunks:
     yield 0.0, encode_utf8("".join("\t".join(map(str, line)) + "\n" for line in header))
     index = np.arange(frames)
     values = np.column_stack([index + 1, index / clip.fps, points.reshape(frames, -1)])
-    yield from rows(values, "\t", ["%d", "%.8f"] + ["%.6f"] * 3 * count)
+    # OpenSim does not count empty cells at the end of a row, and then refuses the file.
+    yield from rows(values, "\t", ["%d", "%.8f"] + ["%.6f"] * 3 * count, gap="NaN")
