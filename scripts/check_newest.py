@@ -17,7 +17,7 @@ from scripts import displays
 from scripts.environment import CHECKOUT, PIP_FLAGS
 
 TESTS = {
-    "tests/alignment/io": "av, c3d, ezc3d, h5py, python-calamine, ufbx, numpy's and scipy's readers",
+    "tests/alignment/io": "av, c3d, ezc3d, h5py, python-calamine, ufbx, numpy and scipy as readers",
     "tests/alignment/_util": "numba's private cache, threadpoolctl",
     "tests/alignment/dtw/test_prefetch.py": "numba's intrinsics and private flags",
     "tests/alignment/methods/test_table.py": "numba and scipy, through every method",
