@@ -109,7 +109,7 @@ def openpose_folder(folder, frames=30, pace=1):
     arms, legs = ([side + part for side in ("Right", "Left") for part in limb] for limb in limbs)
     joints = walker(90)
     body = np.stack([joints[name] for name in ("Head", "Neck", *arms, "Pelvis", *legs)], axis=1)
-    body = body[::pace, :, [2, 1]] * [200, -200] + 400
+    body = body[::pace] @ [[140, 0], [0, -200], [140, 0]] + 400  # Seen from half in front.
     folder.mkdir()
     for frame in range(frames):
         poses = [body[frame], body[frame] + 900][: 2 if 10 <= frame < 20 else 1]

@@ -130,7 +130,7 @@ def numbers(words: Sequence[str]) -> Floats:
 
 def part_glued_numbers(text: str) -> str:
     """Fields of a fixed width leave no space before a minus that fills one: "0.0-5.0"."""
-    return re.sub(r"-(?<=[\d.]-)(?=\d*\.\d|\d+(?:\s|$))", " -", text)
+    return re.sub(r"-(?<=[\d.]-)(?=[\d.])", " -", text)
 
 
 def plain_rows(rows: Sequence[str], delimiter: str | None, width: int) -> Floats | None:

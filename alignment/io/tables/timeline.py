@@ -104,7 +104,7 @@ def _settle_rate(found: Recording, clock: Clock, spacing: Spacing) -> None:
 def join_clocks(clocks: Sequence[OwnClock], found: Recording) -> dict[Column, Column]:
     """Each signal at the rate of the fastest clock, from the earliest time to the latest."""
     clocks = [_without_padding(clock) for clock in clocks]
-    spacings = [even_spacing(clock.times, clock.seconds) for clock in clocks]
+    spacings = list(map(_own_spacing, clocks))
     starts = np.array([_start(clock) for clock in clocks])
     moments = list(map(_seconds_from_start, clocks, spacings))
     lengths = np.array([seconds.max() for seconds in moments])
@@ -134,6 +134,16 @@ def join_clocks(clocks: Sequence[OwnClock], found: Recording) -> dict[Column, Co
             joined[signal] = replace(signal, values=column)
     found.fps, found.usual_fps = None if any(c.guess for c in clocks) else rate, rate
     return joined
+
+
+def _own_spacing(clock: OwnClock) -> Spacing:
+    try:
+        return even_spacing(clock.times, clock.seconds)
+    except Unreadable:
+        raise Unreadable(
+            f"the time of its column {clock.signals[0].name:.60} jumps or goes back. Correct it, "
+            "or set time to the one column that counts for all."
+        ) from None
 
 
 def _seconds_from_start(clock: OwnClock, spacing: Spacing) -> Floats:

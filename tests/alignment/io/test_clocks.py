@@ -115,6 +115,14 @@ def test_spellings_of_several_clocks(opened, header):
     np.testing.assert_allclose(clip.channels[:96, 1], np.arange(96))
 
 
+def test_one_of_several_clocks_that_goes_back(opened):
+    times = np.arange(100) / 100
+    text = table("time,a,time,b", times, wandering(100), np.roll(times, 30), wandering(100))
+    with pytest.raises(al.InstepError, match=r"column b jumps or goes back.*set time"):
+        opened(text)
+    assert opened(text, time=0).n_frames == 100
+
+
 def test_a_temperature_that_climbs_is_no_time(opened):
     warmth = 30 + np.cumsum(np.random.default_rng(0).exponential(0.01, 50))
     assert opened(table("a,T_skin", wandering(50), warmth)).channel_names == ("a", "T_skin")
