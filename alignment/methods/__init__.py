@@ -1,6 +1,7 @@
 """The table of methods, and align()."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
@@ -208,7 +209,8 @@ def assess_any(pair: Problem, path: Floats, options: Options) -> Assessment:
     if any(map(is_untracked, pair.clips)):
         from alignment.methods.video import described
 
-        pair = described(pair)
+        with suppress(InstepError):  # The method did without, and so must its judge.
+            pair = described(pair)
     return assess_path(_despiked(pair, options.despike), path, options)
 
 

@@ -74,6 +74,7 @@ def test_nobody_there_and_bad_choices_are_said(model, alone, tmp_path):
         al.track(al.load(empty))
     with pytest.raises(al.InstepError, match="empty: shows nothing that moves"):
         al.align([al.load(empty)] * 2)
+    assert al.align([al.load(empty)] * 2, "linear").confidence < 0.5
     with pytest.raises(al.InstepError, match="nobody was found at the point"):
         al.track(al.load(alone[0], person=(0, 0.97, 0.05)))
     for hint in (0, 120, 80), (0.5, 0.1, 0.1), "012", 3, (40, 0.5, 0.5), (np.inf, 0, 0):
