@@ -7,7 +7,7 @@ import numpy as np
 from alignment._util.arrays import Floats, Pixels
 from alignment.core.clip import Clip
 from alignment.core.options import option, specs_of
-from alignment.core.source import Video
+from alignment.core.source import PersonHint, Video
 from alignment.core.validation import refuse_single_frame
 from alignment.editing.retime import resample_clip
 from alignment.errors import InstepError
@@ -79,9 +79,16 @@ def warp_clip(clip: Clip, warp: Floats) -> Clip:
     copy = resample_clip(
         clip, np.interp(times, np.linspace(0, 1, len(warp)), warp) * (clip.n_frames - 1)
     )
-    return replace(
-        copy, video=copy.video and Video(_RenumberedVideo(copy.video), np.arange(copy.n_frames))
-    )
+    return replace(copy, video=copy.video and _renumber(copy.video))
+
+
+def _renumber(video: Video) -> Video:
+    """The chosen person stays chosen, in the frame nearest to the picture that was pointed at."""
+    person = video.person
+    if isinstance(person, PersonHint):
+        frame = int(np.abs(video.indices - person.picture).argmin())
+        person = PersonHint(frame, 1 - person.x if video.mirrored else person.x, person.y)
+    return Video(_RenumberedVideo(video), np.arange(len(video.indices)), person=person)
 
 
 def degrade(clip: Clip, conditions: Conditions, rng: np.random.Generator) -> Clip:

@@ -11,6 +11,7 @@ from scipy.ndimage import map_coordinates
 
 import alignment as al
 from alignment._util.progress import silent
+from alignment.analysis.consistency.copies import warp_clip
 from alignment.editing.retime import resample_clip
 from alignment.errors import Cancelled
 from alignment.skeleton.roles import match_roles
@@ -59,6 +60,12 @@ def test_it_stays_with_one_of_two_who_cross(model, crossing, hint, who):
     apart = off(found, [each[who] for each in joints], HIPS, "hips")
     assert np.nanmax(apart) < 15
     assert np.isfinite(apart[:8]).all() and np.isfinite(apart[-8:]).all()
+
+
+def test_the_checks_copies_follow_the_chosen_person_too(model, crossing):
+    clip = al.load(crossing[0], person=(2, 0.14, 0.5)).crop(0, 6).mirrored()
+    own, copied = map(tracks.track_of, (clip, warp_clip(clip, np.array([0.0, 1.0]))))
+    assert np.abs(own.pixels[:, HIPS] - copied.pixels[:, HIPS]).max() < 15
 
 
 def test_bystanders_are_passed_over_until_one_is_chosen(model):
