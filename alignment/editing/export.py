@@ -22,7 +22,7 @@ from alignment.io.hints import index_of
 from alignment.io.in_place import ANIMATION, START_FRAME, Destination
 from alignment.io.limits import FRAMES
 from alignment.io.remap import write as remap
-from alignment.io.save import save, write_chunks
+from alignment.io.save import write_chunks, write_file
 
 
 @dataclass(frozen=True)
@@ -133,10 +133,11 @@ def blend_in_step(
 
 def save_clip(
     clip: Clip, path: str | os.PathLike[str], options: ExportOptions, progress: Progress = silent
-) -> None:
-    save(
-        clip, path, animation=options.animation, start_frame=options.start_frame, progress=progress
-    )
+) -> list[str]:
+    """Returns the notes on what could not be written as asked."""
+    destination = Destination(Path(path), options.animation, options.start_frame, progress)
+    write_file(clip, destination)
+    return destination.notes
 
 
 def save_remap(

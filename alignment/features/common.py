@@ -1,6 +1,6 @@
 """What several clips have in common, as arrays that can be compared column by column."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -89,9 +89,23 @@ def derivatives_on_one_clock(clips: Sequence[Clip], values: Sequence[Floats]) ->
 
 
 def counts_points(clips: Sequence[Clip], options: FeatureOptions) -> bool:
-    """Points come first, unless all that is chosen are channels."""
-    channels = set(clips[0].channel_names or ())
-    return not (options.joints and channels >= set(options.joints)) and have_common_points(clips)
+    """Points come first, unless all that is chosen are channels, or the clips are faces."""
+    channels, weights = set(clips[0].channel_names or ()), options.weights
+    if options.joints:
+        by_channels = channels >= set(options.joints)
+    elif not _are_faces(clips):
+        by_channels = False
+    elif isinstance(weights, Mapping):
+        by_channels = channels >= set(weights)
+    else:
+        by_channels = weights is None or len(weights) == len(shared_channels(clips)[0])
+    return not by_channels and have_common_points(clips)
+
+
+def _are_faces(clips: Sequence[Clip]) -> bool:
+    """Whether the clips share channels, and in one of them only those move: its morph weights."""
+    animations = (clip.source.animation for clip in clips)
+    return any(one and one.morphs for one in animations) and bool(shared_channels(clips)[0])
 
 
 def channel_features(clips: Sequence[Clip], options: FeatureOptions) -> Features:

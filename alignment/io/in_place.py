@@ -6,9 +6,9 @@ whose poses were edited too, such as a mirrored one, needs new curves for its jo
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -43,10 +43,14 @@ START_FRAME = Spec(
     high=10_000_000,
 )
 _OLDEST_FBX = 7000
-_OR_ALONE = "Or write the animation alone, without the rest of that file (--animation alone)."
 _ROUNDS = 3
 """Of finding a joint's rotation. One is exact unless a parent is stretched along one axis."""
 _UNCHANGED = 1e-9
+File = TypeVar("File")
+
+
+class UnusableSource(Unwritable):
+    """The clip's own file has changed, is gone, or holds something that cannot be retimed."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,8 @@ class Destination:
     start_frame: int | None = None
     """At the clip's rate. None keeps the time at which the source starts."""
     progress: Progress = silent
+    notes: list[str] = field(default_factory=list)
+    """Where the writer could not do as asked, it says here what it did instead."""
 
     def start_of(self, clip: Clip) -> float:
         """In seconds."""
@@ -90,10 +96,35 @@ def goes_in_place(clip: Clip, destination: Destination) -> bool:
         return False
     if clip.is_only_retimed:
         return True
-    if animation.morphs:
-        return clip.channels is not None
-    same_points = len(clip.point_names or ()) == len(animation.joints)
+    return _has_joints_of(animation, clip) or bool(animation.morphs and clip.channels is not None)
+
+
+def _has_joints_of(animation: SourceAnimation, clip: Clip) -> bool:
+    same_points = 0 < len(animation.joints) == len(clip.point_names or ())
     return same_points and bool(clip.rig) == animation.is_rig
+
+
+def retimed_or_bare(
+    clip: Clip,
+    destination: Destination,
+    retimed: Callable[[Clip, Destination], File],
+    bare: Callable[[Clip, Destination], File],
+) -> File:
+    """The copy of the clip's own file if that can be made, and else a bare animation.
+
+    The movement is worth having without its source, so a fault there costs only a note.
+    """
+    if goes_in_place(clip, destination):
+        try:
+            return retimed(clip, destination)
+        except UnusableSource as error:
+            if clip.positions is None:
+                raise
+            destination.notes.append(
+                f"{destination.path} holds only a bare skeleton, with no mesh and no other "
+                f"animation. {error}"
+            )
+    return bare(clip, destination)
 
 
 def too_old(clip: Clip) -> str | None:
@@ -122,19 +153,19 @@ def opening_source(clip: Clip, kind: str) -> Iterator[tuple[Path, SourceAnimatio
     except Interrupted as carrier:
         raise carrier.args[0] from None
     except Unreadable as error:
-        raise Unwritable(f"{path}: {error} {_OR_ALONE}") from None
+        raise UnusableSource(f"{path}: {error}") from None
 
 
 def _check_unchanged(clip: Clip, file: Path, checksum: str) -> None:
     try:
         found = scenes.checksum(file)
     except OSError as error:
-        raise Unwritable(
+        raise UnusableSource(
             f"{file}, which {clip.name} was read from, is gone or cannot be read "
-            f"({error.strerror}). Put it back. {_OR_ALONE}"
+            f"({error.strerror}). Put it back."
         ) from None
     if found != checksum:
-        raise Unwritable(f"{file} has changed since it was read. Open it again. {_OR_ALONE}")
+        raise UnusableSource(f"{file} has changed since it was read. Open it again.")
 
 
 def source_seconds(clip: Clip) -> Floats:
@@ -164,7 +195,7 @@ def edited_joints(clip: Clip) -> dict[int, int]:
     """For each node that has to be posed from the clip, its point."""
     assert clip.source.animation
     nodes = clip.source.animation.joints
-    if clip.is_only_retimed or not nodes:
+    if clip.is_only_retimed or not _has_joints_of(clip.source.animation, clip):
         return {}
     # Mirroring renames a joint that has no twin, which then keeps its node.
     named = zip(clip.point_names or (), nodes.values(), strict=True)

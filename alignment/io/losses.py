@@ -42,9 +42,8 @@ def _in_place(clip: Clip, destination: Destination, fps: float) -> Iterator[str]
     assert animation
     yield "The animation's own keys and tangents give way to a key on every frame."
     if not clip.is_only_retimed and animation.joints:
-        if kept := [
-            kind for kind in ("morph curves", "scale curves") if kind in animation.contents
-        ]:
+        unedited = ("scale curves",) if animation.morphs else ("morph curves", "scale curves")
+        if kept := [kind for kind in unedited if kind in animation.contents]:
             yield f"Its {_in_words(kept)} are retimed, but not mirrored or blended."
         if "layers" in animation.contents:
             yield "The joints' layers are merged into the base layer."

@@ -1,6 +1,7 @@
 """The table that picks a writer, and `save`."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
@@ -80,7 +81,13 @@ def save(
     InstepError
         If the format cannot hold the clip, the place cannot be written, or `path` is an input: a
         file that the clip was read from, or one of its alignment's recordings or its `costs`. Also
-        if the glTF or FBX file to be copied has changed, is gone, or is older than FBX 7.
+        if the FBX file to be copied is older than FBX 7.
+
+    Warns
+    -----
+    UserWarning
+        If the glTF or FBX file to be copied has changed, is gone, or has a curve that cannot be
+        retimed. The clip is then written alone, on a bare skeleton.
 
     Examples
     --------
@@ -96,6 +103,15 @@ def save(
         raise InstepError("Give save() a clip or an alignment, and then the path to write.")
     animation = ANIMATION.accept("animation", animation)
     start_frame = START_FRAME.accept("start_frame", start_frame)
+    destination = Destination(Path(path), animation, start_frame, progress or silent)
+    write_file(thing, destination)
+    for note in destination.notes:
+        warnings.warn(note, stacklevel=2)
+
+
+def write_file(thing: Clip | Alignment, destination: Destination) -> None:
+    """`save` without its checks of the arguments. It warns in the destination's notes."""
+    path, progress = destination.path, destination.progress
     ending = Path(path).suffix.lower()
     if isinstance(thing, Clip) and thing.video:
         if ending in VIDEO_KINDS:
@@ -111,7 +127,6 @@ def save(
     if isinstance(thing, Clip):
         writer = import_module(f"alignment.io.{_PACKAGES[ending]}.write")
         if ending in SCENE_FORMATS:
-            destination = Destination(Path(path), animation, start_frame, progress or silent)
             chunks = writer.chunks(thing, destination)
         else:
             chunks = writer.chunks(thing)
@@ -121,7 +136,7 @@ def save(
 
         chunks = warp.as_csv(thing) if ending == ".csv" else warp.as_json(thing)
         inputs = thing.inputs
-    write_chunks(path, chunks, inputs, progress or silent)
+    write_chunks(path, chunks, inputs, progress)
 
 
 def _save_video(clip: Clip, path: Path, progress: Progress) -> None:

@@ -131,15 +131,24 @@ def as_recording(
 ) -> SceneRecording:
     """A rig of the baked joints, or markers if they have no hierarchy.
 
-    Where only morph weights move, as in a face, those are the recording's channels instead.
+    Where only morph weights move, as in a face, those are the recording's channels.
     """
     face = morphs() if baked is None or baked.is_still else None
-    if face and (baked is None or np.ptp(face.weights, axis=0).any()):
-        names = distinct(face.names)
-        animation = replace(animation, morphs=dict(zip(names, face.targets, strict=True)))
-        return SceneRecording(animation=animation, channels=face.weights, channel_names=names)
-    if baked is None:
+    if not (baked or face):
         raise Unreadable(_NOTHING_MOVES)
+    found = (
+        _of_joints(animation, baked, bind_pose) if baked else SceneRecording(animation=animation)
+    )
+    if face and (baked is None or np.ptp(face.weights, axis=0).any()):
+        found.channels, found.channel_names = face.weights, distinct(face.names)
+        targets = dict(zip(found.channel_names, face.targets, strict=True))
+        found.animation = replace(found.animation, morphs=targets)
+    return found
+
+
+def _of_joints(
+    animation: SourceAnimation, baked: Baked, bind_pose: Mapping[int, Floats]
+) -> SceneRecording:
     joints = dict(zip(distinct(baked.names), baked.nodes, strict=True))
     animation = replace(animation, joints=joints)
     if len(baked.parents) > 1 and max(baked.parents) < 0:

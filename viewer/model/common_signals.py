@@ -60,7 +60,7 @@ def find_common_signals(clips: Sequence[Clip]) -> CommonSignals:
     from alignment.features.matching import shared_channels
 
     parts, options = [], FeatureOptions()
-    if has_joints := common.have_common_points(clips):
+    if has_joints := common.counts_points(clips, options):
         parts.append(common.common_features(clips, options))
     if shared_channels(clips)[0]:
         parts.append(common.channel_features(clips, options))

@@ -17,7 +17,8 @@ from viewer.project.file.schema import file_name
 if TYPE_CHECKING:
     from alignment.editing.export import ExportOptions
 
-Writer: TypeAlias = Callable[[State, Alignment, Path, Progress], None]
+Writer: TypeAlias = Callable[[State, Alignment, Path, Progress], Sequence[str] | None]
+"""It may return notes on what could not be written as asked."""
 
 CURVE_KINDS = {".csv": "Table of mean and spread"}
 TABLE_KINDS = {".csv": "Table on one clock"}
@@ -46,32 +47,32 @@ def kinds_for(take: Take) -> dict[str, str]:
 def take_writer(index: int, options: "ExportOptions | None" = None) -> Writer:
     """Writes the take or, for one of `REMAP_KINDS`, its warp as keys."""
 
-    def write(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
+    def write(state: State, alignment: Alignment, path: Path, progress: Progress) -> list[str]:
         from alignment.editing import export
         from alignment.io.remap.write import REMAP_KINDS
 
         chosen, clips = options or export.ExportOptions(), state.clips
         if path.suffix.lower() in REMAP_KINDS:
             export.save_remap(clips, alignment, index, path, chosen)
-        elif reason := why_only_the_curve(clips[index], path, chosen):
+            return []
+        if reason := why_only_the_curve(clips[index], path, chosen):
             al.save(alignment, curve := curve_path(path), progress=progress)
             raise InstepError(f"{path}: {reason} Its time-remap curve is in {curve}.")
-        else:
-            solved = _with_joint_warps(state, alignment, progress)
-            take = export.take_in_step(clips, solved, index, chosen)
-            export.save_clip(take, path, chosen, progress)
+        solved = _with_joint_warps(state, alignment, progress)
+        take = export.take_in_step(clips, solved, index, chosen)
+        return export.save_clip(take, path, chosen, progress)
 
     return write
 
 
 def blend_writer(weights: Sequence[float], options: "ExportOptions | None" = None) -> Writer:
-    def write(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
+    def write(state: State, alignment: Alignment, path: Path, progress: Progress) -> list[str]:
         from alignment.editing import export
 
         chosen = options or export.ExportOptions()
         solved = _with_joint_warps(state, alignment, progress)
         blend = export.blend_in_step(state.clips, solved, weights, chosen)
-        export.save_clip(blend, path, chosen, progress)
+        return export.save_clip(blend, path, chosen, progress)
 
     return write
 

@@ -9,7 +9,7 @@ from alignment.io.fbx.curves import NUMBER, ROTATION, TRANSLATION
 from alignment.io.fbx.objects import Objects, set_property
 from alignment.io.fbx.records import NEW_CREATION_TIME, NEW_FILE_ID, RecordFile
 from alignment.io.fbx.retime import retimed_file
-from alignment.io.in_place import Destination, goes_in_place, upright
+from alignment.io.in_place import Destination, retimed_or_bare, upright
 from alignment.io.writing import Chunks, Unwritable, encode_utf8, one_line
 from alignment.signal.gaps import fill_gaps
 
@@ -23,8 +23,7 @@ _HAIR = 1e-4
 
 
 def chunks(clip: Clip, destination: Destination) -> Chunks:
-    write = retimed_file if goes_in_place(clip, destination) else _bare_file
-    yield 0.9, write(clip, destination)
+    yield 0.9, retimed_or_bare(clip, destination, retimed_file, _bare_file)
 
 
 def _bare_file(clip: Clip, destination: Destination) -> bytes:

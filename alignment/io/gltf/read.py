@@ -22,7 +22,7 @@ from alignment.io.gltf.tracks import (
 from alignment.io.hints import Request
 from alignment.io.libraries import parsing
 from alignment.io.limits import Unreadable, check_size, check_values
-from alignment.io.recording import Recording, distinct
+from alignment.io.recording import Recording, distinct, warning
 from alignment.io.time_axis import tidy_rate
 
 Samplers: TypeAlias = dict[int, dict[str, Any]]
@@ -41,14 +41,15 @@ def read(request: Request) -> Recording:
 def _read(storage: Storage, request: Request) -> Recording:
     every = storage.content.get("animations", [])
     offered = [index for index, one in enumerate(every) if _samplers(one)]
-    faces = (index for index, one in enumerate(every) if _samplers(one, ["weights"]))
+    faces = (index for index, one in enumerate(every) if _targets_weights(one))
     offered = list(dict.fromkeys([*offered, *faces]))
     if not offered:
         raise Unreadable("holds no animation of joints or morphs. Export it with its animations.")
     takes = distinct(str(every[at].get("name") or f"animation {i}") for i, at in enumerate(offered))
     take = scenes.choose_take(request, takes, [RETIMED in _extras(every[at]) for at in offered])
     chosen = every[offered[take]]
-    samplers, weights = _samplers(chosen), _samplers(chosen, ["weights"])
+    samplers = _samplers(chosen)
+    weights, notes = _sound_weights(storage, chosen, is_all=not samplers)
     tracks = _key_times(storage, samplers or weights)
     # Morphs may go on after the joints' last key, and are all there is to a still body.
     every_track = tracks + _key_times(storage, weights)
@@ -74,6 +75,7 @@ def _read(storage: Storage, request: Request) -> Recording:
         _bind_pose(storage),
     )
     found.fps, found.usual_fps, found.up, found.unit = rate if baked else None, rate, "y", 1.0
+    found.notes += notes
     found.takes, found.take, found.companions = takes, take, tuple(storage.companions)
     return found
 
@@ -86,6 +88,25 @@ def _samplers(animation: Any, paths: Sequence[str] = tuple(AT_REST)) -> Samplers
             moving = samplers.setdefault(target["node"], {})
             moving[target["path"]] = animation["samplers"][channel["sampler"]]
     return samplers
+
+
+def _targets_weights(animation: Any) -> bool:
+    targets = (channel["target"] for channel in animation["channels"])
+    return any("node" in target and target["path"] == "weights" for target in targets)
+
+
+def _sound_weights(storage: Storage, animation: Any, is_all: bool) -> tuple[Samplers, list[str]]:
+    """The morph curves. Damaged ones cost only a note, unless they are all that there is."""
+    try:
+        with parsing("a glTF"):
+            weights = _samplers(animation, ["weights"])
+            _key_times(storage, weights)
+            _morphs(storage, weights, np.zeros(1))
+    except Unreadable as error:
+        if is_all:
+            raise
+        return {}, [warning(f"Its morph curves were not read: {error}")]
+    return weights, []
 
 
 def _key_times(storage: Storage, samplers: Samplers) -> list[Floats]:

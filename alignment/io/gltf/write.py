@@ -8,7 +8,7 @@ from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
 from alignment.io.gltf.container import Container, as_rotations, key_times_of
 from alignment.io.gltf.retime import retimed_file
-from alignment.io.in_place import Destination, goes_in_place, upright
+from alignment.io.in_place import Destination, retimed_or_bare, upright
 from alignment.io.writing import Chunks, Unwritable
 from alignment.signal.gaps import fill_gaps
 from alignment.skeleton import quaternions
@@ -16,8 +16,7 @@ from alignment.skeleton.rig import Rig
 
 
 def chunks(clip: Clip, destination: Destination) -> Chunks:
-    write = retimed_file if goes_in_place(clip, destination) else bare_file
-    yield from write(clip, destination).chunks()
+    yield from retimed_or_bare(clip, destination, retimed_file, bare_file).chunks()
 
 
 def bare_file(clip: Clip, destination: Destination) -> Container:

@@ -220,6 +220,47 @@ def test_a_face_loads_aligns_and_mirrors_by_its_morph_weights(tmp_path):
     )
 
 
+@pytest.fixture
+def still_face(tmp_path):
+    """A face whose joints have keys too, which never change."""
+    source = scene(tmp_path / "in")
+    content = json.loads(source.read_text())
+    animation = content["animations"][0]
+    animation["channels"] = animation["channels"][:2]
+    animation["samplers"][1] = {"input": 0, "output": len(content["accessors"])}
+    zeros = content["accessors"][2]
+    content["accessors"].append(zeros | {"count": 3, "byteOffset": zeros["byteOffset"] + 72})
+    source.write_text(json.dumps(content))
+    return al.load(source)
+
+
+@pytest.mark.parametrize("method", ["auto", "dtw", "ctw"])
+def test_a_face_keeps_its_still_joints_and_aligns_by_its_weights(still_face, method):
+    assert still_face.positions.tolist() == [[[0, 0, 0], [1, 0, 0]]] * 31
+    shown = 30 * np.linspace(0, 1, 45) ** 1.5
+    faces = [resample_clip(still_face, shown), still_face]
+    weights = [al.Clip.from_channels(face.channels, face.fps) for face in faces]
+    result = al.align(faces, method)
+    assert np.array_equal(result.path, al.align(weights, method).path)
+    assert np.abs(result.map(np.arange(45)) - shown).mean() < 1 and result.confidence > 0.5
+
+
+@pytest.mark.parametrize("chosen", [{"joints": ["hand"]}, {"weights": {"hand": 2}}])
+def test_the_joints_of_a_face_can_still_be_asked_for(still_face, chosen):
+    assert al.align([still_face, still_face.crop(5, 20)], "dtw", **chosen).cost < 1e-9
+
+
+@pytest.mark.parametrize("ending", [".glb", ".bvh", ".fbx"])
+def test_a_mirrored_face_is_written_with_its_joints(tmp_path, still_face, ending):
+    if ending == ".fbx":
+        pytest.importorskip("ufbx")
+    al.save(mirrored := still_face.mirrored(), path := tmp_path / f"out{ending}")
+    back = al.load(path, unit="m" if ending == ".bvh" else None)
+    np.testing.assert_allclose(back.positions[:, :2], mirrored.positions, atol=1e-5)
+    if ending == ".glb":
+        np.testing.assert_allclose(back.channels, still_face.channels[:, ::-1], atol=1e-6)
+
+
 @pytest.mark.parametrize("edit", ["mirror", "blend"])
 def test_an_edited_character_keeps_its_nodes_and_its_scale_curve(tmp_path, player, edit):
     first, second = (al.load(player, take=take).crop(0, 60) for take in range(2))
@@ -255,22 +296,42 @@ def test_mirroring_a_real_rig_turns_its_bones_and_does_not_slide_them(name):
 @pytest.mark.parametrize("file", ["scene.gltf", "keys.bin"])
 def test_a_source_that_changed_or_went_is_named(tmp_path, source, retimed, file):
     (changed := source.with_name(file)).write_bytes(changed.read_bytes() + b" ")
-    with pytest.raises(al.InstepError, match=rf"{file} has changed"):
-        al.save(retimed, tmp_path / "out.glb")
+    with pytest.warns(UserWarning, match=rf"only a bare skeleton.*{file} has changed"):
+        al.save(retimed, tmp_path / "changed.glb")
     changed.unlink()
-    with pytest.raises(al.InstepError, match=rf"{file}, which scene was read from, is gone"):
-        al.save(retimed, tmp_path / "out.glb")
+    with pytest.warns(UserWarning, match=rf"{file}, which scene was read from, is gone") as told:
+        al.save(retimed, tmp_path / "gone.glb")
+    assert told[0].filename == __file__
+    al.save(retimed, tmp_path / "alone.glb", animation="alone")
+    assert len({path.read_bytes() for path in tmp_path.glob("*.glb")}) == 1
+    np.testing.assert_allclose(
+        al.load(tmp_path / "gone.glb").positions, retimed.positions, atol=1e-5
+    )
+
+
+def test_a_face_without_joints_cannot_do_without_its_source(tmp_path):
+    face = al.load(source := scene(tmp_path / "in", moving=False))
+    source.unlink()
+    with pytest.raises(al.InstepError, match="is gone"):
+        al.save(face, tmp_path / "out.glb")
     assert not (tmp_path / "out.glb").exists()
-    al.save(retimed, tmp_path / "out.glb", animation="alone")
+
+
+@pytest.mark.parametrize("damage", [{"input": 99}, {"output": 99}, {"input": "x"}])
+def test_joints_are_read_whatever_is_wrong_with_the_morphs(source, damage):
+    sound, content = al.load(source), json.loads(source.read_text())
+    content["animations"][0]["samplers"][0] |= damage
+    source.write_text(json.dumps(content))
+    clip = al.load(source)
+    assert np.array_equal(clip.positions, sound.positions)
+    assert any("morph curves were not read" in note for note in clip.source.notes)
 
 
 def test_a_damaged_curve_is_named(tmp_path, source):
     content = json.loads(source.read_text())
     content["accessors"][1]["count"] = 5
     source.write_text(json.dumps(content))
-    with pytest.raises(
-        al.InstepError, match=r"scene.gltf: in the weights curve of hand: .*5 values"
-    ):
+    with pytest.warns(UserWarning, match=r"scene.gltf: in the weights curve of hand: .*5 values"):
         al.save(al.load(source), tmp_path / "out.glb")
     content["accessors"][3]["count"] = 2
     source.write_text(json.dumps(content))

@@ -1,5 +1,6 @@
 """instep align on an animator's files."""
 
+import json
 import shutil
 
 import pytest
@@ -71,6 +72,18 @@ def test_the_choices(align, tmp_path):
         "all_player.mel",
         "all_serve.mel",
     ]
+
+
+def test_a_curve_that_cannot_be_retimed_costs_only_the_character(align, tmp_path):
+    write_character(path := tmp_path / "player.gltf")
+    content = json.loads(path.read_text())
+    content["accessors"][content["animations"][0]["samplers"][-1]["output"]]["count"] = 5
+    path.write_text(json.dumps(content))
+    told = align("player.gltf player.gltf -o out.glb --blend mix.glb")
+    for name in ("out.glb", "mix.glb"):
+        assert f"{name} holds only a bare skeleton" in told
+        assert al.load(name).point_names == al.load(path).point_names
+    assert "in the weights curve of Body" in told and "give way to a key" not in told
 
 
 def test_two_animations_of_one_file(align):

@@ -101,7 +101,8 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
             raise InstepError(f"--blend: {state.takes[0].name} is a video. Use instep render.")
         _check_fit(Path(arguments.blend), state.takes[0])
         weights = _weights(arguments.shares, len(state.takes))
-        yield Output(Path(arguments.blend), exporting.blend_writer(weights, options))
+        write = partial(_write_and_tell, [], exporting.blend_writer(weights, options))
+        yield Output(Path(arguments.blend), write)
     elif arguments.shares is not None:
         raise InstepError("--shares weighs a blend. Add --blend OUT.")
     if arguments.table is not None:
@@ -148,8 +149,9 @@ def _write_and_tell(
     path: Path,
     progress: Progress,
 ) -> None:
-    write(state, alignment, path, progress)
-    tell(f"{path.name}: {sentence}" for sentence in lost)
+    # What was foreseen no longer holds if the writer had to do something else.
+    notes = write(state, alignment, path, progress)
+    tell(notes or (f"{path.name}: {sentence}" for sentence in lost))
 
 
 def _write_project(
