@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from alignment._util.arrays import Floats
 from alignment.core.animation import SourceTimes
+from alignment.core.seam import FEWEST_FRAMES, Seam, find_seam
 from alignment.core.source import Source, Video
 from alignment.errors import InstepError
 from alignment.skeleton.bone_axes import reflect_in_own_axes
@@ -27,6 +28,8 @@ class _Unstated(int):
 
 
 _DEFAULT_RATE = _Unstated(100)
+_MOST_VALUES = 200_000_000
+"""As many numbers as a file may hold."""
 
 
 class Event(NamedTuple):
@@ -41,7 +44,8 @@ class Clip:
     """An immutable, evenly sampled recording, time first. Gaps are NaN.
 
     Make one with `load`, `from_positions` or `from_channels`. Offered to programs are `n_frames`,
-    `fps`, `name`, `positions`, `point_names`, `channels`, `channel_names`, `crop` and `mirrored`.
+    `fps`, `name`, `positions`, `point_names`, `channels`, `channel_names`, `events`, `crop`,
+    `mirrored` and `looped`.
     """
 
     fps: float
@@ -61,6 +65,8 @@ class Clip:
     source: Source = field(default_factory=Source)
     lead_in: int = 0
     """Frames at the start that are no part of the performance: 1 for an added T-pose."""
+    period: int | None = None
+    """For a clip that `looped` made: the frames of one cycle, from the start of `span` on."""
     trim: tuple[int, int] | None = None
     """The start and stop of the frames that the user wants aligned. Nothing is renumbered."""
     roles: Mapping[str, str | None] = field(default_factory=dict)
@@ -212,6 +218,7 @@ class Clip:
             positions=None if self.positions is None else self.positions[kept],
             channels=None if self.channels is None else self.channels[kept],
             rig=rig and Rig(rig.skeleton, rig.rotations[kept], rig.translations[kept]),
+            period=None,
             video=video and video.at(np.arange(start, stop, dtype=float)),
             events=tuple(
                 Event(name, frame - start) for name, frame in self.events if start <= frame < stop
@@ -225,7 +232,9 @@ class Clip:
 
     def performance(self) -> Clip:
         """The frames of `span` alone, numbered from 0."""
-        return self if self.span == (0, self.n_frames) else self.crop(*self.span)
+        if self.span == (0, self.n_frames):
+            return self
+        return replace(self.crop(*self.span), period=self.period)
 
     def mirrored(self) -> Clip:
         """Make the same movement with the other side of the body.
@@ -265,6 +274,81 @@ class Clip:
             )
         events = tuple(Event(opposite(name), frame) for name, frame in self.events)
         return replace(mirrored, events=events)
+
+    def looped(self, times: int) -> Clip:
+        """Repeat a cycle, such as one stride, with its travel and its turning carried on.
+
+        A last frame that repeats the first is not shown twice. Events repeat, and channels too;
+        one that adds up, such as a distance, goes on rising. `align` matches a looped clip at
+        whatever phase fits.
+
+        Parameters
+        ----------
+        times : int
+            How often the cycle is shown.
+
+        Returns
+        -------
+        Clip
+
+        Examples
+        --------
+        >>> import alignment as al
+        >>> al.Clip.from_channels([0, 1, 0, -1, 0]).looped(2).channels[:, 0].tolist()
+        [0.0, 1.0, 0.0, -1.0, 0.0, 1.0, 0.0, -1.0, 0.0]
+        """
+        if isinstance(times, bool) or not isinstance(times, Integral) or times < 1:
+            raise InstepError(f"{self.name}: loop it a whole number of times, not {times!r:.60}.")
+        start, stop = self.span
+        return self.with_cycles(int(times) * ((stop - start) // self.period if self.period else 1))
+
+    def find_seam(self) -> Seam:
+        """How the cycle's end leads on to its start. The cycle is `span`, or one repetition."""
+        start, stop = self.span
+        if stop - start < FEWEST_FRAMES:
+            raise InstepError(f"{self.name}: a cycle needs at least {FEWEST_FRAMES} frames.")
+        closed = None
+        if self.period:
+            closed, stop = stop - start > self.period, min(stop, start + self.period + 1)
+        positions, channels = (
+            None if values is None else values[start:stop]
+            for values in (self.positions, self.channels)
+        )
+        return find_seam(stop - start, positions, channels, closed, bool(self.source.animation))
+
+    def with_cycles(self, count: int) -> Clip:
+        """The cycle so many times. Frames before `span` stay, so that none is renumbered."""
+        seam, (start, stop), rig, video = self.find_seam(), self.span, self.rig, self.video
+        period = seam.period
+        frames = count * period + (stop - start) % period
+        if frames * (10 * len(self.point_names or ()) + len(seam.rises) + 1) > _MOST_VALUES:
+            raise InstepError(f"{self.name}: {count:,} cycles are too many to hold. Loop it less.")
+        cycles, shown = seam.repeat_frames(start, frames)
+        positions = channels = None
+        if rig:
+            rig = Rig(rig.skeleton, rig.rotations[shown], rig.translations[shown])
+            rig = seam.carry_rig(rig, cycles, self.source)
+            positions = self.source.positions_of(rig)
+        elif self.positions is not None:
+            positions = seam.carry_points(self.positions[shown], cycles)
+        if self.channels is not None:
+            channels = self.channels[shown] + np.outer(cycles, seam.rises)
+        looped = replace(
+            self,
+            positions=positions,
+            channels=channels,
+            rig=rig,
+            video=video and video.at(shown.astype(float)),
+            events=tuple(Event(*each) for each in seam.repeat_events(self.events, start, frames)),
+            source=self.source if self.period or seam.meets else seam.warn(self.source),
+            period=period,
+            trim=self.trim and (start, len(shown)),
+        )
+        if self.source_times is None:
+            return looped
+        # Between the last frame and the first, the file has curves only if it repeats the first.
+        is_in_file = self.is_only_retimed and seam.stays and (stop - start) % period
+        return looped.showing(self.source_times.seconds[shown], edited=not is_in_file)
 
     def with_rig(self, rig: Rig) -> Clip:
         """This clip with another motion of its skeleton, and the positions that follow from it."""

@@ -129,6 +129,12 @@ class Options:
         high=100,
         advanced=True,
     )
+    keep_flight: bool = option(
+        "flag",
+        False,
+        "Play a body's flights at their own speed, so that gravity stays as it was.",
+        advanced=True,
+    )
 
     def __post_init__(self) -> None:
         for name, spec in specs_of(type(self)).items():

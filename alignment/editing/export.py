@@ -146,6 +146,8 @@ def save_remap(
     """Write a clip's warp as editable keys, for the program that the ending stands for."""
     if (ending := path.suffix.lower()) not in remap.REMAP_KINDS:
         raise InstepError(f"{path}: keys are written as one of {' '.join(remap.REMAP_KINDS)}.")
+    if clips[index].period:
+        raise InstepError(f"{path}: {_no_remap(clips[index])}")
     reference, fps = clips[0], options.fps_of(clips, index)
     frames = options.frames_of(clips, alignment, fps)
     first = options.start_frame
@@ -163,6 +165,10 @@ def losses_of(clip: Clip, ending: str, options: ExportOptions, fps: float) -> li
     Nothing is solved or read, so a dialog can ask at every change. The clip need not be retimed.
     """
     if ending in remap.REMAP_KINDS:
-        return losses.of_remap(ending)
+        return [_no_remap(clip)] if clip.period else losses.of_remap(ending)
     destination = Destination(Path(f"export{ending}"), options.animation, options.start_frame)
     return losses.of_clip(clip, destination, fps)
+
+
+def _no_remap(clip: Clip) -> str:
+    return f"Time-remap keys cannot repeat {clip.name}, which loops. Write the take itself."

@@ -104,6 +104,7 @@ def resample_clip(clip: Clip, frames: ArrayLike, fps: float | None = None) -> Cl
         positions=positions,
         channels=None if clip.channels is None else interpolate(clip.channels, at),
         rig=rig,
+        period=None,
         video=clip.video and clip.video.at(at),
         events=tuple(
             Event(name, float(np.interp(frame, at, np.arange(len(at)))))
@@ -120,10 +121,11 @@ def resample_clip(clip: Clip, frames: ArrayLike, fps: float | None = None) -> Cl
 
 
 def _sample_seconds(seconds: Floats, frames: Floats) -> Floats:
-    """Where a loop starts again, no moment of the source lies between two frames."""
+    """Where a loop starts again, the source goes on past its last frame up to the next one."""
     before, after, share = neighbouring_frames(frames, len(seconds))
-    share = np.where(seconds[after] < seconds[before], np.rint(share), share)
-    return seconds[before] + share * (seconds[after] - seconds[before])
+    steps = seconds[after] - seconds[before]
+    previous = np.maximum(seconds[before] - seconds[np.maximum(before - 1, 0)], 0)
+    return seconds[before] + share * np.where(steps < 0, previous, steps)
 
 
 def _sample_rig(rig: Rig, frames: Floats) -> Rig:

@@ -82,6 +82,10 @@ class Method:
             def on_values(problem: Problem) -> Solution:
                 clips, notes = in_common_units(problem.clips)
                 found = function(_despiked(replace(problem, clips=clips), options.despike), options)
+                if options.keep_flight:
+                    from alignment.methods.flight import keep_flight
+
+                    found = keep_flight(problem, found)
                 return replace(found, notes=(*found.notes, *notes)) if notes else found
 
             with one_blas_thread():
@@ -199,6 +203,10 @@ def align(
         raise InstepError(f"Aligning needs at least two clips, not {len(takes)}.")
     row.check_input(takes)
     ordered = check_keys(() if keys is None else keys, takes)
+    if any(clip.period for clip in takes) and row.name != "sync":
+        from alignment.methods.looping.solver import looping_solver
+
+        solver = looping_solver(solver)
     return solve_clips(solver, takes, ordered, progress or silent)
 
 

@@ -27,6 +27,7 @@ SIGNATURES = {
     "Clip.crop": "self, start, stop",
     "Alignment.uncertainty": "self, frames, source=0, target=1",
     "Clip.mirrored": "self",
+    "Clip.looped": "self, times",
     "Alignment.map": "self, frames, source=0, target=1",
 }
 _PARTS = "despike joints weights"
@@ -69,7 +70,7 @@ def test_the_signatures(name):
 
 def test_the_methods_and_their_options():
     offered = {name: set(method.specs) for name, method in METHODS.items()}
-    assert offered == {name: set(options.split()) for name, options in OPTIONS.items()}
+    assert offered == {name: {*own.split(), "keep_flight"} for name, own in OPTIONS.items()}
 
 
 def test_the_attributes_of_what_is_returned():

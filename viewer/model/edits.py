@@ -47,6 +47,8 @@ def set_hidden(state: State, index: int, hidden: bool) -> State:
 
 def set_trim(state: State, index: int, start: int, stop: int) -> State:
     take = state.takes[index]
+    if take.loop:
+        raise InstepError(f"{take.name}: its trim is the cycle that loops. Switch Loop off first.")
     start, stop = max(int(start), 0), min(int(stop), take.clip.n_frames)
     if stop - start < 2:
         raise InstepError(f"{take.name}: a trim must keep at least two frames.")

@@ -106,8 +106,9 @@ class State:
             (take.checksum, _reading_hints(take), take.mirrored, take.clip.trim, take.clip.roles)
             for take in self.takes
         ]
+        loops = [take.loop for take in self.takes]
         keys = [replace(key, name="") for key in self.active_keys()]
-        return takes, keys, self.method, self.options
+        return takes, loops, keys, self.method, self.options
 
     def is_answered_by(self, result: SavedResult) -> bool:
         """Whether the result is of this very problem. A missing take counts as unchanged."""
@@ -129,7 +130,8 @@ class State:
 
     def same_recordings(self, other: "State") -> bool:
         """Whether frame numbers mean the same in both."""
-        return [take.loaded for take in self.takes] == [take.loaded for take in other.takes]
+        ours, theirs = ([(t.loaded, t.loop) for t in each.takes] for each in (self, other))
+        return ours == theirs
 
     def without_saved_result(self) -> "State":
         return replace(self, saved=None)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import alignment as al
 from alignment._util.progress import Progress, silent
@@ -15,13 +15,21 @@ from alignment.errors import InstepError
 from alignment.io.folder_takes import frame_files
 
 
+class Loop(NamedTuple):
+    """How a take is repeated."""
+
+    cycles: int
+    trim: tuple[int, int] | None = None
+    """The cycle's start and stop in the recording, unless it is all of it."""
+
+
 @dataclass(frozen=True)
 class Take:
     path: Path
     loaded: Clip
     """As it was read."""
     clip: Clip
-    """As it is aligned and shown: named, mirrored, trimmed, its joint match corrected."""
+    """As it is aligned and shown: named, mirrored, trimmed, looped, its joint match corrected."""
     checksum: str
     hints: Mapping[str, Any] = field(default_factory=dict)
     colour: int = 0
@@ -32,6 +40,7 @@ class Take:
     """The file was not found. An empty clip of its length holds its place and its keys."""
     companion_checksums: tuple[str, ...] = ()
     """Of the other files that were read with it, such as the ASF of an AMC."""
+    loop: Loop | None = None
 
     @property
     def name(self) -> str:
@@ -47,20 +56,35 @@ class Take:
         """
         if mirrored == self.mirrored or self.missing:
             return replace(self, mirrored=mirrored)
+        if self.loop:
+            return self.without_loop().with_mirror(mirrored).with_loop(self.loop.cycles)
         clip = self.clip.mirrored()
         if not mirrored:  # the recording itself, free of the rounding of two reflections
             clip = replace(self.loaded, name=clip.name, trim=clip.trim, roles=clip.roles)
         return replace(self, clip=clip, mirrored=mirrored)
 
+    def with_loop(self, cycles: int) -> "Take":
+        """The take with its trimmed part repeated so often. Slow, as mirroring is."""
+        once = self.without_loop()
+        return replace(once, clip=once.clip.with_cycles(cycles), loop=Loop(cycles, once.clip.trim))
+
+    def without_loop(self) -> "Take":
+        if not self.loop or self.missing:
+            return self
+        clip = self.loaded.mirrored() if self.mirrored else self.loaded
+        once = replace(clip, name=self.name, trim=self.loop.trim, roles=self.clip.roles)
+        return replace(self, clip=once, loop=None)
+
     def with_file_of(self, other: "Take") -> "Take":
-        """This take's name, colour, trim, mirror and joint match on another recording."""
-        trim, frames = self.clip.trim, other.loaded.n_frames
+        """This take's name, colour, trim, mirror, loop and joint match on another recording."""
+        trim, frames = (self.loop or self.clip).trim, other.loaded.n_frames
         fitted = (trim[0], min(trim[1], frames)) if trim and trim[0] < frames - 1 else None
         moved = replace(other, colour=self.colour, hidden=self.hidden)
         with suppress(InstepError):  # the other recording may have no left and right
             moved = moved.with_mirror(self.mirrored)
         # After mirroring, as the corrections are those of the clip as it is shown.
-        return moved.with_clip(name=self.name, trim=fitted, roles=self.clip.roles)
+        moved = moved.with_clip(name=self.name, trim=fitted, roles=self.clip.roles)
+        return moved.with_loop(self.loop.cycles) if self.loop else moved
 
 
 def read_take(

@@ -13,6 +13,7 @@ from tests.bodies import serve, warp
 
 OTHER_VALUES = {
     "despike": 4,
+    "keep_flight": True,
     "joints": "legs",
     "weights": {"left_foot": 50},
     "smoothness": 1,

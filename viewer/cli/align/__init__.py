@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,6 +23,7 @@ _FOR_FILES = (
     "key",
     "keys",
     "mirror",
+    "loop",
     "retimed",
     "curves",
     "blend",
@@ -91,10 +93,22 @@ def _solve(project: Project) -> Alignment:
     state, saved = project.state, project.result
     provenance = [state.saved_result.provenance] if state.saved_result else []
     common.tell(dict.fromkeys([*provenance, *alignment.notes, *alignment.doubts()]))
+    common.tell(_unnatural_flights(state, alignment))
     if saved and state.is_answered_by(saved) and not same_path(saved.path, alignment.path):
         apart = describe_difference(replace(state, saved=saved).solve(), alignment)
         common.tell([f"The path differs from the one saved in the project {apart}."])
     return alignment
+
+
+def _unnatural_flights(state: State, alignment: Alignment) -> Iterator[str]:
+    from alignment.analysis.gravity import describe_unnatural, retime_flights
+    from alignment.features.flight import find_flights
+
+    cure = "" if state.all_options.keep_flight else " To keep its own speed, add --keep-flight."
+    for index, clip in enumerate(state.clips[1:], start=1):
+        flights = retime_flights(find_flights(clip), index, alignment)
+        if sentence := describe_unnatural(flights, clip.name):
+            yield sentence + cure
 
 
 def _as_json(alignment: Alignment) -> str:

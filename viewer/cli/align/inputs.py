@@ -11,6 +11,7 @@ from alignment.io.hints import index_of
 from viewer.cli import common
 from viewer.cli.align.hints import read_takes
 from viewer.model import edits, key_edits
+from viewer.model.loops import fit_loops
 from viewer.model.state import Keyframe, State
 from viewer.project.file.schema import Project, is_project
 from viewer.project.keys_csv import read_keys
@@ -45,6 +46,14 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
         help="swap left and right in this clip: its name, or its number from 0; may be repeated",
     )
     parser.add_argument(
+        "--loop",
+        action="append",
+        default=[],
+        metavar="CLIP",
+        help="repeat this cycle for as long as the reference lasts, at the phase that fits; "
+        "CLIP as for --mirror; may be repeated",
+    )
+    parser.add_argument(
         "--resolve",
         action="store_true",
         help="solve a project anew, instead of using its saved result",
@@ -72,11 +81,19 @@ def project_of(arguments: argparse.Namespace) -> Project:
     else:
         state = _with_takes(_with_method(State(), arguments), files, arguments)
         project = Project(state)
+    looping = [_index_of(state, clip, "--loop") for clip in arguments.loop]
+    state = _with_loops(_with_mirrors(state, arguments.mirror), looping)
     if arguments.keys:
         table, notes = read_keys(arguments.keys, state)
         common.tell(f"{arguments.keys.name}: {note}" for note in notes)
         state = key_edits.add_keys(state, table)
-    state = _with_keys(_with_mirrors(state, arguments.mirror), keys)
+    _check_lengths(state, keys)
+    if looping and (keys or arguments.keys):
+        # Of a cycle, a key gives the phase. It is checked once it is on its repetition.
+        moved = _with_loops(replace(state, keys=(*state.keys, *keys)), looping)
+        state, keys = replace(moved, keys=()), list(moved.keys)
+    check_keys([key.key for key in keys], state.clips)  # the editor lets a trim hide a key
+    state = key_edits.add_keys(state, keys)
     if arguments.resolve:
         state = state.without_saved_result()
     return replace(project, state=state)
@@ -116,12 +133,23 @@ def _with_takes(state: State, files: list[Path], arguments: argparse.Namespace) 
 
 def _with_mirrors(state: State, wanted: list[str]) -> State:
     for clip in wanted:
-        try:
-            index = index_of(clip, [take.name for take in state.takes], "clip")
-        except InstepError as error:
-            raise InstepError(f"--mirror: the alignment {error}") from None
+        index = _index_of(state, clip, "--mirror")
         state = edits.put_take(state, index, state.takes[index].with_mirror(True))
     return state
+
+
+def _with_loops(state: State, looping: list[int]) -> State:
+    if not looping:
+        return state
+    with common.progress_bar() as progress:
+        return fit_loops(state, looping, progress)
+
+
+def _index_of(state: State, clip: str, flag: str) -> int:
+    try:
+        return index_of(clip, [take.name for take in state.takes], "clip")
+    except InstepError as error:
+        raise InstepError(f"{flag}: the alignment {error}") from None
 
 
 def _parse_key(text: str) -> Keyframe:
@@ -137,12 +165,10 @@ def _parse_key(text: str) -> Keyframe:
     return Keyframe(frames, parts["name"] or "", int(parts["tolerance"] or 0))
 
 
-def _with_keys(state: State, keys: list[Keyframe]) -> State:
+def _check_lengths(state: State, keys: list[Keyframe]) -> None:
     for key in keys:
         if len(key.frames) != len(state.takes):
             raise InstepError(
                 f"Key {key.key.label} has {len(key.frames)} frames for {len(state.takes)} clips. "
                 "Give one for each clip, or a blank, as in 120::90."
             )
-    check_keys([key.key for key in keys], state.clips)  # the editor lets a trim hide a key
-    return key_edits.add_keys(state, keys)

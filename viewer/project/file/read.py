@@ -17,7 +17,7 @@ from alignment.methods import method_named
 from viewer.model import edits, key_edits
 from viewer.model.saved_result import SavedResult
 from viewer.model.state import Keyframe, State
-from viewer.model.takes import Take
+from viewer.model.takes import Loop, Take
 from viewer.model.view_state import View
 from viewer.project.file.fields import (
     COUNT,
@@ -141,7 +141,13 @@ def _placeholder(stored: Fields, index: int, folder: Path) -> Take:
         mirrored=stored.get("mirrored", FLAG, False),
         hidden=stored.get("hidden", FLAG, False),
         missing=True,
+        loop=_loop(stored.part("loop")) if stored.get("loop", OBJECT, None) else None,
     )
+
+
+def _loop(stored: Fields) -> Loop:
+    trim = stored.get("trim", RISING_PAIR, None)
+    return Loop(stored.get("cycles", COUNT), trim and tuple(trim))
 
 
 def _hints(stored: Fields, path: Path, folder: Path) -> dict[str, Any]:

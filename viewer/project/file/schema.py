@@ -58,6 +58,8 @@ def problem_checksum(stored: Mapping[str, Any]) -> str:
         [[key.get(name) or None for name in _DECIDING_KEY_FIELDS] for key in keys],
         stored.get("method"),
     ]
+    if any(loops := [clip.get("loop") for clip in stored["clips"]]):
+        deciding.append(loops)
     text = json.dumps(parse_json(json.dumps(deciding)), sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()
 

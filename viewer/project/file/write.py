@@ -62,6 +62,7 @@ def _clip(take: Take, folder: Path) -> dict[str, Any]:
         "fps": take.clip.fps,
         "trim": take.clip.trim,
         "mirrored": take.mirrored,
+        **({"loop": take.loop._asdict()} if take.loop else {}),
         "hidden": take.hidden,
         "colour": take.colour,
         "roles": dict(take.clip.roles),

@@ -1,0 +1,1 @@
+"""Aligning with clips that loop."""
