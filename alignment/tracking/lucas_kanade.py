@@ -27,7 +27,7 @@ def pyramid_of(pixels: Pixels) -> list[Floats]:
 
 def own_flow(before: list[Floats], after: list[Floats]) -> Floats:
     """(2, height, width): what moves otherwise than the picture as a whole."""
-    camera = np.zeros((2, 3))
+    camera: Floats = np.zeros((2, 3))
     for level in reversed(range(len(before))):
         camera = _fit_camera(before[level], after[level], camera, 2**level)
     flow: Floats = np.zeros((2, *before[-1].shape), dtype=np.float32)
