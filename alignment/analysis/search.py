@@ -10,13 +10,14 @@ import numpy as np
 from alignment._util.arrays import Floats, Ints
 from alignment._util.progress import Progress, progress_range, silent, sub_progress
 from alignment.analysis.measures import extract_series, measure_for
-from alignment.core.clip import Clip, ClipLike, as_clip, as_clips
+from alignment.core.clip import Clip
 from alignment.core.cost_model import CostModel
 from alignment.core.options import FeatureOptions
 from alignment.dtw.steps import run_spans, sloped_steps, staircase_cells
 from alignment.dtw.subsequence import distance_function, ranked_matches
 from alignment.errors import InstepError
 from alignment.features.series import Series, resample_series
+from alignment.io.in_memory import ClipLike, as_clip, as_clips
 from alignment.tracking.movement import comparable
 
 _PENALTY = 4

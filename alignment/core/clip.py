@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -423,24 +422,3 @@ def _names(names: Sequence[str] | None, count: int, kind: str) -> tuple[str, ...
     if isinstance(names, str) or len(names) != count:
         raise InstepError(f"Give a list of {count} names, one a {kind}, not {names!r:.60}.")
     return tuple(str(name) for name in names)
-
-
-ClipLike: TypeAlias = Clip | ArrayLike
-
-
-def as_clip(given: ClipLike, index: int = 0) -> Clip:
-    """A plain array becomes a bare clip that shares its memory."""
-    if isinstance(given, Clip):
-        return given
-    if isinstance(given, str | os.PathLike):
-        raise InstepError(f"{given}: is a file name. Read it with load() and pass the clip.")
-    values = as_columns(given, f"Array {index}")
-    refuse_infinite(values, f"array {index}")
-    names = numbered_names("channel", values.shape[1])
-    return Clip(fps=100, name=f"array {index}", channels=values, channel_names=names, bare=True)
-
-
-def as_clips(given: Iterable[ClipLike]) -> tuple[Clip, ...]:
-    if not isinstance(given, Iterable) or isinstance(given, str):
-        raise InstepError("Give a list of clips or arrays, such as [a, b].")
-    return tuple(as_clip(each, index) for index, each in enumerate(given))

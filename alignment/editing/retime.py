@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from alignment._util.arrays import Floats
 from alignment.core.alignment import Alignment
-from alignment.core.clip import Clip, ClipLike, Event, as_clips
+from alignment.core.clip import Clip, Event
 from alignment.errors import InstepError
+from alignment.io.in_memory import ClipLike, as_clips
 from alignment.signal.resample import interpolate, neighbouring_frames, sample_band_limited
 from alignment.skeleton import quaternions
 from alignment.skeleton.rig import Rig

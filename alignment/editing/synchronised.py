@@ -25,7 +25,7 @@ _MOST_CELLS = 300_000_000
 """2.4 GB in memory, and more on disk."""
 
 
-class Table(NamedTuple):
+class CommonClockTable(NamedTuple):
     names: tuple[str, ...]
     values: Floats
     """(rows, columns), the reference's time first. Gaps are NaN."""
@@ -41,7 +41,7 @@ def synchronised_table(
     alignment: Alignment,
     rate: float | None = None,
     progress: Progress = silent,
-) -> Table:
+) -> CommonClockTable:
     """Every clip's span on the reference's clock, from the first start to the last end.
 
     Each clip gives its fractional frame, which is all that a video gives, and then its values.
@@ -78,7 +78,7 @@ def synchronised_table(
             sampled = sample_band_limited(own_values[:, [column]], frames - clip.span[0], step)
             values[:, place + 1 + column] = sampled[:, 0]
         place += 1 + own_values.shape[1]
-    return Table(distinct(names), values)
+    return CommonClockTable(distinct(names), values)
 
 
 def save_synchronised(

@@ -1,6 +1,6 @@
 """The table of methods, and align()."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,13 +11,17 @@ from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, silent
 from alignment.core.alignment import Alignment
 from alignment.core.assessment import Assessment
-from alignment.core.clip import Clip, ClipLike, as_clips
+from alignment.core.clip import Clip
 from alignment.core.keys import Key, check_keys
-from alignment.core.options import Options, Spec, specs_of
+from alignment.core.notes import Note, NoteKind
+from alignment.core.options import FeatureOptions, Options, Spec, specs_of
 from alignment.core.problem import Problem, Solution
 from alignment.core.solving import Solver, solve_clips
 from alignment.core.validation import refuse_only_gaps
 from alignment.errors import InstepError
+from alignment.features.common import match_channels
+from alignment.features.matching import shared_channels
+from alignment.io.in_memory import ClipLike, as_clips, is_data_frame
 from alignment.methods.options import (
     AutoOptions,
     CtwOptions,
@@ -169,7 +173,8 @@ def align(
     Parameters
     ----------
     clips : iterable of Clip or array_like
-        Two or more clips, or plain (frames,) or (frames, d) arrays. The first is the reference.
+        Two or more clips, data frames, (frames,) or (frames, d) arrays of channels,
+        or (frames, points, 3) arrays of points. The first is the reference.
     method : str
         A name from docs/methods.md.
     keys : iterable of Key or tuple, optional
@@ -196,9 +201,11 @@ def align(
     >>> float(result.map(199))
     147.0
     """
+    if isinstance(method, Clip) or hasattr(method, "__array__") or isinstance(method, list):
+        raise InstepError("Give the clips as one list: align([x, y]), and not align(x, y).")
     row = method_named(method)
     solver = row.solver(options)
-    takes = as_clips(clips)
+    takes, notes = _read_inputs(clips, solver.options)
     if len(takes) < 2:
         raise InstepError(f"Aligning needs at least two clips, not {len(takes)}.")
     row.check_input(takes)
@@ -207,7 +214,31 @@ def align(
         from alignment.methods.looping.solver import looping_solver
 
         solver = looping_solver(solver)
-    return solve_clips(solver, takes, ordered, progress or silent)
+    result = solve_clips(solver, takes, ordered, progress or silent)
+    return replace(result, notes=(*notes, *result.notes)) if notes else result
+
+
+def _read_inputs(given: Iterable[ClipLike], options: Options) -> tuple[tuple[Clip, ...], list[str]]:
+    """The clips, and notes on those that were data frames.
+
+    Frames of one width are compared column by column where their names are of no use: where they
+    share none, or where the options count their columns.
+    """
+    items = list(given) if isinstance(given, Iterator) else given
+    clips = as_clips(items)
+    frames = [clip for clip, item in zip(clips, items, strict=True) if is_data_frame(item)]
+    notes = [note for clip in frames for note in clip.source.notes]
+    if not frames or any(clip.channels is None for clip in clips):
+        return clips, notes
+    try:
+        match_channels(clips, options if isinstance(options, FeatureOptions) else FeatureOptions())
+    except InstepError:
+        with suppress(InstepError):
+            plain = as_clips(items, by_name=False)
+            if shared_channels(plain)[0]:
+                words = "The columns are compared by their places, as their names do not match."
+                return plain, [Note(words, NoteKind.WARNING)]
+    return clips, notes
 
 
 def assess_any(pair: Problem, path: Floats, options: Options) -> Assessment:

@@ -159,7 +159,7 @@ def _weighted_features(clips: Sequence[Clip], options: DdtwOptions, power: int) 
     elif weights is not None:
         options = replace(options, weights=tuple(w and w**power for w in weights))
     features = [clip.channels for clip in clips if clip.bare and clip.channels is not None]
-    alike = len(features) == 2 and features[0].shape[1] == features[1].shape[1]
+    alike = len(features) == 2 and clips[0].channel_names == clips[1].channel_names
     if not alike or options.joints or weights:
         features = list(common_features(clips, options).values)
     for clip, values in zip(clips, features, strict=True):

@@ -15,9 +15,10 @@ from alignment.analysis.clustering.agglomeration import Tree, agglomerate, most_
 from alignment.analysis.clustering.models import Models, fit_models
 from alignment.analysis.clustering.pairwise import all_pairs
 from alignment.analysis.measures import Measure, extract_series, kind_of, measure_for
-from alignment.core.clip import Clip, ClipLike, as_clip, as_clips
+from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
+from alignment.io.in_memory import ClipLike, as_clip, as_clips
 from alignment.tracking.movement import comparable
 
 Weights = Mapping[str, float] | Sequence[float]

@@ -14,9 +14,10 @@ from alignment._util.progress import Progress, progress_range, silent, sub_progr
 from alignment.analysis.consistency.copies import Conditions, warp_clip, without_effect
 from alignment.analysis.consistency.experiment import TIMES, Experiment, compose, distance, inverse
 from alignment.analysis.keyframes.detect import CUES, detect_keys
-from alignment.core.clip import Clip, ClipLike
+from alignment.core.clip import Clip
 from alignment.core.keys import Key
 from alignment.errors import InstepError
+from alignment.io.in_memory import ClipLike
 from alignment.methods import align
 from alignment.tracking.movement import comparable
 

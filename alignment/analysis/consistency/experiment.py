@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from alignment._util.arrays import Floats
 from alignment.analysis.consistency.copies import Conditions, degrade, original_of, warp_clip
 from alignment.analysis.consistency.warps import random_warp
-from alignment.core.clip import Clip, ClipLike, as_clip, as_numbers
+from alignment.core.clip import Clip, as_numbers
 from alignment.errors import InstepError
+from alignment.io.in_memory import ClipLike, as_clip
 
 TIMES = np.linspace(0.0, 1.0, 1001)
 """Where every warp of the check is known."""

@@ -14,7 +14,7 @@ LARGEST_WORD = 65_535
 """Counts are stored in 16 bits."""
 
 
-class Header(NamedTuple):
+class C3dHeader(NamedTuple):
     """Under the names that the `c3d` package gives them."""
 
     point_count: int

@@ -10,7 +10,7 @@ import struct
 from typing import IO, NamedTuple
 
 from alignment.io.c3d import decode
-from alignment.io.c3d.contents import BLOCK, Header, Parameters
+from alignment.io.c3d.contents import BLOCK, C3dHeader, Parameters
 from alignment.io.text import decode as decode_text
 
 _MOST_BLOCKS = 2048
@@ -20,7 +20,7 @@ _MOST_HEADER_EVENTS = 18
 
 
 class Salvaged(NamedTuple):
-    header: Header
+    header: C3dHeader
     parameters: Parameters
     sloppy: bool
     """Whether anything was amiss."""
@@ -57,7 +57,7 @@ def read_outline(file: IO[bytes], processor: int) -> Salvaged:
     return Salvaged(header, Parameters(lists), sloppy)
 
 
-def _header(block: bytes, processor: int) -> Header:
+def _header(block: bytes, processor: int) -> C3dHeader:
     order = ">" if processor == decode.BIG_ENDIAN else "<"
     points, analog, first, last, _, _, start, samples = struct.unpack_from(
         f"{order}5HI2H", block, 2
@@ -70,7 +70,7 @@ def _header(block: bytes, processor: int) -> Header:
         for index, time in enumerate(times)
         if block[376 + index]
     ]
-    return Header(points, analog, first, last, scale, start, samples, rate, events)
+    return C3dHeader(points, analog, first, last, scale, start, samples, rate, events)
 
 
 def _records(section: bytes, processor: int, search: bool) -> tuple[list[_Record], bool]:

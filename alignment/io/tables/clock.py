@@ -45,7 +45,7 @@ _PLAIN_TIME = ("time", "timestamp", "time stamp")
 
 
 @dataclass
-class Clock:
+class TimeColumn:
     """The columns that are no signals, and the times that the best of them gives."""
 
     used: list[Column]
@@ -58,7 +58,7 @@ class Clock:
     """A note on frame numbers that are of no use."""
 
 
-def find_clock(columns: Sequence[Column], rate: float | None, request: Request) -> Clock:
+def find_clock(columns: Sequence[Column], rate: float | None, request: Request) -> TimeColumn:
     """Find the columns of times and frame numbers. `rate` is the file's, if it states one."""
     if request.time is not None and (given := _given_clock(columns, rate, request.time)):
         return given
@@ -66,33 +66,37 @@ def find_clock(columns: Sequence[Column], rate: float | None, request: Request) 
     timed = [column for column in columns if _names_time(column)]
     counters = [column for column in columns if _counts(column, column is columns[0])]
     if len(timed) + len(counters) == len(columns) and len(columns) == 1:
-        return Clock([])
+        return TimeColumn([])
     running = [column for column in timed if _runs(column.values, _label(column) in _PLAIN_TIME)]
     for column in sorted(running, key=_worse_clock):
         seconds, sure = _unit(column, rate)
         guess = _guess(column) if seconds and not sure else ""
-        return Clock(timed + counters, column.values, seconds, guess, _skip_note(column, counters))
+        return TimeColumn(
+            timed + counters, column.values, seconds, guess, _skip_note(column, counters)
+        )
     if not counters and not any(column.name for column in columns) and _is_ramp(columns):
         guess = "Its first column rises evenly, so it was taken as the time."
-        return Clock([columns[0]], columns[0].values, _unit(columns[0], rate)[0], guess)
+        return TimeColumn([columns[0]], columns[0].values, _unit(columns[0], rate)[0], guess)
     return _counted_clock(timed + counters, counters)
 
 
-def _given_clock(columns: Sequence[Column], rate: float | None, time: str | int) -> Clock | None:
+def _given_clock(
+    columns: Sequence[Column], rate: float | None, time: str | int
+) -> TimeColumn | None:
     """The clock that the hint names. None where that is not among these columns."""
     counters = [c for c in columns if not c.words and _counts(c, c is columns[0])]
     if str(time).lower() == NONE:
-        return Clock(counters)
+        return TimeColumn(counters)
     if not (column := next((column for column in columns if column.is_time), None)):
         return None
     if not _runs(column.values, True):
         raise Unreadable(f"its column {column.name:.60} holds no times. Choose another as time.")
     if column in counters:
-        return Clock(counters, column.values)
+        return TimeColumn(counters, column.values)
     seconds, sure = _unit(column, rate)
     others = [c for c in columns if not c.words and c is not column and _names_time(c)]
     guess = _guess(column) if seconds and not sure else ""
-    return Clock([column, *others, *counters], column.values, seconds, guess)
+    return TimeColumn([column, *others, *counters], column.values, seconds, guess)
 
 
 def mark_time_column(columns: Sequence[Column], request: Request) -> None:
@@ -103,7 +107,7 @@ def mark_time_column(columns: Sequence[Column], request: Request) -> None:
         columns[index_of(request.time, column_titles(columns), "column")].is_time = True
 
 
-def _counted_clock(used: list[Column], counters: Sequence[Column]) -> Clock:
+def _counted_clock(used: list[Column], counters: Sequence[Column]) -> TimeColumn:
     """By frame numbers. An index that only numbers the rows hides no frames that were skipped."""
     parts = [column.values for column in counters if _label(column).startswith("sub")]
     whole = [column for column in counters if not _label(column).startswith("sub")]
@@ -114,10 +118,10 @@ def _counted_clock(used: list[Column], counters: Sequence[Column]) -> Clock:
             numbers = numbers * (parts[0].max() + 1) + parts[0]
         steps = np.diff(numbers[np.isfinite(numbers)])
         if len(steps) and steps.all():
-            return Clock(used, numbers, doubt=doubt)
+            return TimeColumn(used, numbers, doubt=doubt)
         if steps.any():
             doubt = f"The numbers in its column {column.name} repeat. The rows were taken in order."
-    return Clock(used, doubt=doubt)
+    return TimeColumn(used, doubt=doubt)
 
 
 def _skip_note(time: Column, counters: Sequence[Column]) -> str:
@@ -236,7 +240,9 @@ class OwnClock(NamedTuple):
     """Those of the signals' rows that `times` are for."""
 
 
-def find_own_clocks(columns: Sequence[Column], clock: Clock, rate: float | None) -> list[OwnClock]:
+def find_own_clocks(
+    columns: Sequence[Column], clock: TimeColumn, rate: float | None
+) -> list[OwnClock]:
     """The signals by their clocks, if there are several: a time column or a rate for each."""
     signals = [c for c in columns if c not in clock.used and np.isfinite(c.values).any()]
     timed = [c for c in clock.used if _names_time(c) and _is_clock(c.values)]
@@ -274,7 +280,9 @@ def find_own_clocks(columns: Sequence[Column], clock: Clock, rate: float | None)
     ]
 
 
-def _stated_clocks(signals: Sequence[Column], clock: Clock, rate: float | None) -> list[OwnClock]:
+def _stated_clocks(
+    signals: Sequence[Column], clock: TimeColumn, rate: float | None
+) -> list[OwnClock]:
     """Signals that state unlike rates, and so fill unlike numbers of rows from the top."""
     groups: dict[float | None, list[Column]] = {}
     for signal in signals:
@@ -334,3 +342,11 @@ def _differ(
     named = all(marks[time] & set(words_in(owned[time][0].bare_name)) for time in (one, other))
     sure = units[one][1] and units[other][1]
     return alike or named or (sure and abs(np.ptp(first) / np.ptp(second) - 1) > 0.1)
+
+
+def time_unit_named(title: str) -> float | None:
+    """The seconds in one unit of a column whose title says that it is time, such as "time_ms"."""
+    words = words_in(title[:100])
+    if not _TIME.fullmatch(" ".join(words)):
+        return None
+    return next((_SECONDS[word] for word in reversed(words) if word in _SECONDS), 1.0)

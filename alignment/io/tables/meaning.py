@@ -7,7 +7,7 @@ import numpy as np
 from alignment.io.hints import NONE, Request, listed
 from alignment.io.limits import huge_as_gaps
 from alignment.io.recording import Recording
-from alignment.io.tables.clock import Clock, find_clock, find_own_clocks, mark_time_column
+from alignment.io.tables.clock import TimeColumn, find_clock, find_own_clocks, mark_time_column
 from alignment.io.tables.columns import Column, column_titles
 from alignment.io.tables.points import Points, find_points, given_points, zeros_as_gaps
 from alignment.io.tables.timeline import apply_clock, join_clocks
@@ -27,12 +27,15 @@ def interpret_columns(
     for column in numeric:
         column.values = huge_as_gaps(column.values)
     mark_time_column(columns, request)
-    clock = find_clock(columns, found.fps, request) if numeric else Clock([])
+    clock = find_clock(columns, found.fps, request) if numeric else TimeColumn([])
     measured = [column for column in numeric if column not in clock.used]
     if request.time is None and (own := find_own_clocks(numeric, clock, found.fps)):
         joined = join_clocks(own, found)
         columns = [joined.get(column, column) for column in columns]
-        measured, clock = [joined[column] for column in measured if column in joined], Clock([])
+        measured, clock = (
+            [joined[column] for column in measured if column in joined],
+            TimeColumn([]),
+        )
     elif clock.times is None and (rates := {column.rate for column in measured} - {None}):
         found.fps = found.fps or rates.pop()
     if request.points and request.points.layout != NONE:

@@ -9,7 +9,7 @@ from alignment._util.arrays import Bools, Floats
 from alignment.io.hints import Request, listed
 from alignment.io.limits import Unreadable, check_size
 from alignment.io.recording import Recording, warning
-from alignment.io.tables.clock import Clock, OwnClock
+from alignment.io.tables.clock import OwnClock, TimeColumn
 from alignment.io.tables.columns import Column
 from alignment.io.tables.spacing import (
     Spacing,
@@ -22,7 +22,7 @@ from alignment.io.tables.spacing import (
 )
 
 
-def apply_clock(found: Recording, clock: Clock, request: Request) -> None:
+def apply_clock(found: Recording, clock: TimeColumn, request: Request) -> None:
     """Take the rate from the clock, and space the frames evenly by it."""
     found.notes += filter(None, [clock.guess, clock.doubt])
     if clock.times is None or (found.points is None and found.channels is None):
@@ -83,7 +83,7 @@ def _merge_rows(times: Floats, values: Floats) -> tuple[Floats, Floats]:
     return moments, merged
 
 
-def _settle_rate(found: Recording, clock: Clock, spacing: Spacing) -> None:
+def _settle_rate(found: Recording, clock: TimeColumn, spacing: Spacing) -> None:
     if not clock.seconds:
         if abs(spacing.rate - 1) > 0.01:
             found.notes.append(f"Its frame numbers go in steps of {1 / spacing.rate:.4g}.")

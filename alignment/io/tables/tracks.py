@@ -10,7 +10,7 @@ import numpy as np
 from alignment._util.arrays import Floats, Ints
 from alignment.io.hints import Request
 from alignment.io.limits import Unreadable, check_size
-from alignment.io.tables.clock import Clock, find_clock
+from alignment.io.tables.clock import TimeColumn, find_clock
 from alignment.io.tables.columns import Column, words_in
 
 _NUMBERED = r"s?(?: ?(?:id|index|idx|name|number|num|no|nr|type|label))?"
@@ -38,7 +38,7 @@ class Tracks(NamedTuple):
     """Of each row."""
     moment: Ints
     """Of each row."""
-    clock: Clock
+    clock: TimeColumn
     together: bool
     """Whether they were recorded at once, so that each keeps the whole table's frames."""
 
@@ -143,7 +143,7 @@ def _take_turns(owner: Ints, share: float) -> bool:
     return bool(changes >= max(4 * (owner.max() + 1), share * len(owner)))
 
 
-def _finest(clock: Clock) -> Floats | None:
+def _finest(clock: TimeColumn) -> Floats | None:
     whole = [column.values for column in clock.used if np.isfinite(column.values).all()]
     # An index that numbers the rows tells nothing of time.
     repeating = [values for values in whole if not _rises(values)] or whole

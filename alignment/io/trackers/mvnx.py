@@ -8,7 +8,7 @@ from alignment._util.arrays import Floats
 from alignment.io.hints import Request, listed
 from alignment.io.limits import HUGE_COORDINATE, Unreadable, check_depth, check_size, huge_as_gaps
 from alignment.io.recording import Recording
-from alignment.io.tables.clock import Clock
+from alignment.io.tables.clock import TimeColumn
 from alignment.io.tables.timeline import apply_clock
 from alignment.io.text import read_text
 from alignment.skeleton import quaternions
@@ -106,7 +106,7 @@ def read(request: Request) -> Recording:
         found.notes.append(f"Left out its {listed(list(contents.others), 4)}.")
     indices = huge_as_gaps(np.array([_number(index) for index in contents.indices]))
     if np.isfinite(indices).all() and (np.diff(indices) != 1).any():
-        apply_clock(found, Clock([], indices), request)
+        apply_clock(found, TimeColumn([], indices), request)
     turns = contents.table("orientation", len(contents.segments), 4)
     # A skeleton can have no gaps.
     if found.points is not None and turns is not None and len(turns) == len(found.points):

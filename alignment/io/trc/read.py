@@ -11,7 +11,7 @@ from alignment.io.people import choose_person
 from alignment.io.recording import Recording
 from alignment.io.tables import cells
 from alignment.io.tables.cells import Line, filled_lines, find_delimiter
-from alignment.io.tables.clock import Clock
+from alignment.io.tables.clock import TimeColumn
 from alignment.io.tables.points import zeros_as_gaps
 from alignment.io.tables.rows import read_rows
 from alignment.io.tables.timeline import apply_clock
@@ -64,7 +64,7 @@ def read(request: Request) -> Recording:
     if named != rows:
         found.notes.append("Left out the markers that have no name.")
     if values[-1, 1] > values[0, 1]:
-        apply_clock(found, Clock([], values[:, 1], 1.0), request)
+        apply_clock(found, TimeColumn([], values[:, 1], 1.0), request)
     return choose_person(found, request)
 
 

@@ -23,7 +23,7 @@ from alignment.methods.auto.search import (
     near,
 )
 from alignment.methods.auto.shared_part import AT_REST, activity_along
-from alignment.methods.auto.tracks import Track, Tracks, time_scales
+from alignment.methods.auto.tracks import MotionTrack, Tracks, time_scales
 from alignment.methods.spline import times_and_offsets
 from alignment.signal.filters import gaussian_smooth
 from alignment.signal.resample import interpolate
@@ -181,15 +181,15 @@ def _excerpt_ends(match: CoarseMatch) -> Floats:
     return np.column_stack([np.interp(wanted, times, frames) for frames in match.path.T])
 
 
-def _excerpt(track: Track, frames: Floats) -> Track:
+def _excerpt(track: MotionTrack, frames: Floats) -> MotionTrack:
     start = min(int(frames[0] / track.stride), track.last - 1)
     part = slice(start, max(int(frames[1] / track.stride), start + 1) + 1)
-    return Track(
+    return MotionTrack(
         track.pose[part], track.motion[part], track.activity[part], None, track.stride, track.tau
     )
 
 
-def _surrogates(track: Track) -> tuple[Track, Track]:
+def _surrogates(track: MotionTrack) -> tuple[MotionTrack, MotionTrack]:
     """Tracks with this one's statistics, and none of its order of events."""
     backwards = replace(
         track, pose=track.pose[::-1], motion=-track.motion[::-1], activity=track.activity[::-1]

@@ -59,7 +59,7 @@ _EXCERPT = 2000
 excerpts of so many frames. That bounds time and memory, and costs a twentieth of a frame."""
 
 
-class Signal(NamedTuple):
+class FeatureSignal(NamedTuple):
     values: Floats
     """(frames, d), with gaps bridged."""
     gaps: Bools | None
@@ -70,7 +70,7 @@ class Signal(NamedTuple):
 
 
 class Signals(NamedTuple):
-    pair: tuple[Signal, ...]
+    pair: tuple[FeatureSignal, ...]
     channels: tuple[str, ...] = ()
     """The names of the columns, where they are channels."""
     units: tuple[Floats, Floats] | None = None
@@ -86,7 +86,7 @@ class Signals(NamedTuple):
     tails: tuple[int, ...] = (0, 0)
     """The frames of either clip after its last row."""
 
-    def with_pair(self, pair: Iterable[Signal]) -> "Signals":
+    def with_pair(self, pair: Iterable[FeatureSignal]) -> "Signals":
         """Other columns for the same rows."""
         return Signals(tuple(pair), strides=self.strides, tails=self.tails)
 
@@ -260,7 +260,7 @@ def _of_channels(clips: Sequence[Clip], options: FeatureOptions) -> Signals:
     )
 
 
-def _signals(columns: Sequence[Floats], scale: Floats) -> tuple[Signal, ...]:
+def _signals(columns: Sequence[Floats], scale: Floats) -> tuple[FeatureSignal, ...]:
     found = []
     for seen in columns:
         filled = fill_gaps(seen)
@@ -268,9 +268,9 @@ def _signals(columns: Sequence[Floats], scale: Floats) -> tuple[Signal, ...]:
     return tuple(found)
 
 
-def signal_of(filled: Floats, gaps: Bools | None) -> Signal:
+def signal_of(filled: Floats, gaps: Bools | None) -> FeatureSignal:
     values = as_single(filled)
-    return Signal(
+    return FeatureSignal(
         values, gaps, estimate_time_scale(values), float(np.linalg.norm(noise_level(values)))
     )
 

@@ -19,7 +19,7 @@ from alignment._util.arrays import Floats, vector_lengths
 from alignment._util.progress import Progress
 from alignment.core.clip import Clip
 from alignment.core.keys import Key
-from alignment.methods.auto.features import Signal, Signals, extract_signals, signal_of
+from alignment.methods.auto.features import FeatureSignal, Signals, extract_signals, signal_of
 from alignment.methods.auto.search import CoarseMatch, SearchTerms, match_coarsely, sharpen
 from alignment.methods.auto.tracks import normalisations, time_scales
 from alignment.methods.options import AutoOptions
@@ -188,7 +188,7 @@ class Reader:
         return replace(plain, signals=signals, match=self._match(signals), basis="envelope")
 
 
-def _with_envelope(signal: Signal, speed: Floats, tau: float) -> Signal:
+def _with_envelope(signal: FeatureSignal, speed: Floats, tau: float) -> FeatureSignal:
     """One more column: the local root mean square of the speed, compressed."""
     energy = np.maximum(gaussian_smooth(speed**2, tau / 2), 0)
     envelope = standardize(np.arcsinh(np.sqrt(energy / energy.mean()))[:, None])

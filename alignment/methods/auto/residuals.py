@@ -11,7 +11,7 @@ import numpy as np
 
 from alignment._util.arrays import Bools, Floats, Ints, weighted_median
 from alignment.methods.auto.kernels import gauss_newton_sums
-from alignment.methods.auto.tracks import Track, Tracks
+from alignment.methods.auto.tracks import MotionTrack, Tracks
 from alignment.signal.local_regression import as_single, local_fit
 
 _POSE = 0.5
@@ -112,7 +112,7 @@ class Residuals:
         return self.bias + _saturate(self.misfit**2, _EXACT) * style
 
 
-def _with_gaps(values: Floats, track: Track) -> Floats:
+def _with_gaps(values: Floats, track: MotionTrack) -> Floats:
     return as_single(values if track.gaps is None else np.where(track.gaps, np.nan, values))
 
 

@@ -26,7 +26,7 @@ from alignment.dtw.multiscale import pyramid_path
 from alignment.dtw.regions import tube
 from alignment.dtw.solve import best_path
 from alignment.dtw.steps import LONGEST, run_spans, sloped_steps
-from alignment.methods.auto.tracks import Track, Tracks
+from alignment.methods.auto.tracks import MotionTrack, Tracks
 from alignment.signal.local_regression import local_fit
 
 _CELLS_PER_TAU = 12
@@ -96,7 +96,7 @@ class CoarseMatch(NamedTuple):
         energies = (first**2).sum(axis=0, dtype=float) * (second**2).sum(axis=0)
         return (first * second).sum(axis=0) / np.sqrt(energies + 1e-60)
 
-    def matched(self) -> Iterator[tuple[Track, Ints]]:
+    def matched(self) -> Iterator[tuple[MotionTrack, Ints]]:
         for track, frames in zip(self.tracks, self.path.T, strict=True):
             yield track, np.rint(frames / track.stride).astype(int)
 
@@ -191,7 +191,7 @@ def build_cost_model(tracks: Tracks, density: float, terms: SearchTerms) -> Cost
     return CostModel(x=x, y=y, steps=_steps(terms.speed_limit), ends=ends, stride=(down, across))
 
 
-def _cells(track: Track, density: float, terms: SearchTerms) -> tuple[Floats, Floats, float]:
+def _cells(track: MotionTrack, density: float, terms: SearchTerms) -> tuple[Floats, Floats, float]:
     """Each cell's features, the price of skipping all before it, and the frames in a cell."""
     count = max(round(track.last / track.tau * density), 1) + 1
     at, step = np.linspace(0, track.last, count, retstep=True)
@@ -211,7 +211,7 @@ def _cells(track: Track, density: float, terms: SearchTerms) -> tuple[Floats, Fl
     return np.hstack(parts, dtype=float), skipped, float(step * track.stride)
 
 
-def _attention(track: Track, at: Floats, step: float) -> Floats:
+def _attention(track: MotionTrack, at: Floats, step: float) -> Floats:
     """1 from the first movement to the last, and down to `_REST_WEIGHT` before and after."""
     moving = np.clip(2 * local_fit(track.activity[:, None], at, max(track.tau, step))[:, 0], 0, 1)
     between = np.minimum(np.maximum.accumulate(moving), np.maximum.accumulate(moving[::-1])[::-1])

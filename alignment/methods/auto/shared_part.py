@@ -6,7 +6,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.core.keys import Key
-from alignment.methods.auto.tracks import Track, Tracks, time_scales
+from alignment.methods.auto.tracks import MotionTrack, Tracks, time_scales
 
 AT_REST = 0.3
 """The activity below which a clip rests: a tenth of its usual speed."""
@@ -62,7 +62,7 @@ def without_unmatched_ends(tracks: Tracks, path: Floats, keys: Sequence[Key]) ->
     return path[first : last + 1] if first < last else path
 
 
-def movement_left_out(track: Track, first: float, last: float) -> tuple[float, float]:
+def movement_left_out(track: MotionTrack, first: float, last: float) -> tuple[float, float]:
     """The shares of a clip's movement that lie before frame `first` and after frame `last`."""
     done = np.append(0, np.cumsum(track.activity[1:] ** 2 + track.activity[:-1] ** 2, dtype=float))
     before, upto = np.interp(np.array([first, last]) / track.stride, np.arange(len(done)), done)

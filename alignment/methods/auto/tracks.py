@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from alignment._util.arrays import Bools, Floats, vector_lengths
-from alignment.methods.auto.features import Signal, Signals
+from alignment.methods.auto.features import FeatureSignal, Signals
 from alignment.signal.local_regression import as_single, local_fit
 
 _FINEST = 64
@@ -24,7 +24,7 @@ _OTHER_PACE = 1.8
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class MotionTrack:
     """One clip, ready to compare. Both its arrays are (samples, d) and of about unit length."""
 
     pose: Floats
@@ -45,7 +45,7 @@ class Track:
         return len(self.pose) - 1
 
 
-Tracks: TypeAlias = tuple[Track, Track]
+Tracks: TypeAlias = tuple[MotionTrack, MotionTrack]
 
 
 def time_scales(tracks: Tracks) -> Floats:
@@ -54,7 +54,7 @@ def time_scales(tracks: Tracks) -> Floats:
 
 
 class _Smoothed(NamedTuple):
-    track: Track
+    track: MotionTrack
     """Before it is centred and scaled."""
     centre: Floats
     spread: float
@@ -94,7 +94,7 @@ def _likely_taus(own: Floats, rates: Floats, only_clock: bool) -> list[Floats]:
     return [own] if apart > 50 else [by_the_clock, own]
 
 
-def _noise_window(signal: Signal) -> float:
+def _noise_window(signal: FeatureSignal) -> float:
     """In time scales: wide enough that the jitter's velocity is small beside the movement's."""
     values = signal.values[:: max(int(signal.tau), 1)]
     changes = np.linalg.norm(np.diff(values, axis=0), axis=1)
@@ -104,7 +104,9 @@ def _noise_window(signal: Signal) -> float:
     return min(window, 0.3, signal.tau / 50)
 
 
-def _smooth(signal: Signal, tau: float, blur: float, frames_a_row: int, tail: int) -> _Smoothed:
+def _smooth(
+    signal: FeatureSignal, tau: float, blur: float, frames_a_row: int, tail: int
+) -> _Smoothed:
     last = len(signal.values) - 1
     at, stride = np.linspace(0, last, 2 + int((last - 1) * min(_FINEST / tau, 1)), retstep=True)
     pose = local_fit(signal.values, at, max(blur * tau, (stride - 1) / 2))
@@ -115,14 +117,14 @@ def _smooth(signal: Signal, tau: float, blur: float, frames_a_row: int, tail: in
     gaps = None if signal.gaps is None else signal.gaps[np.rint(at).astype(int)]
     speed = float(np.sqrt(shares @ speeds**2)) or 1.0
     activity = speeds / np.hypot(speeds, _SLOW * speed)
-    track = Track(
+    track = MotionTrack(
         pose, as_single(velocity), activity, gaps, float(stride * frames_a_row), tau / stride, tail
     )
     spread = float(np.sqrt(shares @ vector_lengths(pose - centre) ** 2)) or 1.0
     return _Smoothed(track, centre, spread, speed)
 
 
-def _scale(smoothed: _Smoothed, centre: Floats, spread: float, speed: float) -> Track:
+def _scale(smoothed: _Smoothed, centre: Floats, spread: float, speed: float) -> MotionTrack:
     track = smoothed.track
     levelled = track.motion / np.hypot(vector_lengths(track.motion), _SLOW * speed)[:, None]
     return replace(track, pose=(track.pose - centre) / spread, motion=levelled)

@@ -24,7 +24,7 @@ from alignment.methods.crossmodal.cue_pair import COMPONENTS
 from alignment.methods.crossmodal.evidence import PathJudge
 from alignment.methods.crossmodal.refine import WarpRules
 from alignment.methods.crossmodal.sampling import CueReader
-from alignment.methods.crossmodal.survey import Candidate, Survey, survey_pair
+from alignment.methods.crossmodal.survey import CandidatePath, Survey, survey_pair
 from alignment.methods.subspace.components import principal_components, sample_along
 from alignment.signal.filters import gaussian_smooth
 
@@ -92,7 +92,7 @@ def _agreement(survey: Survey, points: Floats) -> Floats:
     return np.asarray(1 / (1 + (errors / _GROSS) ** 4))
 
 
-def _chance_of_relation(best: Candidate, chance: Candidate) -> float:
+def _chance_of_relation(best: CandidatePath, chance: CandidatePath) -> float:
     information = min(best.evidence.information, best.information * np.sqrt(_LONGEST_OVERLAP))
     return _logistic(
         -3.4
@@ -103,7 +103,7 @@ def _chance_of_relation(best: Candidate, chance: Candidate) -> float:
     )
 
 
-def _chance_of_soundness(survey: Survey, points: Floats, chance: Candidate) -> float:
+def _chance_of_soundness(survey: Survey, points: Floats, chance: CandidatePath) -> float:
     """Given that the clips show one movement."""
     agreement = _agreement(survey, points)
     support = survey.shares * agreement
@@ -121,7 +121,7 @@ def _chance_of_soundness(survey: Survey, points: Floats, chance: Candidate) -> f
     return min(sound, float(1.5 * support.sum()))
 
 
-def _lack_of_coincidence(survey: Survey, candidate: Candidate) -> float:
+def _lack_of_coincidence(survey: Survey, candidate: CandidatePath) -> float:
     """From 0 to 1. Recordings that follow each other very closely must share their peculiarities
     too, or they are two takes of one repeated movement."""
     closeness = np.interp(candidate.evidence.information, _CLOSE, (0, 1))
@@ -132,7 +132,7 @@ def _lack_of_coincidence(survey: Survey, candidate: Candidate) -> float:
     return float(closeness * np.interp(found, _COINCIDES, (1, 0)))
 
 
-def _lead_over_chance(candidate: Candidate, chance: Candidate) -> float:
+def _lead_over_chance(candidate: CandidatePath, chance: CandidatePath) -> float:
     return float(np.arcsinh((candidate.log_odds - chance.log_odds) / 3))
 
 

@@ -95,7 +95,7 @@ warped pairs of the kinds in scripts/accuracy/crossmodal.py, rounded. The weight
 lowered, as those pairs never differ in their mean pace."""
 
 
-class Candidate(NamedTuple):
+class CandidatePath(NamedTuple):
     path: Floats
     """In frames."""
     evidence: Evidence
@@ -117,7 +117,7 @@ class Candidate(NamedTuple):
 class Survey:
     search: OverlapSearch
     rules: WarpRules
-    candidates: tuple[Candidate, ...] = ()
+    candidates: tuple[CandidatePath, ...] = ()
     """The likeliest first."""
 
     @property
@@ -220,7 +220,7 @@ class Survey:
             if all(distance(path, other) > _DISTINCT * self.tau for other in paths[:index])
         ]
 
-    def _weigh(self, frames: Floats, fit: SharedFit, pinned: bool) -> Candidate:
+    def _weigh(self, frames: Floats, fit: SharedFit, pinned: bool) -> CandidatePath:
         path, judge = frames / self.grid.stride, self.search.judge
         held_out, spans = judge.held_out(path), path[-1] - path[0] + 1
         root = np.sqrt(spans.mean() / self.tau)
@@ -241,7 +241,7 @@ class Survey:
             pinned=float(pinned),
             overlap=np.log(spans.mean() / min(self.grid.shape)),
         )
-        return Candidate(frames, evidence, held_out.information, fit.objective)
+        return CandidatePath(frames, evidence, held_out.information, fit.objective)
 
 
 def survey_pair(

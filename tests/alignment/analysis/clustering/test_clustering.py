@@ -10,9 +10,9 @@ import alignment as al
 from alignment.analysis.clustering import pairwise
 from alignment.analysis.clustering.models import fit_models
 from alignment.analysis.measures import extract_series, find_incomparable
-from alignment.core.clip import as_clips
 from alignment.core.options import FeatureOptions
 from alignment.editing.retime import resample_clip
+from alignment.io.in_memory import as_clips
 from tests.data import real_clip
 from tests.driving import SERVES
 

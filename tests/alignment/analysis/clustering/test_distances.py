@@ -8,9 +8,9 @@ from alignment.analysis.batch.journal import Journal
 from alignment.analysis.batch.workers import threads
 from alignment.analysis.clustering import pairwise
 from alignment.analysis.clustering.grouping import compare_takes
-from alignment.core.clip import as_clips
 from alignment.core.options import FeatureOptions
 from alignment.errors import Cancelled
+from alignment.io.in_memory import as_clips
 
 
 def walks(count, width=2, seed=0):
