@@ -13,7 +13,7 @@ from alignment.analysis.consistency.check import PROPERTIES, Candidate
 from alignment.analysis.consistency.copies import Conditions
 from alignment.analysis.consistency.experiment import Experiment
 from alignment.analysis.keyframes.detect import CUES
-from alignment.core.options import Spec, as_text, specs_of
+from alignment.core.options import Spec, specs_of
 from alignment.errors import InstepError
 from alignment.methods import method_named
 from viewer.cli import common
@@ -35,12 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT.csv", help="also write the table")
     group = parser.add_argument_group("the warped copies")
     for name, spec in specs_of(Conditions).items():
-        group.add_argument(
-            f"--{name}",
-            default=spec.default,
-            metavar="N" if spec.kind == "whole" else "X",
-            help=f"{spec.help} Default: {as_text(spec.default)}.",
-        )
+        common.add_spec_flag(group, name, spec)
     group.add_argument("--warp", metavar="NUMBERS", help=_WARP.help)
     common.add_method_flags(parser)
     common.add_hint_flags(parser)

@@ -15,6 +15,8 @@ from alignment.methods import METHODS
 from viewer.cli.terminal import printable, tell
 from viewer.project.file.schema import HINTS
 
+_METAVARS = {"whole": "N", "number": "X", "matrix": "FILE"}
+
 
 def add_hint_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("what a file omits")
@@ -86,6 +88,20 @@ def add_method_flags(parser: argparse.ArgumentParser, default: str | None = "aut
         )
 
 
+def add_spec_flag(parser: argparse._ActionsContainer, name: str, spec: Spec) -> None:
+    """A flag with the name, default and help of a setting. Its value is checked by its user."""
+    if spec.kind == "flag":
+        parser.add_argument(f"--{name}", action="store_true", help=spec.help)
+    else:
+        parser.add_argument(
+            f"--{name}",
+            default=spec.default,
+            choices=spec.choices or None,
+            metavar=_METAVARS.get(spec.kind),
+            help=f"{spec.help} Default: {as_text(spec.default)}.",
+        )
+
+
 def options_of(arguments: argparse.Namespace) -> dict[str, Any]:
     given = vars(arguments).items()
     return {name[len("option_") :]: value for name, value in given if name.startswith("option_")}
@@ -120,6 +136,4 @@ def _all_options() -> dict[str, tuple[Spec, list[str]]]:
 def _flag_shape(spec: Spec) -> dict[str, Any]:
     if spec.kind == "flag":
         return {"action": argparse.BooleanOptionalAction}
-    return {
-        "metavar": {"whole": "N", "number": "X", "matrix": "FILE"}.get(spec.kind, spec.kind.upper())
-    }
+    return {"metavar": _METAVARS.get(spec.kind, spec.kind.upper())}

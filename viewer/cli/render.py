@@ -4,11 +4,10 @@ import argparse
 import re
 from pathlib import Path
 
-from alignment.core.options import as_text
 from viewer.app.display import start_application
 from viewer.cli.align import solved
 from viewer.cli.align.inputs import add_input_flags
-from viewer.cli.common import printable, progress_bar
+from viewer.cli.common import add_spec_flag, printable, progress_bar
 from viewer.film.settings import SPECS, FilmSettings
 
 _FLAGS = ("rate", "speed", "poses", "theme", "unaligned", "overlaid", "trails")
@@ -35,17 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"The width and the height in pixels. Default: {size[0]}x{size[1]}.",
     )
     for name in _FLAGS:
-        spec = SPECS[name]
-        if spec.kind == "flag":
-            parser.add_argument(f"--{name}", action="store_true", help=spec.help)
-        else:
-            parser.add_argument(
-                f"--{name}",
-                default=spec.default,
-                choices=spec.choices or None,
-                metavar={"whole": "N", "number": "X"}.get(spec.kind),
-                help=f"{spec.help} Default: {as_text(spec.default)}.",
-            )
+        add_spec_flag(parser, name, SPECS[name])
     add_input_flags(parser)
 
 

@@ -1,10 +1,9 @@
 """The dialog that exports a film or a contact sheet."""
 
 from pathlib import Path
-from typing import TypeVar
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QProgressBar, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QProgressBar, QWidget
 
 from alignment._util.progress import Progress
 from alignment.errors import InstepError
@@ -15,10 +14,10 @@ from viewer.model.export_job import start_export
 from viewer.resources import ASSETS
 from viewer.views.scene.camera import Camera
 from viewer.widgets import controls
+from viewer.widgets.option_fields import NumberBox
 
 _USUAL_SIZES = {".mp4": FilmSettings().size, ".gif": (800, 450), ".png": (1920, 1080)}
 _REFRESH_MS = 100
-SpinBox = TypeVar("SpinBox", QSpinBox, QDoubleSpinBox)
 
 
 class FilmDialog(QDialog):
@@ -53,11 +52,11 @@ class FilmDialog(QDialog):
         """What the fields say, with the look that the scene has now."""
         view = self._document.view
         return FilmSettings(
-            width=self.width_field.value(),
-            height=self.height_field.value(),
-            rate=self.rate.value(),
+            width=round(self.width_field.value()),
+            height=round(self.height_field.value()),
+            rate=round(self.rate.value()),
             speed=self.speed.value(),
-            poses=self.poses.value(),
+            poses=round(self.poses.value()),
             theme=self._document.theme.name,
             unaligned=not self.aligned.isChecked(),
             overlaid=view.overlaid,
@@ -93,11 +92,11 @@ class FilmDialog(QDialog):
         kinds = [(name, ending) for ending, name in KINDS.items()]
         self.kind = controls.combo_box("A film, or one picture of matched poses", kinds)
         self.kind.currentIndexChanged.connect(self._follow_kind)
-        self.width_field = _set_up(QSpinBox(singleStep=2), "width")
-        self.height_field = _set_up(QSpinBox(singleStep=2), "height")
-        self.rate = _set_up(QSpinBox(), "rate")
-        self.poses = _set_up(QSpinBox(), "poses")
-        self.speed = _set_up(QDoubleSpinBox(singleStep=0.25), "speed")
+        self.width_field = NumberBox("width", SPECS["width"], step=2)
+        self.height_field = NumberBox("height", SPECS["height"], step=2)
+        self.rate = NumberBox("rate", SPECS["rate"])
+        self.poses = NumberBox("poses", SPECS["poses"])
+        self.speed = NumberBox("speed", SPECS["speed"], step=0.05)
         self.speed.setValue(view.speed)
         self.aligned = controls.check_box("In step", "Off, clips play as recorded", view.aligned)
         self._fields = QWidget()
@@ -142,11 +141,3 @@ class FilmDialog(QDialog):
             self._timer.start()
         else:
             self._timer.stop()
-
-
-def _set_up(field: SpinBox, setting: str) -> SpinBox:
-    """Give a field the range, the default and the help of one of the film's settings."""
-    spec = SPECS[setting]
-    field.setRange(spec.low, spec.high)  # type: ignore[arg-type]
-    field.setValue(spec.default)
-    return controls.with_tip(field, spec.help)
