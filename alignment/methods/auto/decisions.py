@@ -94,10 +94,11 @@ def _parts_left_out(clips: Sequence[Clip], reading: Reading, path: Floats) -> It
         ends = ("first", before, first), ("last", after, clip.n_frames - 1 - last)
         parts = [f"{end} {frames:.0f}" for end, share, frames in ends if share > _WORTH_A_NOTE]
         if parts:
-            summary = f"Left out of {clip.name}: the {' and '.join(parts)} frames"
+            other = clips[1 - index].name
+            summary = f"{other} skips the {' and '.join(parts)} frames of {clip.name}"
             yield Note(
                 f"The {' and the '.join(parts)} frames of {clip.name}, with "
                 f"{100 * (before + after):.0f} % of its movement, have no match in "
-                f"{clips[1 - index].name}. To match from end to end, set ends to pinned.",
+                f"{other}. To match from end to end, set ends to pinned.",
                 decision=Decision(summary, "Match end to end", "ends", "pinned"),
             )
