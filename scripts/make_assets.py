@@ -32,6 +32,11 @@ def make(folder: Path) -> None:
     al.save(sensor, gallery / "accelerometer.csv")
     devices.write_video(filmed.performed(Build(1.85, breadth=1.05), 25), gallery / "video.mp4")
 
+    _save_briefly(exercises.JACKS.performed(Build(1.8), 30), gallery / "jacks.bvh")
+    sensor = devices.accelerometer(exercises.JACKS.performed(Build(1.8), 50), "Chest")
+    start, stop = (round(exercises.JACKS.starts[step] * 50) for step in exercises.SENSED_JACKS)
+    al.save(sensor.crop(start, stop), gallery / "chest.csv")
+
     workout = exercises.Routine(exercises.WORKOUT_STEPS)
     _save_briefly(workout.performed(Build(1.72), 30), gallery / "workout.bvh")
 

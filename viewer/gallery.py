@@ -44,6 +44,12 @@ GALLERY = (
         mend=Key((199, 589), "impact"),
     ),
     Entry(
+        "A doubt, settled",
+        "A synthetic sensor felt three of eight jumps. Without a key, Instep doubts which.",
+        (_SHOWN / "jacks.bvh", _SHOWN / "chest.csv"),
+        mend=Key((111, 99), "third jump"),
+    ),
+    Entry(
         "Skeleton, sensor and video",
         "GTW puts three synthetic recordings in step that have no signal in common.",
         (_SHOWN / "skeleton.bvh", _SHOWN / "accelerometer.csv", _SHOWN / "video.mp4"),

@@ -78,6 +78,9 @@ WARM_UPS = (
     _warm_up(0.6, 0.85, 0.85, 1, 1.35, 1.2, 1.5),
     _warm_up(1.8, 1.25, 1.15, 0.85, 0.75, 0.9, 0.7),
 )
+JACKS = Routine([("rest", 1), *[("jack", 1)] * 8, ("rest", 1)])
+SENSED_JACKS = 2, 5
+"""The steps of JACKS at whose starts a sensor is switched on and off."""
 WORKOUT_STEPS = (
     *(("rest", 1), ("squat", 1), ("jack", 1), ("jack", 0.9), ("bow", 1), ("squat", 1.4)),
     *(("side", 1), ("rest", 1), ("squat", 0.75), ("jack", 1.1), ("bow", 0.85), ("squat", 1.15)),

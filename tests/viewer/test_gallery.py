@@ -10,7 +10,7 @@ from scripts.assets import exercises, serve
 from scripts.make_assets import GLITCHES
 from viewer.gallery import DEMO, GALLERY
 
-BEFORE_AND_AFTER, MENDED, MODALITIES, CORRUPTED, REPETITIONS, CHECK = GALLERY
+BEFORE_AND_AFTER, MENDED, DOUBTED, MODALITIES, CORRUPTED, REPETITIONS, CHECK = GALLERY
 SERVES = [serve.phases(player) for player in serve.PLAYERS]
 load = cache(al.load)
 
@@ -43,6 +43,17 @@ def test_one_key_moves_the_path_from_the_rehearsal_to_the_serve():
     assert abs(aligned(MENDED).map(199) - rehearsal) <= 3
     mended = aligned(MENDED, keys=[MENDED.mend])
     assert np.allclose(mended.map([100, 199, 240]), strike + np.array([-82, 0, 53]), atol=8)
+
+
+def test_the_repetition_is_in_doubt_until_one_key_settles_it():
+    frames, (skeleton, sensor) = np.arange(10, 190), map(load, DOUBTED.files)
+    switched_on = exercises.JACKS.starts[exercises.SENSED_JACKS[0]]
+    truth = (switched_on + frames / sensor.fps) * skeleton.fps
+    guessed, settled = aligned(DOUBTED), aligned(DOUBTED, keys=[DOUBTED.mend])
+    assert guessed.confidence < 0.5 < settled.confidence
+    assert (guessed.assess(1).verdict, settled.assess(1).verdict) == ("check", "sound")
+    assert np.abs(guessed.map(frames, 1, 0) - truth).min() > 30
+    assert np.abs(settled.map(frames, 1, 0) - truth).max() < 1.5
 
 
 def test_skeleton_sensor_and_video_come_into_step():
