@@ -75,6 +75,7 @@ def published_project(folder, version):
 
     def change(project):
         project["result"].update(path=PUBLISHED_PATH, cost=7.5, solved_by="0.1.9")
+        project["result"]["assessments"] = []  # They are of the other path.
         if version == 1:
             project.update(version=1, result={"cost": 7.5, "path": PUBLISHED_PATH})
             del project["saved_by"]

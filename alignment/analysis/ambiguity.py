@@ -14,6 +14,7 @@ from alignment.core.paths import as_function
 from alignment.dtw.anchors import anchor_boxes
 from alignment.dtw.forward_backward import ForwardBackward
 from alignment.dtw.infeasible import no_path
+from alignment.dtw.matrices import local_cost_matrix
 from alignment.signal.gaps import fill_gaps
 
 _NEARLY = 0.02
@@ -24,6 +25,8 @@ _TRIALS = 64
 _APART = 2
 """Cells between two rivals, at the least."""
 _MOST_RIVALS = 3
+_MOST_SHIFTS = 400
+"""At most so many rivals are tried, so that the time does not grow with the clips."""
 
 
 class Suggestion(NamedTuple):
@@ -62,6 +65,29 @@ def measure_ambiguity(
     lows, highs = (through.frames_of(np.column_stack([rows, edge])) for edge in (low, high))
     suggestion = _suggestion(through, best, rows, edges, progress)
     return Ambiguity(lows[:, 0], lows[:, 1], highs[:, 1], suggestion)
+
+
+def find_rivals(
+    cost_model: CostModel | None, passage: Floats, bounds: tuple[int, int]
+) -> tuple[int, ...]:
+    """Frames of the second clip that might go with the middle of a passage, the present one first.
+
+    `passage` is an odd number of points (n, 2) along any path, and the rivals lie within `bounds`.
+    They are where the passage, shifted as a whole, costs least; without costs, the bounds.
+    """
+    present = round(passage[len(passage) // 2, 1])
+    low, high = min(bounds[0], present), max(bounds[1], present)
+    frames = np.union1d(np.linspace(low, high, _MOST_SHIFTS).round().astype(int), [present])
+    costs = np.zeros(len(frames))
+    if cost_model:
+        shifts = np.column_stack([np.zeros(len(frames)), frames - present])
+        cells = cost_model.cells_of(passage[:, None] + shifts).round().astype(np.int64)
+        cells = np.clip(cells, 0, np.subtract(cost_model.shape, 1))
+        lines = np.vstack([local_cost_matrix(cost_model, at[:1, 0], at[:, 1]) for at in cells])
+        known = np.isfinite(lines)
+        costs = np.where(known, lines, lines[known].max(initial=0)).mean(axis=0)
+    places = _rivals(costs, 0, len(frames) - 1, int(np.searchsorted(frames, present)))
+    return tuple(frames[places].tolist())
 
 
 def _suggestion(

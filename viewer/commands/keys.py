@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,15 +11,24 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from alignment._util.progress import Progress
+from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.core.keys import Key
 from alignment.editing.retime import resample_clip
+from alignment.errors import InstepError
 from viewer.dialogs.questions import ask, ask_for_file
 from viewer.model import key_edits
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
+from viewer.model.guidance import (
+    Moment,
+    find_doubtful_moments,
+    find_least_certain,
+    find_rivals_at,
+)
 from viewer.model.jobs import JobKind
-from viewer.model.matrix_model import MatrixModel
+from viewer.model.matrix_model import MatrixModel, find_cost_model
 from viewer.model.state import Keyframe, State
 from viewer.model.view_state import Pin, Preview
 from viewer.project.keys_csv import read_keys, write_keys
@@ -130,17 +140,59 @@ _LETTERS = "ABCD"
 
 
 def suggest_key(document: Document, matrix_model: MatrixModel) -> None:
-    """Go to the most doubtful moment, and preview its rival poses to choose from."""
-    suggestion = matrix_model.ambiguity.suggestion if matrix_model.ambiguity else None
-    if suggestion is None:
+    """Go to the most doubtful moment, or the next one, and preview rival poses to choose from."""
+    alignment, confidence = document.current, document.confidence
+    if not (alignment and confidence.complete):
+        document.told.emit(confidence.failure or "The alignment is still being checked.")
+    elif moments := find_doubtful_moments(alignment, confidence.assessments):
+        index = confidence.suggestions_made % len(moments)
+        confidence.suggestions_made += 1
+        caption = "The most doubtful moment."
+        if len(moments) > 1:
+            caption = f"Doubt {index + 1} of {len(moments)}. Suggest again for the next."
+        _seek_rivals(document, alignment, moments[index], caption)
+    else:
+        _suggest_refinement(document, matrix_model, alignment)
+
+
+def _suggest_refinement(
+    document: Document, matrix_model: MatrixModel, alignment: Alignment
+) -> None:
+    """Where nothing is in doubt, a key may still improve the pair that the matrix shows."""
+    pair, ambiguity = document.view.pair, matrix_model.current_ambiguity
+    caption = "The least certain moment."
+    if ambiguity and (suggestion := ambiguity.suggestion):
+        # The method may have smoothed the path after finding it on these costs.
+        present = round(float(alignment.map(suggestion.frame, *pair)))
+        offers = [at for at in suggestion.rivals[1:] if at != present] or suggestion.rivals[:1]
+        _offer_rivals(document, Moment(pair, suggestion.frame), (present, *offers), caption)
+    elif not ambiguity and (
+        moment := find_least_certain(alignment, pair[1], document.confidence.assessments[pair[1]])
+    ):
+        _seek_rivals(document, alignment, moment, caption)
+    else:
         document.told.emit("No other path is nearly as good as this one, so no key is needed.")
-        return
-    pair, clips, theme = document.view.pair, document.clips, document.theme
-    frame = round(suggestion.frame)
-    # The method may have smoothed the path after finding it on these costs.
-    present = round(float(document.current.map(frame, *pair))) if document.current else None
-    offers = [at for at in suggestion.rivals[1:] if at != present] or suggestion.rivals[:1]
-    rivals = dict(zip(_LETTERS, offers if present is None else (present, *offers), strict=False))
+
+
+def _seek_rivals(document: Document, alignment: Alignment, moment: Moment, caption: str) -> None:
+    state, output = document.state, document.method_output
+
+    def work(progress: Progress) -> tuple[int, ...]:
+        cost_model = None
+        with suppress(InstepError):  # Unlike clips may have no costs.
+            cost_model = find_cost_model(state, moment.pair, output)
+        return find_rivals_at(alignment, moment, cost_model)
+
+    def offer(rivals: tuple[int, ...]) -> None:
+        if document.state.same_problem(state):
+            _offer_rivals(document, moment, rivals, caption)
+
+    document.jobs.start("suggest", "Finding rival poses", work, offer)
+
+
+def _offer_rivals(document: Document, moment: Moment, frames: Sequence[int], caption: str) -> None:
+    (pair, frame), clips, theme = moment, document.clips, document.theme
+    rivals = dict(zip(_LETTERS, frames, strict=False))
     first, second = clips[pair[0]], clips[pair[1]]
     taken = [document.colour(clip) for clip in range(len(clips))]
     spare = sorted(theme.clips, key=taken.__contains__)
@@ -154,11 +206,12 @@ def suggest_key(document: Document, matrix_model: MatrixModel) -> None:
     shown += [_around(second, at, first.fps, f"{name}: frame {at}") for name, at in rivals.items()]
     preview = Preview(
         tuple(shown),
-        f"The most doubtful moment. Which pose of {second.name} matches? A is the present one.",
+        f"{caption} Which pose of {second.name} matches? A is the present one.",
         (*map(document.colour, pair), *spare)[: len(shown)],
         tuple((f"Key at {name}", partial(choose, at)) for name, at in rivals.items()),
         tuple((frame, at) for at in rivals.values()),
     )
+    document.set_view(pair=pair)
     document.playhead.set_playing(False)
     document.playhead.seek(frame, pair[0])
     document.set_preview(preview)

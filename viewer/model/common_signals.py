@@ -33,6 +33,8 @@ class CommonSignals:
     """Whether the columns are joints or channels that the clips have in common."""
     owners: tuple[Ints, ...] = ()
     """Where the columns are joints: for each point of each clip, the joint nearest to it."""
+    fitted: bool = False
+    """Whether the primary columns were learnt along the path, so that they agree on any path."""
 
     @cached_property
     def usual(self) -> str:
@@ -44,6 +46,9 @@ class CommonSignals:
 
     def unit_of(self, name: str) -> str:
         return self.unit if name in self.names[: self.n_primary] else ""
+
+    def is_fitted(self, name: str) -> bool:
+        return self.fitted and name in self.names[: self.n_primary]
 
     def tints(self, frames: Sequence[float]) -> list[Floats | None] | None:
         """For each clip but the reference, from 0 to 1, how far each point is from its match."""
@@ -97,7 +102,7 @@ def in_shared_space(
         at = np.linspace(0, len(embedding) - 1, last - first + 1)
         values[clip][first : last + 1, :count] = interpolate(embedding[:, :count], at)
     names = tuple(f"shared space, axis {axis + 1}" for axis in range(count))
-    return CommonSignals(names + own.names, tuple(values), count, alike=False)
+    return CommonSignals(names + own.names, tuple(values), count, alike=False, fitted=True)
 
 
 def _liveliest_of(clip: Clip) -> Floats:

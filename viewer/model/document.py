@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
 from viewer.model import edits, key_edits
+from viewer.model.confidence import Confidence
 from viewer.model.jobs import JobKind, Jobs
 from viewer.model.playhead import Playhead
 from viewer.model.saved_result import SavedResult, describe_difference, same_path
@@ -32,7 +32,7 @@ class Result:
     state: State
     alignment: Alignment
     record: SavedResult
-    """The alignment as a project keeps it."""
+    """The alignment as a project keeps it. It gains the assessments once all are known."""
     fresh: Alignment | None = None
     """Beside a saved result: what the method finds today, once that is known."""
 
@@ -75,9 +75,12 @@ class Document(QObject):
         self.redo_steps: list[tuple[str, State]] = []
         self.jobs = Jobs(self)
         self.playhead = Playhead(self, parent=self)
+        self.confidence = Confidence(self.jobs, parent=self)
+        """Of the `current` alignment."""
         self._on_trial: State | None = None
         self._reads = 0
         self.jobs.refused.connect(self.refused)
+        self.confidence.changed.connect(self._record_assessments)
 
     @property
     def clips(self) -> tuple[Clip, ...]:
@@ -266,6 +269,11 @@ class Document(QObject):
             )
         self._check_saved_result()
 
+    def _record_assessments(self) -> None:
+        if self.result and self.confidence.complete:
+            record = self.result.record.with_assessments(self.confidence.assessments.values())
+            self.result = replace(self.result, record=record)
+
     def _check_saved_result(self) -> None:
         """Solve behind a saved result that is shown, to tell whether it would be found again."""
         result = self.result
@@ -274,11 +282,11 @@ class Document(QObject):
         elif not self.jobs.busy(_CHECK_CHANNEL):
             work = result.state.without_saved_result().solve
             # If the method now refuses these clips, the saved result stands all the same.
-            self.jobs.start(
-                _CHECK_CHANNEL, "", work, partial(self._take_fresh, result), lambda _: None
-            )
+            self.jobs.start(_CHECK_CHANNEL, "", work, self._take_fresh, lambda _: None)
 
-    def _take_fresh(self, result: Result, fresh: Alignment) -> None:
+    def _take_fresh(self, fresh: Alignment) -> None:
+        result = self.result
+        assert result is not None  # or the job would have been cancelled
         alignment = result.alignment
         if same_path(alignment.path, fresh.path):
             alignment = replace(alignment, solutions=fresh.solutions)
@@ -304,6 +312,9 @@ class Document(QObject):
         if not 0 <= self.view.pair[0] < self.view.pair[1] < len(state.takes):
             self.view = replace(self.view, pair=(0, 1))
         self.solve()
+        self.confidence.blockSignals(True)  # as for the playhead, below
+        self.confidence.follow(self.current)
+        self.confidence.blockSignals(False)
         if state.takes != before.takes:
             self.playhead.blockSignals(True)  # views must learn of the clips before their frames
             self.playhead.refresh()
@@ -314,11 +325,13 @@ class Document(QObject):
         self.changed.emit()
         self.selection_changed.emit()
         self.solved.emit()
+        self.confidence.changed.emit()
 
     def _take(self, result: Result) -> None:
         before, self.result = self.result, result
         self._on_trial = None
         self._check_saved_result()
+        self.confidence.follow(self.current)
         self.solved.emit()
         self.playhead.refresh()
         was_saved = before and before.state.saved_result and not result.state.saved_result
@@ -350,7 +363,7 @@ def _solve(state: State, progress: Progress) -> Result:
     alignment = state.solve(progress)
     for clip in range(1, len(state.takes)):
         alignment.knots(0, clip)  # cached now, off the GUI thread
-    return Result(state, alignment, state.record(alignment))
+    return Result(state, alignment, state.record_path(alignment))
 
 
 def _read(

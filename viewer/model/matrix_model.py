@@ -14,6 +14,7 @@ from alignment.core.keys import Key
 from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
 from viewer.model.document import Document
+from viewer.model.guidance import Corridor, measure_corridor
 from viewer.model.saved_result import same_path
 from viewer.model.state import State
 
@@ -34,9 +35,11 @@ class PairCosts:
 
 
 class MatrixModel(QObject):
-    """The costs of the pair that the matrix shows, and their ambiguity if they gave the path.
+    """The costs of the pair that the matrix shows, their ambiguity, and the path's corridor.
 
-    `pair_costs` may be an edit behind the document, but is never that of other recordings.
+    `pair_costs` may be an edit behind the document, but is never that of other recordings. There
+    is an `ambiguity` only if they gave the path. The `corridor` is always the current path's, and
+    waits for the confidence: the ambiguity alone can be thin around a wrong path.
     """
 
     changed = Signal()
@@ -46,9 +49,12 @@ class MatrixModel(QObject):
         self._document = document
         self.pair_costs: PairCosts | None = None
         self.ambiguity: Ambiguity | None = None
+        self.corridor: Corridor | None = None
         self._asked: tuple[object, ...] = ()
+        self._corridor_of: tuple[Alignment, tuple[int, int]] | None = None
         document.solved.connect(self._follow)
         document.view_changed.connect(self._follow)
+        document.confidence.changed.connect(self._follow_corridor)
 
     @property
     def current(self) -> PairCosts | None:
@@ -56,6 +62,12 @@ class MatrixModel(QObject):
         if self.pair_costs and self.pair_costs.state.same_problem(self._document.state):
             return self.pair_costs
         return None
+
+    @property
+    def current_ambiguity(self) -> "Ambiguity | None":
+        """That of the document's state and pair."""
+        fits = self.current and self.current.pair == self._document.view.pair
+        return self.ambiguity if fits else None
 
     def _follow(self) -> None:
         document, pair_costs = self._document, self.pair_costs
@@ -70,6 +82,30 @@ class MatrixModel(QObject):
             if alignment or document.failure:
                 work = partial(_compute_pair_costs, state, pair, alignment, output)
                 document.jobs.start("pair costs", "", work, self._take, lambda _: self._take(None))
+        self._follow_corridor()
+
+    def _follow_corridor(self) -> None:
+        document = self._document
+        alignment, pair = document.current, document.view.pair
+        assessed = all(clip in document.confidence.assessments for clip in pair if clip)
+        wanted = (alignment, pair) if alignment and assessed else None
+        if wanted != self._corridor_of:
+            self._corridor_of = wanted
+            self._take_corridor(None)
+            self._ask_for_corridor()
+
+    def _ask_for_corridor(self) -> None:
+        jobs, ambiguity = self._document.jobs, self.current_ambiguity
+        if wanted := self._corridor_of:
+            jobs.start(
+                "corridor", "", lambda _: measure_corridor(*wanted, ambiguity), self._take_corridor
+            )
+        else:
+            jobs.cancel("corridor")
+
+    def _take_corridor(self, corridor: Corridor | None) -> None:
+        self.corridor = corridor
+        self.changed.emit()
 
     def _take(self, pair_costs: PairCosts | None) -> None:
         self.pair_costs, self.ambiguity = pair_costs, None
@@ -83,6 +119,7 @@ class MatrixModel(QObject):
 
     def _take_ambiguity(self, ambiguity: "Ambiguity | None") -> None:
         self.ambiguity = ambiguity
+        self._ask_for_corridor()
         self.changed.emit()
 
 
@@ -98,15 +135,22 @@ def _compute_pair_costs(
 
     starts = [state.clips[clip].span[0] for clip in pair]
     solution = output.solutions.get(pair) if output else None
-    own = solution.cost_model if solution else None
-    cost_model = (own or _stand_in(state, pair, output)).shifted(*starts)
+    cost_model = find_cost_model(state, pair, output)
     gave_the_path = alignment and output and same_path(alignment.path, output.path)
-    if not (own and gave_the_path):
+    if not (solution and solution.cost_model and gave_the_path):
         cost_model = replace(cost_model, solved=False)
     keys = state.keys_of_pair(pair)
     joint_warps = solution.joint_warps if solution and gave_the_path else ()
     paths = tuple(joint_warp.path + starts for joint_warp in joint_warps)
     return PairCosts(state, pair, cost_model, keys, allowed_region(cost_model, keys), paths)
+
+
+def find_cost_model(state: State, pair: tuple[int, int], output: Alignment | None) -> CostModel:
+    """The method's own costs, or others to look at, in the clips' own frame numbers."""
+    solution = output.solutions.get(pair) if output else None
+    own = solution.cost_model if solution else None
+    starts = [state.clips[clip].span[0] for clip in pair]
+    return (own or _stand_in(state, pair, output)).shifted(*starts)
 
 
 def embeddings_of(alignment: Alignment | None, clips: tuple[int, ...]) -> list[Floats] | None:

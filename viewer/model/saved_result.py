@@ -1,6 +1,6 @@
 """An alignment as a project keeps it, which stands in for solving while the problem is the same."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,8 +8,9 @@ import numpy as np
 
 import alignment as al
 from alignment._util.arrays import Floats
-from alignment._util.progress import silent
+from alignment._util.progress import Progress, silent
 from alignment.core.alignment import Alignment
+from alignment.core.assessment import Assessment
 from alignment.core.clip import Clip
 from alignment.core.clocks import Clock
 from alignment.core.keys import Key, check_keys
@@ -36,6 +37,8 @@ class SavedResult:
     converged: bool = True
     clocks: tuple[Clock, ...] = ()
     """From `sync`. The path alone does not tell them for a clip that misses the reference."""
+    assessments: tuple[Assessment, ...] = ()
+    """Of each clip but the reference. Without them, the path is assessed afresh."""
     problem: object = None
     """The `State.problem` that it answers; None if its project has been edited by other means."""
     companion_checksums: tuple[str, ...] | None = None
@@ -52,6 +55,10 @@ class SavedResult:
     @property
     def provenance(self) -> Note:
         return Note(f"This is the saved result, solved by {self.solved_by}.")
+
+    def with_assessments(self, assessments: Iterable[Assessment]) -> "SavedResult":
+        """Those that were saved stay as they are."""
+        return self if self.assessments else replace(self, assessments=tuple(assessments))
 
     def restore(
         self, clips: Sequence[Clip], method: str, keys: Sequence[Key], options: Options
@@ -71,8 +78,14 @@ class SavedResult:
         )
         solver = Solver(method, options, lambda problem: solution, False, assess_any)
         alignment = solve_clips(solver, clips, check_keys(keys, clips), silent)
+        judges = {
+            clip: _recall(assessment.shifted([-clips[0].span[0], -clips[clip].span[0]]))
+            for clip, assessment in enumerate(self.assessments, 1)
+        }
         # The path as it was, not straightened a second time.
-        return replace(alignment, path=self.path, clocks=self.clocks)
+        return replace(
+            alignment, path=self.path, clocks=self.clocks, judges=judges or alignment.judges
+        )
 
     def could_answer(self, clips: Sequence[Clip], keys: Sequence[Key]) -> bool:
         """Whether the path never goes back, stays within the trims and passes the keys."""
@@ -94,6 +107,10 @@ def describe_difference(saved: Alignment, fresh: Alignment) -> str:
         for clip in range(1, len(saved.names))
     )
     return f"by up to {apart:.1f} frames" if apart >= 0.1 else "by less than 0.1 frames"
+
+
+def _recall(assessment: Assessment) -> Callable[[Progress], Assessment]:
+    return lambda progress: assessment
 
 
 def _passes(path: Floats, key: Key) -> bool:

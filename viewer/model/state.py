@@ -149,7 +149,12 @@ class State:
         return al.align(self.clips, self.method, keys, progress=progress, **self.options)
 
     def record(self, alignment: Alignment) -> SavedResult:
-        """What a project keeps of the alignment that `solve` gave. It reads the options' files."""
+        """What a project keeps of the alignment that `solve` gave. It assesses every clip."""
+        assessments = (alignment.assess(clip) for clip in range(1, len(self.takes)))
+        return self.record_path(alignment).with_assessments(assessments)
+
+    def record_path(self, alignment: Alignment) -> SavedResult:
+        """As `record`, but it assesses nothing. It reads the options' files."""
         return self.saved_result or SavedResult(
             path=alignment.path,
             cost=alignment.cost,

@@ -18,6 +18,7 @@ from viewer.widgets.plot.transform import ViewTransform, limits
 
 _PIXELS_PER_LINK = 14
 _MOST_THICK_CURVES = 4
+_AFTER_FITTING = "After: fitted to this path, so agreement is no proof"
 
 
 class SignalsPlot(LivePlot):
@@ -51,9 +52,10 @@ class SignalsPlot(LivePlot):
         before, after = self.view_transform(self.before), self.view_transform(self.after)
         unit = found.shown.unit_of(found.signal) if found.shown else ""
         signal = f"{found.signal} ({unit})" if unit else found.signal
+        fitted = found.shown is not None and found.shown.is_fitted(found.signal)
         for transform, title, time in (
             (before, f"Before: {signal}", "seconds"),
-            (after, "After", f"seconds of {document.clips[0].name}"),
+            (after, _AFTER_FITTING if fitted else "After", f"seconds of {document.clips[0].name}"),
         ):
             above = QRectF(transform.rect.left(), 0, transform.rect.width(), transform.rect.top())
             room = painter.fontMetrics().horizontalAdvance(title) + 12
@@ -95,7 +97,7 @@ class SignalsPlot(LivePlot):
         return Gesture(scrub)
 
     def _shown(self) -> list[int]:
-        return [clip for clip, take in enumerate(self._document.state.takes) if not take.hidden]
+        return self._document.state.shown
 
     def _seconds(self, frames: Floats | float, clip: int) -> Floats:
         own = self._document.clips[clip]

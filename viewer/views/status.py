@@ -4,10 +4,13 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from alignment._util.progress import compiling
+from alignment.core.alignment import Alignment
+from alignment.methods import METHODS
 from viewer.model.document import Document
 from viewer.model.jobs import Job, JobKind
 from viewer.views.sidebar.method import title_of
-from viewer.widgets.controls import button, label, one_line, with_tip
+from viewer.widgets.controls import button, label, with_tip
+from viewer.widgets.elided_label import ElidedLabel
 
 _POLL_MS, _REMARK_MS = 150, 9000
 _COMPILING = "Compiling for this machine, which happens only once"
@@ -18,7 +21,8 @@ class Status(QStatusBar):
         super().__init__()
         self._document = document
         self.setSizeGripEnabled(False)
-        self.summary, self.activity = one_line(), label(role="quiet")
+        self.summary, self.activity = ElidedLabel(), label(role="quiet")
+        self.summary.setProperty("role", "quiet")
         self._bar = with_tip(QProgressBar(textVisible=False, maximum=100), "How far the work is")
         self._bar.setFixedSize(120, 6)
         self.cancel = button("Cancel", "Stop this work", self._cancel)
@@ -70,19 +74,24 @@ class Status(QStatusBar):
     def _sum_up(self) -> None:
         document, result = self._document, self._document.result
         if document.current and result:
-            found = (
-                f"{title_of(result.state, result.state.method)}: cost {result.alignment.cost:.5g}"
-            )
-            saved = document.state.saved_result
-            parts = [
-                found,
-                saved.provenance if saved else "",
-                *result.alignment.notes,
-                result.alignment.variant,
-            ]
-            text = "   ·   ".join(filter(None, dict.fromkeys(parts)))
+            saved, alignment = document.state.saved_result, result.alignment
+            title = title_of(result.state, result.state.method)
+            said = [title, saved.provenance if saved else "", *alignment.notes, alignment.variant]
+            parts = list(filter(None, dict.fromkeys(said)))
+            tip = [*parts, _explain_cost(alignment)]
         else:
-            text = "Add a second recording to align." if len(document.clips) == 1 else ""
+            parts = tip = ["Add a second recording to align."] * (len(document.clips) == 1)
         self.solve_again.setVisible(bool(document.current and document.state.saved_result))
-        self.summary.setText(text)
-        with_tip(self.summary, text)
+        self.summary.setText("   ·   ".join(parts))
+        with_tip(self.summary, "\n".join(tip))
+
+
+def _explain_cost(alignment: Alignment) -> str:
+    method = METHODS[alignment.method]
+    over_clips = "a mean over the clips" if method.mean_cost else "it may grow with their number"
+    several = f" ({over_clips})" if len(alignment.names) > 2 else ""
+    return (
+        f"Cost {alignment.cost:.5g}: this method's own measure of how far the clips still differ"
+        f"{several}. It cannot be compared between methods, and does not say whether the path is "
+        "right. The confidence does."
+    )

@@ -54,6 +54,15 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     return made
 
 
+def set_role(widget: QWidget, role: str) -> None:
+    """Give a widget another look from the style sheet."""
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+        widget.update()
+
+
 def one_line(role: str = "quiet") -> QLabel:
     """A label whose text, however long, never widens its panel."""
     made = label(role=role)

@@ -27,12 +27,15 @@ QFrame[role="notice"] {{ background: {t.field}; border-left: 3px solid {t.accent
     padding-left: 4px; }}
 QFrame[role="problem"] {{ background: {t.field}; border-left: 3px solid {t.warning};
     padding-left: 4px; }}
+QFrame[role="calm"] {{ background: {t.canvas}; border-left: 3px solid {t.canvas};
+    padding-left: 4px; }}
 QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 2px; }}
 QToolButton:hover {{ background: {t.line}; }}
 QToolButton:checked {{ background: {wash}; }}
 QToolButton::menu-indicator {{ image: none; }}
 QPushButton {{ background: {t.field}; border: 1px solid {t.line}; border-radius: 4px;
     padding: 4px 10px; }}
+QPushButton[role="small"] {{ padding: 1px 8px; }}
 QPushButton:hover {{ background: {t.line}; }}
 QPushButton:checked {{ background: {wash}; }}
 QPushButton:disabled {{ background: {t.panel}; }}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from alignment import InstepError, Key
-from alignment.analysis.ambiguity import measure_ambiguity
+from alignment.analysis.ambiguity import find_rivals, measure_ambiguity
 from alignment.core.cost_model import CostModel, Ends
 from alignment.dtw import forward_backward
 from alignment.dtw.solve import best_path
@@ -38,6 +38,14 @@ def test_the_suggestion_is_at_the_fork_and_offers_both_ways(cells, monkeypatch):
     assert abs(frame - 1060) <= 8
     assert min(abs(rival - 44) for rival in rivals) <= 8
     assert min(abs(rival - 76) for rival in rivals) <= 8
+
+
+def test_rivals_of_any_path_are_where_its_passage_fits():
+    passage = np.arange(-7.0, 8)[:, None] + (1060, 60)
+    present, *others = find_rivals(one_bump_or_two().shifted(1000, 0), passage, (30, 90))
+    assert (present, sorted(others)) == (60, [44, 76])
+    assert find_rivals(None, passage, (30, 90)) == (60, 30, 90)
+    assert find_rivals(None, passage, (60, 60)) == (60,)
 
 
 def test_a_key_settles_the_fork():

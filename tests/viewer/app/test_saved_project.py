@@ -66,6 +66,17 @@ def test_an_edit_or_solve_again_ends_it_and_undo_brings_it_back(window, tmp_path
     assert shows_saved(window) and stored(path)["result"]["path"] == PUBLISHED_PATH
 
 
+def test_the_window_saves_the_confidence_and_shows_the_saved_one(window, tmp_path):
+    document = open_project(window, path := published_project(tmp_path, 1))
+    shown = document.confidence.assessments[1].confidence
+    window.projects.save()
+    settle(document)
+    assert stored(path)["result"]["assessments"][0]["confidence"] == shown
+    rewrite(path, lambda p: p["result"]["assessments"][0].update(related=1, confidence=0.37))
+    open_project(window, path)
+    assert "(confidence 0.37)" in window.matrix_panel.verdict.message.text()
+
+
 def test_a_recovered_copy_has_it(window, tmp_path, private_home):
     document = open_project(window, published_project(tmp_path, 1))
     document.edit("Hide", lambda state: edits.set_hidden(state, 1, True))
@@ -83,15 +94,14 @@ def test_costs_guide_only_while_they_gave_the_path_that_is_shown(window, tmp_pat
     rewrite(path, lambda project: project["result"].update(path=PUBLISHED_PATH))
     open_project(window, path)
     assert shows_saved(window) and window.matrix.picture
-    assert window.matrix_model.ambiguity is None and not suggest.isEnabled()
+    assert window.matrix_model.ambiguity is None and window.matrix_model.corridor
 
 
 @pytest.mark.parametrize("method", ["vddtw", "linear"])
-def test_costs_that_are_only_for_display_give_no_guidance(method, window, tmp_path):
+def test_costs_that_are_only_for_display_give_no_ambiguity_or_live_path(method, window, tmp_path):
     document = window.document
     document.reset(edits.set_method(state_of(waves(tmp_path), (10, 20)), method))
     settle(document)
     assert window.matrix.picture and window.matrix_model.ambiguity is None
-    assert not window.menus.actions["suggest"].isEnabled()
     window.drag.begin(document.state.keys[0].uid)
     assert document.jobs.idle  # no forward-backward tables are made

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import alignment as al
-from alignment.core.notes import Note, NoteKind, kind_of
+from alignment.core.notes import Note, NoteKind, decision_of, kind_of
 from tests.data import recording
+from tests.driving import SERVES
 from tests.projects import PUBLISHED_PATH, published_project, rewrite, state_of, stored, waves
 from viewer.model import edits
 from viewer.model.state import Keyframe
@@ -88,15 +89,40 @@ def test_names_and_a_later_releases_options_leave_the_result_in_force(tmp_path, 
 
 
 def test_notes_and_a_later_releases_fields_are_saved_again(tmp_path):
-    later = {"confidence": 0.9, "uncertainty": [[0, 1.5], [0, 2]], "converged": False}
+    later = {"licence": "CC0", "residuals": [[0, 1.5], [0, 2]], "converged": False}
     later |= {"variant": "As published.", "notes": [{"kind": "warning", "text": "Look."}]}
     rewrite(path := published_project(tmp_path, 2), lambda p: p["result"].update(later))
     before, opened = stored(path), open_project(path)
     restored = opened.project.state.solve()
     assert not opened.notes and (restored.variant, restored.converged) == ("As published.", False)
     assert restored.notes[1] == Note("Look.") and kind_of(restored.notes[1]) is NoteKind.WARNING
-    save(opened.project.state, path)
+    write_project(opened.project, path)
     assert stored(path) == before and before["saved_by"] == al.__version__
+
+
+def test_the_saved_confidence_stands_and_a_version_1_result_is_assessed_afresh(tmp_path):
+    state = edits.set_trim(state_of(waves(tmp_path, 3)), 1, 3, 38)
+    solved = save(state, path := tmp_path / "p.instep")
+    restored, frames = open_project(path).project.state.solve(), np.arange(30)
+    assert restored.confidence == solved.confidence != 0.125
+    for pair in ((0, 1), (1, 0), (2, 1)):
+        spreads = (each.uncertainty(frames, *pair) for each in (restored, solved))
+        np.testing.assert_allclose(*spreads, atol=1e-9)
+    rewrite(path, lambda p: p["result"]["assessments"][1].update(confidence=0.125))
+    save(open_project(path).project.state, path)
+    assert open_project(path).project.state.solve().assess(2).confidence == 0.125
+    rewrite(path, as_version_1)
+    afresh = open_project(path).project.state.solve()
+    assert afresh.assess(2).confidence == pytest.approx(solved.assess(2).confidence, abs=0.01)
+
+
+def test_a_saved_decision_can_still_be_overruled(tmp_path):
+    state = state_of(SERVES[:2])
+    state = edits.set_method(edits.set_trim(state, 1, 0, 140), "auto")
+    solved = save(state, path := tmp_path / "p.instep")
+    decisions = [decision_of(note) for note in open_project(path).project.state.solve().notes]
+    assert decisions == [decision_of(note) for note in solved.notes]
+    assert [(each.option, each.value) for each in decisions if each] == [("ends", "pinned")]
 
 
 def test_a_changed_costs_file_is_solved_anew_and_a_lost_one_is_not_needed(tmp_path):

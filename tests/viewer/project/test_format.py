@@ -61,6 +61,18 @@ def test_a_project_with_a_costs_file_gives_its_path_in_any_folder(folder, tmp_pa
     assert project.result.cost == alignment.cost
 
 
+def test_version_2_holds_the_confidence():
+    written = stored(VERSION_2 / "keys.instep")["result"]["assessments"]
+    alignment = open_project(VERSION_2 / "keys.instep").project.state.solve()
+    assert len(written) == 2
+    for clip, each in enumerate(written, 1):
+        found, points = alignment.assess(clip), np.array(each["points"])
+        assert (found.confidence, found.related) == (each["confidence"], each["related"])
+        np.testing.assert_allclose(found.points, points[:, :2])
+        assert found.uncertainty.tolist() == points[:, 2:4].tolist()
+        assert found.doubt.tolist() == points[:, 4].tolist()
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_the_options_of_every_method_come_back(method, tmp_path):
     examples = {"names": "arms,legs", "numbers": "2,1,1", "weights": "LeftHand=2,Head=0"}
@@ -122,6 +134,9 @@ def test_the_least_that_a_script_must_write(tmp_path):
         (lambda p: p["method"].update(name="magic"), "no method 'magic'"),
         (lambda p: p["method"]["options"].update(despike=-1), "despike must be"),
         (lambda p: p["result"]["path"].append([1]), "result.path must be"),
+        (lambda p: p["result"]["assessments"][0].update(related=2), r"\[0\].related must be"),
+        (lambda p: p["result"]["assessments"][0].update(points=[]), r"\[0\].points must be"),
+        (lambda p: p["result"]["assessments"][0]["points"].append([1]), r"\[0\].points must be"),
     ],
 )
 def test_a_newer_or_damaged_project_is_refused_and_untouched(change, message, tmp_path):
@@ -157,6 +172,8 @@ def test_any_value_anywhere_gives_a_project_that_can_be_saved_or_a_refusal(folde
     path = shutil.copytree(folder, tmp_path / "copy") / "keys.instep"
     original, chance, refused = stored(path), random.Random(0), 0
     del original["result"]["path"][2:]
+    for assessment in original["result"].get("assessments", ()):
+        del assessment["points"][1:]
     values = [None, True, -1, 0, 3, 1.5, 10**400, float("inf"), "", "x" * 999, "\0", "\ud800"]
     values += [[], [[]], [None] * 3, [2, 1], {}, {"x": {}}, "/", "."]
 
@@ -200,6 +217,7 @@ def test_a_project_never_replaces_one_of_its_recordings(tmp_path):
 
 
 def test_the_format_needs_no_qt():
-    code = "import sys, viewer.project.load, viewer.project.keys_csv; print(list(sys.modules))"
+    modules = "viewer.project.load, viewer.project.file.write, viewer.project.keys_csv"
+    code = f"import sys, {modules}; print(list(sys.modules))"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert "viewer.project.file.write" in loaded and "PySide6" not in loaded

@@ -232,6 +232,7 @@ def test_a_pinned_path_outlasts_a_change_of_method(serves):
 def test_a_suggestion_offers_rival_poses_and_one_becomes_a_key(serves):
     document = serves.document
     type_keys(serves, "G")
+    settle(document)
     preview = document.preview
     frame, rival = preview.cells[-1]
     shown = preview.clips[-1].positions[round(document.playhead.preview_frame)]

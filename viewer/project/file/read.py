@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from alignment.core.assessment import Assessment
 from alignment.core.clip import Clip
 from alignment.core.clocks import Clock
-from alignment.core.notes import Note, NoteKind
+from alignment.core.notes import Decision, Note, NoteKind
 from alignment.errors import InstepError
 from alignment.io.hints import checked_request, listed
 from alignment.io.text import read_text
@@ -57,6 +58,7 @@ _ROLES = Kind(
 )
 _HINT = Kind("a hint", lambda value: True)
 _SPEED = Kind("a speed", lambda value: NUMBER.fits(value) and 0.01 <= value <= 100)
+_CHANCE = Kind("a number from 0 to 1", lambda value: NUMBER.fits(value) and 0 <= value <= 1)
 _WRITER_OF_VERSION_1 = "0.1.0"
 
 
@@ -232,12 +234,15 @@ def _result(stored: Fields, state: State, checksum: str) -> SavedResult | None:
         variant=stored.get("variant", TEXT, ""),
         converged=stored.get("converged", FLAG, True),
         clocks=tuple(Clock(*map(float, pair)) for pair in clocks),
+        assessments=tuple(map(_assessment, stored.parts("assessments", []))),
         companion_checksums=checksums("companions_sha256"),
         option_checksums=checksums("option_files_sha256"),
         extras=stored.take_rest(),
     )
     if not steps or clips < 2:
         return None
+    if len(result.assessments) != clips - 1:
+        result = replace(result, assessments=())
     unedited = saved_for in ("", checksum) and all(take.checksum for take in state.takes)
     # Without a checksum, only the path itself can show that keys were edited.
     keys = () if saved_for else state.active_keys()
@@ -246,7 +251,28 @@ def _result(stored: Fields, state: State, checksum: str) -> SavedResult | None:
     return result
 
 
+def _assessment(stored: Fields) -> Assessment:
+    def are_points(rows: Any) -> bool:
+        if not (LIST.fits(rows) and rows and all(LIST.fits(row) and len(row) == 5 for row in rows)):
+            return False
+        return all(NUMBER.fits(value) and abs(value) < 1e12 for row in rows for value in row)
+
+    rows = stored.get("points", Kind("a list of rows of 5 numbers", are_points))
+    points = np.array(rows, dtype=float)
+    return Assessment(
+        related=float(stored.get("related", _CHANCE)),
+        confidence=float(stored.get("confidence", _CHANCE)),
+        points=points[:, :2],
+        uncertainty=points[:, 2:4].clip(0),
+        doubt=points[:, 4].clip(0),
+    )
+
+
 def _note(stored: Fields) -> Note:
     """A kind from a later release counts as information."""
-    kind = stored.get("kind", TEXT, "")
-    return Note(stored.get("text", TEXT), kind if kind in list(NoteKind) else NoteKind.INFORMATION)
+    kind, decision = stored.get("kind", TEXT, ""), None
+    if stored.get("decision", OBJECT, None):
+        part = stored.part("decision")
+        decision = Decision(*(part.get(name, TEXT) for name in Decision._fields))
+    known = kind if kind in list(NoteKind) else NoteKind.INFORMATION
+    return Note(stored.get("text", TEXT), known, decision)

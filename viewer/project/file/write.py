@@ -10,7 +10,9 @@ import numpy as np
 
 import alignment as al
 from alignment._util.atomic_write import write_text
-from alignment.core.notes import kind_of
+from alignment.core.assessment import Assessment
+from alignment.core.notes import decision_of, kind_of
+from alignment.io.limits import FRAMES
 from alignment.methods import method_named
 from viewer.model.saved_result import SavedResult
 from viewer.model.state import Keyframe, State
@@ -96,7 +98,7 @@ def _result(result: SavedResult | None, checksum: str) -> str:
         "cost": result.cost if np.isfinite(result.cost) else None,
         "variant": result.variant,
         "converged": result.converged,
-        "notes": [{"kind": kind_of(note), "text": note} for note in result.notes],
+        "notes": [_note(note) for note in result.notes],
         **({"clocks": result.clocks} if result.clocks else {}),
         "problem_sha256": checksum,
         "companions_sha256": result.companion_checksums,
@@ -106,7 +108,24 @@ def _result(result: SavedResult | None, checksum: str) -> str:
     # Every digit is kept, so that an export from the saved result is the same to the last bit.
     steps = ([int(at) if at.is_integer() else at for at in step] for step in result.path.tolist())
     fields = "".join(f"{_line(name)}: {_line(value)}, " for name, value in about.items())
-    return f'{{{fields}"path": {_format_list(steps)}}}'
+    assessments = _format_list(map(_assessment, result.assessments))
+    return f'{{{fields}"assessments": {assessments}, "path": {_format_list(steps)}}}'
+
+
+def _note(note: str) -> dict[str, Any]:
+    decision = decision_of(note)
+    overruled_by = {"decision": decision._asdict()} if decision else {}
+    return {"kind": kind_of(note), "text": note, **overruled_by}
+
+
+def _assessment(found: Assessment) -> dict[str, Any]:
+    """JSON has no infinity, and no unbounded uncertainty may keep a project from being saved."""
+    points = np.column_stack([found.points, found.uncertainty, found.doubt])
+    return {
+        "confidence": float(found.confidence),
+        "related": float(found.related),
+        "points": np.fmin(points, FRAMES),
+    }
 
 
 def _format_list(items: Iterable[object]) -> str:

@@ -1,12 +1,11 @@
 """What is drawn on and around the cost matrix."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QLinearGradient, QPainter
 
 from alignment._util.arrays import Bools, Floats, true_runs
+from viewer.model.guidance import Corridor
 from viewer.model.matrix_model import PairCosts
 from viewer.theme import MATRIX_INK, MATRIX_SHADOW, MATRIX_UNSHARED, Theme
 from viewer.views.matrix.image import MatrixImage, colour_table
@@ -24,12 +23,10 @@ from viewer.widgets.plot.strokes import (
 )
 from viewer.widgets.plot.transform import ViewTransform, limits
 
-if TYPE_CHECKING:
-    from alignment.analysis.ambiguity import Ambiguity
-
 STRIP = 26
 """Pixels for each clip's signal, along its axis."""
 _MOST_JOINT_WARPS = 24
+_CORRIDOR_CORNERS = 300
 
 
 def shade_ruled_out(painter: QPainter, transform: ViewTransform, pair_costs: PairCosts) -> None:
@@ -68,12 +65,19 @@ def shade_unshared(painter: QPainter, transform: ViewTransform, path: Floats) ->
         painter.fillRect(part, faded(MATRIX_UNSHARED, 0.6))
 
 
-def paint_corridor(painter: QPainter, transform: ViewTransform, ambiguity: "Ambiguity") -> None:
-    start, stop = np.searchsorted(ambiguity.frames, transform.across)
-    seen = slice(max(start - 1, 0), stop + 1, max((stop - start) // 200, 1))
-    xs = transform.xs(ambiguity.frames[seen])
-    ys = transform.ys(np.append(ambiguity.low[seen] - 0.5, ambiguity.high[seen][::-1] + 0.5))
-    area(painter, np.append(xs, xs[::-1]), ys, faded(MATRIX_INK, 0.24))
+def paint_corridor(painter: QPainter, transform: ViewTransform, corridor: Corridor) -> None:
+    """Frames that share a corner give it their widest bounds, so zooming out never thins it."""
+    start, stop = np.searchsorted(corridor.frames, transform.across)
+    seen = slice(max(start - 1, 0), stop + 1)
+    frames = corridor.frames[seen]
+    corners = np.arange(0, len(frames), len(frames) // _CORRIDOR_CORNERS + 1)
+    corners = np.append(corners, len(frames) - 1)
+    xs = transform.xs(frames[corners])
+    low = transform.ys(np.minimum.reduceat(corridor.low[seen], corners) - 0.5)
+    high = transform.ys(np.maximum.reduceat(corridor.high[seen], corners) + 0.5)
+    area(painter, np.append(xs, xs[::-1]), np.append(low, high[::-1]), faded(MATRIX_INK, 0.24))
+    for edge in (low, high):
+        curve(painter, xs, edge, pen(faded(MATRIX_INK, 0.4)))
 
 
 def paint_joint_warps(painter: QPainter, transform: ViewTransform, pair_costs: PairCosts) -> None:

@@ -1,4 +1,4 @@
-"""The cost matrix under its buttons and the choice of its pair."""
+"""The cost matrix with its buttons, the choice of its pair, the verdict and the decisions."""
 
 from collections.abc import Mapping
 from itertools import combinations
@@ -7,11 +7,14 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from viewer.model.document import Document
+from viewer.views.matrix.decisions import DecisionList
 from viewer.views.matrix.plot import MatrixPlot
+from viewer.views.matrix.verdict import VerdictBar
 from viewer.widgets.controls import column, combo_box, holding, label, row, tool_button
 
 _MOST_CLIPS_IN_ANY_PAIR = 12
 """With more, the list holds only pairs with the reference."""
+_LARGE_TYPE = "QLabel, QPushButton { font-size: 14pt; }"
 
 
 class MatrixPanel(QWidget):
@@ -31,10 +34,18 @@ class MatrixPanel(QWidget):
         layout = row(self._title, self.pair, None, suggest, *buttons, margin=2, spacing=1)
         layout.setStretchFactor(self.pair, 8)
         self.header = holding(layout)
-        self.setLayout(column(self.header, plot, spacing=0))
+        self.verdict, self.decisions = VerdictBar(document), DecisionList(document)
+        whole = column(self.header, self.verdict, plot, self.decisions, spacing=0)
+        whole.setStretchFactor(plot, 1)
+        self.setLayout(whole)
+        plot.large_type_changed.connect(self._set_large_type)
         document.clips_changed.connect(self._list_pairs)
         document.view_changed.connect(self._show_pair)
         self._list_pairs()
+
+    def _set_large_type(self, large: bool) -> None:
+        for part in (self.verdict, self.decisions):
+            part.setStyleSheet(_LARGE_TYPE if large else "")
 
     def _list_pairs(self) -> None:
         clips = self._document.clips

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 
 from viewer.model import key_edits
@@ -13,7 +13,7 @@ from viewer.model.key_drag import KeyDrag
 from viewer.model.matrix_model import MatrixModel
 from viewer.model.signals_model import SignalsModel
 from viewer.model.state import Keyframe
-from viewer.theme import MATRIX_INK, MATRIX_PINNED, MATRIX_SHADOW
+from viewer.theme import MATRIX_BLANK, MATRIX_INK, MATRIX_PINNED, MATRIX_SHADOW
 from viewer.views.key_handles import ADDING, grab_key, nearest_key, paint_key
 from viewer.views.matrix import overlays
 from viewer.views.matrix.image import MatrixImage, render_matrix
@@ -27,6 +27,8 @@ _MOST_NAMED_KEYS = 12
 
 
 class MatrixPlot(LivePlot):
+    large_type_changed = Signal(bool)
+
     def __init__(
         self,
         document: Document,
@@ -61,6 +63,10 @@ class MatrixPlot(LivePlot):
         few = len(self._document.clips) < 2
         return "The cost matrix appears here\nonce two recordings are open." if few else ""
 
+    def set_large_type(self, large: bool) -> None:
+        super().set_large_type(large)
+        self.large_type_changed.emit(large)
+
     def restyle(self) -> None:
         size = self.type.pixelSize()
         digits = len(str(self._extent[1])) if self._extent else 3
@@ -84,6 +90,8 @@ class MatrixPlot(LivePlot):
             self._signals_model.found.traces,
         )
         pair = document.view.pair
+        if not self.picture:
+            painter.fillRect(transform.rect, MATRIX_BLANK)
         with inside(painter, transform.rect):
             self._paint_paths(painter, transform)
         with inside(painter, transform.rect.adjusted(-8, -8, 8, 8)):
@@ -101,7 +109,7 @@ class MatrixPlot(LivePlot):
             )
             overlays.paint_scale(painter, margin, self.picture, document.theme)
         elif self._drag.path is None and not document.failure:
-            write(painter, transform.rect, "Not aligned yet", document.theme.quiet, CENTRE)
+            write(painter, transform.rect, "Not aligned yet", faded(MATRIX_INK, 0.6), CENTRE)
         names = [(document.clips[clip].name, document.colour(clip)) for clip in pair]
         overlays.name_axes(painter, transform.rect, self.height(), names)
 
@@ -208,9 +216,9 @@ class MatrixPlot(LivePlot):
             overlays.shade_unshared(painter, transform, path)
         if pair_costs and self._matrix_model.current and not self._drag.previewing:
             overlays.shade_ruled_out(painter, transform, pair_costs)
-            if self._matrix_model.ambiguity and document.view.corridor:
-                overlays.paint_corridor(painter, transform, self._matrix_model.ambiguity)
             overlays.paint_joint_warps(painter, transform, pair_costs)
+        if self._matrix_model.corridor and document.view.corridor and not self._drag.previewing:
+            overlays.paint_corridor(painter, transform, self._matrix_model.corridor)
         if pinned := document.pinned:
             warp(
                 painter,

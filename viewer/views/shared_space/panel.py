@@ -22,6 +22,10 @@ _INVITATION = (
     "Choose Generalized time warping, Canonical time warping or Robust CTW, or open recordings "
     "of different kinds.\nWhat the method learns about them is shown here."
 )
+_FITTED = (
+    "The clips in the shared space, in step. The space was fitted to this very path, so the curves "
+    "can agree even where the path is wrong. Go by the verdict above the matrix."
+)
 _MOST_BASES = 48
 
 
@@ -62,7 +66,7 @@ class SharedSpacePanel(QWidget):
         )
         self.bases = _Chart("The increasing functions that each warp is a sum of", "% of the way")
         self.before = _Chart("The clips in the shared space, stretched evenly", "% of each clip")
-        self.after = _Chart("The clips in the shared space, in step", "% of the way")
+        self.after = _Chart(_FITTED, "% of the way")
         self.objective = _Chart("What the method minimises, after each round", "round", True)
         self.weights = with_tip(WeightBars(), "Each feature's share of its clip's embedding")
         self.decomposition = with_tip(
@@ -91,7 +95,7 @@ class SharedSpacePanel(QWidget):
             "Bases": self.bases,
             "Before": self.before,
         }
-        parts |= {"After": self.after, "": self.objective, "Weights": self.weights}
+        parts |= {"After, fitted": self.after, "": self.objective, "Weights": self.weights}
         parts["Gross errors"] = self.decomposition
         for place, (title, part) in enumerate(parts.items()):
             heading = one_line("heading") if title else self.verdict

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QAction, QColor
+from PySide6.QtGui import QAction, QColor, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
+from alignment.core.assessment import Verdict
 from viewer.model import edits
 from viewer.model.document import Document
 from viewer.model.takes import Take
@@ -19,9 +20,16 @@ from viewer.widgets.controls import (
     tool_button,
     with_tip,
 )
+from viewer.widgets.guard import guarded
 from viewer.widgets.icons import icon
 
+_VERDICT = 2
+"""The column."""
+_AROUND_TEXTS = 64
+"""Pixels of a row for its tick, its icon and the columns' margins."""
 
+
+@guarded
 class ClipsPanel(QWidget):
     menu_wanted = Signal(QPoint)
 
@@ -29,13 +37,15 @@ class ClipsPanel(QWidget):
         super().__init__()
         self._document = document
         self.list = with_tip(QTreeWidget(), "The clips. The tick shows or hides one.")
-        self.list.setColumnCount(2)
+        self.list.setColumnCount(3)
         self.list.setHeaderHidden(True)
         self.list.setRootIsDecorated(False)
         self.list.setMinimumHeight(44)
         self.list.header().setStretchLastSection(False)
         self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.list.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        for cell in (1, _VERDICT):
+            self.list.header().setSectionResizeMode(cell, QHeaderView.ResizeMode.ResizeToContents)
+        self.list.header().setMinimumSectionSize(0)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.list.customContextMenuRequested.connect(self._ask_for_menu)
         self.list.itemSelectionChanged.connect(self._on_selected)
@@ -50,10 +60,14 @@ class ClipsPanel(QWidget):
         self.setLayout(layout)
         document.clips_changed.connect(self._fill)
         document.theme_changed.connect(self._fill)
+        document.confidence.changed.connect(self._show_verdicts)
         document.selection_changed.connect(self._show_selection)
         self._fill()
 
     _ticked = Signal()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._show_facts()
 
     def _fill(self) -> None:
         takes = self._document.state.takes
@@ -64,12 +78,41 @@ class ClipsPanel(QWidget):
         self.list.setVisible(bool(takes))
         self._empty.setVisible(not takes)
         self._show_selection()
+        self._show_verdicts()
+
+    def _show_facts(self) -> None:
+        """The number of frames gives way where it would cut the names short."""
+        takes, width = self._document.state.takes, self.fontMetrics().horizontalAdvance
+        verdicts = max(self.list.sizeHintForColumn(_VERDICT), width(Verdict.SOUND))
+        room = self.width() - _AROUND_TEXTS - verdicts
+        brief = any(width(take.name + _describe_length(take)) > room for take in takes)
+        self.list.blockSignals(True)
+        for index, take in enumerate(takes):
+            if item := self.list.topLevelItem(index):
+                item.setText(1, _describe_length(take, brief))
+        self.list.blockSignals(False)
+
+    def _show_verdicts(self) -> None:
+        document, theme = self._document, self._document.theme
+        self.list.blockSignals(True)
+        for index in range(1, len(document.clips)):
+            if not (item := self.list.topLevelItem(index)):
+                continue
+            found = document.confidence.assessments.get(index)
+            alarming = found is not None and found.verdict is not Verdict.SOUND
+            font = self.list.font()
+            font.setBold(alarming)
+            item.setText(_VERDICT, found.verdict if found else "…" if document.current else "")
+            item.setFont(_VERDICT, font)
+            item.setForeground(_VERDICT, QColor(theme.warning if alarming else theme.quiet))
+            tip = f"{item.text(0)}: {found.describe(document.clips[0].name)}" if found else ""
+            item.setToolTip(_VERDICT, tip and as_markup(tip))
+        self.list.blockSignals(False)
+        self._show_facts()
 
     def _item(self, index: int, take: Take) -> QTreeWidgetItem:
         clip, theme = take.clip, self._document.theme
-        assumed = "?" if "fps" in clip.source.assumed else ""
-        facts = "missing" if take.missing else f"{clip.n_frames} at {clip.fps:.4g}{assumed} Hz"
-        item = QTreeWidgetItem([take.name, facts])
+        item = QTreeWidgetItem([take.name])
         item.setCheckState(0, Qt.CheckState.Unchecked if take.hidden else Qt.CheckState.Checked)
         shape = "star" if index == 0 else "mirror" if take.mirrored else "dot"
         item.setIcon(0, icon(shape, self._document.colour(index)))
@@ -103,3 +146,11 @@ class ClipsPanel(QWidget):
 
     def _ask_for_menu(self, at: QPoint) -> None:
         self.menu_wanted.emit(self.list.viewport().mapToGlobal(at))
+
+
+def _describe_length(take: Take, brief: bool = False) -> str:
+    if take.missing:
+        return "missing"
+    assumed = "?" if "fps" in take.clip.source.assumed else ""
+    rate = f"{take.clip.fps:.4g}{assumed} Hz"
+    return rate if brief else f"{take.clip.n_frames} at {rate}"

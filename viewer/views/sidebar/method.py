@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFormLayout, QScrollArea, QWidget
 
+from alignment.core.notes import decision_of
 from alignment.methods import METHODS
 from viewer.model import edits
 from viewer.model.document import Document
@@ -31,6 +32,7 @@ class MethodPanel(QWidget):
         super().__init__()
         self._document, self._pick = document, actions["pick"]
         self._built_for = ""
+        self._decided: set[str] = set()
         self.fields: dict[str, Field] = {}
         self.choice = combo_box("How the clips are aligned")
         for index, method in enumerate(METHODS.values()):
@@ -50,6 +52,7 @@ class MethodPanel(QWidget):
         footer.setContentsMargins(6, 2, 6, 4)
         self.setLayout(column(header, self._options, footer, spacing=0))
         document.changed.connect(self._show)
+        document.solved.connect(self._show_decided)
         self._show()
 
     def _choose(self) -> None:
@@ -63,13 +66,21 @@ class MethodPanel(QWidget):
         ):
             self._show()
 
+    def _show_decided(self) -> None:
+        alignment = self._document.alignment
+        decisions = map(decision_of, alignment.notes if alignment else ())
+        if (decided := {each.option for each in decisions if each}) != self._decided:
+            self._decided = decided
+            self._show()
+
     def _show(self) -> None:
         state = self._document.state
         specs = METHODS[state.method].specs
-        # An option that is set stays in sight.
+        # An option stays in sight if it is set, or if it would overrule what the method decided.
+        wanted = {*state.options, *self._decided}
         usual = [name for name, spec in specs.items() if not spec.advanced]
         rare = [name for name in specs if name not in usual]
-        names = usual + [name for name in rare if self.more.isChecked() or name in state.options]
+        names = usual + [name for name in rare if self.more.isChecked() or name in wanted]
         if (state.method, names) != (self._built_for, list(self.fields)):
             self._build(state.method, names)
         self.choice.setItemText(self.choice.findData("dtw"), title_of(state, "dtw"))

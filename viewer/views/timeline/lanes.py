@@ -4,22 +4,25 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter
 
 from alignment._util.arrays import Floats, Ints
+from alignment.core.assessment import Assessment, Verdict
 from alignment.core.clip import Clip
 from viewer.model.document import Document
 from viewer.model.signals_model import Residual
 from viewer.theme import Theme
 from viewer.widgets.graphs import faded
-from viewer.widgets.plot.strokes import curve, inside, pen, write
+from viewer.widgets.plot.strokes import CENTRE, curve, inside, pen, write
 from viewer.widgets.plot.transform import ViewTransform, limits
 
 GRIP = 5
 """Pixels: the width of a trim handle."""
 _FASTEST = 4.0
 """The speed lane runs from 1/4 to 4 times the reference's."""
+_NARROWEST_DOUBT = 4
+"""Pixels, so that a brief stretch of a long clip is still seen."""
 
 
 class Lane(NamedTuple):
@@ -73,6 +76,35 @@ def paint_flaws(painter: QPainter, lane: Lane, stretches: Ints, colour: str, top
     y = lane.rect.top() + 2 if top else lane.rect.bottom() - 6
     for left, right in np.unique(edges.round(), axis=0).tolist():
         painter.fillRect(QRectF(left, y, max(right - left, 1), 4), QColor(colour))
+
+
+def stretches_to_mark(assessment: Assessment, side: int) -> Floats:
+    """(stretches, 2) first and last frames, of the reference for side 0 and else of the clip."""
+    if assessment.verdict is Verdict.UNRELATED:
+        return assessment.points[None, [0, -1], side]
+    return assessment.doubtful_stretches[:, :, side]
+
+
+def paint_doubts(
+    painter: QPainter, lane: Lane, assessment: Assessment, side: int, theme: Theme
+) -> None:
+    """Hatches the stretches to check, or crosses out a clip that shows another movement."""
+    unrelated = assessment.verdict is Verdict.UNRELATED
+    if unrelated and side == 0:
+        return  # It is no fault of the reference's.
+    pattern = Qt.BrushStyle.DiagCrossPattern if unrelated else Qt.BrushStyle.BDiagPattern
+    words = "not the same movement" if unrelated else "check"
+    room = painter.fontMetrics().horizontalAdvance(words) + 8
+    for first, last in stretches_to_mark(assessment, side).tolist():
+        bar = lane.bar(first, last)
+        spare = max(_NARROWEST_DOUBT - bar.width(), 0) / 2
+        painter.setPen(pen(theme.warning))
+        painter.setBrush(QBrush(QColor(theme.warning), pattern))
+        painter.drawRect(bar.adjusted(-spare, 0, spare, 0))
+        if bar.width() > room + 16:
+            tag = QRectF(bar.left() + 8, bar.top(), room, bar.height())
+            painter.fillRect(tag, QColor(theme.canvas))
+            write(painter, tag, words, theme.warning, CENTRE)
 
 
 def paint_events(painter: QPainter, lane: Lane, theme: Theme) -> None:

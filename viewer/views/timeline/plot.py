@@ -7,6 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from alignment._util.arrays import true_runs
+from alignment.core.assessment import Assessment
 from viewer.model import edits
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
@@ -46,6 +47,7 @@ class Timeline(LivePlot):
         document.clips_changed.connect(self._follow)
         for signal in (document.selection_changed, signals_model.changed, drag.changed):
             signal.connect(self.redraw_still)
+        document.confidence.changed.connect(self.redraw_still)
         self._follow()
         self.restyle()
 
@@ -70,9 +72,10 @@ class Timeline(LivePlot):
             write(painter, self._name_cell(lane.rect), lane.clip.name, document.colour(index))
             with inside(painter, lane.rect):
                 self._paint_lane(painter, lane, index)
-        for transform, name in zip(
-            self._curve_transforms(), ("pose difference", "relative speed"), strict=True
-        ):
+        shown = self._signals_model.found.shown
+        difference = "fitted difference" if shown and shown.fitted else "pose difference"
+        names = difference, "relative speed"
+        for transform, name in zip(self._curve_transforms(), names, strict=True):
             write(painter, self._name_cell(transform.rect), name, theme.quiet)
         lanes.paint_residuals(painter, document, self._residuals(), *self._curve_transforms())
         with inside(painter, rows[0].rect.united(rows[-1].rect)):
@@ -122,7 +125,22 @@ class Timeline(LivePlot):
         movable = key or (at is not None and self._grip_at(at) is not None)
         shape = Qt.CursorShape.SizeHorCursor if movable else Qt.CursorShape.ArrowCursor
         self.viewport().setCursor(shape)
-        self.setToolTip(as_markup(f"Key {key.key.label}" if key else _HELP))
+        doubt = "" if at is None else self._describe_doubt(at)
+        self.setToolTip(as_markup(f"Key {key.key.label}" if key else doubt or _HELP))
+
+    def _assessment_of(self, clip: int) -> Assessment | None:
+        """The reference's lane shows the doubts of the matrix's second clip."""
+        return self._document.confidence.assessments.get(clip or self._document.view.pair[1])
+
+    def _describe_doubt(self, at: QPointF) -> str:
+        document, (clip, lane) = self._document, self._lane_at(at)
+        if not ((found := self._assessment_of(clip)) and lane.rect.contains(at)):
+            return ""
+        first, last = lanes.stretches_to_mark(found, min(clip, 1)).T
+        if not ((first <= lane.frame(at)) & (lane.frame(at) <= last)).any():
+            return ""
+        name = document.clips[clip or document.view.pair[1]].name
+        return f"{name}: {found.describe(document.clips[0].name)}\nSuggest a key (G) goes there."
 
     def _lane_at(self, at: QPointF) -> tuple[int, Lane]:
         """The ruler and the curves run in the reference's time."""
@@ -207,6 +225,8 @@ class Timeline(LivePlot):
         shared = alignment.path[[0, -1], index] if alignment else None
         colour = theme.quiet if document.state.takes[index].hidden else document.colour(index)
         lanes.paint_clip(painter, lane, span, shared, colour)
+        if assessment := self._assessment_of(index):
+            lanes.paint_doubts(painter, lane, assessment, min(index, 1), theme)
         for gaps, corrupted in self._signals_model.found.flaws[index : index + 1]:
             lanes.paint_flaws(painter, lane, true_runs(gaps), theme.text, top=False)
             lanes.paint_flaws(painter, lane, true_runs(corrupted), theme.warning, top=True)

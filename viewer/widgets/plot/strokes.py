@@ -33,6 +33,8 @@ def inside(painter: QPainter, rect: QRectF) -> Iterator[None]:
 
 
 def polygon(xs: Floats, ys: Floats) -> QPolygonF:
+    if not len(xs):
+        return QPolygonF()  # It has no memory for pyqtgraph to fill.
     made = pg.functions.create_qpolygonf(len(xs))
     pg.functions.ndarray_from_qpolygonf(made)[:] = np.clip([xs, ys], -_FAR, _FAR).T
     return made
