@@ -66,7 +66,7 @@ def test_the_path_comes_first_and_an_outdated_confidence_never_shows(window, mon
     document.confidence.changed.connect(lambda: seen.add(verdict(window)))
     try:
         document.reset(state_of(SERVES[:2]))
-        wait_until(lambda: threads)
+        wait_until(lambda: threads and window.matrix.picture)
         assert document.current and verdict(window) == "Checking…" and listed(window) == ["", "…"]
         assert window.matrix_model.corridor is None
         place = window.matrix.geometry()
@@ -77,7 +77,7 @@ def test_the_path_comes_first_and_an_outdated_confidence_never_shows(window, mon
     assert verdict(window) == "Check frames 10 to 30 of serve_1 (confidence 0.25)"
     assert not any("0.12" in text for text in seen) and window.matrix.geometry() == place
     assert threading.main_thread() not in threads
-    type_keys(window, "Ctrl+Z")
+    document.undo()  # A key press would run the event loop, and let the next check end.
     assert "confidence" not in verdict(window) and window.matrix_model.corridor is None
 
 
