@@ -12,8 +12,7 @@ from scipy.signal import correlate
 
 import alignment as al
 from alignment._util.arrays import Floats, vector_lengths
-from alignment._util.progress import silent
-from alignment.core.assessment import DOUBTED_BELOW, Assessment
+from alignment.core.assessment import DOUBTED_BELOW
 from alignment.signal.gaps import fill_gaps
 from alignment.signal.resample import sample_evenly
 from alignment.signal.scaling import standardize
@@ -52,7 +51,7 @@ def main(quick: bool) -> None:
     rows = []
     for name, (make, count) in _APART.items():
         pairs = make(np.random.default_rng(_SEED), count // share)
-        found = [_assess(al.align(case[:2], "sync")).confidence for case in pairs]
+        found = [al.align(case[:2], "sync").assess(1).confidence for case in pairs]
         rows.append((name, len(found), np.sum(np.array(found) < DOUBTED_BELOW)))
     print_table("Not recorded together", ("pair", "pairs", "doubted"), rows)
     print_table(
@@ -98,18 +97,12 @@ def _magnitudes(clip: al.Clip) -> Floats:
     return standardize(sample_evenly(np.column_stack(sizes), frames)).T
 
 
-def _assess(result: al.Alignment) -> Assessment:
-    solution = result.solutions[0, 1]
-    assert solution.assess
-    return solution.assess(solution.path, silent)
-
-
 def _score(make: Maker, count: int) -> list[object]:
     rows, plain_errors = [], []
     for a, b, offset in make(np.random.default_rng(_SEED), count):
         result = al.align([a, b], "sync")
         assert result.offset and offset is not None
-        found = _assess(result)
+        found = result.assess(1)
         plain_errors.append(np.abs(baselines(a, b) - offset))
         error = abs(result.offset[1] - offset)
         limit = max(0.1, 2 / min(a.fps, b.fps))
@@ -158,7 +151,7 @@ def _long(seconds: float, rates: tuple[int, int], ppm: float) -> tuple[object, .
     assert result.drift
     moments = np.linspace(start, seconds - 1, 50)
     misses = result.map(moments * rates[0]) / rates[1] - (moments - start) * (1 + ppm * 1e-6)
-    figures = result.drift[1], 1000 * np.abs(misses).max(), _assess(result).confidence
+    figures = result.drift[1], 1000 * np.abs(misses).max(), result.assess(1).confidence
     return ppm, *(f"{figure:.2f}" for figure in (*figures, wall, processor))
 
 

@@ -18,7 +18,7 @@ from dataclasses import replace
 import numpy as np
 
 from alignment._util.arrays import Floats
-from alignment._util.progress import sub_progress
+from alignment._util.progress import progress_range, sub_progress
 from alignment.core.cost_model import CLASSIC, CostModel, Step
 from alignment.core.paths import resample_path, split_at_keys
 from alignment.core.problem import Problem, Solution
@@ -45,10 +45,19 @@ def solve(problem: Problem, options: CtwOptions) -> Solution:
     )
     start = initialize(preparing, options, MEAN_OVERSAMPLING)
     found = alternate(solving, options, start)
+    origin = start.origin
+    if not (options.published or start.reliable):
+        # CTW seldom gets far from its start, so a guess competes with the paper's uniform warp.
+        even = start._replace(path=start.timeline.uniform)
+        rival = alternate(
+            replace(solving, progress=progress_range(solving.progress, 1, 1)), options, even
+        )
+        if rival.cost < found.cost:
+            found, origin = rival, "the uniform warp"
     notes = silhouette_notes(problem.clips, options)
     if options.published:
         return label_published(found, "CTW", "from the uniform warp", notes)
-    return label_own(found, "CTW", f"starts from {start.origin}", notes)
+    return label_own(found, "CTW", f"starts from {origin}", notes)
 
 
 def alternate(problem: Problem, options: CtwOptions, start: Initialization) -> Solution:

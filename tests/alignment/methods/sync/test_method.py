@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import alignment as al
-from alignment._util.progress import silent
 from alignment.core.assessment import Verdict
 from alignment.core.notes import NoteKind, kind_of
 from alignment.methods.sync.suggest import suggests_sync
@@ -24,8 +23,7 @@ def pair():
 
 
 def assessed(result, clip=1):
-    solution = result.solutions[0, clip]
-    return pickle.loads(pickle.dumps(solution.assess))(solution.path, silent)
+    return pickle.loads(pickle.dumps(result)).assess(clip)
 
 
 def warnings_of(result):
