@@ -91,6 +91,16 @@ def _capture_rate(stream: Any) -> float:
     return rate if rate < 1e6 else 0.0
 
 
+def _orientation(frame: Any) -> tuple[int, bool]:
+    """The quarter turns, anticlockwise, that a picture is shown with; and if then mirrored."""
+    if (matrix := frame.side_data.get("DISPLAYMATRIX")) is None:
+        return 0, False
+    across, down = np.frombuffer(bytes(matrix), np.int32).reshape(3, 3)[:2, :2].astype(float)
+    mirrored = bool(across[0] * down[1] < across[1] * down[0])
+    x, y = across
+    return round(np.arctan2(-y, -x if mirrored else x) / (np.pi / 2)) % 4, mirrored
+
+
 def _list_pictures(stream: Any, request: Request) -> tuple[Ints, Ints]:
     """The time stamps of all pictures, and of those at which decoding can start."""
     stamps, keys, size = [], [], request.path.stat().st_size
@@ -126,7 +136,7 @@ class FileDecoder:
             self._converter = import_library("av.video.reformatter").VideoReformatter()
             first = self._frame(0)
             self._tick = float(self._stream.time_base)
-            self._turns = round(first.rotation / 90) % 4
+            self._turns, self.mirrored = _orientation(first)
             self._stored = max(1, round(first.width * self._aspect)), first.height
         # The file stays closed until it is watched, as a folder may hold thousands.
         self._open.close()
@@ -182,7 +192,8 @@ class FileDecoder:
                 frame = self._converter.reformat(
                     self._frame(index), width, height, "rgb24", interpolation="AREA"
                 )
-                return np.array(np.rot90(frame.to_ndarray(), self._turns), order="C")
+                pixels = np.rot90(frame.to_ndarray(), self._turns)
+                return np.array(pixels[:, ::-1] if self.mirrored else pixels, order="C")
         except Unreadable as error:
             raise InstepError(f"{self._path}: {error}") from None
 

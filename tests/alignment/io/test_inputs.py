@@ -59,6 +59,11 @@ def test_two_rates():
     assert clip.channels[round(0.1 * clip.fps), 1] == pytest.approx(1.0)
 
 
+def test_a_phones_mirrored_and_slow_videos():
+    assert loaded("mirrored.mov").video.picture(0)[2, -2, 0] > 200
+    assert "filmed at 240" in loaded("android_slowmo.mp4").source.notes[0]
+
+
 def test_names():
     assert loaded("single_quoted_names.txt").point_names == ("RIGHT HIP", "RIGHT KNEE")
     assert loaded("units_row_replaces_names.csv").channel_names == ("Accel_X", "GSR")

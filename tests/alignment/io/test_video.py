@@ -102,3 +102,18 @@ def test_a_title_in_an_old_code_page_does_no_harm(tmp_path, opened, name):
     content = filmed(tmp_path / name, title="Cafe au lait").read_bytes()
     assert b"Cafe au" in content
     assert opened(content.replace(b"Cafe au", b"Caf\xe9 au"), name).n_frames == 60
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "c", "d"),
+    [(x, 0, 0, y) for x in (1, -1) for y in (1, -1)]
+    + [(0, x, y, 0) for x in (1, -1) for y in (1, -1)],
+)
+def test_each_turn_and_mirror_of_the_display_matrix(tmp_path, opened, a, b, c, d):
+    content = filmed(tmp_path / "a.mp4", stamps=range(3)).read_bytes()
+    at = content.index(b"tkhd") + 44
+    matrix = struct.pack(">5i", *(value << 16 for value in (a, b, 0, c, d)))
+    picture = opened(content[:at] + matrix + content[at + 20 :], "phone.mp4").video.picture(0)
+    # The white corner is at (-1, -1) from the middle, and x, y go to ax + cy, bx + dy.
+    assert picture.shape[:2] == ((48, 64) if a else (64, 48))
+    assert picture[-4 if b + d < 0 else 4, -4 if a + c < 0 else 4].min() > 200
