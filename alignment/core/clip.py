@@ -73,7 +73,7 @@ class Clip:
     bare: bool = False
     """Made from a plain array given to `align`, whose values a method takes as they are."""
     source_times: SourceTimes | None = None
-    """For a clip from glTF or FBX. Set it with `showing`."""
+    """For a clip from glTF, FBX or C3D. Set it with `showing`."""
 
     def __post_init__(self) -> None:
         if not (isinstance(self.fps, Real) and math.isfinite(self.fps) and self.fps > 0):

@@ -8,6 +8,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats, Ints, Pixels
 from alignment.core.animation import SourceAnimation
+from alignment.core.source_c3d import SourceC3D
 from alignment.skeleton.rig import Rig
 
 _TURN_TO_Y_UP = {
@@ -43,6 +44,9 @@ class Source:
     """Of a table: the columns that the hints `time` and `points` choose from."""
     animation: SourceAnimation | None = None
     """For a clip from glTF or FBX."""
+    c3d: SourceC3D | None = None
+    in_degrees: bool | None = None
+    """OpenSim's flag for all of a table's angles, where the file has it."""
 
     @property
     def start_frame(self) -> float:

@@ -134,10 +134,11 @@ def blend_in_step(
 def save_clip(
     clip: Clip, path: str | os.PathLike[str], options: ExportOptions, progress: Progress = silent
 ) -> list[str]:
-    """Returns the notes on what could not be written as asked."""
+    """Returns sentences on what the file lacks, or on what could not be written as asked."""
     destination = Destination(Path(path), options.animation, options.start_frame, progress)
     write_file(clip, destination)
-    return destination.notes
+    # What could be foreseen no longer holds if the writer had to do something else.
+    return destination.notes or losses.of_clip(clip, destination, clip.fps)
 
 
 def save_remap(

@@ -127,6 +127,11 @@ def listed(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(name[:60] for name in names[:most]) + more
 
 
+def in_words(names: Sequence[str]) -> str:
+    """All the names, with "and" before the last."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
 def _positive(value: Any) -> float | None:
     try:
         number = float(value)

@@ -10,6 +10,7 @@ from alignment._util.arrays import Floats
 from alignment.core.clip import Clip, Event
 from alignment.core.notes import Note, NoteKind
 from alignment.core.source import PersonHint, Source, Video
+from alignment.core.source_c3d import SourceC3D
 from alignment.io import infer_axes
 from alignment.io.hints import Request, index_of, listed, unit_name
 from alignment.io.limits import HUGE_COORDINATE, HUGE_VALUE, Unreadable, check_size
@@ -45,6 +46,8 @@ class Recording:
     notes: list[str] = field(default_factory=list)
     companions: tuple[Path, ...] = ()
     table_columns: Sequence[str] = ()
+    c3d: SourceC3D | None = None
+    in_degrees: bool | None = None
     hints_used: bool = False
     """Whether the reader heeded the hints `time` and `points`."""
 
@@ -85,6 +88,10 @@ def as_clip(found: Recording, request: Request) -> Clip:
         source=source,
         lead_in=lead_in,
     )
+    if found.c3d:
+        source = replace(source, c3d=replace(found.c3d, fps=clip.fps))
+        seconds = np.arange(clip.n_frames) / clip.fps
+        clip = replace(clip, source=source).showing(seconds, edited=False)
     if fault := find_body_fault(clip):
         note = warning(f"Its joints make no plausible body: {fault}. Correct the joint match.")
         return replace(clip, source=replace(source, notes=(*source.notes, note)))
@@ -199,6 +206,7 @@ def _source(
         notes=tuple(notes),
         companions=found.companions,
         table_columns=tuple(found.table_columns),
+        in_degrees=found.in_degrees,
     )
 
 

@@ -23,11 +23,13 @@ WRITABLE = {
     ".fbx": "FBX animation",
     ".c3d": "C3D markers",
     ".trc": "OpenSim markers",
+    ".mot": "OpenSim motion",
+    ".sto": "OpenSim storage",
     ".csv": "Table",
     ".npz": "NumPy arrays",
 }
 # Each has a module `write`, whose `chunks(clip)` yields the file's bytes. Those of
-# SCENE_FORMATS take a `Destination` too.
+# SCENE_FORMATS and C3D take a `Destination` too.
 _PACKAGES = {
     ".bvh": "bvh",
     ".glb": "gltf",
@@ -35,6 +37,8 @@ _PACKAGES = {
     ".fbx": "fbx",
     ".c3d": "c3d",
     ".trc": "trc",
+    ".mot": "opensim",
+    ".sto": "opensim",
     ".csv": "tables",
     ".npz": "arrays",
 }
@@ -60,9 +64,9 @@ def save(
     thing : Clip or Alignment
         What to write.
     path : str or path-like
-        For a clip it ends in .bvh, .glb, .gltf, .fbx, .c3d, .trc, .csv or .npz, and for a warp in
-        .csv or .json. A video goes to .mp4 or .mov as pictures, and to the others as a person's
-        tracked points.
+        For a clip it ends in .bvh, .glb, .gltf, .fbx, .c3d, .trc, .mot, .sto, .csv or .npz, and
+        for a warp in .csv or .json. A video goes to .mp4 or .mov as pictures, and to the others as
+        a person's tracked points.
     animation : {"replace", "add", "alone"}
         Whether the clip replaces its animation in the copy of its glTF or FBX file, is added as a
         new one, or is written alone, on a bare skeleton.
@@ -87,7 +91,8 @@ def save(
     -----
     UserWarning
         If the glTF or FBX file to be copied has changed, is gone, or has a curve that cannot be
-        retimed. The clip is then written alone, on a bare skeleton.
+        retimed. The clip is then written alone, on a bare skeleton. Likewise if a clip's C3D file
+        has changed or is gone, so that the new one lacks its force plates and parameters.
 
     Examples
     --------
@@ -126,7 +131,7 @@ def write_file(thing: Clip | Alignment, destination: Destination) -> None:
         raise InstepError(f"{path}: a {what} is written as one of {' '.join(kinds)}.")
     if isinstance(thing, Clip):
         writer = import_module(f"alignment.io.{_PACKAGES[ending]}.write")
-        if ending in SCENE_FORMATS:
+        if ending in (*SCENE_FORMATS, ".c3d"):
             chunks = writer.chunks(thing, destination)
         else:
             chunks = writer.chunks(thing)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from alignment.editing.export import ExportOptions
 
 Writer: TypeAlias = Callable[[State, Alignment, Path, Progress], Sequence[str] | None]
-"""It may return notes on what could not be written as asked."""
+"""It may return sentences on what the file lacks."""
 
 CURVE_KINDS = {".csv": "Table of mean and spread"}
 TABLE_KINDS = {".csv": "Table on one clock"}
@@ -36,7 +36,13 @@ def kinds_for(take: Take) -> dict[str, str]:
             ending: WRITABLE[ending] for ending in (".csv", ".trc", ".c3d", ".npz")
         }
     values = clip.channels if clip.positions is None else clip.positions
-    needs = {".bvh": clip.rig, ".csv": values, ".npz": values}
+    needs = {
+        ".bvh": clip.rig,
+        ".mot": clip.channels,
+        ".sto": values,
+        ".csv": values,
+        ".npz": values,
+    }
     if (animation := clip.source.animation) and animation.morphs:
         needs |= {own: values for own, kind in SCENE_FORMATS.items() if kind == animation.format}
     endings = [ending for ending in WRITABLE if needs.get(ending, clip.positions) is not None]
@@ -49,18 +55,19 @@ def take_writer(index: int, options: "ExportOptions | None" = None) -> Writer:
 
     def write(state: State, alignment: Alignment, path: Path, progress: Progress) -> list[str]:
         from alignment.editing import export
+        from alignment.io.losses import of_rate, of_remap
         from alignment.io.remap.write import REMAP_KINDS
 
         chosen, clips = options or export.ExportOptions(), state.clips
         if path.suffix.lower() in REMAP_KINDS:
             export.save_remap(clips, alignment, index, path, chosen)
-            return []
+            return of_remap(path.suffix.lower())
         if reason := why_only_the_curve(clips[index], path, chosen):
             al.save(alignment, curve := curve_path(path), progress=progress)
             raise InstepError(f"{path}: {reason} Its time-remap curve is in {curve}.")
         solved = _with_joint_warps(state, alignment, progress)
         take = export.take_in_step(clips, solved, index, chosen)
-        return export.save_clip(take, path, chosen, progress)
+        return export.save_clip(take, path, chosen, progress) + of_rate(clips[index].fps, take.fps)
 
     return write
 

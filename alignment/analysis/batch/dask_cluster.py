@@ -118,7 +118,7 @@ class _Monitor:
             version = None
         _require_our_version(f"The Dask scheduler at {self._address}", version)
         self._known.update(new)
-        answers = {}
+        answers: dict[str, object] = {}
         with suppress(InstepError):  # A worker that is silent has died, which `check` sees to.
             answers = self._await(client.run, *probe, workers=new, on_error="return") if new else {}
         for address, answer in answers.items():

@@ -7,8 +7,9 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+from alignment._util.file_stamp import stamp
 from alignment._util.progress import Progress
-from alignment.analysis.batch.journal import Journal, stamp
+from alignment.analysis.batch.journal import Journal
 from alignment.analysis.batch.workers import Workers
 from alignment.analysis.measures import extract_series, find_incomparable, measure_for
 from alignment.core.clip import Clip

@@ -84,15 +84,6 @@ def digest(*parts: Any) -> str:
     return hashed.hexdigest()[:20]
 
 
-def stamp(path: Path) -> list[int] | None:
-    """What changes whenever a file does, or None if there is no such file."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
-
-
 def _clear_out(home: Path) -> None:
     with suppress(OSError):
         for path in home.glob("*.jsonl"):

@@ -1,1 +1,1 @@
-"""Reading C3D: the `c3d` package finds the parameters, and ezc3d stands in where it fails."""
+"""Reading and writing C3D."""

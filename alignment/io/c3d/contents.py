@@ -5,6 +5,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from alignment._util.arrays import Floats
 
@@ -12,6 +13,10 @@ BLOCK = 512
 """Bytes. Each section of a file starts on a block."""
 LARGEST_WORD = 65_535
 """Counts are stored in 16 bits."""
+INTEL, DEC, BIG_ENDIAN = 84, 85, 86
+"""The processors, each with its own way to store numbers."""
+HEADER_EVENTS = 18
+"""The most that the header has room for."""
 
 
 class C3dHeader(NamedTuple):
@@ -76,3 +81,5 @@ class Contents:
     notes: list[str] = field(default_factory=list)
     origins: Floats | None = None
     """(frames, samples in a frame, segments, 3), of the ROTATION group's 4 x 4 matrices."""
+    residuals: NDArray[np.float32] | None = None
+    """(frames, points): each point's fourth word, as it is stored."""

@@ -6,14 +6,13 @@ from typing import IO, Any
 import numpy as np
 
 from alignment._util.arrays import Floats
-from alignment.io.c3d.contents import BLOCK, LARGEST_WORD, Contents, Parameters
+from alignment.io.c3d.contents import BIG_ENDIAN, BLOCK, DEC, LARGEST_WORD, Contents, Parameters
 from alignment.io.hints import Request
 from alignment.io.limits import Unreadable, check_size, check_values
 from alignment.io.text import decode
 
 _WORDS_AT_ONCE = 1_000_000
 _ROTATION_BYTES = 17 * 4
-_DEC, BIG_ENDIAN = 85, 86
 
 
 def read_outline(file: IO[bytes], processor: int) -> tuple[Any, Parameters]:
@@ -73,6 +72,7 @@ def contents(
     if segments and BLOCK <= segments_start < size:
         shape = frames, _rotation_ratio(header, parameters), segments
         found.origins = _origins(file, segments_start, size, shape, processor)
+    found.residuals = np.empty((frames, points), np.float32)
     file.seek(start * BLOCK)
     count = _WORDS_AT_ONCE // max(width, 1) + 1
     for at in range(0, frames if width else 0, count):
@@ -82,6 +82,7 @@ def contents(
         places = words[:, : 4 * points].reshape(len(words), points, 4)
         lost = (places[..., 3:] < 0) | ~places[..., :3].any(axis=2, keepdims=True)
         found.points[at : at + count] = np.where(lost, np.nan, places[..., :3])
+        found.residuals[at : at + count] = places[..., 3]
         found.analog[at : at + count] = words[:, 4 * points :].reshape(
             len(words), samples, channels
         )
@@ -127,11 +128,11 @@ def numbers(data: bytes, size: int, processor: int) -> Floats:
     order = ">" if processor == BIG_ENDIAN else "<"
     if size != 4:
         return np.frombuffer(data, f"{order}i{size}").astype(float)
-    if processor == _DEC:
+    if processor == DEC:
         # A DEC float is an IEEE float with its halves swapped, and four times too large.
         data = np.frombuffer(data, "<u2").reshape(-1, 2)[:, ::-1].tobytes()
     with np.errstate(invalid="ignore"):
-        values = np.frombuffer(data, f"{order}f4").astype(float) / (4 if processor == _DEC else 1)
+        values = np.frombuffer(data, f"{order}f4").astype(float) / (4 if processor == DEC else 1)
     return np.where(np.isfinite(values), values, np.nan)
 
 

@@ -10,22 +10,24 @@ from alignment.core.clip import Event
 from alignment.core.source import UP_AXES
 from alignment.io import people
 from alignment.io.c3d import decode, fallback, salvage
-from alignment.io.c3d.contents import BLOCK, Contents, Parameters
+from alignment.io.c3d.contents import BIG_ENDIAN, BLOCK, DEC, INTEL, Contents, Parameters
+from alignment.io.c3d.describe import describe_source
 from alignment.io.hints import Request, metres_in
 from alignment.io.libraries import INTERFACE_ERRORS, import_library, incompatible, parsing
 from alignment.io.limits import HUGE_COORDINATE, Unreadable, huge_as_gaps
 from alignment.io.recording import ANALOG, Recording
 from alignment.io.time_axis import tidy_rate
 
-_NO_PLACES = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
+NO_PLACES = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
 _SEGMENTS = "segments"
-_PROCESSORS = (84, 85, 86)
+_PROCESSORS = (INTEL, DEC, BIG_ENDIAN)
 _FARTHEST = 1e8
 
 
 def read(request: Request) -> Recording:
-    contents = _contents(request)
+    contents = read_contents(request)
     found = _markers(contents)
+    persons = people.takes_by_person(found.point_names)[:-1]
     takes = people.takes_by_person(found.point_names) or ["markers"] * bool(found.point_names)
     frames, samples, channels = contents.analog.shape
     rotations = contents.origins is not None
@@ -34,7 +36,7 @@ def read(request: Request) -> Recording:
     takes += [_SEGMENTS] * (rotations and _SEGMENTS not in takes)
     take = request.choose(takes) if takes else 0
     chosen = takes[take] if takes else ""
-    names = _labels(contents.parameters, "ANALOG", channels)
+    names = labels_of(contents.parameters, "ANALOG", channels)
     units = (contents.parameters.texts("ANALOG:UNITS") + [""] * channels)[:channels]
     if chosen == ANALOG:
         values = contents.analog.reshape(-1, channels)
@@ -57,6 +59,8 @@ def read(request: Request) -> Recording:
         events = _events(contents, chosen)
         found.events = [Event(n, at * samples) for n, at in events if 0 <= at <= frames - 1]
     found.takes, found.take = takes, take
+    others = [person for person in persons if person != chosen] if chosen in persons else []
+    found.c3d = describe_source(request.path, contents, names, samples, others)
     return found
 
 
@@ -76,7 +80,7 @@ def _averaging_note(contents: Contents, names: Sequence[str]) -> str:
 
 def _segments(origins: Floats, contents: Contents) -> Recording:
     """Theia3D and Visual3D store a pose for each segment, whose origin is its proximal joint."""
-    labels = _labels(contents.parameters, "ROTATION", origins.shape[2])
+    labels = labels_of(contents.parameters, "ROTATION", origins.shape[2])
     names = [re.sub(r"_4x4$", "", label, flags=re.IGNORECASE) for label in labels]
     kept = [index for index, name in enumerate(names) if name.lower() != "worldbody"]
     points = origins.reshape(-1, len(names), 3)[:, kept]
@@ -90,14 +94,14 @@ def _segments(origins: Floats, contents: Contents) -> Recording:
     )
 
 
-def _contents(request: Request) -> Contents:
+def read_contents(request: Request) -> Contents:
     """Decode the file by the `c3d` package's reading of its parameters, by ours or by ezc3d."""
     with request.path.open("rb") as file:
         block, magic = file.read(2).ljust(2, b"\0")
         file.seek(max(block - 1, 0) * BLOCK + 3)
         if magic != 80 or block < 2 or not (stated := file.read(1)):
             raise Unreadable("is not a C3D file, or is cut off before its parameters.")
-        processor = stated[0] if stated[0] in _PROCESSORS else _PROCESSORS[0]
+        processor = stated[0] if stated[0] in _PROCESSORS else INTEL
         ours = salvage.read_outline(file, processor)
 
         def salvaged() -> Contents:
@@ -134,22 +138,19 @@ def _second_opinion(
 def _markers(contents: Contents) -> Recording:
     """The markers as points, and as channels the angles and forces that are stored like them."""
     parameters, points = contents.parameters, contents.points
-    labels = _labels(parameters, "POINT", points.shape[1])
-    outputs = {
-        name: parameters.text(f"POINT:{kind[:-1]}_UNITS")
-        for kind in _NO_PLACES
-        for name in parameters.texts(f"POINT:{kind}")
-    }
+    labels = labels_of(parameters, "POINT", points.shape[1])
+    outputs = model_outputs(parameters)
     is_output = np.array([label in outputs for label in labels], dtype=bool)
     seen = np.isfinite(points[..., 0]).sum(axis=0) > 0
     places = points[:, ~is_output] if is_output.any() else points
     _check_sense(places)
     # Other programs' screen axes are often left at a default, so they only lean the estimate.
     up = parameters.text("POINT:Y_SCREEN").lower().removeprefix("+")
-    ours = parameters.text("MANUFACTURER:SOFTWARE") == "Instep" and up in UP_AXES
+    is_ours = parameters.text("MANUFACTURER:SOFTWARE") == "Instep"
+    known_up = parameters.text("INSTEP:UP") or (up if is_ours else "")
     found = Recording(
         unit=metres_in(parameters.text("POINT:UNITS")),
-        up=up if ours else None,
+        up=known_up if known_up in UP_AXES else None,
         usual_up=up if up in ("x", "y") else "z",
         notes=contents.notes,
     )
@@ -163,6 +164,15 @@ def _markers(contents: Contents) -> Recording:
     return found
 
 
+def model_outputs(parameters: Parameters) -> dict[str, str]:
+    """The unit of each "point" that is an angle, a force or the like, by its label."""
+    return {
+        name: parameters.text(f"POINT:{kind[:-1]}_UNITS")
+        for kind in NO_PLACES
+        for name in parameters.texts(f"POINT:{kind}")
+    }
+
+
 def _check_sense(points: Floats) -> None:
     """Refuse points of every size, which is what bytes read out of step give."""
     sizes = np.abs(points[:: len(points) // 500 + 1])
@@ -171,10 +181,14 @@ def _check_sense(points: Floats) -> None:
         raise Unreadable("is damaged: its points are no believable positions. Export it again.")
 
 
-def _labels(parameters: Parameters, group: str, count: int) -> list[str]:
+def labels_of(parameters: Parameters, group: str, count: int) -> list[str]:
     labels: Sequence[str] = parameters.texts(f"{group}:LABELS") + [""] * count
     kind = "channel" if group == "ANALOG" else "point"
     return [labels[index] or f"{kind} {index}" for index in range(count)]
+
+
+def event_name(side: str, label: str) -> str:
+    return label if side.lower() in ("", "general") else f"{side} {label}"
 
 
 def _events(contents: Contents, person: str) -> list[Event]:
@@ -189,7 +203,7 @@ def _events(contents: Contents, person: str) -> list[Event]:
     others = others - {person} if person in others else set()
     listed = zip(parameters.texts("EVENT:LABELS"), seconds.tolist(), sides, subjects, strict=False)
     timed = [
-        (label if side.lower() in ("", "general") else f"{side} {label}", time)
+        (event_name(side, label), time)
         for label, time, side, subject in list(listed)[: parameters.count("EVENT:USED", len(blank))]
         if subject not in others
     ]

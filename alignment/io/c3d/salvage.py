@@ -10,13 +10,12 @@ import struct
 from typing import IO, NamedTuple
 
 from alignment.io.c3d import decode
-from alignment.io.c3d.contents import BLOCK, C3dHeader, Parameters
+from alignment.io.c3d.contents import BIG_ENDIAN, BLOCK, HEADER_EVENTS, C3dHeader, Parameters
 from alignment.io.text import decode as decode_text
 
 _MOST_BLOCKS = 2048
-_NAME = re.compile(rb"[A-Za-z_][\w .:-]*")
+_NAME = re.compile(rb"[A-Za-z_][ -~\x80-\xff]*")
 _CANDIDATE = re.compile(rb"[\x02-\x20\xe0-\xfe][^\0](?=[A-Z][A-Z_0-9])")
-_MOST_HEADER_EVENTS = 18
 
 
 class Salvaged(NamedTuple):
@@ -26,28 +25,37 @@ class Salvaged(NamedTuple):
     """Whether anything was amiss."""
 
 
-class _Record(NamedTuple):
+class ParameterRecord(NamedTuple):
     group: int
     """Negative for the record that names a group."""
     name: str
     values: list[float] | list[str]
     stated_next: int | None
     """None for the last."""
+    start: int
     end: int
 
 
-def read_outline(file: IO[bytes], processor: int) -> Salvaged:
+def read_records(
+    file: IO[bytes], processor: int
+) -> tuple[C3dHeader, bytes, list[ParameterRecord], bool]:
+    """The header, the parameter section, its records, and whether their chain was broken."""
     file.seek(0)
     first = file.read(BLOCK).ljust(BLOCK, b"\0")
     header = _header(first, processor)
     file.seek((first[0] - 1) * BLOCK)
     before_data = header.data_block - first[0]
     section = file.read(BLOCK * (min(before_data, _MOST_BLOCKS) if before_data > 0 else 255))
-    stated_size = section[2] * BLOCK
     records, sloppy = _records(section, processor, search=False)
     if header.point_count and not any(record.name == "LABELS" for record in records):
         more = _records(section, processor, search=True)[0]
         records, sloppy = more, sloppy or len(more) > len(records)
+    return header, section, records, sloppy
+
+
+def read_outline(file: IO[bytes], processor: int) -> Salvaged:
+    header, section, records, sloppy = read_records(file, processor)
+    stated_size = section[2] * BLOCK
     groups = {-record.group: record.name for record in records if record.group < 0}
     lists: dict[str, list] = {}
     for record in records:
@@ -58,12 +66,12 @@ def read_outline(file: IO[bytes], processor: int) -> Salvaged:
 
 
 def _header(block: bytes, processor: int) -> C3dHeader:
-    order = ">" if processor == decode.BIG_ENDIAN else "<"
+    order = ">" if processor == BIG_ENDIAN else "<"
     points, analog, first, last, _, _, start, samples = struct.unpack_from(
         f"{order}5HI2H", block, 2
     )
     scale, rate = decode.numbers(block[12:16] + block[20:24], 4, processor).tolist()
-    count = min(struct.unpack_from(f"{order}H", block, 300)[0], _MOST_HEADER_EVENTS)
+    count = min(struct.unpack_from(f"{order}H", block, 300)[0], HEADER_EVENTS)
     times = decode.numbers(block[304 : 304 + 4 * count], 4, processor).tolist()
     events = [
         (time, decode_text(block[396 + 4 * index : 400 + 4 * index]))
@@ -73,9 +81,9 @@ def _header(block: bytes, processor: int) -> C3dHeader:
     return C3dHeader(points, analog, first, last, scale, start, samples, rate, events)
 
 
-def _records(section: bytes, processor: int, search: bool) -> tuple[list[_Record], bool]:
+def _records(section: bytes, processor: int, search: bool) -> tuple[list[ParameterRecord], bool]:
     """Follow the chain of records. With `search`, look on past what seems to be its end."""
-    records: list[_Record] = []
+    records: list[ParameterRecord] = []
     at, sloppy = 4, False
     while at < len(section):
         if record := _record(section, at, processor):
@@ -97,13 +105,13 @@ def _records(section: bytes, processor: int, search: bool) -> tuple[list[_Record
     return records, sloppy
 
 
-def _record(section: bytes, at: int, processor: int) -> _Record | None:
+def _record(section: bytes, at: int, processor: int) -> ParameterRecord | None:
     """The group or parameter that starts here, if one does."""
     try:
         length, group = struct.unpack_from("bb", section, at)
         after_name = at + 2 + abs(length)
         name = section[at + 2 : after_name]
-        order = ">" if processor == decode.BIG_ENDIAN else "<"
+        order = ">" if processor == BIG_ENDIAN else "<"
         offset, size, axes = struct.unpack_from(f"{order}HbB", section, after_name)
     except struct.error:
         return None
@@ -120,4 +128,6 @@ def _record(section: bytes, at: int, processor: int) -> _Record | None:
         values = decode.parameter_values(section[start:described], size, list(shape), processor)
     end = described + 1 + sum(section[described : described + 1])
     stated_next = after_name + offset if offset else None
-    return _Record(group, name.decode().strip().upper(), values, stated_next, end)
+    return ParameterRecord(
+        group, name.decode("latin-1").strip().upper(), values, stated_next, at, end
+    )

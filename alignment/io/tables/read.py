@@ -93,6 +93,7 @@ def read_table(
         columns = keep_track(columns, tracks, chosen)
     interpret_columns(pivot_to_wide(columns, request), found, request, points)
     if stated.in_degrees is not None:
+        found.in_degrees = stated.in_degrees
         found.channel_units = coordinate_units(found.channel_names, stated.in_degrees)
     return choose_person(found, request)
 

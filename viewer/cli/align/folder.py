@@ -17,7 +17,9 @@ from alignment.analysis.batch.folders import Reference, each_file, ending_for, f
 from alignment.analysis.batch.journal import Journal
 from alignment.core.clip import Clip
 from alignment.core.solving import input_files
+from alignment.editing.export import ExportOptions, save_clip
 from alignment.errors import InstepError
+from alignment.io.losses import of_rate
 from alignment.io.save import WRITABLE
 from alignment.methods import method_named
 from viewer.cli import batches
@@ -111,13 +113,15 @@ def _align_one(
     """The job for one take: its row of the summary with its notes, and the files written."""
     pair = reference.read(), take
     alignment = al.align(pair, method, progress=progress, **options)
-    written = []
+    written: list[Path] = []
+    lost: list[str] = []
     if folder:
         stem = stems.get(path, path.stem)
         written = [folder / f"{stem}{_ending(path, take, kind)}", folder / f"{stem}.warp.csv"]
         for output in written:
             refuse_overwrite(output, alignment.inputs)
-        al.save(al.retime(pair, alignment)[1], written[0])
+        lost = save_clip(al.retime(pair, alignment)[1], written[0], ExportOptions())
+        lost += of_rate(take.fps, pair[0].fps)
         al.save(alignment, written[1])
     frames = np.ptp(alignment.path, axis=0) + 1
     seconds = frames / [clip.fps for clip in pair]
@@ -131,7 +135,7 @@ def _align_one(
     }
     if alignment.offset is not None and alignment.drift is not None:
         row |= {"offset_s": alignment.offset[1], "drift_ppm": alignment.drift[1]}
-    return (row, (*take.source.notes, *alignment.notes, *alignment.doubts())), written
+    return (row, (*take.source.notes, *alignment.notes, *alignment.doubts(), *lost)), written
 
 
 def _ending(path: Path, take: Clip, kind: str | None) -> str:
@@ -139,6 +143,6 @@ def _ending(path: Path, take: Clip, kind: str | None) -> str:
         return f".{kind}"
     if take.video:
         return ".mp4"
-    # Programs rely on .gltf and .fbx takes coming out as BVH unless --format says otherwise.
+    # Programs rely on .gltf and .fbx takes coming out as BVH, and OpenSim's tables as CSV.
     own = path.suffix.lower()
-    return own if own in WRITABLE.keys() - {".gltf", ".fbx"} else ending_for(take)
+    return own if own in WRITABLE.keys() - {".gltf", ".fbx", ".mot", ".sto"} else ending_for(take)

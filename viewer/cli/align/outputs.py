@@ -101,7 +101,7 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
             raise InstepError(f"--blend: {state.takes[0].name} is a video. Use instep render.")
         _check_fit(Path(arguments.blend), state.takes[0])
         weights = _weights(arguments.shares, len(state.takes))
-        write = partial(_write_and_tell, [], exporting.blend_writer(weights, options))
+        write = partial(_write_and_tell, exporting.blend_writer(weights, options))
         yield Output(Path(arguments.blend), write)
     elif arguments.shares is not None:
         raise InstepError("--shares weighs a blend. Add --blend OUT.")
@@ -133,25 +133,19 @@ def _retimed_outputs(path: Path, state: State, options: ExportOptions) -> Iterat
         if exporting.why_only_the_curve(take.clip, own, options):
             yield Output(exporting.curve_path(own), exporting.write_warp)
             yield Output(own, write, fails=True)
-        elif ending in WRITABLE and (take.clip.source.animation or options.start_frame):
-            # Only these can lose what the user is likely to count on.
-            lost = exporting.losses(state, index, ending, options)
-            yield Output(own, partial(_write_and_tell, lost, write))
         else:
-            yield Output(own, write)
+            yield Output(own, partial(_write_and_tell, write))
 
 
 def _write_and_tell(
-    lost: list[str],
     write: exporting.Writer,
     state: State,
     alignment: Alignment,
     path: Path,
     progress: Progress,
 ) -> None:
-    # What was foreseen no longer holds if the writer had to do something else.
-    notes = write(state, alignment, path, progress)
-    tell(notes or (f"{path.name}: {sentence}" for sentence in lost))
+    notes = write(state, alignment, path, progress) or ()
+    tell(note if note.startswith(str(path)) else f"{path.name}: {note}" for note in notes)
 
 
 def _write_project(

@@ -1,0 +1,1 @@
+"""Writing OpenSim's MOT and STO. They are read as tables."""
