@@ -90,8 +90,8 @@ class ExportCommands(QObject):
         if document.state.same_problem(state):
             alignment = document.current
 
-        def work(progress: Progress) -> None:
-            write(state, alignment or state.solve(progress), path, progress)
+        def work(progress: Progress) -> object:
+            return write(state, alignment or state.solve(progress), path, progress)
 
         start_export(document, path, work, inputs=state.files)
 

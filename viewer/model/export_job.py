@@ -21,17 +21,20 @@ def start_export(
 ) -> str:
     """Run `write(progress)` as a job, tell the user that `path` was written, and call `then`.
 
+    If `write` returns a list of sentences on what the file lacks, those are told too.
     `path` is refused if it is one of the document's files or of the further `inputs`. A refusal
     goes to `failed`, or else to `document.refused`. Returns the job's channel, which cancels it.
     """
     protected = (*document.state.files, *inputs)
 
-    def work(progress: Progress) -> None:
+    def work(progress: Progress) -> object:
         refuse_overwrite(path, protected)
-        write(progress)
+        return write(progress)
 
-    def done(_: None) -> None:
-        document.told.emit(f"Wrote {path}.")
+    def done(notes: object) -> None:
+        document.told.emit(
+            " ".join([f"Wrote {path}.", *(notes if isinstance(notes, list) else ())])
+        )
         if then:
             then()
 

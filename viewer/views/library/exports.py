@@ -14,6 +14,7 @@ from alignment.analysis.batch.folders import ending_for
 from alignment.analysis.clustering.grouping import Grouping
 from alignment.core.clip import Clip
 from alignment.core.solving import input_files
+from alignment.editing.export import ExportOptions, save_clip
 from alignment.io.load import READABLE
 from alignment.io.save import WRITABLE
 from viewer.model.document import Document
@@ -77,4 +78,9 @@ class LibraryActions(QObject):
             return
 
         inputs = (*contents.files, *input_files(contents.library.clips))
-        start_export(self._document, path, lambda _: al.save(make(group), path), inputs=inputs)
+        start_export(
+            self._document,
+            path,
+            lambda _: save_clip(make(group), path, ExportOptions()),
+            inputs=inputs,
+        )
