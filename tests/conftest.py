@@ -27,3 +27,14 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.is_relative_to(Path(__file__).parent / "viewer"):
             item.add_marker(pytest.mark.xdist_group("display"))
+
+
+@pytest.fixture(scope="session")
+def dressed_character(tmp_path_factory):
+    """A GLB of the tutorial's character, with a rigid part on a joint and a second skin."""
+    from scripts.assets.character import write_character
+    from tests.skinning import add_hat_and_second_skin, edited
+
+    folder = tmp_path_factory.mktemp("character")
+    write_character(folder / "plain.glb")
+    return edited(folder / "plain.glb", folder / "dressed.glb", add_hat_and_second_skin)

@@ -8,15 +8,15 @@ _alive: list[Any] = []
 """Every object of ufbx, so that none is ever collected."""
 
 
-def load_scene(data: bytes) -> Any:
+def load_scene(data: bytes, with_meshes: bool = False) -> Any:
     import ufbx
 
     return keep_alive(
         ufbx.load_memory(
             data,
             file_format=ufbx.FileFormat.FBX,
-            ignore_geometry=True,
-            ignore_embedded=True,
+            ignore_geometry=not with_meshes,
+            ignore_embedded=not with_meshes,
             node_depth_limit=DEPTH,
             # With these helpers, plain products of matrices honour FBX's ways to inherit scale.
             inherit_mode_handling=ufbx.InheritModeHandling.HELPER_NODES,

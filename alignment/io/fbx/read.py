@@ -75,7 +75,7 @@ def answer(request: Request) -> Answer:
     own_rate = _number(stack, curves.RATE)
     fps = request.fps or (own_rate if 0 < own_rate < 1e9 else rate)
     keyed = _keyed(stack)
-    start, end = (stack.time_begin, stack.time_end) if stack.time_end > stack.time_begin else keyed
+    start, end = take_span(stack)
     times = scenes.frame_times(start, end, fps).tolist()
 
     bind_pose = _bind_pose(scene)
@@ -105,16 +105,24 @@ def answer(request: Request) -> Answer:
     return facts, arrays
 
 
-def _bake(scene: Any, stack: Any, times: list[float], request: Request) -> scenes.Baked | None:
-    import ufbx
+def take_span(stack: Any) -> tuple[float, float]:
+    """The take's own first and last second, or else those of its keys."""
+    return (
+        (stack.time_begin, stack.time_end) if stack.time_end > stack.time_begin else _keyed(stack)
+    )
 
+
+def local_matrices(anim: Any, node: Any, times: list[float]) -> Floats:
+    """A node's matrices to its parent: at rest, and then at these seconds."""
+    moving = (node.evaluate_transform(anim, time) for time in times)
+    return scenes.matrices(*map(np.array, zip(node.local_transform, *moving, strict=True)))
+
+
+def _bake(scene: Any, stack: Any, times: list[float], request: Request) -> scenes.Baked | None:
     nodes, anim = keep_list(scene.nodes), keep_alive(stack.anim)
 
     def local(node: int) -> Floats:
-        moving = (ufbx.evaluate_transform(anim, nodes[node], time) for time in times)
-        return scenes.matrices(
-            *map(np.array, zip(nodes[node].local_transform, *moving, strict=True))
-        )
+        return local_matrices(anim, nodes[node], times)
 
     parents = parent_indices(nodes)
     # A helper takes over its parent's bone.

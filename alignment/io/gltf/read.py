@@ -40,15 +40,15 @@ def read(request: Request) -> Recording:
 
 def _read(storage: Storage, request: Request) -> Recording:
     every = storage.content.get("animations", [])
-    offered = [index for index, one in enumerate(every) if _samplers(one)]
+    offered = [index for index, one in enumerate(every) if samplers_of(one)]
     faces = (index for index, one in enumerate(every) if _targets_weights(one))
     offered = list(dict.fromkeys([*offered, *faces]))
     if not offered:
         raise Unreadable("holds no animation of joints or morphs. Export it with its animations.")
     takes = distinct(str(every[at].get("name") or f"animation {i}") for i, at in enumerate(offered))
-    take = scenes.choose_take(request, takes, [RETIMED in _extras(every[at]) for at in offered])
+    take = scenes.choose_take(request, takes, [RETIMED in extras_of(every[at]) for at in offered])
     chosen = every[offered[take]]
-    samplers = _samplers(chosen)
+    samplers = samplers_of(chosen)
     weights, notes = _sound_weights(storage, chosen, is_all=not samplers)
     tracks = _key_times(storage, samplers or weights)
     # Morphs may go on after the joints' last key, and are all there is to a still body.
@@ -80,7 +80,7 @@ def _read(storage: Storage, request: Request) -> Recording:
     return found
 
 
-def _samplers(animation: Any, paths: Sequence[str] = tuple(AT_REST)) -> Samplers:
+def samplers_of(animation: Any, paths: Sequence[str] = tuple(AT_REST)) -> Samplers:
     samplers: Samplers = {}
     for channel in animation["channels"]:
         target = channel["target"]
@@ -99,7 +99,7 @@ def _sound_weights(storage: Storage, animation: Any, is_all: bool) -> tuple[Samp
     """The morph curves. Damaged ones cost only a note, unless they are all that there is."""
     try:
         with parsing("a glTF"):
-            weights = _samplers(animation, ["weights"])
+            weights = samplers_of(animation, ["weights"])
             _key_times(storage, weights)
             _morphs(storage, weights, np.zeros(1))
     except Unreadable as error:
@@ -141,14 +141,14 @@ def _on_frame(seconds: float, rate: float) -> float:
     return whole if np.float32(whole) == np.float32(seconds) else seconds
 
 
-def _extras(thing: Any) -> dict[str, Any]:
+def extras_of(thing: Any) -> dict[str, Any]:
     extras = thing.get("extras")
     return extras if isinstance(extras, dict) else {}
 
 
 def _own_rate(animation: Any) -> tuple[float, bool] | None:
     """As Instep writes it."""
-    rate = _extras(animation).get("fps")
+    rate = extras_of(animation).get("fps")
     return (rate, True) if isinstance(rate, float) and 0 < rate < 1e9 else None
 
 
@@ -167,7 +167,7 @@ def _contents(storage: Storage, samplers: Samplers, weights: Samplers) -> tuple[
 
 def _bake(storage: Storage, samplers: Samplers, times: Floats, request: Request) -> scenes.Baked:
     def local(node: int) -> Floats:
-        return _local(storage, node, samplers.get(node, {}), times)
+        return local_matrices(storage, node, samplers.get(node, {}), times)
 
     names = [str(node.get("name") or "") for node in storage.content["nodes"]]
     parents, joints = parents_of(storage), _joints(storage, samplers)
@@ -188,7 +188,7 @@ def _joints(storage: Storage, samplers: Samplers) -> set[int]:
     return joints
 
 
-def _local(storage: Storage, index: int, samplers: dict[str, Any], times: Floats) -> Floats:
+def local_matrices(storage: Storage, index: int, samplers: dict[str, Any], times: Floats) -> Floats:
     node = storage.item("nodes", index)
     if "matrix" in node and not samplers:
         return np.array(node["matrix"], dtype=float).reshape(1, 4, 4).swapaxes(1, 2)
@@ -208,7 +208,7 @@ def _morphs(storage: Storage, samplers: Samplers, times: Floats) -> scenes.Morph
         with naming_curve(storage, node, "weights"):
             columns.append(sample_track(storage, moving["weights"], "weights", times))
             mesh = storage.item("meshes", storage.item("nodes", node).get("mesh"))
-        given = _extras(mesh).get("targetNames")
+        given = extras_of(mesh).get("targetNames")
         given = given if isinstance(given, list) else []
         for target in range(columns[-1].shape[1]):
             named = target < len(given)
