@@ -13,7 +13,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-PARTS = ("frames", "stalls", "starting")
+PARTS = ("frames", "characters", "stalls", "starting")
 
 
 def main() -> None:

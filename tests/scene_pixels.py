@@ -17,9 +17,11 @@ def serve(number):
     return al.load(SERVES[number - 1])
 
 
-def show(scene, clips, frames, theme=DARK):
+def show(scene, clips, frames, theme=DARK, **fields):
     scene.set_theme(theme)
-    scene.set_items([SceneItem(c, theme.clip_colour(i), c.name) for i, c in enumerate(clips)])
+    scene.set_items(
+        [SceneItem(c, theme.clip_colour(i), c.name, **fields) for i, c in enumerate(clips)]
+    )
     scene.set_frames(frames)
     pixels_of(scene)  # Drawing asks for the videos' pictures.
     wait_until(lambda: not scene.is_busy)

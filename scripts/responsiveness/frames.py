@@ -47,14 +47,14 @@ def main() -> None:
     window = hands.open_window()
     takes = long_takes(10)
     window.document.add_takes(takes[:2])
-    floors = [_floor(window)]
-    costs = {"playback, two takes": (_playback(window), 4)}
-    floors.append(_floor(window))
+    floors = [floor_ms(window)]
+    costs = {"playback, two takes": (playback_ms(window), 4)}
+    floors.append(floor_ms(window))
     costs["pointer move to path on screen"] = _drag(window), 5
     path = _path_alone(window)
     window.document.add_takes(takes[2:])
-    costs["playback, ten takes"] = _playback(window), 8
-    floor = min(*floors, _floor(window))
+    costs["playback, ten takes"] = playback_ms(window), 8
+    floor = min(*floors, floor_ms(window))
     rows = [("a window that only clears its GL view", f"{floor:.1f}", "1", "")]
     rows += [
         (name, f"{ms:.1f}", f"{ms / floor:.1f}", f"{most}×") for name, (ms, most) in costs.items()
@@ -63,11 +63,13 @@ def main() -> None:
     print_table("Median frame at 1600 × 900", ("", "ms", "× floor", "target"), rows)
 
 
-def _median_ms(step: Callable[[int], object], view: QOpenGLWidget | None = None) -> float:
+def median_ms(
+    step: Callable[[int], object], view: QOpenGLWidget | None = None, repeats: int = _REPEATS
+) -> float:
     """With a view, a step lasts until the window has been put on screen."""
     swaps, times = [], []
     link = view and view.frameSwapped.connect(lambda: swaps.append(True))
-    for number in range(_REPEATS):
+    for number in range(repeats):
         began = time.perf_counter()
         swaps.clear()
         step(number)
@@ -79,7 +81,7 @@ def _median_ms(step: Callable[[int], object], view: QOpenGLWidget | None = None)
     return 1000 * statistics.median(times)
 
 
-def _floor(window: Window) -> float:
+def floor_ms(window: Window) -> float:
     """A window of the same size, whose GL view is no larger than our scene."""
     hands.settle(window)
     bare = QWidget()
@@ -88,16 +90,16 @@ def _floor(window: Window) -> float:
     bare.resize(*hands.SIZE)
     bare.show()
     hands.pause(0.3)
-    cost = _median_ms(lambda _: view.update(), view)
+    cost = median_ms(lambda _: view.update(), view)
     bare.hide()
     window.activateWindow()
     hands.pause(0.3)
     return cost
 
 
-def _playback(window: Window) -> float:
+def playback_ms(window: Window) -> float:
     hands.settle(window)
-    return _median_ms(lambda _: window.document.playhead.advance(1 / 60), window.scene_panel.scene)
+    return median_ms(lambda _: window.document.playhead.advance(1 / 60), window.scene_panel.scene)
 
 
 def _drag(window: Window) -> float:
@@ -111,7 +113,7 @@ def _drag(window: Window) -> float:
         to = start + QPointF(5 + number % 40, 5 + number % 23)
         hands.mouse(QTest.MouseAction.MouseMove, matrix, to)
 
-    cost = _median_ms(move, window.scene_panel.scene)
+    cost = median_ms(move, window.scene_panel.scene)
     window.escape()
     hands.mouse(QTest.MouseAction.MouseRelease, matrix, start)
     return cost
@@ -120,4 +122,4 @@ def _drag(window: Window) -> float:
 def _path_alone(window: Window) -> float:
     assert window.matrix_model.pair_costs
     through = ForwardBackward(window.matrix_model.pair_costs.cost_model)
-    return _median_ms(lambda number: through.path((900 + number, 1100 - number)))
+    return median_ms(lambda number: through.path((900 + number, 1100 - number)))

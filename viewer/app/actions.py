@@ -270,8 +270,14 @@ def play_menu(document: Document) -> Menu:
 def view_menu(
     document: Document, scene_panel: ScenePanel, matrix: MatrixPlot, frame_all: Command
 ) -> Menu:
+    def look(view: str, tip: str, key: str) -> Action:
+        turn = partial(scene_panel.scene.look_from, view)
+        return Action(f"view_{view}", f"{view.capitalize()} view", tip, turn, key)
+
     switch = partial(_switch, document)
     return (
+        switch("meshes", "Character meshes", "Draw a file's own meshes, or the mannequin", "",
+               "mesh"),
         switch("overlaid", "Overlaid", "Draw the figures in one place", "O", "overlay"),
         switch("onion_skins", "Onion skins", "Show the poses before and after", "", "onion"),
         switch("trails", "Joint trails", "Draw where hands and feet go", "", "trails"),
@@ -280,6 +286,11 @@ def view_menu(
         Action("frame", "Frame the selection", "Bring the selected clip close",
                scene_panel.frame_selected, "F"),
         Action("frame_all", "Frame all", "Show everything, in every view", frame_all, "A", "fit"),
+        None,
+        look("front", "Look at the figures from the front, without perspective", "1"),
+        look("side", "Look at the figures from their right, without perspective", "3"),
+        look("top", "Look down on the figures, without perspective", "7"),
+        look("three-quarter", "Look at the figures from the usual angle, in perspective", "5"),
         None,
         switch("accumulated", "Accumulated cost", "Show the cost of the best way to each cell", "",
                "sum"),

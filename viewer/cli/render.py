@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import sys
 from pathlib import Path
 
 from viewer.app.display import start_application
@@ -10,7 +11,17 @@ from viewer.cli.align.inputs import add_input_flags
 from viewer.cli.common import add_spec_flag, printable, progress_bar
 from viewer.film.settings import SPECS, FilmSettings
 
-_FLAGS = ("rate", "speed", "poses", "theme", "unaligned", "overlaid", "trails")
+_FLAGS = (
+    "rate",
+    "speed",
+    "poses",
+    "theme",
+    "view",
+    "unaligned",
+    "mannequins",
+    "overlaid",
+    "trails",
+)
 """The settings that have a flag of their own name. `--size` gives the width and the height."""
 
 
@@ -51,7 +62,10 @@ def run(arguments: argparse.Namespace) -> None:
     state, alignment = solved(arguments)
     for path in arguments.output:
         with progress_bar() as progress:
-            write_film(path, state, alignment, settings, offscreen_surface(), progress=progress)
+            surface = offscreen_surface()
+            notes = write_film(path, state, alignment, settings, surface, progress=progress)
+        for note in notes if path is arguments.output[0] else ():
+            print(printable(note), file=sys.stderr)
         print(printable(f"Wrote {path}"))
 
 

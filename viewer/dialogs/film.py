@@ -59,6 +59,7 @@ class FilmDialog(QDialog):
             poses=round(self.poses.value()),
             theme=self._document.theme.name,
             unaligned=not self.aligned.isChecked(),
+            mannequins=not view.meshes,
             overlaid=view.overlaid,
             onion_skins=view.onion_skins,
             trails=view.trails,

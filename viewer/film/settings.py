@@ -8,6 +8,8 @@ from alignment.errors import InstepError
 from viewer.theme import DARK, THEMES
 
 KINDS = {".mp4": "MP4 film", ".gif": "GIF animation", ".png": "Contact sheet"}
+_VIEWS = ("three-quarter", "front", "side", "top")
+"""Those of the camera, which is not imported for a command's help."""
 _FASTEST_GIF = 50
 """Browsers play a GIF with more frames a second in slow motion."""
 
@@ -23,6 +25,8 @@ class FilmSettings:
     poses: int = option("whole", 7, "How many moments a contact sheet shows.", low=2, high=24)
     theme: str = option("choice", DARK.name, "The colours.", choices=tuple(THEMES))
     unaligned: bool = option("flag", False, "Play the takes as they were recorded.")
+    view: str = option("choice", "three-quarter", "The camera's angle.", choices=_VIEWS)
+    mannequins: bool = option("flag", False, "Leave the files' own meshes aside.")
     overlaid: bool = option("flag", False, "Put the bodies in one place.")
     onion_skins: bool = option("flag", False, "Draw the poses just before and after.")
     trails: bool = option("flag", False, "Draw the paths of hands and feet.")

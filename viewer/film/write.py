@@ -21,6 +21,7 @@ from viewer.views.scene.camera import Camera
 from viewer.views.scene.drawables import Drawables, SceneItem
 from viewer.views.scene.gl.draw_list import Box, DrawList, rgb
 from viewer.views.scene.layout import arrange_in_rows
+from viewer.views.scene.meshes.load import load_mesh
 from viewer.views.scene.scene import Scene
 
 _PALETTE_PICTURES = 8
@@ -36,10 +37,11 @@ def write_film(
     surface: QOffscreenSurface,
     camera: Camera | None = None,
     progress: Progress = silent,
-) -> None:
+) -> list[str]:
     """Write an MP4, a GIF or a contact sheet, as the ending of `path` says, on any thread.
 
-    With no alignment the clips play as they were recorded. Of `camera`, only the angle counts.
+    With no alignment the clips play as they were recorded. Of `camera`, only the angle counts,
+    and that comes before the settings' view. Returns notes on meshes that could not be drawn.
     """
     settings.check(path)
     shown = state.shown
@@ -49,7 +51,9 @@ def write_film(
     ending = path.suffix.lower()
     in_step = None if settings.unaligned else alignment
     progress(0.0, "Preparing")
-    scene = _build_scene(state, shown, settings, camera or Camera())
+    wanted = [] if settings.mannequins else [state.clips[index] for index in shown]
+    meshes = [load_mesh(clip, lambda _, stage: progress(0.0, stage)) for clip in wanted]
+    scene = _build_scene(state, shown, settings, camera or Camera().look_from(settings.view))
     with replacing(path, state.files) as scratch, offscreen_renderer(surface, size) as render:
         if ending == ".png":
             frames = sheet_frames(state.clips, in_step, settings.poses)[:, shown]
@@ -70,15 +74,21 @@ def write_film(
             else:
                 encoding.write_mp4(scratch, pictures, size, settings.rate)
         progress(1.0, "Writing")
+    return list(dict.fromkeys(mesh.note for mesh in meshes if mesh.note))
 
 
 def _build_scene(state: State, shown: list[int], settings: FilmSettings, camera: Camera) -> Scene:
     theme = THEMES[settings.theme]
     takes = [state.takes[index] for index in shown]
-    items = [SceneItem(take.clip, theme.clip_colour(take.colour), take.name) for take in takes]
+    items = [
+        SceneItem(
+            take.clip, theme.clip_colour(take.colour), take.name, take.mirrored, settings.mannequins
+        )
+        for take in takes
+    ]
     return Scene(
         Drawables(items),
-        camera=Camera(camera.yaw, camera.pitch),
+        camera=camera.unzoomed,
         theme=theme,
         font_size=max(round(min(settings.width / 60, settings.height / 36)), _SMALLEST_FONT),
         overlaid=settings.overlaid,

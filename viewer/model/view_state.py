@@ -15,6 +15,8 @@ class View:
     """Whether scrubbing one clip moves the others."""
     loop: bool = True
     speed: float = 1.0
+    meshes: bool = True
+    """Whether a file's own meshes are drawn, in place of the mannequin."""
     overlaid: bool = False
     onion_skins: bool = False
     trails: bool = False

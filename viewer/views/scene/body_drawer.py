@@ -11,8 +11,9 @@ from viewer.theme import SCENE_TINT
 from viewer.views.scene.bodies.model import BodyModel, Placement
 from viewer.views.scene.bodies.parts import Capsules
 from viewer.views.scene.camera import CameraTransform, yaw_matrix
-from viewer.views.scene.gl.draw_list import DrawList, mix, rgb
-from viewer.views.scene.instances import capsule_rows, shadow_rows
+from viewer.views.scene.gl.draw_list import DrawList, Layer, mix, rgb
+from viewer.views.scene.gl.mesh_data import MeshDraw
+from viewer.views.scene.instances import capsule_rows, shadow_matrix, shadow_rows
 
 _WHITE = np.ones(3)
 _ONION_SKINS = ((-0.2, 0.16), (0.1, 0.22), (-0.1, 0.3))
@@ -21,6 +22,10 @@ _TRAIL_SECONDS = 0.6
 _TRAIL_STEPS = np.linspace(0, 1, 61)
 _HIGHLIGHT_RADIUS = 0.04
 _FEWEST_TO_FIT = 3
+_MUTING = 0.55
+"""How grey a body turns so that its tint stands out."""
+_DRAFT_PIXELS = 4.0
+"""In a draft, vertices of a mesh that are nearer to each other on the screen may be merged."""
 
 
 @dataclass
@@ -30,12 +35,14 @@ class PosedBody:
     model: BodyModel
     frame: float
     points: Floats
-    capsules: Capsules
+    capsules: Capsules | None
+    """None for a body that has a mesh."""
     placement: Placement
 
     @classmethod
     def at(cls, model: BodyModel, frame: float, scale: float) -> "PosedBody":
-        return cls(model, frame, *model.pose(frame), model.placement(frame, scale))
+        points, capsules = (model.points(frame), None) if model.skin else model.pose(frame)
+        return cls(model, frame, points, capsules, model.placement(frame, scale))
 
     def scene_points(self) -> Floats:
         return self.placement.map_points(self.points)
@@ -81,32 +88,48 @@ class BodyDrawer:
         self._clip = clip
         self._colour = rgb(colour)
 
-    def draw_body(self, tint: Floats | None) -> None:
-        """Add the body and its shadow. `tint` is how red each point is, from 0 to 1."""
+    def draw_body(self, tint: Floats | None, veil: float = 0.0, shadow: bool = True) -> None:
+        """Add the body and its shadow. `tint` is how red each point is, from 0 to 1.
+
+        With a `veil`, it is one of several in one place: it shows through the others with this
+        opacity, and a mesh takes the clip's colour.
+        """
         body, draw_list = self._body, self._draw_list
-        capsules = body.placement.map_capsules(body.capsules)
-        parts = body.model.parts
-        colours = self._material_colours()[parts.materials, None]
-        if tint is not None and len(tint) == len(body.points):
-            redness = np.clip(np.nan_to_num(tint), 0, 1)[parts.owners, None]
-            muted = mix(colours, colours.mean(axis=2, keepdims=True), 0.55)
-            colours = mix(muted, rgb(SCENE_TINT), redness)
-        draw_list.bodies.append(capsule_rows(self._transform, capsules, colours))
+        fits = tint is not None and len(tint) == len(body.points)
+        redness = np.clip(np.nan_to_num(tint), 0, 1) if tint is not None and fits else None
         darkness = 0.075 if draw_list.is_dark else 0.17
-        shadow = shadow_rows(self._transform, capsules, draw_list.background, darkness)
-        draw_list.shadows.append(shadow)
+        if body.capsules is None:
+            mesh = self._mesh(body.frame, redness)._replace(dye=float(veil > 0))
+            draw_list.bodies.meshes.append(mesh)
+            veiled = Layer(meshes=[mesh._replace(opacity=veil)])
+            if shadow:
+                flat = mesh._replace(projection=shadow_matrix(self._transform), opacity=darkness)
+                draw_list.shadows.meshes.append(flat._replace(colour=draw_list.background))
+        else:
+            capsules = body.placement.map_capsules(body.capsules)
+            colours = self._capsule_colours(redness)
+            draw_list.bodies.capsules.append(capsule_rows(self._transform, capsules, colours))
+            veiled = Layer([capsule_rows(self._transform, capsules, colours, veil)] if veil else [])
+            if shadow:
+                rows = shadow_rows(self._transform, capsules, draw_list.background, darkness)
+                draw_list.shadows.capsules.append(rows)
+        if veil:
+            draw_list.veils.append(veiled)
 
     def draw_onion_skins(self) -> None:
         """Add faint silhouettes of the poses just before and after, within the trim."""
-        body = self._body
+        body, layer = self._body, self._draw_list.onion_skins
         start, stop = self._clip.span
         for seconds, strength in _ONION_SKINS:
             frame = body.frame + seconds * self._clip.fps
-            if start <= frame <= stop - 1:
+            if not start <= frame <= stop - 1:
+                continue
+            colour = mix(self._draw_list.background, self._colour, strength)
+            if body.model.skin:
+                layer.meshes.append(self._mesh(frame)._replace(colour=colour))
+            else:
                 capsules = body.placement.map_capsules(body.model.pose(frame)[1])
-                colour = mix(self._draw_list.background, self._colour, strength)
-                rows = capsule_rows(self._transform, capsules, colour, lit=False)
-                self._draw_list.onion_skins.append(rows)
+                layer.capsules.append(capsule_rows(self._transform, capsules, colour, lit=False))
 
     def draw_trails(self) -> None:
         """Add the recent paths of the extremities, which thin and fade with age."""
@@ -119,14 +142,39 @@ class BodyDrawer:
         pieces = Capsules.uniform(starts, ends, 0.001 + 0.009 * recency)
         strengths = 0.25 + 0.75 * recency[:, None, None]
         colours = mix(self._draw_list.background, self._colour, strengths)
-        self._draw_list.bodies.append(capsule_rows(self._transform, pieces, colours, lit=False))
+        rows = capsule_rows(self._transform, pieces, colours, lit=False)
+        self._draw_list.bodies.capsules.append(rows)
 
     def draw_highlights(self, picked: frozenset[int], colour: str) -> None:
         """Add a ball on each of these points, in front of every body."""
         points = self._body.scene_points()
         points = points[[point for point in picked if 0 <= point < len(points)]]
         balls = Capsules.uniform(points, points, _HIGHLIGHT_RADIUS)
-        self._draw_list.highlights.append(capsule_rows(self._transform, balls, rgb(colour)))
+        rows = capsule_rows(self._transform, balls, rgb(colour))
+        self._draw_list.highlights.capsules.append(rows)
+
+    def _mesh(self, frame: float, redness: Floats | None = None) -> MeshDraw:
+        skin, placement, transform = self._body.model.skin, self._body.placement, self._transform
+        assert skin
+        metres_a_pixel = 1 / (transform.scale * placement.scale)
+        return MeshDraw(
+            skin.mesh.arrays,
+            skin.pose(frame, placement.matrix(), redness),
+            skin.first_target,
+            transform.matrix(),
+            transform.camera.rotation,
+            self._colour,
+            muting=0.0 if redness is None else _MUTING,
+            level=skin.level(_DRAFT_PIXELS * metres_a_pixel) if self._draw_list.draft else 0,
+        )
+
+    def _capsule_colours(self, redness: Floats | None) -> Floats:
+        parts = self._body.model.parts
+        colours = self._material_colours()[parts.materials, None]
+        if redness is None:
+            return colours
+        muted = mix(colours, colours.mean(axis=2, keepdims=True), _MUTING)
+        return mix(muted, rgb(SCENE_TINT), redness[parts.owners, None])
 
     def _material_colours(self) -> Floats:
         """(materials, 3): a shade of the clip's colour for each `Material`."""

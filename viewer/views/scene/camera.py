@@ -1,4 +1,4 @@
-"""The orbit camera and its perspective projection.
+"""The orbit camera and its projection.
 
 Bodies side by side are each seen by the same camera from the same angle, and then moved to their
 place on the screen. So equal poses look equal, and no orbit hides one body behind another.
@@ -17,10 +17,17 @@ from viewer.views.scene.gl.draw_list import Box
 
 DEFAULT_YAW = math.radians(-32)
 DEFAULT_PITCH = math.radians(13)
-_PITCHES = math.radians(-5), math.radians(89)
+_PITCHES = math.radians(-5), math.radians(90)
 _ZOOMS = 0.25, 40.0
 _NEAR_PLANE = 0.1
 """As a share of the camera's distance."""
+VIEWS = {
+    "three-quarter": (DEFAULT_YAW, DEFAULT_PITCH),
+    "front": (0.0, 0.0),
+    "side": (-math.pi / 2, 0.0),
+    "top": (0.0, math.pi / 2),
+}
+"""The yaw and pitch of the named views. All but the first are orthographic."""
 
 
 @dataclass(frozen=True)
@@ -32,10 +39,22 @@ class Camera:
     zoom: float = 1.0
     focus: tuple[float, float] = (0.5, 0.5)
     """The place in the middle of the view, in shares of the unzoomed view."""
+    orthographic: bool = False
+
+    @property
+    def unzoomed(self) -> "Camera":
+        """The same angle, without pan and zoom."""
+        return Camera(self.yaw, self.pitch, orthographic=self.orthographic)
+
+    def look_from(self, view: str) -> "Camera":
+        """Turn to one of `VIEWS`."""
+        yaw, pitch = VIEWS[view]
+        return replace(self, yaw=yaw, pitch=pitch, orthographic=view != "three-quarter")
 
     def orbit(self, yaw: float, pitch: float = 0.0) -> "Camera":
-        """Turn about the bodies by these radians."""
-        return replace(self, yaw=self.yaw + yaw, pitch=_clamp(self.pitch + pitch, _PITCHES))
+        """Turn about the bodies by these radians, in perspective."""
+        pitch = _clamp(self.pitch + pitch, _PITCHES)
+        return replace(self, yaw=self.yaw + yaw, pitch=pitch, orthographic=False)
 
     def pan(self, x: float, y: float) -> "Camera":
         """Move the picture by these shares of the view."""
@@ -79,11 +98,26 @@ class CameraTransform(NamedTuple):
     scale: float = 1.0
     """Pixels to a metre of scene space there."""
 
+    @property
+    def convergence(self) -> float:
+        """The share of its distance from the eye that a point loses by coming a metre nearer."""
+        return 0.0 if self.camera.orthographic else 1 / self.distance
+
+    def matrix(self) -> Floats:
+        """(4, 4): `project` for homogeneous rows, to pixels and OpenGL's depth."""
+        seen = np.eye(4)
+        seen[:3, :3] = self.camera.rotation
+        seen[3, :3] = -self.target_height * self.camera.rotation[1]
+        lens = np.diag([self.scale, self.scale, -1 / (2 * self.distance), 1])
+        lens[2, 3] = -self.convergence
+        lens[2:, :2] = np.outer(lens[2:, 3], self.centre)
+        return seen @ lens
+
     def project(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """Pixels (..., 2), metres towards the eye and pixels to a metre. NaN behind the eye."""
         rotation = self.camera.rotation
         seen = points @ rotation - self.target_height * rotation[1]
-        depth = 1 - seen[..., 2] / self.distance
+        depth = 1 - seen[..., 2] * self.convergence
         scale = self.scale / np.where(depth > _NEAR_PLANE, depth, np.nan)
         return seen[..., :2] * scale[..., None] + self.centre, seen[..., 2], scale
 

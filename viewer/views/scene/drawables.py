@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Protocol
 
 import shiboken6
 from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
+from alignment._util.progress import Progress, sub_progress
 from alignment.core.clip import Clip
 from viewer.model.jobs import Jobs
 from viewer.theme import Theme
-from viewer.views.scene.bodies.model import BodyModel
+from viewer.views.scene.bodies.model import BodyModel, face_model
 from viewer.views.scene.gl.draw_list import Box, DrawList
 from viewer.views.scene.layout import Extent
+from viewer.views.scene.meshes.build import CharacterMesh
+from viewer.views.scene.meshes.load import load_mesh, loaded_mesh
+from viewer.views.scene.meshes.skin import SkinnedMesh
 from viewer.views.scene.trace_panel import TracePanel
 from viewer.views.scene.video_panel import VideoListener, VideoPanel
 
@@ -22,6 +26,10 @@ _BODY_HEIGHT = 1.75
 """Of the first body, in scene space."""
 _LIKE_SIZES = 0.6, 1.6
 """Bodies further from the first one's size are in other units, or no people: they are rescaled."""
+_FITTING_ROOM = 0.1
+"""Metres by which a body that is laid over another may have its middle beside that one's."""
+_UNSEEN_REACH = 1.04
+"""Between the poses that were sampled, a body may reach further."""
 _UNNOTICED_SECONDS = 0.045
 """Building that is quicker holds up the GUI thread, which spares the user an empty frame."""
 
@@ -35,6 +43,16 @@ class SceneItem:
     """As "#rrggbb"."""
     label: str
     """Plain text."""
+    mirrored: bool = False
+    """Whether the clip is the mirror image of its file."""
+    mannequin: bool = False
+    """Whether to leave its file's own meshes aside."""
+
+    @property
+    def mesh(self) -> CharacterMesh | None:
+        """The mesh to draw, once it is loaded."""
+        loaded = None if self.mannequin else loaded_mesh(self.clip)
+        return loaded.mesh if loaded else None
 
 
 class FlatPanel(Protocol):
@@ -68,11 +86,11 @@ class Drawables:
         self._cache: dict[object, BodyModel | VideoPanel] = {}
         earlier = previous._cache if previous else {}
         for index, item in enumerate(self.items):
-            clip = item.clip
-            key = _cache_key(clip, index)
+            clip, mesh = item.clip, item.mesh
+            key = _cache_key(item, mesh, index)
             made = self._cache.get(key) or earlier.get(key)
-            if clip.positions is not None:
-                made = made if isinstance(made, BodyModel) else BodyModel(clip)
+            if clip.positions is not None or mesh:
+                made = made if isinstance(made, BodyModel) else _build_body(item, mesh)
                 self._cache[key] = self.bodies[index] = made
             elif clip.video is not None:
                 made = made if isinstance(made, VideoPanel) else VideoPanel(clip.video, listener)
@@ -87,14 +105,32 @@ class Drawables:
             if video not in self.videos:
                 video.close(wait=False)
 
+    @cached_property
+    def overlay_scales(self) -> dict[int, float]:
+        """Bodies in one place get one height, or the tallest would swallow the others."""
+        return {index: _BODY_HEIGHT / body.size for index, body in self.bodies.items()}
+
+    @cached_property
+    def overlay_extent(self) -> Extent:
+        """Room for the furthest reach of each body, wherever the first one's sway takes it."""
+        scaled = [(body, self.overlay_scales[index]) for index, body in self.bodies.items()]
+        if not scaled:
+            return self.extent
+        sway = scaled[0][0].sway * scaled[0][1] + _FITTING_ROOM
+        outlines = [body.outline * scale for body, scale in scaled]
+        outlines += [body.centred_outline * scale + (sway, 0) for body, scale in scaled[1:]]
+        return Extent.around([outline * _UNSEEN_REACH for outline in outlines], whole=True)
+
     @property
     def videos(self) -> list[VideoPanel]:
         return [panel for panel in self.panels.values() if isinstance(panel, VideoPanel)]
 
     def seconds_to_build(self, items: Sequence[SceneItem]) -> float:
         """A rough guess for the bodies that are not built yet. Linking markers is quadratic."""
-        new = [item.clip for item in items if _cache_key(item.clip, 0) not in self._cache]
-        return sum(0.005 + (len(clip.point_names) / 800) ** 2 for clip in new if clip.point_names)
+        new = [item for item in items if _cache_key(item, item.mesh, 0) not in self._cache]
+        points = [len(item.clip.point_names) for item in new if item.clip.point_names]
+        meshes = sum(item.mesh is not None for item in new)
+        return sum(0.005 + (count / 800) ** 2 for count in points) + 0.01 * meshes
 
     def _choose_scales(self) -> dict[int, float]:
         """One scale for bodies of like size, so that a short person stays shorter."""
@@ -110,7 +146,8 @@ class Drawables:
 class DrawableLoader(QObject):
     """Keeps a widget's `Drawables` up to date without holding up the GUI thread.
 
-    A few bodies are built at once. Many are built in a job, and meanwhile none is shown.
+    A few bodies are built at once. Many are built in a job, and meanwhile none is shown. Meshes
+    are read in another job, and meanwhile their clips are drawn as if they had none.
     """
 
     changed = Signal()
@@ -124,6 +161,8 @@ class DrawableLoader(QObject):
         self.items: tuple[SceneItem, ...] = ()
         self._jobs = jobs
         self._channel = f"scene {id(self)}"
+        self._mesh_channel = f"meshes {id(self)}"
+        self._awaited: set[object] = set()
         self._listener = VideoListener(partial(_emit, self._decoded), partial(_emit, self._crashed))
         self._decoded.connect(self.changed, Qt.ConnectionType.QueuedConnection)
         self._crashed.connect(jobs.crashed, Qt.ConnectionType.QueuedConnection)
@@ -131,18 +170,45 @@ class DrawableLoader(QObject):
     @property
     def is_busy(self) -> bool:
         decoding = any(video.is_decoding for video in self.drawables.videos)
-        return decoding or self._jobs.busy(self._channel)
+        return decoding or self._jobs.busy(self._channel) or self._jobs.busy(self._mesh_channel)
+
+    @property
+    def notes(self) -> list[str]:
+        """What is wrong with the meshes that are wanted."""
+        loaded = (loaded_mesh(item.clip) for item in self.items if not item.mannequin)
+        return list(dict.fromkeys(each.note for each in loaded if each and each.note))
 
     def load(self, items: Sequence[SceneItem]) -> None:
         """Show these items. A job under way is left to finish, since its bodies may serve again."""
         self.items = tuple(items)
-        if not self._jobs.busy(self._channel):
-            self._update(self.drawables)
+        self._load_meshes()
+        self._refresh()
 
     def stop_videos(self) -> None:
         """Wait for the videos' threads. Drawing starts them again."""
         for video in self.drawables.videos:
             video.close(wait=True)
+
+    def _refresh(self, _: object = None) -> None:
+        if not self._jobs.busy(self._channel):
+            self._update(self.drawables)
+
+    def _load_meshes(self) -> None:
+        """A job is not started again for the same files, nor after the user has cancelled it."""
+        wanted = (item.clip for item in self.items if not item.mannequin)
+        clips = {clip.source.animation: clip for clip in wanted if loaded_mesh(clip) is None}
+
+        def work(progress: Progress) -> None:
+            for number, clip in enumerate(clips.values()):
+                load_mesh(clip, sub_progress(progress, number, len(clips)))
+
+        if not clips:
+            if self._jobs.busy(self._mesh_channel) and not any(item.mesh for item in self.items):
+                self._jobs.cancel(self._mesh_channel)
+            self._awaited = set()
+        elif not clips.keys() <= self._awaited:
+            self._awaited = set(clips)
+            self._jobs.start(self._mesh_channel, "Loading meshes", work, self._refresh)
 
     def _update(self, previous: Drawables) -> None:
         if not shiboken6.isValid(self):  # The widget was deleted during the job.
@@ -156,15 +222,23 @@ class DrawableLoader(QObject):
         self.changed.emit()
 
 
-def _cache_key(clip: Clip, index: int) -> object:
+def _build_body(item: SceneItem, mesh: CharacterMesh | None) -> BodyModel:
+    skin = SkinnedMesh(mesh, item.clip, item.mirrored) if mesh else None
+    if skin and item.clip.positions is None:
+        return face_model(item.clip, skin)
+    return BodyModel(item.clip, skin)
+
+
+def _cache_key(item: SceneItem, mesh: CharacterMesh | None, index: int) -> object:
     """A key that is equal for copies of a clip that differ only in what the scene ignores.
 
     Whatever is cached under it holds the clip, so no other array can take the same address.
     """
-    if clip.positions is None:
+    clip = item.clip
+    data = clip.channels if mesh and clip.positions is None else clip.positions
+    if data is None:
         return clip.video, index  # A panel shows one frame, so two items cannot share it.
-    data = clip.positions
-    return data.ctypes.data, data.shape, data.strides, clip.fps, tuple(clip.roles.items())
+    return data.ctypes.data, data.shape, data.strides, clip.fps, tuple(clip.roles.items()), mesh
 
 
 def _emit(signal: SignalInstance, *values: object) -> None:

@@ -45,12 +45,31 @@ def shadow_rows(
     transform: CameraTransform, capsules: Capsules, background: Floats, darkness: float
 ) -> Floats:
     """The capsules pressed flat on the floor and blurred, the fainter the higher they were."""
-    light = _SHADOW_OFFSET @ yaw_matrix(transform.camera.yaw) - (0, 1, 0)
+    light = _light(transform)
     heights = np.maximum(capsules.ends[..., 1:2], 0)
     flat = Capsules(capsules.ends + heights * light, capsules.radii * 1.15, _LYING_FLAT)
     strength = darkness / (1 + 0.45 * heights[:, 0, 0] ** 2)
     blur = max(_SHADOW_BLUR_METRES * transform.scale, 1)
     return capsule_rows(transform, flat, background, strength, blur)
+
+
+def shadow_matrix(transform: CameraTransform) -> Floats:
+    """`CameraTransform.matrix` for a mesh that is pressed flat on the floor."""
+    flatten = np.eye(4)
+    flatten[1, :3] += _light(transform)
+    return flatten @ transform.matrix()
+
+
+def _light(transform: CameraTransform) -> Floats:
+    """From a point one metre up to its shadow."""
+    return _SHADOW_OFFSET @ yaw_matrix(transform.camera.yaw) - (0, 1, 0)
+
+
+def ground_line_rows(transform: CameraTransform, width: float, colour: Floats) -> Floats:
+    """The floor from its edge: a line across so many metres."""
+    end = np.array([[width / 2, 0, 0]]) @ yaw_matrix(transform.camera.yaw)
+    line = Capsules.uniform(-end, end, 0.7 / transform.scale)
+    return capsule_rows(transform, line, colour, lit=False)
 
 
 def floor_row(
@@ -64,7 +83,7 @@ def floor_row(
     radius = min(radius, 0.5 * transform.distance)
     return np.array(
         [
-            [*transform.centre, radius * transform.scale, radius / transform.distance],
+            [*transform.centre, radius * transform.scale, radius * transform.convergence],
             [math.sin(yaw), math.cos(yaw), math.sin(pitch), math.cos(pitch)],
             [*(travel / _GRID_METRES % 1), radius / _GRID_METRES, transform.target_height / radius],
             [*glow, width / 2 / radius],

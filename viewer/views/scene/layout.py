@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,22 +28,38 @@ class Extent(NamedTuple):
     width: float
     above: float
     below: float
+    usual_width: float
+    """What the widest of them needs most of the time."""
+    rim: Floats
+    """(n, 3): points around them all, for an eye on the Z axis."""
 
     @classmethod
-    def around(cls, outlines: Sequence[Floats]) -> "Extent":
-        """The extent of `BodyModel.outline`s. A rare far reach may leave the view; height not."""
+    def around(cls, outlines: Sequence[Floats], whole: bool = False) -> "Extent":
+        """The extent of `BodyModel.outline`s. Unless `whole`, a rare far reach may leave it."""
         reach, height = np.concatenate([[[0.3, 0.3]], *outlines]).T
-        top = min(height.max(), 1.25 * np.quantile(height, 0.97))
-        reach, height = np.minimum(reach, np.quantile(reach, 0.95)), np.clip(height, 0, top)
-        reach, height = np.append(reach, _FLOOR_IN_FRONT), np.append(height, 0)
-        transform = CameraTransform(Camera(yaw=0), top / 2, 3.5 * max(top, 2 * reach.max()))
+        top = height.max()
+        if not whole:
+            top = min(top, 1.25 * np.quantile(height, 0.97))
+            reach = np.minimum(reach, np.quantile(reach, 0.95))
+        reach, height = np.append(reach, _FLOOR_IN_FRONT), np.append(np.clip(height, 0, top), 0)
         sides = [
             [reach, height, 0 * reach],
             [0 * reach, height, reach],
             [0 * reach, height, -reach],
         ]
-        x, y = transform.project(np.hstack(sides).T)[0].T
-        return cls(transform.target_height, transform.distance, 2 * x.max(), -y.min(), y.max())
+        usual = max((float(np.median(one[::2, 0])) for one in outlines if len(one)), default=0.0)
+        distance = 3.5 * max(top, 2 * reach.max())
+        return cls(top / 2, distance, 0, 0, 0, 2 * usual, np.hstack(sides).T).seen_by(Camera())
+
+    def seen_by(self, camera: Camera) -> "Extent":
+        """Grown, where the bodies need more room from this camera's height."""
+        level = replace(camera, yaw=0)
+        x, y = CameraTransform(level, self.target_height, self.distance).project(self.rim)[0].T
+        return self._replace(
+            width=max(self.width, 2 * x.max()),
+            above=max(self.above, -y.min()),
+            below=max(self.below, y.max()),
+        )
 
     @property
     def height(self) -> float:
@@ -90,7 +107,8 @@ def arrange_in_rows(
 
 def body_width(extent: Extent, alone: bool) -> float:
     """The width of a body's box, in heights."""
-    return extent.width / extent.height * (1 if alone else _SHARED_ROOM)
+    shared = max(_SHARED_ROOM * extent.width, min(extent.usual_width, extent.width))
+    return (extent.width if alone else shared) / extent.height
 
 
 def fit_panel(box: Box, aspect: float) -> Box:

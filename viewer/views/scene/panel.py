@@ -1,6 +1,7 @@
 """The 3D scene, showing the document's clips or a preview."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtGui import QAction
@@ -38,13 +39,16 @@ class ScenePanel(QWidget):
         self.scene = SceneView(document.jobs)
         self.problem, self.failure = Notice("problem"), Notice("problem", closable=False)
         self.advice, self._preview = Notice("notice"), Notice("notice", closable=False)
-        looks = ("overlaid", "onion_skins", "trails", "tinted", "frame_all")
+        self.mesh_note = Notice("notice")
+        self._noted: list[str] = []
+        self._meshes = document.view.meshes
+        looks = ("meshes", "overlaid", "onion_skins", "trails", "tinted", "frame_all")
         buttons = [tool_button(actions[name]) for name in looks]
         self.header = holding(row(label(" Scene", "heading"), None, *buttons, margin=2, spacing=1))
         self._pages = QStackedLayout()
         self._pages.addWidget(self.scene)
         self._pages.addWidget(placeholder(_EMPTY))
-        notices = self.problem, self.failure, self.advice
+        notices = self.problem, self.failure, self.advice, self.mesh_note
         layout = column(self.header, *notices, self._pages, self._preview, spacing=0)
         layout.setStretchFactor(self._pages, 1)
         self.setLayout(layout)
@@ -52,10 +56,12 @@ class ScenePanel(QWidget):
             signal.connect(self._show_clips)
         for signal in (document.playhead.moved, document.view_changed, comparison.changed):
             signal.connect(self._show_frames)
+        document.view_changed.connect(self._on_view_changed)
         document.changed.connect(self._on_edit)
         document.solved.connect(self._on_solved)
         document.refused.connect(self.problem.say)
         self.scene.failed.connect(self.problem.say)
+        self.scene.notes_changed.connect(self._show_notes)
         self.scene.point_picked.connect(self._pick)
         self._show_clips()
 
@@ -74,7 +80,7 @@ class ScenePanel(QWidget):
         if self._document.preview:
             self._document.set_preview(None)
             return True
-        for notice in (self.problem, self.advice):
+        for notice in (self.problem, self.advice, self.mesh_note):
             if notice.text:
                 notice.clear()
                 return True
@@ -92,11 +98,12 @@ class ScenePanel(QWidget):
             takes = document.state.takes
             self._shown = document.state.shown
             items = [
-                SceneItem(takes[i].clip, document.colour(i), takes[i].name) for i in self._shown
+                SceneItem(takes[i].clip, document.colour(i), takes[i].name, takes[i].mirrored)
+                for i in self._shown
             ]
             self._preview.clear()
         self.scene.set_theme(document.theme)
-        self.scene.set_items(items)
+        self.scene.set_items([replace(item, mannequin=not self._meshes) for item in items])
         self.scene.set_picked(())
         self._pages.setCurrentIndex(0 if preview or document.clips else 1)
         self._counted = ()
@@ -117,6 +124,17 @@ class ScenePanel(QWidget):
         scene.set_overlaid(view.overlaid)
         scene.set_onion_skins(view.onion_skins)
         scene.set_trails(view.trails)
+
+    def _on_view_changed(self) -> None:
+        if self._meshes != self._document.view.meshes:
+            self._meshes = not self._meshes
+            self._show_clips()
+
+    def _show_notes(self) -> None:
+        """A note that was closed stays closed."""
+        if self._noted != self.scene.notes:
+            self._noted = self.scene.notes
+            self.mesh_note.say("\n".join(self._noted))
 
     def _on_edit(self) -> None:
         self.problem.clear()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -10,14 +11,20 @@ from viewer.theme import DARK, Theme
 from viewer.views.scene.body_drawer import BodyDrawer, PosedBody
 from viewer.views.scene.camera import Camera, CameraTransform
 from viewer.views.scene.drawables import Drawables
-from viewer.views.scene.gl.draw_list import Box, DrawList, TexturedQuad, rgb
-from viewer.views.scene.instances import floor_row
-from viewer.views.scene.layout import arrange, body_width, fit_panel
+from viewer.views.scene.gl.draw_list import Box, DrawList, TexturedQuad, mix, rgb
+from viewer.views.scene.instances import floor_row, ground_line_rows
+from viewer.views.scene.layout import Extent, arrange, body_width, fit_panel
 from viewer.views.scene.text_images import render_text
 
 _CAPTION_LINES = 1.9
 _WIDEST_PANEL = 1.3
 """In heights. More would leave less room for the bodies beside a wide video."""
+_VEILS = 0.6
+"""The opacities with which overlaid bodies show through each other, added up."""
+_FLOOR_DYE = 0.16
+"""How much of its clip's colour the floor under a mesh has."""
+_EDGE_ON = 0.02
+"""Radians of pitch within which the floor is too thin to be seen."""
 
 
 @dataclass
@@ -40,6 +47,14 @@ class Scene:
     """How red each point is, from 0 to 1."""
     picked: Sequence[frozenset[int]] = ()
     """The points that are highlighted."""
+    draft: bool = False
+    """Whether meshes are drawn with rough edges and no more triangles than can be seen."""
+
+    @cached_property
+    def extent(self) -> Extent:
+        drawables = self.drawables
+        together = self.overlaid and len(drawables.bodies) > 1
+        return (drawables.overlay_extent if together else drawables.extent).seen_by(self.camera)
 
     @property
     def caption_height(self) -> float:
@@ -55,7 +70,7 @@ class Scene:
         """The width that a group needs, in heights."""
         if panel := self.drawables.panels.get(group[0]):
             return min(panel.aspect, _WIDEST_PANEL)
-        return body_width(self.drawables.extent, alone)
+        return body_width(self.extent, alone)
 
     def lay_out(self, size: tuple[int, int]) -> list[tuple[list[int], Box]]:
         """Each group and its box in the unzoomed view."""
@@ -66,7 +81,7 @@ class Scene:
 
     def compose(self, size: tuple[int, int]) -> DrawList:
         """One frame of the whole scene, in a view of `size` device pixels."""
-        draw_list = DrawList(size, rgb(self.theme.canvas))
+        draw_list = DrawList(size, rgb(self.theme.canvas), draft=self.draft)
         for group, unzoomed in self.lay_out(size):
             box = self.camera.map_box(unzoomed, size)
             self.draw_group(draw_list, group, box)
@@ -80,13 +95,17 @@ class Scene:
             inner = fit_panel(box, panel.aspect)
             panel.draw(draw_list, inner, self._frame(group[0]), self.theme, self.font_size)
             return
-        transform = self.drawables.extent.fit_camera(self.camera, box)
+        transform = self.extent.fit_camera(self.camera, box)
         bodies = self._pose_bodies(group)
-        self._draw_floor(draw_list, transform, box, bodies[0])
+        # A mesh keeps its own colours, so its floor has the clip's.
+        alone = len(group) == 1
+        dye = self.drawables.items[group[0]].colour if alone and bodies[0].model.skin else None
+        self._draw_floor(draw_list, transform, box, bodies[0], dye)
         for index, body in zip(group, bodies, strict=True):
             item = self.drawables.items[index]
             drawer = BodyDrawer(draw_list, transform, body, item.clip, item.colour)
-            drawer.draw_body(self.tints[index] if index < len(self.tints) else None)
+            tint = self.tints[index] if index < len(self.tints) else None
+            drawer.draw_body(tint, 0.0 if alone else _VEILS / len(group), not self._is_edge_on)
             if self.onion_skins:
                 drawer.draw_onion_skins()
             if self.trails:
@@ -116,7 +135,7 @@ class Scene:
         for group, unzoomed in self.lay_out(size):
             if group[0] in self.drawables.bodies:
                 box = self.camera.map_box(unzoomed, size)
-                transform = self.drawables.extent.fit_camera(self.camera, box)
+                transform = self.extent.fit_camera(self.camera, box)
                 for index, body in zip(group, self._pose_bodies(group), strict=True):
                     pixels = transform.project(body.scene_points())[0]
                     found[index] = np.where(body.model.drawn[:, None], pixels, np.nan)
@@ -125,12 +144,8 @@ class Scene:
     def _pose_bodies(self, group: list[int]) -> list[PosedBody]:
         """A group's bodies at their frames, each laid over the first."""
         models = self.drawables.bodies
-        # Bodies in one box get one height, or the tallest would swallow the others.
-        height = models[group[0]].size * self.drawables.scales[group[0]]
-        bodies = [
-            PosedBody.at(models[index], self._frame(index), height / models[index].size)
-            for index in group
-        ]
+        scales = self.drawables.overlay_scales if len(group) > 1 else self.drawables.scales
+        bodies = [PosedBody.at(models[index], self._frame(index), scales[index]) for index in group]
         for body in bodies[1:]:
             body.lay_over(bodies[0])
         return bodies
@@ -140,12 +155,27 @@ class Scene:
         frame = float(self.frames[index]) if index < len(self.frames) else np.nan
         return frame if np.isfinite(frame) else self.drawables.items[index].clip.span[0]
 
+    @property
+    def _is_edge_on(self) -> bool:
+        return self.camera.orthographic and abs(self.camera.pitch) < _EDGE_ON
+
     def _draw_floor(
-        self, draw_list: DrawList, transform: CameraTransform, box: Box, body: PosedBody
+        self,
+        draw_list: DrawList,
+        transform: CameraTransform,
+        box: Box,
+        body: PosedBody,
+        dye: str | None,
     ) -> None:
         origin, rotation, scale = body.placement
         width = box.width / transform.scale
-        radius = float(np.clip(0.7 * width, 0.9, 0.9 * self.drawables.extent.height))
+        if self._is_edge_on:
+            colour = mix(draw_list.background, rgb(dye or self.theme.quiet), 0.6)
+            draw_list.onion_skins.capsules.append(ground_line_rows(transform, 0.9 * width, colour))
+            return
+        radius = float(np.clip(0.7 * width, 0.9, 0.9 * self.extent.height))
         travel = (origin @ rotation)[::2] * scale
         glow = np.array(self.theme.floor_glow)
+        if dye:
+            glow = 0.6 * glow + _FLOOR_DYE * (rgb(dye) if draw_list.is_dark else 1 - rgb(dye))
         draw_list.floors.append(floor_row(transform, width, radius, travel, glow))

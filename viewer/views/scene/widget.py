@@ -16,7 +16,7 @@ from viewer.model.jobs import Jobs
 from viewer.theme import Theme
 from viewer.views.scene.camera import Camera
 from viewer.views.scene.drawables import DrawableLoader, SceneItem
-from viewer.views.scene.gl.context import no_opengl, surface_format
+from viewer.views.scene.gl.context import is_software, no_opengl, surface_format
 from viewer.views.scene.gl.renderer import DrawError, Renderer
 from viewer.views.scene.scene import Scene
 from viewer.widgets.guard import guarded
@@ -27,6 +27,8 @@ _ZOOM_PER_NOTCH = 1.15
 _ZOOM_PER_PIXEL = 1.006
 _PICK_PIXELS = 18
 _CONTEXT_DUE_MS = 500
+_AT_REST_MS = 250
+"""So long after the last movement, a draft is drawn again in full."""
 
 
 @guarded
@@ -37,6 +39,8 @@ class SceneView(QOpenGLWidget):
     """A point was clicked: the index of its item, and its own."""
     failed = Signal(str)
     """Why the scene cannot be drawn, or may be incomplete. Each message is sent once."""
+    notes_changed = Signal()
+    """`notes` may be other ones."""
 
     def __init__(self, jobs: Jobs, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -51,6 +55,9 @@ class SceneView(QOpenGLWidget):
         self._large_type = False
         self._dragged = False
         self._pointer = QPointF()
+        self._drafts = False
+        self._moving = QTimer(self, singleShot=True, interval=_AT_REST_MS)
+        self._moving.timeout.connect(self._finish_draft)
         self._loader = DrawableLoader(jobs, self)
         self._loader.changed.connect(self._show_drawables)
         self.installEventFilter(self)
@@ -63,6 +70,11 @@ class SceneView(QOpenGLWidget):
     def is_busy(self) -> bool:
         """Whether bodies or a video's picture are still on their way."""
         return self._loader.is_busy
+
+    @property
+    def notes(self) -> list[str]:
+        """Why a file's own meshes or textures are not drawn."""
+        return self._loader.notes
 
     def set_items(self, items: Sequence[SceneItem]) -> None:
         """Show these clips. A change in their number resets the pan and zoom."""
@@ -100,7 +112,11 @@ class SceneView(QOpenGLWidget):
 
     def frame_all(self) -> None:
         """Reset the pan and zoom, and keep the angle."""
-        self._change(camera=Camera(self._scene.camera.yaw, self._scene.camera.pitch))
+        self._change(camera=self._scene.camera.unzoomed)
+
+    def look_from(self, view: str) -> None:
+        """Turn the camera to one of `VIEWS`."""
+        self._change(camera=self._scene.camera.look_from(view))
 
     def frame_item(self, index: int) -> None:
         """Pan and zoom until this item fills the view."""
@@ -124,6 +140,7 @@ class SceneView(QOpenGLWidget):
         """Make the renderer. Qt calls this again whenever the widget gets another context."""
         try:
             self._renderer = Renderer()
+            self._drafts = is_software()
             self.context().aboutToBeDestroyed.connect(self._release)
         except InstepError as error:
             self._fail(error)
@@ -132,6 +149,7 @@ class SceneView(QOpenGLWidget):
         if self._renderer is None:
             return
         scene, size = self._sized_scene()
+        scene.draft = self._drafts and self._moving.isActive()
         try:
             self._renderer.draw(scene.compose(size))
         except DrawError as error:
@@ -156,7 +174,7 @@ class SceneView(QOpenGLWidget):
         if event.type() in (QEvent.Type.Hide, QEvent.Type.DeferredDelete):
             self._loader.stop_videos()
             if self._renderer is not None and self._make_current():
-                self._renderer.keep_textures(set())
+                self._renderer.free_memory()
         return False
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -203,7 +221,13 @@ class SceneView(QOpenGLWidget):
 
     def _change(self, **fields: object) -> None:
         self._scene = replace(self._scene, **fields)  # type: ignore[arg-type]
+        if fields.keys() & {"frames", "camera"}:
+            self._moving.start()
         self.update()
+
+    def _finish_draft(self) -> None:
+        if self._scene.draft and any(body.skin for body in self._scene.drawables.bodies.values()):
+            self.update()
 
     def _sized_scene(self) -> tuple[Scene, tuple[int, int]]:
         """The scene with its font set for this screen, and the view's size in device pixels."""
@@ -214,6 +238,7 @@ class SceneView(QOpenGLWidget):
 
     def _show_drawables(self) -> None:
         self._change(drawables=self._loader.drawables)
+        self.notes_changed.emit()
 
     def _check_context(self) -> None:
         if self.isVisible() and not self.isValid():

@@ -210,7 +210,7 @@ def test_odd_points_are_drawn_beside_a_person(scene, points):
 )
 def test_real_recordings_fill_the_view_and_cover_their_points(scene, name):
     clip = real_clip(name)
-    mask = coloured(show(scene, [clip], [clip.n_frames // 2]), DARK.clips[0])
+    mask = coloured(show(scene, [clip], [clip.n_frames // 2], mannequin=True), DARK.clips[0])
     places = scene.point_pixels()[0]
     places = places[np.isfinite(places[:, 0])]
     assert np.mean([at(mask, place) for place in places]) > 0.85

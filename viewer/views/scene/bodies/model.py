@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignment._util.arrays import Floats
+from alignment._util.arrays import Floats, Ints
 from alignment.core.clip import Clip
 from alignment.features.body import heading
 from alignment.signal.derivatives import movement_shares
@@ -20,6 +20,7 @@ from viewer.views.scene.bodies.mannequin import add_mannequin
 from viewer.views.scene.bodies.markers import add_markers
 from viewer.views.scene.bodies.parts import BodyParts, Capsules, PartsBuilder
 from viewer.views.scene.camera import DEFAULT_YAW, yaw_matrix
+from viewer.views.scene.meshes.skin import SkinnedMesh
 
 _POSES_SEEN = 64
 _ROOM_TO_MOVE = 0.6
@@ -39,22 +40,31 @@ class Placement(NamedTuple):
     def map_points(self, points: Floats) -> Floats:
         return (points - self.origin) @ (self.rotation * self.scale)
 
+    def matrix(self) -> Floats:
+        """(4, 4), for columns."""
+        matrix = np.eye(4)
+        matrix[:3, :3] = self.rotation.T * self.scale
+        matrix[:3, 3] = self.map_points(np.zeros(3))
+        return matrix
+
     def map_capsules(self, capsules: Capsules) -> Capsules:
         ends, radii, flattening = capsules
         return Capsules(self.map_points(ends), radii * self.scale, flattening @ self.rotation)
 
 
 class BodyModel:
-    """The capsules on a clip's points, and where they stand in scene space.
+    """The capsules on a clip's points, or its `skin`, and where they stand in scene space.
 
     It is made from a few of the clip's poses, so that a take of any length is shown at once.
     """
 
-    def __init__(self, clip: Clip) -> None:
+    def __init__(self, clip: Clip, skin: SkinnedMesh | None = None) -> None:
         assert clip.positions is not None
+        self.skin = skin
         self._clip = clip
         self._positions = clip.positions
-        sample = _sample_poses(clip)
+        frames = _sample_frames(clip)
+        sample = _sample_poses(clip, frames)
         anatomy = Anatomy(sample)
         self.size = anatomy.size
         self.roles = anatomy.roles
@@ -67,16 +77,27 @@ class BodyModel:
         self.extremities = _extremities(anatomy)
         rotations = sample.rig.rotations if sample.rig else None
         capsules = self.parts.pose(anatomy.poses, self._axes.find(anatomy.poses, rotations))
+        if skin:
+            capsules = _as_balls(skin.landmarks(frames.astype(float)))
+            if not anatomy.is_person:  # The joints of a prop or a face say little of its size.
+                self.size = skin.mesh.size
         centres = _nanmean(anatomy.poses[:, self._core], axis=1)
         self._home = _home(centres, capsules)
         strays = np.abs(np.nan_to_num(centres - self._home))[:, ::2]
         self._travels = bool(2 * strays.max() > _ROOM_TO_MOVE * self.size)
         is_flat = not np.nan_to_num(anatomy.poses[:, :, 2]).any()
-        facing = DEFAULT_YAW if is_flat else -_usual_heading(sample, self._core)
+        if skin and not anatomy.has(*both_sides("hip")):
+            facing = 0.0  # As it was modelled.
+        else:
+            facing = DEFAULT_YAW if is_flat else -_usual_heading(sample, self._core)
         self._rotation = yaw_matrix(facing)
         origins = np.where([self._travels, False, self._travels], centres, self._home)
         self.outline = _outline(capsules, origins)
         """(n, 2): how far from the vertical axis, and how high, the body reaches."""
+        self.sway = float(np.hypot(*np.nan_to_num(centres - origins)[:, ::2].T).max())
+        """How far its middle strays from that axis."""
+        self.centred_outline = _outline(capsules, np.where([1, 0, 1], centres, self._home))
+        """`outline` about its own middle."""
 
     def points(self, frames: Floats | float) -> Floats:
         """(..., points, 3) at fractional frames, in the clip's coordinates."""
@@ -114,12 +135,31 @@ class BodyModel:
         return np.where(frames < self._clip.lead_in, np.floor(frames), frames)
 
 
-def _sample_poses(clip: Clip) -> Clip:
-    """A few poses from the whole clip, whatever its trim: dragging a handle moves no body."""
-    assert clip.positions is not None
+def face_model(clip: Clip, skin: SkinnedMesh) -> BodyModel:
+    """The model of a mesh that only morphs. Its points are two still corners of its bounds."""
+    landmarks = skin.landmarks(np.zeros(1))[0]
+    corners = np.array([landmarks.min(axis=0), landmarks.max(axis=0)])
+    positions = np.broadcast_to(corners, (clip.n_frames, 2, 3))
+    model = BodyModel(Clip(fps=clip.fps, positions=positions, point_names=("1", "2")), skin)
+    model.drawn[:] = False
+    model.extremities = []
+    return model
+
+
+def _as_balls(points: Floats) -> Capsules:
+    """Points (poses, n, 3) as capsules without length or thickness."""
+    return Capsules(points[:, :, None], np.zeros((points.shape[1], 1)), np.zeros(3))
+
+
+def _sample_frames(clip: Clip) -> Ints:
+    """A few from the whole clip, whatever its trim: dragging a handle moves no body."""
     first = min(clip.lead_in, clip.n_frames - 1)
+    return np.unique(np.linspace(first, clip.n_frames - 1, _POSES_SEEN).round().astype(int))
+
+
+def _sample_poses(clip: Clip, frames: Ints) -> Clip:
+    assert clip.positions is not None
     rig = clip.rig
-    frames = np.unique(np.linspace(first, clip.n_frames - 1, _POSES_SEEN).round().astype(int))
     return replace(
         clip,
         positions=clip.positions[frames],

@@ -1,5 +1,7 @@
 """The OpenGL context that the scene needs. Qt makes it, and PyOpenGL draws in it."""
 
+import ctypes
+
 from PySide6.QtCore import QCoreApplication, Qt
 from PySide6.QtGui import QOpenGLContext, QSurfaceFormat
 
@@ -7,6 +9,7 @@ from alignment.errors import InstepError
 from viewer.views.scene.gl.binding import GLFunctions, load_functions
 
 _VERSION = (3, 3)
+_SOFTWARE = (b"llvmpipe", b"softpipe", b"software", b"swiftshader", b"basic render")
 
 
 def prepare_opengl() -> None:
@@ -19,7 +22,8 @@ def prepare_opengl() -> None:
 def surface_format() -> QSurfaceFormat:
     """A 3.3 core profile with a depth buffer.
 
-    It has no multisampling: the shaders smooth their own edges, which software can afford too.
+    It has no multisampling: capsules smooth their own edges, which software can afford too, and
+    `Renderer` has a framebuffer of its own for meshes.
     """
     wanted = QSurfaceFormat()
     wanted.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)
@@ -42,6 +46,13 @@ def gl_functions() -> GLFunctions:
     if context is None or not _is_sufficient(context):
         raise no_opengl()
     return load_functions()
+
+
+def is_software() -> bool:
+    """Whether the current context draws with the processor, where every triangle counts."""
+    gl = gl_functions()
+    name = ctypes.cast(gl.glGetString(gl.GL_RENDERER), ctypes.c_char_p).value or b""
+    return any(word in name.lower() for word in _SOFTWARE)
 
 
 def no_opengl() -> InstepError:

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtGui import QImage
 
 from alignment._util.arrays import Floats
+from viewer.views.scene.gl.mesh_data import MeshDraw
 
 
 class Box(NamedTuple):
@@ -27,18 +28,33 @@ class TexturedQuad(NamedTuple):
 
 
 @dataclass
+class Layer:
+    """Capsules and meshes that hide each other, and are drawn over all that came before."""
+
+    capsules: list[Floats] = field(default_factory=list)
+    meshes: list[MeshDraw] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return bool(self.capsules or self.meshes)
+
+
+@dataclass
 class DrawList:
     """What to draw, in the order of the fields. A row of an array is one instance of a shader."""
 
     size: tuple[int, int]
     background: Floats
-    shadows: list[Floats] = field(default_factory=list)
+    shadows: Layer = field(default_factory=Layer)
     floors: list[Floats] = field(default_factory=list)
     panels: list[TexturedQuad] = field(default_factory=list)
-    onion_skins: list[Floats] = field(default_factory=list)
-    bodies: list[Floats] = field(default_factory=list)
-    highlights: list[Floats] = field(default_factory=list)
+    onion_skins: Layer = field(default_factory=Layer)
+    bodies: Layer = field(default_factory=Layer)
+    veils: list[Layer] = field(default_factory=list)
+    """Bodies that show through the others. Of each, only the nearest surface is drawn."""
+    highlights: Layer = field(default_factory=Layer)
     labels: list[TexturedQuad] = field(default_factory=list)
+    draft: bool = False
+    """Whether the edges of meshes are left rough, to save time."""
 
     @property
     def is_dark(self) -> bool:

@@ -11,13 +11,15 @@ from typing import Any
 import numpy as np
 from PySide6.QtGui import QImage
 
-from alignment._util.arrays import Floats, Pixels
+from alignment._util.arrays import Floats, Ints, Pixels
 from alignment.errors import InstepError
 from viewer.views.scene.gl.binding import GLFunctions
 from viewer.views.scene.gl.shaders import ShaderSource
 
 _VEC4_BYTES = 16
+_TRIANGLE_BYTES = 12
 _LOG_BYTES = 2048
+_WRAPS = {"repeat": "GL_REPEAT", "clamp": "GL_CLAMP_TO_EDGE", "mirror": "GL_MIRRORED_REPEAT"}
 
 
 class ShaderProgram:
@@ -35,11 +37,27 @@ class ShaderProgram:
             self.release()
             raise
         self._viewport = gl.glGetUniformLocation(self._name, b"viewport")
+        self._uniforms: dict[str, int] = {}
 
     def use(self, viewport: tuple[int, int]) -> None:
         """Draw with this program from now on, into so many pixels."""
         self._gl.glUseProgram(self._name)
         self._gl.glUniform2f(self._viewport, *viewport)
+
+    def set(self, **uniforms: Any) -> None:
+        """Give the program in use its integers, vectors and matrices. A matrix acts on rows."""
+        gl = self._gl
+        for name, value in uniforms.items():
+            if name not in self._uniforms:
+                self._uniforms[name] = gl.glGetUniformLocation(self._name, name.encode())
+            location = self._uniforms[name]
+            if isinstance(value, int):
+                gl.glUniform1i(location, value)
+            elif isinstance(value, np.ndarray) and value.ndim == 2:
+                numbers = (ctypes.c_float * value.size)(*value.ravel().tolist())
+                getattr(gl, f"glUniformMatrix{len(value)}fv")(location, 1, False, numbers)
+            else:
+                getattr(gl, f"glUniform{len(value)}f")(location, *value)
 
     def release(self) -> None:
         self._gl.glDeleteProgram(self._name)
@@ -92,25 +110,96 @@ class InstancedQuads:
         self._gl.glBindBuffer(self._gl.GL_ARRAY_BUFFER, self._buffer)
 
 
-class Texture:
-    """An RGBA image's bytes as they are, filtered linearly."""
+class IndexedTriangles:
+    """A vertex array of triangles. Each field of `vertices` is an attribute of 32-bit floats."""
 
-    def __init__(self, gl: GLFunctions, image: QImage) -> None:
+    def __init__(self, gl: GLFunctions, vertices: np.ndarray, triangles: Ints) -> None:
         self._gl = gl
+        self._array = _generate(gl.glGenVertexArrays)
+        gl.glBindVertexArray(self._array)
+        self._buffers = [
+            self._upload(gl.GL_ARRAY_BUFFER, np.ascontiguousarray(vertices)),
+            self._upload(gl.GL_ELEMENT_ARRAY_BUFFER, np.ascontiguousarray(triangles, np.uint32)),
+        ]
+        for location, (kind, offset, *_) in enumerate((vertices.dtype.fields or {}).values()):
+            layout = kind.shape[0], gl.GL_FLOAT, False, vertices.itemsize, ctypes.c_void_p(offset)
+            gl.glEnableVertexAttribArray(location)
+            gl.glVertexAttribPointer(location, *layout)
+
+    def draw(self, first: int, count: int) -> None:
+        """Draw so many triangles with the program in use."""
+        gl = self._gl
+        gl.glBindVertexArray(self._array)
+        offset = ctypes.c_void_p(first * _TRIANGLE_BYTES)
+        gl.glDrawElements(gl.GL_TRIANGLES, 3 * count, gl.GL_UNSIGNED_INT, offset)
+
+    def release(self) -> None:
+        _delete(self._gl.glDeleteVertexArrays, self._array)
+        for name in self._buffers:
+            _delete(self._gl.glDeleteBuffers, name)
+
+    def _upload(self, target: int, data: np.ndarray) -> int:
+        gl = self._gl
+        name = _generate(gl.glGenBuffers)
+        gl.glBindBuffer(target, name)
+        gl.glBufferData(target, data.nbytes, _address(data), gl.GL_STATIC_DRAW)
+        return name
+
+
+class Table:
+    """A list of vec4 for a shader to look up: a texture, in lines of at most `width`."""
+
+    def __init__(self, gl: GLFunctions, width: int) -> None:
+        self._gl = gl
+        self._width = width
         self._name = _generate(gl.glGenTextures)
         self.bind()
         for parameter in (gl.GL_TEXTURE_MIN_FILTER, gl.GL_TEXTURE_MAG_FILTER):
-            gl.glTexParameteri(gl.GL_TEXTURE_2D, parameter, gl.GL_LINEAR)
-        for parameter in (gl.GL_TEXTURE_WRAP_S, gl.GL_TEXTURE_WRAP_T):
-            gl.glTexParameteri(gl.GL_TEXTURE_2D, parameter, gl.GL_CLAMP_TO_EDGE)
+            gl.glTexParameteri(gl.GL_TEXTURE_2D, parameter, gl.GL_NEAREST)
+
+    def fill(self, rows: Floats) -> None:
+        """Bind it, and replace its content by these (n, 4)."""
+        gl = self._gl
+        lines = np.zeros((len(rows) // self._width + 1, self._width, 4), np.float32)
+        lines.reshape(-1, 4)[: len(rows)] = rows
+        self.bind()
+        layout = self._width, len(lines), 0, gl.GL_RGBA, gl.GL_FLOAT
+        gl.glTexImage2D(gl.GL_TEXTURE_2D, 0, gl.GL_RGBA32F, *layout, _address(lines))
+
+    def bind(self) -> None:
+        self._gl.glBindTexture(self._gl.GL_TEXTURE_2D, self._name)
+
+    def release(self) -> None:
+        _delete(self._gl.glDeleteTextures, self._name)
+
+
+class Texture:
+    """An RGBA image's bytes as they are, filtered linearly."""
+
+    def __init__(self, gl: GLFunctions, image: QImage, mipmaps: bool = False) -> None:
+        self._gl = gl
+        self._name = _generate(gl.glGenTextures)
+        self._wrap: tuple[str, str] | None = None
+        self.bind()
+        shrinking = gl.GL_LINEAR_MIPMAP_NEAREST if mipmaps else gl.GL_LINEAR
+        gl.glTexParameteri(gl.GL_TEXTURE_2D, gl.GL_TEXTURE_MIN_FILTER, shrinking)
+        gl.glTexParameteri(gl.GL_TEXTURE_2D, gl.GL_TEXTURE_MAG_FILTER, gl.GL_LINEAR)
         size = image.width(), image.height()
         # The driver would read beyond a smaller buffer; reshaping refuses one.
         pixels = np.frombuffer(image.constBits(), np.uint8).reshape(*size[::-1], 4)
         layout = gl.GL_RGBA, gl.GL_UNSIGNED_BYTE
         gl.glTexImage2D(gl.GL_TEXTURE_2D, 0, gl.GL_RGBA8, *size, 0, *layout, _address(pixels))
+        if mipmaps:
+            gl.glGenerateMipmap(gl.GL_TEXTURE_2D)
 
-    def bind(self) -> None:
-        self._gl.glBindTexture(self._gl.GL_TEXTURE_2D, self._name)
+    def bind(self, wrap: tuple[str, str] = ("clamp", "clamp")) -> None:
+        """`wrap` says what lies beyond its sides, and beyond its top and bottom."""
+        gl = self._gl
+        gl.glBindTexture(gl.GL_TEXTURE_2D, self._name)
+        if wrap != self._wrap:
+            self._wrap = wrap
+            for axis, mode in zip((gl.GL_TEXTURE_WRAP_S, gl.GL_TEXTURE_WRAP_T), wrap, strict=True):
+                gl.glTexParameteri(gl.GL_TEXTURE_2D, axis, getattr(gl, _WRAPS[mode]))
 
     def release(self) -> None:
         _delete(self._gl.glDeleteTextures, self._name)
@@ -122,11 +211,12 @@ class Framebuffer:
     Raises InstepError if the driver cannot give one of this size.
     """
 
-    def __init__(self, gl: GLFunctions, size: tuple[int, int]) -> None:
+    def __init__(self, gl: GLFunctions, size: tuple[int, int], samples: int = 0) -> None:
         self._gl = gl
-        self._size = size
+        self.size = size
+        self._samples = samples
         self._name = _generate(gl.glGenFramebuffers)
-        gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, self._name)
+        self.bind()
         self._renderbuffers = [
             self._attach(gl.GL_COLOR_ATTACHMENT0, gl.GL_RGBA8),
             self._attach(gl.GL_DEPTH_ATTACHMENT, gl.GL_DEPTH_COMPONENT24),
@@ -137,10 +227,21 @@ class Framebuffer:
                 f"The graphics driver cannot draw {size[0]} × {size[1]} pixels. Choose fewer."
             )
 
+    def bind(self) -> None:
+        self._gl.glBindFramebuffer(self._gl.GL_FRAMEBUFFER, self._name)
+
+    def resolve(self, target: int) -> None:
+        """Copy the colours to the framebuffer of this name, which is bound afterwards."""
+        gl = self._gl
+        gl.glBindFramebuffer(gl.GL_DRAW_FRAMEBUFFER, target)
+        whole = 0, 0, *self.size
+        gl.glBlitFramebuffer(*whole, *whole, gl.GL_COLOR_BUFFER_BIT, gl.GL_NEAREST)
+        gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, target)
+
     def read(self) -> Pixels:
         """(height, width, 3), from the top row down."""
         gl = self._gl
-        width, height = self._size
+        width, height = self.size
         pixels = np.empty((height, width, 4), np.uint8)
         gl.glReadPixels(0, 0, width, height, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, _address(pixels))
         return np.ascontiguousarray(pixels[::-1, :, :3])
@@ -154,7 +255,7 @@ class Framebuffer:
         gl = self._gl
         name = _generate(gl.glGenRenderbuffers)
         gl.glBindRenderbuffer(gl.GL_RENDERBUFFER, name)
-        gl.glRenderbufferStorage(gl.GL_RENDERBUFFER, layout, *self._size)
+        gl.glRenderbufferStorageMultisample(gl.GL_RENDERBUFFER, self._samples, layout, *self.size)
         gl.glFramebufferRenderbuffer(gl.GL_FRAMEBUFFER, attachment, gl.GL_RENDERBUFFER, name)
         return name
 
@@ -170,7 +271,7 @@ def _delete(gl_delete: Callable[..., None], name: int) -> None:
     gl_delete(1, (ctypes.c_uint * 1)(name))
 
 
-def _address(array: Pixels) -> ctypes.c_void_p:
+def _address(array: np.ndarray) -> ctypes.c_void_p:
     return ctypes.c_void_p(array.ctypes.data)
 
 

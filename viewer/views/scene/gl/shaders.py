@@ -1,4 +1,4 @@
-"""The GLSL programs. Each draws instanced rectangles, in pixels from the top left.
+"""The GLSL programs for all but meshes. Each draws instanced rectangles, placed in pixels.
 
 Bodies are made of one primitive, a tapered capsule: a ball, perhaps flattened, that sweeps from
 one point to another while its radius changes. It is drawn as an impostor. The fragment shader
@@ -97,9 +97,18 @@ float covered(float b) {
 }
 """
 
-_CAPSULE_FRAGMENT = """
+LIGHTING = """
 const vec3 KEY = vec3(-0.45, -0.62, 0.64), HALFWAY = vec3(-0.248, -0.342, 0.906);
 
+// A colour as it looks on a surface whose normal has x to the right, y down and z to the eye.
+vec3 shade(vec3 own, vec3 n, float gloss) {
+    float lit = dot(n, KEY) * 0.5 + 0.5, rim = 1.0 - abs(n.z), shine = max(dot(n, HALFWAY), 0.0);
+    shine *= shine; shine *= shine; shine *= shine; shine *= shine;
+    return own * (0.30 + 0.74 * lit * lit + 0.42 * rim * rim * max(n.x, 0.0)) + gloss * shine;
+}
+"""
+
+_CAPSULE_FRAGMENT = """
 void main() {
     float b = dot(p, sweep.xy) + cone.x * sweep.w, cover = covered(b);
     if (cover <= 0.0) discard;
@@ -113,12 +122,8 @@ void main() {
     n.z *= lean.z;
     n.y = (n.y - skew.z * n.z) * lean.y;
     n.x = (n.x - skew.x * n.y - skew.y * n.z) * lean.x;
-    n = normalize(n);
-    float lit = dot(n, KEY) * 0.5 + 0.5, rim = 1.0 - n.z, shine = max(dot(n, HALFWAY), 0.0);
-    shine *= shine; shine *= shine; shine *= shine; shine *= shine;
-    float light = 0.30 + 0.74 * lit * lit + 0.42 * rim * rim * max(n.x, 0.0);
     vec3 own = base.rgb + t * ramp.rgb;
-    colour = vec4(ramp.a < 0.0 ? own : own * light + 0.13 * shine, 1) * (cover * base.a);
+    colour = vec4(ramp.a < 0.0 ? own : shade(own, normalize(n), 0.13), 1) * (cover * base.a);
 }
 """
 
@@ -182,7 +187,7 @@ out vec4 colour;
 void main() { colour = texture(image, place); }
 """
 
-CAPSULE = ShaderSource(_VERTEX + _CAPSULE_VERTEX, _CAPSULE_EDGE + _CAPSULE_FRAGMENT, 5)
+CAPSULE = ShaderSource(_VERTEX + _CAPSULE_VERTEX, _CAPSULE_EDGE + LIGHTING + _CAPSULE_FRAGMENT, 5)
 SHADOW = ShaderSource(_VERTEX + _CAPSULE_VERTEX, _CAPSULE_EDGE + _SHADOW_FRAGMENT, 5)
 FLOOR = ShaderSource(_VERTEX + _FLOOR_VERTEX, _FLOOR_FRAGMENT, 4)
 IMAGE = ShaderSource(_VERTEX + _IMAGE_VERTEX, _IMAGE_FRAGMENT, 1)

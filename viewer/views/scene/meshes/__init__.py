@@ -1,0 +1,1 @@
+"""A file's own meshes, made ready for the graphics card."""
