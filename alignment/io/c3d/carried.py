@@ -9,8 +9,10 @@ from alignment._util.arrays import Floats
 from alignment._util.file_stamp import stamp
 from alignment.core.clip import Clip
 from alignment.io.c3d.contents import LARGEST_WORD
+from alignment.io.c3d.section import longest_text
 from alignment.io.hints import in_words, listed
 from alignment.io.scenes import checksum
+from alignment.io.writing import encode_utf8
 
 
 def why_source_is_lost(clip: Clip, thorough: bool = False) -> str | None:
@@ -83,7 +85,11 @@ def losses_without_source(clip: Clip, reason: str) -> Iterator[str]:
 
 
 def losses(clip: Clip, fps: float) -> Iterator[str]:
-    """Sentences on what a C3D at this rate lacks of the clip's own C3D."""
+    """Sentences on what a C3D at this rate lacks of the clip's names, and of its own C3D."""
+    for names in (clip.point_names, clip.channel_names, [name for name, _ in clip.events]):
+        longest = longest_text(len(names or ()))
+        if cut := [name for name in names or () if len(encode_utf8(name)) > longest]:
+            yield f"Names are cut to {longest} bytes: {listed(cut)}."
     if not (stated := clip.source.c3d):
         return
     if reason := why_not_carried(clip):

@@ -14,10 +14,9 @@ from alignment.io.c3d.contents import INTEL, Contents
 from alignment.io.c3d.events import StoredEvent, moved_events, stored_events
 from alignment.io.c3d.section import ParameterSection
 from alignment.io.hints import UNITS, Request, metres_in
-from alignment.io.limits import Unreadable
 from alignment.io.recording import distinct
 from alignment.io.text import decode
-from alignment.io.writing import Unwritable, markers
+from alignment.io.writing import markers
 from alignment.signal.resample import interpolate
 
 _PLATE_LISTS = ("TYPE", "CORNERS", "ORIGIN", "CHANNEL", "CAL_MATRIX")
@@ -43,10 +42,7 @@ class C3dDraft:
 def draft_from_source(clip: Clip) -> Generator[tuple[float, bytes], None, C3dDraft]:
     """For a clip that was only retimed, and whose file is unchanged. It yields its progress."""
     assert clip.source.path
-    try:
-        contents = read.read_contents(Request(clip.source.path))
-    except Unreadable as error:
-        raise Unwritable(f"{clip.source.path}: {error}") from None
+    contents = read.read_contents(Request(clip.source.path))
     with clip.source.path.open("rb") as file:
         section = ParameterSection.read(file)
         header = salvage.read_records(file, section.processor)[0]

@@ -11,7 +11,8 @@ from alignment.io.c3d.contents import BLOCK, LARGEST_WORD
 from alignment.io.c3d.events import moved_events, put_events, put_header_events
 from alignment.io.c3d.section import ParameterSection
 from alignment.io.in_place import Destination
-from alignment.io.writing import Chunks, markers, require_values
+from alignment.io.limits import Unreadable
+from alignment.io.writing import Chunks, Unwritable, markers, require_values
 
 _WORDS_AT_ONCE = 500_000
 
@@ -19,14 +20,19 @@ _WORDS_AT_ONCE = 500_000
 def chunks(clip: Clip, destination: Destination) -> Chunks:
     require_values(clip)
     reason = why_not_carried(clip, thorough=True) if clip.source.c3d else None
+    start_of_file, begun = b"", 0.0
+    if clip.source.c3d and not reason:
+        try:
+            draft = yield from draft_from_source(clip)
+            start_of_file, begun = _header_and_parameters(clip, draft), 0.5
+        except (Unreadable, Unwritable):
+            reason = "its source's parameters cannot be copied"
+    if not start_of_file:
+        draft = _draft_from_clip(clip)
+        start_of_file = _header_and_parameters(clip, draft)
     if reason and clip.is_only_retimed:  # The caller could not have known.
         destination.notes.extend(losses_without_source(clip, reason))
-    if clip.source.c3d and not reason:
-        draft = yield from draft_from_source(clip)
-        begun = 0.5
-    else:
-        draft, begun = _draft_from_clip(clip), 0.0
-    yield begun, _header_and_parameters(clip, draft)
+    yield begun, start_of_file
     frames, analog = clip.n_frames, draft.analog.reshape(clip.n_frames, -1)
     width = 4 * draft.points.shape[1] + analog.shape[1]
     count = _WORDS_AT_ONCE // width + 1

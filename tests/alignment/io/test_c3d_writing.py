@@ -167,6 +167,8 @@ def test_analog_data_is_warped_at_its_own_rate(tmp_path, walk, fps, samples):
     np.testing.assert_allclose(analog[0], np.sin(2 * np.pi * 2 * times), atol=1e-4)
     np.testing.assert_allclose(analog[1], np.sin(2 * np.pi * 103 * times), atol=5e-3)
     assert ("The analog rate goes from 1000" in said(retimed)) == (fps != 100)
+    with (tmp_path / "out.c3d").open("rb") as file:  # It insists that the rates agree exactly.
+        assert c3d.Reader(file).analog_per_frame == samples
     assert value(ours, "PROCESSING:Mass (kg)") == [71.5]
     assert value(ours, "EVENT:DESCRIPTIONS") == ["the first"]
 
@@ -278,3 +280,21 @@ def test_events_go_into_a_big_endian_copy(tmp_path):
     back = al.load(tmp_path / "copy.c3d")
     assert back.events == (Event("top", 20),)
     np.testing.assert_array_equal(back.channels, clip.channels)
+
+
+def test_a_source_with_no_room_for_more_parameters_costs_only_a_note(tmp_path, walk):
+    file = ezc3d.c3d(str(walk))
+    for number in range(127 - len(file["parameters"])):
+        file.add_parameter(f"GROUP{number}", "VALUE", [1.0])
+    file.write(str(walk))
+    clip = al.load(walk)
+    with pytest.warns(UserWarning, match="cannot be copied: force plates"):
+        al.save(clip, tmp_path / "out.c3d")
+    np.testing.assert_allclose(al.load(tmp_path / "out.c3d").positions, clip.positions, rtol=1e-6)
+
+
+def test_a_name_that_is_too_long_is_cut_between_characters_and_that_is_said(tmp_path):
+    clip = replace(al.Clip.from_channels([1, 2, 3]), channel_names=("é" * 200,))
+    al.save(clip, tmp_path / "out.c3d")
+    assert al.load(tmp_path / "out.c3d").channel_names == ("é" * 127,)
+    assert "cut to 255 bytes" in said(clip)
