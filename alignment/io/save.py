@@ -120,12 +120,12 @@ def write_file(thing: Clip | Alignment, destination: Destination) -> None:
     ending = Path(path).suffix.lower()
     if isinstance(thing, Clip) and thing.video:
         if ending in VIDEO_KINDS:
-            _save_video(thing, Path(path), progress or silent)
+            _save_video(thing, Path(path), progress)
             return
         if ending in WRITABLE and ending != ".bvh" and is_untracked(thing):
             from alignment.tracking.tracks import for_export
 
-            thing = for_export(thing, ending in (".csv", ".npz"), progress or silent)
+            thing = for_export(thing, ending in (".csv", ".npz"), progress)
     what, kinds = ("clip", WRITABLE) if isinstance(thing, Clip) else ("warp", WARP_KINDS)
     if ending not in kinds:
         raise InstepError(f"{path}: a {what} is written as one of {' '.join(kinds)}.")
