@@ -19,7 +19,7 @@ from alignment.editing.retime import in_step
 from alignment.errors import InstepError
 from alignment.io import losses
 from alignment.io.hints import index_of
-from alignment.io.in_place import ANIMATION, START_FRAME, Destination
+from alignment.io.in_place import ANIMATION, START_FRAME, Destination, UnusableSource, too_old
 from alignment.io.limits import FRAMES
 from alignment.io.remap import write as remap
 from alignment.io.save import write_chunks, write_file
@@ -113,6 +113,13 @@ class ExportOptions:
             raise InstepError(f"A rate of {fps:g} gives {count:,} frames. Choose a lower one.")
         return start + step * np.arange(count)
 
+    def first_key_frame(self, reference: Clip, frame: float, fps: float) -> int:
+        """The number at which time-remap keys begin, if that is at this frame of the reference."""
+        if self.start_frame is not None:
+            return self.start_frame
+        start = reference.source_times.seconds[0] if reference.source_times else 0.0
+        return round((start + frame / reference.fps) * fps)
+
 
 def take_in_step(
     clips: Sequence[Clip], alignment: Alignment, index: int, options: ExportOptions
@@ -151,13 +158,26 @@ def save_remap(
         raise InstepError(f"{path}: {_no_remap(clips[index])}")
     reference, fps = clips[0], options.fps_of(clips, index)
     frames = options.frames_of(clips, alignment, fps)
-    first = options.start_frame
-    if first is None:
-        start = reference.source_times.seconds[0] if reference.source_times else 0.0
-        first = round((start + frames[0] / reference.fps) * fps)
+    first = options.first_key_frame(reference, frames[0], fps)
     shown = alignment.map(frames, 0, index)
     keys = remap.Remap(clips[index], shown, first, fps, options.tolerance)
     write_chunks(path, remap.chunks(keys, ending), alignment.inputs)
+
+
+def source_fault(clip: Clip) -> str | None:
+    """Why the clip's glTF or FBX file cannot be copied, found by retiming a frame of it."""
+    from alignment.io.fbx.retime import retimed_file as retimed_fbx
+    from alignment.io.gltf.retime import retimed_file as retimed_gltf
+
+    if not (animation := clip.source.animation) or too_old(clip):
+        return None
+    is_fbx = animation.format == "FBX"
+    retimed, name = (retimed_fbx, "export.fbx") if is_fbx else (retimed_gltf, "export.glb")
+    try:
+        retimed(clip.crop(0, 1), Destination(Path(name), start_frame=0))
+    except UnusableSource as error:
+        return str(error)
+    return None
 
 
 def losses_of(clip: Clip, ending: str, options: ExportOptions, fps: float) -> list[str]:

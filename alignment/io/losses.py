@@ -34,6 +34,13 @@ def of_clip(clip: Clip, destination: Destination, fps: float) -> list[str]:
     found = list(_in_place(clip, destination, fps) if in_place else _on_its_own(clip, destination))
     if destination.path.suffix.lower() == ".c3d":
         found += carried.losses(clip, fps)
+    if SCENE_FORMATS.get(destination.path.suffix.lower()) == "glTF":
+        first = 0 if destination.start_frame is not None else destination.start_of(clip) * fps
+        if first > 0 and not math.isclose(first, round(first), abs_tol=1e-3):
+            found.append(
+                f"It starts when its source did, which at {fps:g} Hz is frame {first:.2f}. "
+                "Give a start frame to put its keys on whole frames."
+            )
     return found + of_rate(clip.fps, fps)
 
 

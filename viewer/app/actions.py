@@ -315,7 +315,7 @@ def export_menu(
         return document.current
 
     return (
-        Action("export_take", "Retimed take…", "Write a clip in step with the reference",
+        Action("export_take", "Retimed takes…", "Write clips in step with the reference",
                exports.take, "Ctrl+E", "export", is_solved, short="Export"),
         Action("export_blend", "Blend…", "Write a mixture of the aligned takes", exports.blend,
                enabled=is_solved),

@@ -3,22 +3,25 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
 
 from alignment._util.atomic_write import replacing
 from alignment._util.progress import Progress
-from viewer.dialogs.blend_weights import ask_for_weights
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
-from viewer.model.takes import Take
+from viewer.model.jobs import JobKind
 from viewer.project import exporting
 from viewer.project.exporting import Writer
 from viewer.project.file.schema import beside
 from viewer.views.scene.widget import SceneView
 from viewer.widgets.controls import ask_where_to_save
 from viewer.widgets.plot import figures
+
+if TYPE_CHECKING:
+    from viewer.project.export_plan import Written
 
 
 class ExportCommands(QObject):
@@ -30,21 +33,13 @@ class ExportCommands(QObject):
         self._folder: Path | None = None
 
     def take(self, index: int | None = None) -> None:
-        """By default the selected clip or, if that is the reference, the matrix's second."""
-        document = self._document
+        """Ticks that clip; by default the selected one or, if that is the reference, all others."""
         if index is None:
-            index = document.playhead.active_clip or document.view.pair[1]
-        if self._can_export():
-            take, write = document.state.takes[index], exporting.take_writer(index)
-            if kinds := self._kinds_for(take):
-                self._export(f"Export {take.name} in step", beside(take, "_in_step"), kinds, write)
+            index = self._document.playhead.active_clip or None
+        self._export_clips(index, blend=False)
 
     def blend(self) -> None:
-        takes = self._document.state.takes
-        kinds = self._can_export() and self._kinds_for(takes[0])
-        if kinds and (weights := ask_for_weights(self._widget, takes)):
-            write = exporting.blend_writer(weights)
-            self._export("Export a blend", beside(takes[0], "_blend"), kinds, write)
+        self._export_clips(None, blend=True)
 
     def warp(self) -> None:
         from alignment.io.save import WARP_KINDS
@@ -66,10 +61,29 @@ class ExportCommands(QObject):
             stem, write = beside(state.takes[0], "_synchronised"), exporting.table_writer(rate)
             self._export("Export the synchronised table", stem, exporting.TABLE_KINDS, write)
 
-    def _kinds_for(self, take: Take) -> dict[str, str]:
-        if not (kinds := exporting.kinds_for(take)):
-            self._document.refused.emit(f"{take.name} is a video. Export a film or the warp.")
-        return kinds
+    def _export_clips(self, index: int | None, blend: bool) -> None:
+        from viewer.dialogs.export import ExportDialog
+
+        if not self._can_export():
+            return
+        document = self._document
+        ticked = range(1, len(document.clips)) if index is None else [index]
+        dialog = ExportDialog(document, self._widget, ticked, blend)
+        dialog.folder = self._folder
+        if dialog.exec() and (path := dialog.path):
+            self._folder = path.parent
+            work = partial(dialog.plan.write, path)
+            document.jobs.start(
+                f"export {path}", "Exporting", work, self._tell, kind=JobKind.EXPORT
+            )
+        dialog.deleteLater()
+
+    def _tell(self, written: "Written") -> None:
+        if paths := written.paths:
+            files = paths[0] if len(paths) == 1 else f"{len(paths)} files to {paths[0].parent}"
+            self._document.told.emit(f"Wrote {files}.")
+        if written.problems:
+            self._document.refused.emit("\n".join(written.problems))
 
     def _can_export(self) -> bool:
         document = self._document

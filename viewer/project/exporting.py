@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
+
 import alignment as al
 from alignment._util.progress import Progress
 from alignment.core.alignment import Alignment
@@ -22,6 +24,8 @@ Writer: TypeAlias = Callable[[State, Alignment, Path, Progress], Sequence[str] |
 
 CURVE_KINDS = {".csv": "Table of mean and spread"}
 TABLE_KINDS = {".csv": "Table on one clock"}
+_SAMPLE_FRAMES = 40
+"""Enough to tell the parts of a body by their movement, and few enough to take no time."""
 
 
 def kinds_for(take: Take) -> dict[str, str]:
@@ -84,9 +88,8 @@ def blend_writer(weights: Sequence[float], options: "ExportOptions | None" = Non
     return write
 
 
-def take_paths(state: State, path: Path, options: "ExportOptions") -> dict[int, Path]:
+def take_paths(state: State, path: Path, chosen: Sequence[int]) -> dict[int, Path]:
     """The file of each chosen take, by its place. Several get their names added."""
-    chosen = options.chosen(state.clips)
     if len(chosen) == 1:
         return {chosen[0]: path}
     return {at: path.with_stem(f"{path.stem}_{file_name(state.takes[at].name)}") for at in chosen}
@@ -97,6 +100,34 @@ def losses(state: State, index: int, ending: str, options: "ExportOptions") -> l
     from alignment.editing.export import losses_of
 
     return losses_of(state.clips[index], ending, options, options.fps_of(state.clips, index))
+
+
+def sample_blend(state: State) -> Clip:
+    """A short blend of the takes as they are, which holds what one of the takes in step will."""
+    from alignment.editing.blend import blend
+    from alignment.editing.retime import resample_clip
+
+    spans = (np.linspace(clip.span[0], clip.span[1] - 1, _SAMPLE_FRAMES) for clip in state.clips)
+    return blend(list(map(resample_clip, state.clips, spans)), [1] * len(state.clips))
+
+
+def blend_losses(state: State, blend: Clip, ending: str, options: "ExportOptions") -> list[str]:
+    """What blending and then this format will lose. `blend` is what `sample_blend` gave."""
+    from alignment.editing.export import losses_of
+
+    reference, found = state.clips[0], []
+    if reference.rig and not blend.rig:
+        found.append("The skeletons differ, so the blend has no joint rotations and no character.")
+    for kind, own, kept in (
+        ("points", reference.point_names, blend.point_names),
+        ("channels", reference.channel_names, blend.channel_names),
+    ):
+        if len(kept or ()) < len(own or ()):
+            found.append(
+                f"The blend has only the {len(kept or ())} {kind} that all the clips share, "
+                f"where {reference.name} has {len(own or ())}."
+            )
+    return found + losses_of(blend, ending, options, options.fps_of(state.clips, 0))
 
 
 def why_only_the_curve(clip: Clip, path: Path, options: "ExportOptions") -> str | None:

@@ -6,7 +6,7 @@ import pytest
 
 import alignment as al
 from tests.dialogs import answering
-from tests.driving import settle
+from tests.driving import settle, wait_until
 from tests.projects import state_of, waves
 from viewer.commands.export import ExportCommands
 from viewer.model import key_edits
@@ -25,11 +25,21 @@ def export(document, command, *answers):
     settle(document)
 
 
-@pytest.mark.parametrize(("selected", "clip", "frame"), [(0, 1, 20), (2, 2, 30)])
-def test_the_selected_take_is_written_in_step(selected, clip, frame, exports, document, tmp_path):
+def as_it_is(dialog):
+    wait_until(dialog.export_button.isEnabled)
+    dialog.export_button.click()
+
+
+@pytest.mark.parametrize(
+    ("selected", "name", "clip", "frame"),
+    [(0, "out_b", 1, 20), (0, "out_c", 2, 30), (2, "out", 2, 30)],
+)
+def test_the_selected_take_or_else_each_is_written_in_step(
+    selected, name, clip, frame, exports, document, tmp_path
+):
     document.select_clip(selected)
-    export(document, exports.take, tmp_path / "out")
-    written = al.load(tmp_path / "out.bvh")
+    export(document, exports.take, as_it_is, tmp_path / "out")
+    written = al.load(tmp_path / f"{name}.bvh")
     assert written.n_frames == 30
     assert np.allclose(written.positions[10], document.clips[clip].positions[frame], atol=1e-4)
 
@@ -48,11 +58,12 @@ def _without(held_back, start):
 
 def test_a_blend_follows_its_sliders(exports, document, tmp_path):
     def only_the_last(dialog):
-        for slider in dialog.sliders:
+        wait_until(dialog.export_button.isEnabled)
+        for slider in dialog.shares.sliders:
             slider.setValue(0)
-        assert not dialog.proceed.isEnabled()
-        dialog.sliders[2].setValue(10)
-        dialog.proceed.click()
+        assert not dialog.export_button.isEnabled()
+        dialog.shares.sliders[2].setValue(10)
+        dialog.export_button.click()
 
     export(document, exports.blend, only_the_last, tmp_path / "blend.bvh")
     blend = al.load(tmp_path / "blend.bvh")
@@ -67,7 +78,7 @@ def test_curves_run_from_0_to_100(exports, document, tmp_path):
 
 def test_no_open_recording_is_replaced(exports, document, tmp_path):
     before = (tmp_path / "c.bvh").read_bytes()
-    export(document, lambda: exports.take(1), tmp_path / "c.bvh")
+    export(document, lambda: exports.take(1), as_it_is, tmp_path / "c.bvh")
     assert "is an input" in document.refusals[0] and (tmp_path / "c.bvh").read_bytes() == before
 
 

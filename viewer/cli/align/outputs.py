@@ -126,7 +126,7 @@ def _export_options(arguments: argparse.Namespace) -> ExportOptions:
 
 def _retimed_outputs(path: Path, state: State, options: ExportOptions) -> Iterator[Output]:
     ending = path.suffix.lower()
-    for index, own in exporting.take_paths(state, path, options).items():
+    for index, own in exporting.take_paths(state, path, options.chosen(state.clips)).items():
         take, write = state.takes[index], exporting.take_writer(index, options)
         if ending not in REMAP_KINDS:
             _check_fit(path, take)
