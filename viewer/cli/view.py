@@ -3,11 +3,14 @@
 import argparse
 import gc
 import sys
+from functools import partial
 from pathlib import Path
 
 from alignment.errors import InstepError
 from viewer.app.display import start_application
 from viewer.cli.common import add_hint_flags, hints_of
+from viewer.cli.hints import add_hint_for_flag, own_hints, read_takes
+from viewer.project.file.schema import is_project
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="OUT.png",
         help="write a picture of the window once the alignment is there, and leave",
     )
+    add_hint_for_flag(parser)
     add_hint_flags(parser)
 
 
@@ -42,8 +46,15 @@ def run(arguments: argparse.Namespace) -> int:
     def open_work() -> None:
         if not arguments.screenshot and window.projects.offer_recovery():
             return
-        if arguments.files:
-            window.opener.open_paths(arguments.files, hints_of(arguments))
+        files, hints = arguments.files, hints_of(arguments)
+        read = partial(read_takes, files, hints, arguments.hint_for)
+        if arguments.hint_for:
+            window.opener.open_takes(read)
+        elif arguments.take and len(files) > 1:
+            # If that fails, those files open that can.
+            window.opener.open_takes(read, lambda _: window.opener.open_paths(files, hints))
+        elif files:
+            window.opener.open_paths(files, hints)
         else:
             window.gallery.show(DEMO)
 
@@ -61,5 +72,8 @@ def _check(arguments: argparse.Namespace) -> None:
     for path in arguments.files:
         if not path.exists():
             raise InstepError(f"{path}: there is no such file or command. See 'instep --help'.")
+    if arguments.hint_for and (not arguments.files or any(map(is_project, arguments.files))):
+        raise InstepError("--hint-for needs recordings. A project holds its clips' hints.")
+    own_hints(arguments.files, arguments.hint_for)
     if arguments.screenshot and arguments.screenshot.suffix.lower() != ".png":
         raise InstepError(f"{arguments.screenshot}: a screenshot's name must end in .png.")

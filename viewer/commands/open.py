@@ -1,6 +1,6 @@
 """Getting recordings into the window: by dialog, by drop, from the command line, as samples."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,12 +8,14 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from alignment._util.progress import Progress
 from alignment.io.folder_takes import is_take_folder
 from alignment.io.load import READABLE
 from viewer.commands import clips
 from viewer.commands.gallery import GalleryCommands
 from viewer.commands.project import ProjectCommands
 from viewer.model.document import Document
+from viewer.model.jobs import JobKind
 from viewer.model.takes import Take
 from viewer.project.file.schema import ENDING, is_project
 from viewer.widgets.notice import Notice
@@ -63,6 +65,18 @@ class OpenCommands(QObject):
             self._open_recordings(
                 files, hints, instead or untouched_demo or not self._document.clips
             )
+
+    def open_takes(
+        self, read: Callable[[Progress], list[Take]], failed: Callable[[str], None] | None = None
+    ) -> None:
+        """Begin the work of an empty window with the takes that `read` gives in the background."""
+
+        def add(takes: list[Take]) -> None:
+            self._document.add_takes(takes, instead=True)
+            self._projects.start_untitled()
+            self._projects.remember(take.path for take in takes)
+
+        self._document.jobs.start("read takes", "Opening", read, add, failed, kind=JobKind.READ)
 
     def choose_files(self, adding: bool) -> None:
         """Several files that are opened together are a new piece of work, unless `adding`."""

@@ -79,7 +79,8 @@ class ExportPlan:
         takes = (replace(self.state.takes[at], clip=clip) for at, clip in self.subjects.items())
         each = [exporting.kinds_for(take) for take in takes] or [{}]
         kinds = {key: name for key, name in each[0].items() if all(key in own for own in each)}
-        return kinds | (REMAP_KINDS if self.weights is None else {})
+        has_keys = self.weights is None and not any(c.period for c in self.subjects.values())
+        return kinds | (REMAP_KINDS if has_keys else {})
 
     def unused_options(self) -> set[str]:
         """The names of those that mean nothing in this format."""
@@ -98,6 +99,8 @@ class ExportPlan:
             return self.findings.why_no_blend
         if not any(self.subjects.values() if self.weights is None else self.weights):
             return "Choose a clip." if self.weights is None else "Give a clip a share of the blend."
+        if not self.ending:
+            return "No one format can hold all these clips. Export them one by one."
         if SCENE_FORMATS.get(self.ending) == "glTF" and (self.options.start_frame or 0) < 0:
             return "glTF has no time before 0. Give a start frame of 0 or more."
         for index, fault in self._source_faults().items():

@@ -108,11 +108,13 @@ def each_file(
     journal: Journal,
     progress: Progress,
     stage: str,
+    own_hints: Mapping[Path, Hints] | None = None,
 ) -> Batch:
     """Run `job` on each file, except where the journal has a result that still stands.
 
     It stands for as long as the files that were read and written for it are unchanged. What else
     the job reads must go into the journal's name, by `Reference` or `file_stamps`.
+    A file's `own_hints` overrule the `hints`.
     """
     latest = {record.get("file"): record for record in journal.records if _is_sound(record)}
     records = {path: latest.get(str(path.absolute())) for path in files}
@@ -122,7 +124,8 @@ def each_file(
         if record and record["stamps"] == file_stamps(map(Path, record["stamps"]))
     }
     left, problems = [path for path in files if path not in results], {}
-    jobs = (partial(_attempt, job, path.absolute(), dict(hints)) for path in left)
+    own = own_hints or {}
+    jobs = (partial(_attempt, job, p.absolute(), {**hints, **own.get(p, {})}) for p in left)
     for index, outcome in workers.run(jobs, len(left), progress, stage):
         if isinstance(outcome, str):
             problems[left[index]] = outcome

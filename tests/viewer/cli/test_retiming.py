@@ -93,6 +93,23 @@ def test_two_animations_of_one_file(align):
     assert al.load("again.glb").source.take == "Second serve"
 
 
+def test_a_folder_takes_the_choices_and_hints_for_one_file(align, tmp_path):
+    def written():
+        clips = (al.load(f"out/{name}.glb") for name in ("other", "player"))
+        return [(clip.source.take, clip.fps, clip.source.start_frame) for clip in clips]
+
+    shutil.copy("player.glb", "other.glb")
+    align("serve.bvh . -o out --take 1 --hint-for other take=Serve --rate own --start-frame 7")
+    assert written() == [("Serve", 30, 7), ("Second serve", 30, 7)]
+    # What an earlier run left does not stand in for other hints, nor for other choices.
+    align("serve.bvh . -o out --take 1 --hint-for player take=Serve --rate own --start-frame 7")
+    assert written() == [("Second serve", 30, 7), ("Serve", 30, 7)]
+    align("serve.bvh . -o out --take 1 --hint-for player take=Serve --rate 24 --start-frame 7")
+    assert written() == [("Second serve", 24, 7), ("Serve", 24, 7)]
+    align("serve.bvh . -o out --format mel --tolerance 2")
+    assert "within 2 frames" in (tmp_path / "out" / "other.mel").read_text()
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
@@ -104,7 +121,10 @@ def test_two_animations_of_one_file(align):
         ("serve.bvh player.glb -o a.glb --clips nobody", "has no clip 'nobody'"),
         ("serve.bvh player.glb -o a.glb --rate fast", "reference, own, or a number"),
         ("serve.bvh player.glb -o a.csv --rate own", "--rate is for a retimed take"),
-        ("serve.bvh . --start-frame 0", "--start-frame needs the recordings named"),
+        ("serve.bvh . --start-frame 0", "--start-frame is for a retimed take"),
+        ("serve.bvh . -o out --clips 1", "--clips needs the recordings named"),
+        ("serve.bvh . --hint-for nobody fps=3", "serve.bvh, player.glb"),
+        ("serve.bvh . --take Swim", "Serve, Second serve"),
         ("serve.bvh player.glb -o player.glb", "is an input"),
     ],
 )

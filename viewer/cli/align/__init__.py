@@ -14,7 +14,7 @@ from alignment.io.folder_takes import is_take_folder
 from alignment.io.warp import clock_fields
 from viewer.cli import common
 from viewer.cli.align import folder, inputs
-from viewer.cli.align.outputs import EXPORT_FLAGS, add_output_flags, check_outputs
+from viewer.cli.align.outputs import add_output_flags, check_outputs
 from viewer.model.saved_result import describe_difference, same_path
 from viewer.model.state import State
 from viewer.project.file.schema import Project
@@ -25,6 +25,7 @@ _FOR_FILES = (
     "mirror",
     "loop",
     "retimed",
+    "clips",
     "curves",
     "blend",
     "shares",
@@ -46,8 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     if any(Path(path).is_dir() and not is_take_folder(path) for path in arguments.files[1:]):
-        flags = (*_FOR_FILES, *EXPORT_FLAGS, "hint_for")
-        _refuse(arguments, flags, "needs the recordings named one by one, not a folder")
+        _refuse(arguments, _FOR_FILES, "needs the recordings named one by one, not a folder")
         folder.run(arguments)
     else:
         _refuse(arguments, _FOR_FOLDERS, "is for a folder of takes")

@@ -17,19 +17,23 @@ from alignment.analysis.batch.folders import Reference, each_file, ending_for, f
 from alignment.analysis.batch.journal import Journal
 from alignment.core.clip import Clip
 from alignment.core.solving import input_files
-from alignment.editing.export import ExportOptions, save_clip
+from alignment.editing.export import ExportOptions, save_clip, save_remap, take_in_step
 from alignment.errors import InstepError
 from alignment.io.losses import of_rate
+from alignment.io.remap.write import REMAP_KINDS
 from alignment.io.save import WRITABLE
 from alignment.methods import method_named
 from viewer.cli import batches
-from viewer.cli.common import hints_of, load_and_tell, options_of, progress_bar
+from viewer.cli.align.outputs import export_options
+from viewer.cli.common import hints_of, options_of, progress_bar
+from viewer.cli.hints import own_hints, read_reference
+from viewer.cli.terminal import tell
 
 
 def add_folder_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format",
-        choices=[ending[1:] for ending in WRITABLE],
+        choices=[ending[1:] for ending in WRITABLE | REMAP_KINDS],
         help="with a folder of takes and -o FOLDER, what they are written as; default: as "
         "they are, but FBX and .gltf as BVH",
     )
@@ -42,18 +46,26 @@ def run(arguments: argparse.Namespace) -> None:
     options = options_of(arguments)
     hints = hints_of(arguments)
     checked = method_named(method).with_options(options)
-    clip = load_and_tell(first, arguments)
+    found = files_in(places)
+    named = [first, *(path for path in found if path.resolve() != first.resolve())]
+    own = dict(zip(named, own_hints(named, arguments.hint_for), strict=True))
+    reference = read_reference(first, hints, own[first])
+    clip = reference.clip
+    tell(f"{first.name}: {note}" for note in clip.source.notes)
     shared = input_files([clip], checked)
     no_takes = {path.resolve() for path in shared}
-    files = [path for path in files_in(places) if path.resolve() not in no_takes]
+    files = [path for path in found if path.resolve() not in no_takes]
     if not files:
         raise InstepError(f"{places[0]}: holds no take but the reference.")
     tables, folder = _outputs(arguments.output or (), [first, *files], shared)
-    settings = Reference.of(clip, first, hints), method, options, folder, arguments.format
-    journal = Journal.of_run("align", places, (settings, file_stamps(checked.files)))
+    export = export_options(arguments, are_used=folder is not None)
+    writing = folder, arguments.format, export
+    settings = Reference.of(clip, first, reference.hints), method, options, *writing
+    every_hint = hints, {str(path.absolute()): given for path, given in own.items() if given}
+    journal = Journal.of_run("align", places, (settings, every_hint, file_stamps(checked.files)))
     job = partial(_align_one, *settings, _stems(files))
     with batches.workers_for(arguments) as workers, progress_bar() as progress:
-        batch = each_file(job, files, hints, workers, journal, progress, "Aligning")
+        batch = each_file(job, files, hints, workers, journal, progress, "Aligning", own)
     batches.report(batch, journal)
     batches.tell_notes({path: notes for path, (_, notes) in batch.results.items()})
     rows = [{"file": str(path), **row} for path, (row, _) in batch.results.items()]
@@ -105,6 +117,7 @@ def _align_one(
     options: Mapping[str, Any],
     folder: Path | None,
     kind: str | None,
+    export: ExportOptions,
     stems: Mapping[Path, str],
     path: Path,
     take: Clip,
@@ -120,8 +133,11 @@ def _align_one(
         written = [folder / f"{stem}{_ending(path, take, kind)}", folder / f"{stem}.warp.csv"]
         for output in written:
             refuse_overwrite(output, alignment.inputs)
-        lost = save_clip(al.retime(pair, alignment)[1], written[0], ExportOptions())
-        lost += of_rate(take.fps, pair[0].fps)
+        if written[0].suffix in REMAP_KINDS:
+            save_remap(pair, alignment, 1, written[0], export)
+        else:
+            retimed = take_in_step(pair, alignment, 1, export)
+            lost = save_clip(retimed, written[0], export) + of_rate(take.fps, retimed.fps)
         al.save(alignment, written[1])
     frames = np.ptp(alignment.path, axis=0) + 1
     seconds = frames / [clip.fps for clip in pair]

@@ -9,7 +9,7 @@ from alignment.core.keys import check_keys
 from alignment.errors import InstepError
 from alignment.io.hints import index_of
 from viewer.cli import common
-from viewer.cli.align.hints import read_takes
+from viewer.cli.hints import add_hint_for_flag, read_takes
 from viewer.model import edits, key_edits
 from viewer.model.loops import fit_loops
 from viewer.model.state import Keyframe, State
@@ -58,15 +58,7 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="solve a project anew, instead of using its saved result",
     )
-    parser.add_argument(
-        "--hint-for",
-        action="append",
-        default=[],
-        nargs=2,
-        metavar=("FILE", "HINT=VALUE"),
-        help="a hint for one file, given by its name or its number from 0, as in "
-        "--hint-for robot.glb take=Walking; may be repeated",
-    )
+    add_hint_for_flag(parser)
     common.add_method_flags(parser, default=None)
     common.add_hint_flags(parser)
 

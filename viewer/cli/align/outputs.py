@@ -24,7 +24,6 @@ from viewer.project.file.schema import ENDING, Project
 from viewer.project.file.write import write_project
 
 _SHARES = Spec("numbers", None, "each clip's share of the blend, such as 3,1; default: equal")
-EXPORT_FLAGS = tuple(specs_of(ExportOptions))
 _METAVARS = {"clips": "A,B", "rate": "RATE", "start_frame": "N", "tolerance": "FRAMES"}
 _RATE = Spec("number", None, "the table's rows a second; default: the highest rate", low=0.001)
 
@@ -80,7 +79,8 @@ def check_outputs(
 
 def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output]:
     state = project.state
-    options = _export_options(arguments)
+    endings = {Path(path).suffix.lower() for path in arguments.output} - {*WARP_KINDS, ENDING}
+    options = export_options(arguments, bool(endings or arguments.retimed or arguments.blend))
     for path in map(Path, arguments.output):
         ending = _check_ending(
             path, WARP_KINDS | {ENDING: ""} | WRITABLE | VIDEO_KINDS | REMAP_KINDS
@@ -115,10 +115,10 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
         raise InstepError("--table-rate is the rate of a table. Add --table OUT.csv.")
 
 
-def _export_options(arguments: argparse.Namespace) -> ExportOptions:
-    given = {name: value for name in EXPORT_FLAGS if (value := getattr(arguments, name))}
-    endings = {Path(path).suffix.lower() for path in arguments.output} - {*WARP_KINDS, ENDING}
-    if given and not (endings or arguments.retimed or arguments.blend):
+def export_options(arguments: argparse.Namespace, are_used: bool) -> ExportOptions:
+    """What the flags say. They are refused unless an output uses them."""
+    given = {name: value for name in specs_of(ExportOptions) if (value := getattr(arguments, name))}
+    if given and not are_used:
         flag = next(iter(given)).replace("_", "-")
         raise InstepError(f"--{flag} is for a retimed take, a blend or keys. Add one with -o.")
     return ExportOptions(**given)

@@ -1,16 +1,37 @@
 """Reading the command line's recordings, each with the hints that are meant for it."""
 
+import argparse
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from alignment._util.progress import Progress, sub_progress
+from alignment._util.progress import Progress, silent, sub_progress
 from alignment.errors import InstepError
 from alignment.io.hints import listed
 from viewer.model.takes import Take, read_take
 from viewer.project.file.schema import HINTS
 
 _NO_SUCH_TAKE = ": has no take "
+
+
+def add_hint_for_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--hint-for",
+        action="append",
+        default=[],
+        nargs=2,
+        metavar=("FILE", "HINT=VALUE"),
+        help="a hint for one file, given by its name or its number from 0, as in "
+        "--hint-for robot.glb take=Walking; may be repeated",
+    )
+
+
+def own_hints(files: Sequence[Path], for_one: Sequence[Sequence[str]]) -> list[dict[str, Any]]:
+    """Those of each file, from pairs of a file and HINT=VALUE."""
+    own: list[dict[str, Any]] = [{} for _ in files]
+    for file, hint in for_one:
+        own[_place_of(file, files)].update([_parse(hint)])
+    return own
 
 
 def read_takes(
@@ -23,9 +44,7 @@ def read_takes(
 
     A shared take passes over files that hold only one, provided that some file has it.
     """
-    own: list[dict[str, Any]] = [{} for _ in files]
-    for file, hint in for_one:
-        own[_place_of(file, files)].update([_parse(hint)])
+    own = own_hints(files, for_one)
     takes, refusals = [], []
     for index, (path, hints) in enumerate(zip(files, own, strict=True)):
         hook, given = sub_progress(progress, index, len(files)), {**shared, **hints}
@@ -34,14 +53,31 @@ def read_takes(
         except InstepError as error:
             if _NO_SUCH_TAKE not in str(error) or "take" in hints:
                 raise
-            del given["take"]
-            takes.append(read_take(path, given, hook))
-            if takes[-1].clip.source.takes:
-                raise InstepError(f"{error} For one file alone, use --hint-for.") from None
+            takes.append(_read_only_take(path, given, error, hook))
             refusals.append(error)
     if refusals and len(refusals) == sum("take" not in hints for hints in own):
         raise refusals[0]
     return takes
+
+
+def read_reference(path: Path, shared: Mapping[str, Any], own: Mapping[str, Any]) -> Take:
+    """The reference of a folder. If it holds only one take, a shared take is for the others."""
+    try:
+        return read_take(path, {**shared, **own})
+    except InstepError as error:
+        if _NO_SUCH_TAKE not in str(error) or "take" in own:
+            raise
+        return _read_only_take(path, {**shared, **own}, error, silent)
+
+
+def _read_only_take(
+    path: Path, hints: Mapping[str, Any], refusal: InstepError, progress: Progress
+) -> Take:
+    """A file that lacks the take of the `hints`, if it has no choice of takes."""
+    take = read_take(path, {name: hints[name] for name in hints if name != "take"}, progress)
+    if take.clip.source.takes:
+        raise InstepError(f"{refusal} For one file alone, use --hint-for.") from None
+    return take
 
 
 def _place_of(wanted: str, files: Sequence[Path]) -> int:
@@ -61,7 +97,7 @@ def _parse(hint: str) -> tuple[str, Any]:
     name, _, value = hint.partition("=")
     if name not in HINTS or not value:
         raise InstepError(f"--hint-for: {hint} must be HINT=VALUE, with one of {', '.join(HINTS)}.")
-    if name == "columns":
+    if name in ("columns", "points"):
         return name, [column.strip() for column in value.split(",")]
     try:
         return name, float(value) if name == "fps" else value
