@@ -27,7 +27,8 @@ _HOLD = {
 
 def of_clip(clip: Clip, destination: Destination, fps: float) -> list[str]:
     if destination.path.suffix.lower() not in _HOLD:  # A video, written as one.
-        return of_rate(clip.fps, fps)
+        pictures = "Each frame shows the nearest picture, encoded anew. There is no sound."
+        return [pictures, *of_rate(clip.fps, fps)]
     in_place = goes_in_place(clip, destination)
     if in_place and (reason := too_old(clip)):
         return [reason]

@@ -81,7 +81,7 @@ class ExportCommands(QObject):
     def _tell(self, written: "Written") -> None:
         if paths := written.paths:
             files = paths[0] if len(paths) == 1 else f"{len(paths)} files to {paths[0].parent}"
-            self._document.told.emit(f"Wrote {files}.")
+            self._document.told.emit(" ".join([f"Wrote {files}.", *written.unforeseen]))
         if written.problems:
             self._document.refused.emit("\n".join(written.problems))
 

@@ -19,8 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from alignment._util.progress import Progress
-from alignment.core.assessment import Assessment, Verdict
+from alignment.core.assessment import Verdict
 from alignment.core.options import as_text, specs_of
 from alignment.editing.export import ExportOptions
 from alignment.errors import InstepError
@@ -57,7 +56,6 @@ class ExportDialog(QDialog):
         super().__init__(parent)
         self._document, self._state = document, document.state
         self._findings: Findings | None = None
-        self._assessments: dict[int, Assessment] = {}
         self._failure = ""
         self._chosen: dict[str, Any] = {}
         """What the person has set this time. It is remembered if they export."""
@@ -79,6 +77,7 @@ class ExportDialog(QDialog):
         self._refresh()
         work = partial(examine, self._state, document.current)
         document.jobs.start(_CHANNEL, "", work, self._take_findings, self._fail)
+        document.confidence.changed.connect(self._show_report)
 
     def done(self, result: int) -> None:
         self._document.jobs.cancel(_CHANNEL)
@@ -185,32 +184,26 @@ class ExportDialog(QDialog):
             return
         several = ["Each file gets its clip's name added."] * (len(plan.subjects) > 1)
         _say(self.summary, [*plan.summary(), *several])
-        _say(self.warning, [*plan.warnings(), *self._doubts(), self._failure])
-        pending = ["Checking the alignment…"] * (not (self._assessments or self._failure))
+        _say(self.warning, [*plan.warnings(), *self._doubts()])
+        confidence = self._document.confidence
+        pending = ["Checking the alignment…"] * (not (confidence.complete or confidence.failure))
         _say(self.losses, [*(f"• {sentence}" for sentence in plan.losses()), *pending])
 
     def _doubts(self) -> list[str]:
+        if not self._document.state.same_problem(self._state):  # A file that was being read is in.
+            return []
         plan, takes = self.plan, self._state.takes
         weights = plan.weights
         used = plan.clips if weights is None else [at for at, share in enumerate(weights) if share]
         return [
             f"In doubt: {takes[clip].name}: {found.describe(takes[0].name)}"
-            for clip, found in self._assessments.items()
+            for clip, found in self._document.confidence.assessments.items()
             if clip in used and found.verdict is not Verdict.SOUND
         ]
 
     def _take_findings(self, findings: Findings) -> None:
-        def assess(progress: Progress) -> dict[int, Assessment]:
-            others = range(1, len(findings.alignment.names))
-            return {clip: findings.alignment.assess(clip, progress) for clip in others}
-
         self._findings = findings
-        self._document.jobs.start(_CHANNEL, "", assess, self._take_assessments, self._fail)
         self._refresh()
-
-    def _take_assessments(self, assessments: dict[int, Assessment]) -> None:
-        self._assessments = assessments
-        self._show_report()
 
     def _fail(self, message: str) -> None:
         self._failure = message

@@ -45,10 +45,12 @@ class BlendShares(QScrollArea):
 
     def __init__(self, takes: Sequence[Take]) -> None:
         super().__init__()
-        self.sliders = [QSlider(Qt.Orientation.Horizontal, maximum=100, value=50) for _ in takes]
+        self.sliders = [QSlider(Qt.Orientation.Horizontal) for _ in takes]
         self._shares = [controls.label("100 %") for _ in takes]
         grid = QGridLayout()
         for index, (take, slider) in enumerate(zip(takes, self.sliders, strict=True)):
+            slider.setRange(0, 100)
+            slider.setValue(50)
             slider.valueChanged.connect(self._show_shares)
             share = self._shares[index]
             share.setMinimumWidth(share.sizeHint().width())

@@ -53,6 +53,8 @@ class Written(NamedTuple):
     paths: list[Path]
     problems: list[str]
     """On each file that was not written, or not as asked."""
+    unforeseen: list[str]
+    """What the files lack, beyond the plan's `losses`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +167,8 @@ class ExportPlan:
     def write(self, path: Path, progress: Progress) -> Written:
         """One file that fails does not stop the others."""
         assert self.findings
-        files, paths, written = self.files(path), self.paths(path), Written([], [])
+        files, paths, foreseen = self.files(path), self.paths(path), " ".join(self.losses())
+        written = Written([], [], [])
         for file in files:
             refuse_overwrite(file, self.state.files)
         if len({str(file).casefold() for file in files}) < len(files):
@@ -177,10 +180,16 @@ class ExportPlan:
                 write = exporting.blend_writer(self.weights, self.options)
             hook = sub_progress(progress, done, len(paths))
             try:
-                written.problems.extend(write(self.state, self.findings.alignment, own, hook) or ())
-                written.paths.append(own)
+                notes = write(self.state, self.findings.alignment, own, hook) or ()
             except InstepError as error:
                 written.problems.append(str(error))
+                continue
+            written.paths.append(own)
+            for note in notes:
+                if note.startswith(str(own)):  # The writer had to do something else.
+                    written.problems.append(note)
+                elif note not in foreseen and note not in written.unforeseen:
+                    written.unforeseen.append(note)
         return written
 
     @property

@@ -225,6 +225,17 @@ def test_a_doubt_is_told_and_found_off_the_gui_thread(dialog_on, monkeypatch):
     assert not dialog_on(*SERVES[:2], method="auto").warning.isVisible()
 
 
+@pytest.mark.parametrize("name", ["video.mp4", "accelerometer.csv", "skeleton.bvh"])
+def test_every_format_that_is_offered_is_described(dialog_on, name):
+    path = SERVES[0].parents[1] / "gallery" / name
+    dialog = dialog_on(path, path)
+    assert dialog.plan.ending == path.suffix
+    for ending in formats(dialog):
+        choose(dialog.format, f"({ending})")
+        assert dialog.plan.ending == ending and dialog.export_button.isEnabled()
+        assert ("no sound" in dialog.losses.text()) == (ending in (".mp4", ".mov"))
+
+
 def test_many_clips_with_long_names_do_not_make_it_larger(dialog_on, tmp_path):
     files = [shutil.copy(SERVES[0], tmp_path / f"{'W&' * 60}{n}.bvh") for n in range(12)]
     for blend in (False, True):
