@@ -95,13 +95,6 @@ def take_paths(state: State, path: Path, chosen: Sequence[int]) -> dict[int, Pat
     return {at: path.with_stem(f"{path.stem}_{file_name(state.takes[at].name)}") for at in chosen}
 
 
-def losses(state: State, index: int, ending: str, options: "ExportOptions") -> list[str]:
-    """What a file with this ending will lack of the take. It is quick, and needs no alignment."""
-    from alignment.editing.export import losses_of
-
-    return losses_of(state.clips[index], ending, options, options.fps_of(state.clips, index))
-
-
 def sample_blend(state: State) -> Clip:
     """A short blend of the takes as they are, which holds what one of the takes in step will."""
     from alignment.editing.blend import blend
