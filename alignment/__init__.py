@@ -32,6 +32,7 @@ __all__ = [
     "check",
     "cluster",
     "load",
+    "load_project",
     "retime",
     "save",
     "search",
@@ -48,6 +49,8 @@ _HOMES = {
     "check": "analysis.consistency.check",
     "cluster": "analysis.clustering.grouping",
     "load": "io.load",
+    # The one name from outside the library, as projects are the window's. It needs no Qt.
+    "load_project": "viewer.project.scripting",
     "retime": "editing.retime",
     "save": "io.save",
     "search": "analysis.search",
@@ -58,7 +61,8 @@ _HOMES = {
 def __getattr__(name: str) -> _Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'alignment' has no attribute {name!r}")
-    globals()[name] = found = getattr(_import_module(f"alignment.{_HOMES[name]}"), name)
+    home = _HOMES[name] if _HOMES[name].startswith("viewer.") else f"alignment.{_HOMES[name]}"
+    globals()[name] = found = getattr(_import_module(home), name)
     return found
 
 

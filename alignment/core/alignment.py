@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
 from numbers import Integral
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +13,7 @@ from numpy.typing import ArrayLike
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, silent
 from alignment.core.assessment import DOUBTED_BELOW, Assessment
-from alignment.core.clip import as_numbers
+from alignment.core.clip import Clip, as_numbers
 from alignment.core.clocks import PPM, Clock, shared_frames
 from alignment.core.keys import Key
 from alignment.core.notes import Note, NoteKind
@@ -19,6 +21,9 @@ from alignment.core.options import Options
 from alignment.core.paths import Timebase, as_function, extrapolate
 from alignment.core.problem import Solution
 from alignment.errors import InstepError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _LOOSENING = 0.5
 """Frames of uncertainty for each frame from a key: so far can a speed be off, nine times in ten."""
@@ -29,7 +34,7 @@ class Alignment:
     """Which frames of several clips belong together. The first clip is the reference.
 
     Offered to programs are `path`, `cost`, `confidence`, `uncertainty`, `method`, `notes`,
-    `converged`, `objective`, `cleaned`, `gross_errors`, `offset`, `drift` and `map`.
+    `converged`, `objective`, `cleaned`, `gross_errors`, `offset`, `drift`, `map` and `plot`.
     """
 
     path: Floats
@@ -40,6 +45,8 @@ class Alignment:
     """What the user should know about this result."""
     names: tuple[str, ...]
     timebases: tuple[Timebase, ...]
+    clips: tuple[Clip, ...] = ()
+    """What was aligned, for `plot`. A pickled copy has none."""
     keys: tuple[Key, ...] = ()
     options: Options = field(default_factory=Options)
     inputs: tuple[Path, ...] = ()
@@ -175,6 +182,29 @@ class Alignment:
                 spread = np.minimum(spread, loosened)
         return np.minimum(spread, self.timebases[target].last - self.timebases[target].first)[()]
 
+    def plot(self, clip: int = 1, *, signal: str | None = None) -> "Figure":
+        """Draw the cost matrix with the path and the keys, and a signal before and after.
+
+        It needs matplotlib, which `pip install 'instep[plot]'` brings.
+
+        Parameters
+        ----------
+        clip : int
+            The clip that the matrix sets against the reference. The signals are of all clips.
+        signal : str, optional
+            A channel or a joint's coordinate that the clips share. By default the liveliest.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Made by pyplot, so that a notebook shows it. It is neither shown nor saved here.
+        """
+        self._checked(0, 0, clip)
+        if clip == 0:
+            raise InstepError("Clip 0 is the reference. Plot another clip against it.")
+        # By name, as drawing needs the layers above this one: see docs/architecture.md.
+        return import_module("alignment.analysis.plot").plot_alignment(self, clip, signal)
+
     def assess(self, clip: int, progress: Progress = silent) -> Assessment:
         """How far the warp from the reference to this clip can be trusted. Slow the first time."""
         if (judge := self.judges.get(clip)) is not None:
@@ -209,7 +239,7 @@ class Alignment:
         """The judges hold the clips, which may hold open videos. So their findings go instead."""
         for clip in list(self.judges):
             self.assess(clip)
-        return self.__dict__
+        return {**self.__dict__, "clips": ()}
 
     def _checked(self, frames: ArrayLike, source: int, target: int) -> Floats:
         for clip in (source, target):

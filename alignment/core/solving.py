@@ -62,6 +62,7 @@ def solve_clips(
         notes=tuple(dict.fromkeys(notes)),
         names=tuple(clip.name for clip in clips),
         timebases=timebases,
+        clips=tuple(clips),
         keys=tuple(keys),
         options=solver.options,
         inputs=input_files(clips, solver.options),

@@ -7,9 +7,12 @@ import numpy as np
 import pytest
 
 import alignment as al
+import viewer
 from alignment.methods import METHODS
 
-NAMES = "Alignment Clip InstepError Key align check cluster load retime save search track"
+NAMES = (
+    "Alignment Clip InstepError Key align check cluster load load_project retime save search track"
+)
 SIGNATURES = {
     "Key": "frames, name='', tolerance=0, *, straight=False",
     "align": "clips, method='auto', keys=None, *, progress=None, **options",
@@ -18,6 +21,8 @@ SIGNATURES = {
     "cluster": "clips, groups=None, *, max_distance=None, method='auto', progress=None",
     "load": "path, *, fps=None, up=None, unit=None, take=None, skeleton=None, columns=None, "
     "time=None, points=None, person=None, progress=None",
+    "load_project": "path, *, progress=None",
+    "Alignment.plot": "self, clip=1, *, signal=None",
     "retime": "clips, alignment",
     "save": "thing, path, *, animation='replace', start_frame=None, progress=None",
     "search": "query, clips, limit=5, *, progress=None",
@@ -66,6 +71,12 @@ def test_the_signatures(name):
     parameters = inspect.signature(attrgetter(name)(al)).parameters.values()
     bare = inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
     assert str(bare) == f"({SIGNATURES[name]})"
+
+
+def test_what_the_viewer_offers():
+    parameters = inspect.signature(viewer.show).parameters
+    assert viewer.__all__ == ["show"]
+    assert list(parameters) == ["clips", "keys"] and parameters["keys"].default is None
 
 
 def test_the_methods_and_their_options():

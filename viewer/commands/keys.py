@@ -12,6 +12,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from alignment._util.progress import Progress
+from alignment.analysis.pair_costs import find_cost_model
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.core.keys import Key
@@ -28,7 +29,7 @@ from viewer.model.guidance import (
     find_rivals_at,
 )
 from viewer.model.jobs import JobKind
-from viewer.model.matrix_model import MatrixModel, find_cost_model
+from viewer.model.matrix_model import MatrixModel
 from viewer.model.state import Keyframe, State
 from viewer.model.view_state import Pin, Preview
 from viewer.project.keys_csv import read_keys, write_keys
@@ -180,7 +181,7 @@ def _seek_rivals(document: Document, alignment: Alignment, moment: Moment, capti
     def work(progress: Progress) -> tuple[int, ...]:
         cost_model = None
         with suppress(InstepError):  # Unlike clips may have no costs.
-            cost_model = find_cost_model(state, moment.pair, output)
+            cost_model = find_cost_model(state.clips, moment.pair, output)
         return find_rivals_at(alignment, moment, cost_model)
 
     def offer(rivals: tuple[int, ...]) -> None:

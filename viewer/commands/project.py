@@ -101,6 +101,10 @@ class ProjectCommands(QObject):
             self._store.wait()
         return not self.unsaved
 
+    def give_up(self) -> None:
+        """Let the present state go unasked, as when a program takes the keys over."""
+        self._given_up = True
+
     def offer_recovery(self) -> bool:
         """Ask about work that a crash left behind. True if some is being opened."""
         for slot, written in recovery.find_abandoned():

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from alignment._util.arrays import Floats, Ints
+from alignment.analysis.pair_costs import embeddings_of
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.signal.resample import interpolate
 from alignment.signal.scaling import standard_deviation, standardize
-from viewer.model.matrix_model import embeddings_of
 
 _FULL_TINT = 0.25
 """The distance between two joints, in body sizes, that gets the strongest tint."""

@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject, Signal
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
+from alignment.analysis.pair_costs import find_cost_model
 from alignment.core.alignment import Alignment
 from alignment.core.cost_model import CostModel, Region
 from alignment.core.keys import Key
-from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
 from viewer.model.document import Document
 from viewer.model.guidance import Corridor, measure_corridor
@@ -135,7 +135,7 @@ def _compute_pair_costs(
 
     starts = [state.clips[clip].span[0] for clip in pair]
     solution = output.solutions.get(pair) if output else None
-    cost_model = find_cost_model(state, pair, output)
+    cost_model = find_cost_model(state.clips, pair, output)
     gave_the_path = alignment and output and same_path(alignment.path, output.path)
     if not (solution and solution.cost_model and gave_the_path):
         cost_model = replace(cost_model, solved=False)
@@ -143,37 +143,6 @@ def _compute_pair_costs(
     joint_warps = solution.joint_warps if solution and gave_the_path else ()
     paths = tuple(joint_warp.path + starts for joint_warp in joint_warps)
     return PairCosts(state, pair, cost_model, keys, allowed_region(cost_model, keys), paths)
-
-
-def find_cost_model(state: State, pair: tuple[int, int], output: Alignment | None) -> CostModel:
-    """The method's own costs, or others to look at, in the clips' own frame numbers."""
-    solution = output.solutions.get(pair) if output else None
-    own = solution.cost_model if solution else None
-    starts = [state.clips[clip].span[0] for clip in pair]
-    return (own or _stand_in(state, pair, output)).shifted(*starts)
-
-
-def embeddings_of(alignment: Alignment | None, clips: tuple[int, ...]) -> list[Floats] | None:
-    """The clips' frames, from their spans' starts, in a space that the method put them all in."""
-    for group, solution in alignment.solutions.items() if alignment else ():
-        if solution.space and set(clips) <= set(group):
-            return [solution.space.embeddings[group.index(clip)] for clip in clips]
-    return None
-
-
-def _stand_in(state: State, pair: tuple[int, int], alignment: Alignment | None) -> CostModel:
-    """Costs to look at where the method kept none for this pair."""
-    from alignment.features.common import common_features, have_common_features
-
-    clips = [state.clips[clip].performance() for clip in pair]
-    if embeddings := embeddings_of(alignment, pair):
-        (x, y), (first, second) = embeddings, clips
-        stride = [(clip.n_frames - 1) / max(len(z) - 1, 1) for clip, z in ((first, x), (second, y))]
-        return CostModel(x=x, y=y, stride=(stride[0] or 1.0, stride[1] or 1.0))
-    if have_common_features(clips):
-        x, y = common_features(clips, FeatureOptions()).values
-        return CostModel(x=x, y=y)
-    raise InstepError(f"{clips[0].name} and {clips[1].name} have no costs to show.")
 
 
 def _measure_ambiguity(pair_costs: PairCosts, progress: Progress) -> "Ambiguity | None":

@@ -38,6 +38,8 @@ class Take:
     hidden: bool = False
     missing: bool = False
     """The file was not found. An empty clip of its length holds its place and its keys."""
+    in_memory: bool = False
+    """A program gave the clip, so no file holds it and no project can name it."""
     companion_checksums: tuple[str, ...] = ()
     """Of the other files that were read with it, such as the ASF of an AMC."""
     loop: Loop | None = None

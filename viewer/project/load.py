@@ -57,6 +57,15 @@ def open_project(path: Path, progress: Progress = silent) -> Opened:
     return Opened(replace(project, state=state, result=result), troubles, notes)
 
 
+def refuse_troubles(opened: Opened, path: Path) -> None:
+    """Where nobody can be asked, a missing or changed recording is an error."""
+    for trouble in opened.troubles:
+        cure = f"Relink it in the window: instep {path}"
+        if trouble.changed:
+            cure = f"To use it as it is, accept it in the window or remove its sha256 in {path}."
+        raise InstepError(f"{trouble.message} {cure}")
+
+
 def read_replacements(
     state: State, take: Take, path: Path, progress: Progress
 ) -> list[tuple[Take, Take]]:

@@ -141,7 +141,8 @@ class ProjectStore(QObject):
 
     def _autosave(self) -> None:
         slot, jobs = self._slot, self._document.jobs
-        if self.unsaved:
+        keeps = self.unsaved and not any(take.in_memory for take in self._document.state.takes)
+        if keeps:
             copy = replace(self._snapshot(self._document.state.saved_result), origin=self.path)
             jobs.start(
                 "autosave",
@@ -153,7 +154,7 @@ class ProjectStore(QObject):
             )
         elif self._slot_in_use:
             jobs.start("autosave", "", lambda _: slot.clear(), lambda _: None, kind=JobKind.SAVE)
-        self._slot_in_use = self.unsaved
+        self._slot_in_use = keeps
 
     def _warn(self, cause: str) -> None:
         if not self._warned:

@@ -15,7 +15,7 @@ from viewer.model.loops import fit_loops
 from viewer.model.state import Keyframe, State
 from viewer.project.file.schema import Project, is_project
 from viewer.project.keys_csv import read_keys
-from viewer.project.load import open_project
+from viewer.project.load import open_project, refuse_troubles
 
 _KEY = re.compile(r"(?:(?P<name>.*)=)?(?P<frames>[0-9 :]+)(?:~(?P<tolerance>[0-9]{1,7}))?")
 
@@ -98,13 +98,7 @@ def _open_project(files: list[Path], arguments: argparse.Namespace) -> Project:
         raise InstepError(f"A project holds its clips' hints. Leave out --{next(iter(hints))}.")
     with common.progress_bar() as progress:
         opened = open_project(files[0], progress)
-    for trouble in opened.troubles:
-        cure = f"Relink it in the window: instep {files[0]}"
-        if trouble.changed:
-            cure = (
-                f"To use it as it is, accept it in the window or remove its sha256 in {files[0]}."
-            )
-        raise InstepError(f"{trouble.message} {cure}")
+    refuse_troubles(opened, files[0])
     common.tell(opened.notes)
     return opened.project
 

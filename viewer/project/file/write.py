@@ -12,6 +12,7 @@ import alignment as al
 from alignment._util.atomic_write import write_text
 from alignment.core.assessment import Assessment
 from alignment.core.notes import decision_of, kind_of
+from alignment.errors import InstepError
 from alignment.io.limits import FRAMES
 from alignment.methods import method_named
 from viewer.model.saved_result import SavedResult
@@ -30,6 +31,12 @@ from viewer.project.file.schema import (
 def write_project(project: Project, path: Path) -> None:
     """Write the project atomically: whatever fails, the old file stays whole."""
     state, folder = project.state, folder_of(path)
+    for take in state.takes:
+        if take.in_memory:
+            raise InstepError(
+                f"{take.name} came from a program, and a project can only name files. Export the "
+                "keys, or give show() the names of the files."
+            )
     problem: dict[str, Any] = {
         "clips": [_clip(take, folder) for take in state.takes],
         "keys": [_key(key) for key in state.keys],
