@@ -13,7 +13,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-PARTS = ("frames", "characters", "stalls", "starting")
+PARTS = ("frames", "characters", "scrubbing", "stalls", "starting")
 
 
 def main() -> None:

@@ -69,7 +69,7 @@ def write_heavy_character(path: Path) -> int:
     content["meshes"][0]["primitives"] = [
         {
             "attributes": attributes,
-            "indices": add(indices, _WHOLE),
+            "indices": add(indices.astype(float), _WHOLE),
             "material": 0,
             "targets": targets,
         }

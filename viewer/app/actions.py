@@ -278,9 +278,11 @@ def view_menu(
     return (
         switch("meshes", "Character meshes", "Draw a file's own meshes, or the mannequin", "",
                "mesh"),
-        switch("overlaid", "Overlaid", "Draw the figures in one place", "O", "overlay"),
+        switch("overlaid", "Overlaid", "Draw the figures and videos in one place", "O", "overlay"),
         switch("onion_skins", "Onion skins", "Show the poses before and after", "", "onion"),
         switch("trails", "Joint trails", "Draw where hands and feet go", "", "trails"),
+        switch("tracked_joints", "Joints on video", "Draw the tracked joints on each video", "",
+               "joints"),
         switch("tinted", "Tint by difference", "Colour joints that stray from the reference", "",
                "tint"),
         Action("frame", "Frame the selection", "Bring the selected clip close",

@@ -21,6 +21,8 @@ _FLAGS = (
     "mannequins",
     "overlaid",
     "trails",
+    "tracked_joints",
+    "source_quality",
 )
 """The settings that have a flag of their own name. `--size` gives the width and the height."""
 
@@ -45,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"The width and the height in pixels. Default: {size[0]}x{size[1]}.",
     )
     for name in _FLAGS:
-        add_spec_flag(parser, name, SPECS[name])
+        add_spec_flag(parser, name.replace("_", "-"), SPECS[name])
     add_input_flags(parser)
 
 

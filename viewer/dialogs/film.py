@@ -59,6 +59,8 @@ class FilmDialog(QDialog):
             poses=round(self.poses.value()),
             theme=self._document.theme.name,
             unaligned=not self.aligned.isChecked(),
+            source_quality=self._takes_source_quality(),
+            tracked_joints=view.tracked_joints,
             mannequins=not view.meshes,
             overlaid=view.overlaid,
             onion_skins=view.onion_skins,
@@ -110,6 +112,10 @@ class FilmDialog(QDialog):
         form.addRow("Speed", self.speed)
         form.addRow("Poses", self.poses)
         form.addRow("", self.aligned)
+        tip = "Make the film as large and as fast as it must be to show every pixel and frame"
+        self.source_quality = controls.check_box("At the videos' own size and rate", tip, True)
+        self.source_quality.toggled.connect(self._follow_quality)
+        form.addRow("", self.source_quality)
 
     def _follow_kind(self) -> None:
         ending = self.kind.currentData()
@@ -118,6 +124,20 @@ class FilmDialog(QDialog):
         for field in (self.rate, self.speed):
             self._form.setRowVisible(field, ending != ".png")
         self._form.setRowVisible(self.poses, ending == ".png")
+        self._form.setRowVisible(self.source_quality, self._offers_source_quality())
+        self._follow_quality()
+
+    def _follow_quality(self) -> None:
+        for field in (self.width_field, self.height_field, self.rate):
+            field.setEnabled(not self._takes_source_quality())
+
+    def _offers_source_quality(self) -> bool:
+        state = self._document.state
+        has_video = any(state.clips[index].video for index in state.shown)
+        return has_video and self.kind.currentData() == ".mp4"
+
+    def _takes_source_quality(self) -> bool:
+        return self._offers_source_quality() and self.source_quality.isChecked()
 
     def _ask(self) -> None:
         ending, takes = self.kind.currentData(), self._document.state.takes

@@ -18,10 +18,12 @@ _BT601 = 6
 _GIF_TICK = Fraction(1, 100)
 
 
-def write_mp4(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int) -> None:
-    """Write H.264 where FFmpeg was built with it, and else MPEG-4."""
+def write_mp4(
+    path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int, finest: bool = False
+) -> None:
+    """Write H.264 where FFmpeg was built with it, and else MPEG-4. `finest` is for footage."""
     av = _pyav()
-    codec, options = "libx264", {"crf": "17", "preset": "veryfast"}
+    codec, options = "libx264", {"crf": "14" if finest else "17", "preset": "veryfast"}
     if codec not in av.codecs_available:
         codec, options = "mpeg4", {"qmin": "1", "qmax": "3"}
     with path.open("wb") as file, av.open(file, "w", "mp4") as container:

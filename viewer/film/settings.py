@@ -26,8 +26,10 @@ class FilmSettings:
     theme: str = option("choice", DARK.name, "The colours.", choices=tuple(THEMES))
     unaligned: bool = option("flag", False, "Play the takes as they were recorded.")
     view: str = option("choice", "three-quarter", "The camera's angle.", choices=_VIEWS)
+    source_quality: bool = option("flag", False, "Take the size and rate from the videos.")
+    tracked_joints: bool = option("flag", False, "Draw the joints on each video.")
     mannequins: bool = option("flag", False, "Leave the files' own meshes aside.")
-    overlaid: bool = option("flag", False, "Put the bodies in one place.")
+    overlaid: bool = option("flag", False, "Put the bodies and videos in one place.")
     onion_skins: bool = option("flag", False, "Draw the poses just before and after.")
     trails: bool = option("flag", False, "Draw the paths of hands and feet.")
 

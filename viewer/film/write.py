@@ -15,6 +15,7 @@ from viewer.film import encoding
 from viewer.film.moments import film_frames, sheet_frames
 from viewer.film.offscreen import offscreen_renderer
 from viewer.film.settings import FilmSettings
+from viewer.film.source_quality import at_source_size, source_rate
 from viewer.model.state import State
 from viewer.theme import THEMES
 from viewer.views.scene.camera import Camera
@@ -23,6 +24,7 @@ from viewer.views.scene.gl.draw_list import Box, DrawList, rgb
 from viewer.views.scene.layout import arrange_in_rows
 from viewer.views.scene.meshes.load import load_mesh
 from viewer.views.scene.scene import Scene
+from viewer.views.scene.video.performer import load_track
 
 _PALETTE_PICTURES = 8
 """A GIF's colours are chosen from about so many of its pictures, which are drawn twice."""
@@ -41,25 +43,31 @@ def write_film(
     """Write an MP4, a GIF or a contact sheet, as the ending of `path` says, on any thread.
 
     With no alignment the clips play as they were recorded. Of `camera`, only the angle counts,
-    and that comes before the settings' view. Returns notes on meshes that could not be drawn.
+    and that comes before the settings' view. Returns notes on what could not be drawn.
     """
     settings.check(path)
     shown = state.shown
     if not shown:
         raise InstepError(f"{path}: there is no clip to film. Open or show one.")
-    size = settings.size
     ending = path.suffix.lower()
     in_step = None if settings.unaligned else alignment
     progress(0.0, "Preparing")
     wanted = [] if settings.mannequins else [state.clips[index] for index in shown]
     meshes = [load_mesh(clip, lambda _, stage: progress(0.0, stage)) for clip in wanted]
+    wanted = [state.clips[index] for index in shown] if _is_tracked(settings) else []
+    tracks = [load_track(clip, lambda _, stage: progress(0.0, stage)) for clip in wanted]
     scene = _build_scene(state, shown, settings, camera or Camera().look_from(settings.view))
+    size, rate = settings.size, settings.rate
+    finest = settings.source_quality and ending == ".mp4" and bool(scene.drawables.videos)
+    if finest:
+        scene, size = at_source_size(scene)
+        rate = source_rate(scene, settings.speed)
     with replacing(path, state.files) as scratch, offscreen_renderer(surface, size) as render:
         if ending == ".png":
             frames = sheet_frames(state.clips, in_step, settings.poses)[:, shown]
             encoding.write_png(scratch, render(_compose_sheet(scene, frames, size)))
         else:
-            frames = film_frames(state.clips, in_step, settings.speed / settings.rate)[:, shown]
+            frames = film_frames(state.clips, in_step, settings.speed / rate)[:, shown]
 
             def render_moment(moment: Floats) -> Pixels:
                 return render(replace(scene, frames=moment.tolist()).compose(size))
@@ -70,11 +78,16 @@ def write_film(
                 samples = _render_each(
                     render_moment, some, lambda *_: progress(0.0, "Choosing colours")
                 )
-                encoding.write_gif(scratch, pictures, size, settings.rate, samples)
+                encoding.write_gif(scratch, pictures, size, rate, samples)
             else:
-                encoding.write_mp4(scratch, pictures, size, settings.rate)
+                encoding.write_mp4(scratch, pictures, size, rate, finest)
         progress(1.0, "Writing")
-    return list(dict.fromkeys(mesh.note for mesh in meshes if mesh.note))
+    notes = [mesh.note for mesh in meshes] + [track.note for track in tracks]
+    return list(dict.fromkeys(filter(None, notes)))
+
+
+def _is_tracked(settings: FilmSettings) -> bool:
+    return settings.overlaid or settings.tracked_joints
 
 
 def _build_scene(state: State, shown: list[int], settings: FilmSettings, camera: Camera) -> Scene:
@@ -82,7 +95,12 @@ def _build_scene(state: State, shown: list[int], settings: FilmSettings, camera:
     takes = [state.takes[index] for index in shown]
     items = [
         SceneItem(
-            take.clip, theme.clip_colour(take.colour), take.name, take.mirrored, settings.mannequins
+            take.clip,
+            theme.clip_colour(take.colour),
+            take.name,
+            take.mirrored,
+            settings.mannequins,
+            _is_tracked(settings),
         )
         for take in takes
     ]
@@ -94,6 +112,7 @@ def _build_scene(state: State, shown: list[int], settings: FilmSettings, camera:
         overlaid=settings.overlaid,
         onion_skins=settings.onion_skins,
         trails=settings.trails,
+        tracked_joints=settings.tracked_joints,
     )
 
 

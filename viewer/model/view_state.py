@@ -20,6 +20,7 @@ class View:
     overlaid: bool = False
     onion_skins: bool = False
     trails: bool = False
+    tracked_joints: bool = False
     tinted: bool = False
     accumulated: bool = False
     corridor: bool = True

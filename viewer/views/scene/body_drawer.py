@@ -116,6 +116,18 @@ class BodyDrawer:
         if veil:
             draw_list.veils.append(veiled)
 
+    def draw_veil(self, opacity: float) -> None:
+        """Add the body alone, in the clip's colour, so that what is behind it shows through."""
+        body = self._body
+        if body.capsules is None:
+            veil = Layer(meshes=[self._mesh(body.frame)._replace(dye=1.0, opacity=opacity)])
+        else:
+            capsules = body.placement.map_capsules(body.capsules)
+            veil = Layer(
+                [capsule_rows(self._transform, capsules, self._capsule_colours(None), opacity)]
+            )
+        self._draw_list.veils.append(veil)
+
     def draw_onion_skins(self) -> None:
         """Add faint silhouettes of the poses just before and after, within the trim."""
         body, layer = self._body, self._draw_list.onion_skins

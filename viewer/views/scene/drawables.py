@@ -1,26 +1,21 @@
 """What is drawn for each clip: a body, a video or traces. Each is built once, and kept."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Protocol
 
-import shiboken6
-from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
-
-from alignment._util.progress import Progress, sub_progress
 from alignment.core.clip import Clip
-from viewer.model.jobs import Jobs
 from viewer.theme import Theme
 from viewer.views.scene.bodies.model import BodyModel, face_model
 from viewer.views.scene.gl.draw_list import Box, DrawList
 from viewer.views.scene.layout import Extent
 from viewer.views.scene.meshes.build import CharacterMesh
-from viewer.views.scene.meshes.load import load_mesh, loaded_mesh
+from viewer.views.scene.meshes.load import loaded_mesh
 from viewer.views.scene.meshes.skin import SkinnedMesh
 from viewer.views.scene.trace_panel import TracePanel
-from viewer.views.scene.video_panel import VideoListener, VideoPanel
+from viewer.views.scene.video.panel import VideoListener, VideoPanel
+from viewer.views.scene.video.performer import Performer, loaded_track
 
 _BODY_HEIGHT = 1.75
 """Of the first body, in scene space."""
@@ -30,8 +25,6 @@ _FITTING_ROOM = 0.1
 """Metres by which a body that is laid over another may have its middle beside that one's."""
 _UNSEEN_REACH = 1.04
 """Between the poses that were sampled, a body may reach further."""
-_UNNOTICED_SECONDS = 0.045
-"""Building that is quicker holds up the GUI thread, which spares the user an empty frame."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +40,8 @@ class SceneItem:
     """Whether the clip is the mirror image of its file."""
     mannequin: bool = False
     """Whether to leave its file's own meshes aside."""
+    tracked: bool = False
+    """Whether the person in its video is wanted, to show their joints or to lay others over."""
 
     @property
     def mesh(self) -> CharacterMesh | None:
@@ -63,7 +58,7 @@ class FlatPanel(Protocol):
 
     def draw(
         self, draw_list: DrawList, box: Box, frame: float, theme: Theme, font_size: int
-    ) -> None:
+    ) -> object:
         """Add what it shows at a frame of its clip."""
 
 
@@ -83,6 +78,8 @@ class Drawables:
         self.items = tuple(items)
         self.bodies: dict[int, BodyModel] = {}
         self.panels: dict[int, FlatPanel] = {}
+        self.performers: dict[int, Performer] = {}
+        """For the videos whose person is wanted and known."""
         self._cache: dict[object, BodyModel | VideoPanel] = {}
         earlier = previous._cache if previous else {}
         for index, item in enumerate(self.items):
@@ -95,6 +92,8 @@ class Drawables:
             elif clip.video is not None:
                 made = made if isinstance(made, VideoPanel) else VideoPanel(clip.video, listener)
                 self._cache[key] = self.panels[index] = made
+                if item.tracked and (loaded := loaded_track(clip)) and loaded.performer:
+                    self.performers[index] = loaded.performer
             else:
                 self.panels[index] = TracePanel(clip, item.colour)
         self.scales = self._choose_scales()
@@ -143,85 +142,6 @@ class Drawables:
         }
 
 
-class DrawableLoader(QObject):
-    """Keeps a widget's `Drawables` up to date without holding up the GUI thread.
-
-    A few bodies are built at once. Many are built in a job, and meanwhile none is shown. Meshes
-    are read in another job, and meanwhile their clips are drawn as if they had none.
-    """
-
-    changed = Signal()
-    """`drawables` was replaced, or one of its videos has a new picture."""
-    _decoded = Signal()
-    _crashed = Signal(str)
-
-    def __init__(self, jobs: Jobs, parent: QObject) -> None:
-        super().__init__(parent)
-        self.drawables = Drawables()
-        self.items: tuple[SceneItem, ...] = ()
-        self._jobs = jobs
-        self._channel = f"scene {id(self)}"
-        self._mesh_channel = f"meshes {id(self)}"
-        self._awaited: set[object] = set()
-        self._listener = VideoListener(partial(_emit, self._decoded), partial(_emit, self._crashed))
-        self._decoded.connect(self.changed, Qt.ConnectionType.QueuedConnection)
-        self._crashed.connect(jobs.crashed, Qt.ConnectionType.QueuedConnection)
-
-    @property
-    def is_busy(self) -> bool:
-        decoding = any(video.is_decoding for video in self.drawables.videos)
-        return decoding or self._jobs.busy(self._channel) or self._jobs.busy(self._mesh_channel)
-
-    @property
-    def notes(self) -> list[str]:
-        """What is wrong with the meshes that are wanted."""
-        loaded = (loaded_mesh(item.clip) for item in self.items if not item.mannequin)
-        return list(dict.fromkeys(each.note for each in loaded if each and each.note))
-
-    def load(self, items: Sequence[SceneItem]) -> None:
-        """Show these items. A job under way is left to finish, since its bodies may serve again."""
-        self.items = tuple(items)
-        self._load_meshes()
-        self._refresh()
-
-    def stop_videos(self) -> None:
-        """Wait for the videos' threads. Drawing starts them again."""
-        for video in self.drawables.videos:
-            video.close(wait=True)
-
-    def _refresh(self, _: object = None) -> None:
-        if not self._jobs.busy(self._channel):
-            self._update(self.drawables)
-
-    def _load_meshes(self) -> None:
-        """A job is not started again for the same files, nor after the user has cancelled it."""
-        wanted = (item.clip for item in self.items if not item.mannequin)
-        clips = {clip.source.animation: clip for clip in wanted if loaded_mesh(clip) is None}
-
-        def work(progress: Progress) -> None:
-            for number, clip in enumerate(clips.values()):
-                load_mesh(clip, sub_progress(progress, number, len(clips)))
-
-        if not clips:
-            if self._jobs.busy(self._mesh_channel) and not any(item.mesh for item in self.items):
-                self._jobs.cancel(self._mesh_channel)
-            self._awaited = set()
-        elif not clips.keys() <= self._awaited:
-            self._awaited = set(clips)
-            self._jobs.start(self._mesh_channel, "Loading meshes", work, self._refresh)
-
-    def _update(self, previous: Drawables) -> None:
-        if not shiboken6.isValid(self):  # The widget was deleted during the job.
-            return
-        build = partial(Drawables, self.items, self._listener, previous)
-        if previous.seconds_to_build(self.items) < _UNNOTICED_SECONDS:
-            self.drawables = build()
-        else:
-            self.drawables = Drawables()
-            self._jobs.start(self._channel, "", lambda _: build(), self._update)
-        self.changed.emit()
-
-
 def _build_body(item: SceneItem, mesh: CharacterMesh | None) -> BodyModel:
     skin = SkinnedMesh(mesh, item.clip, item.mirrored) if mesh else None
     if skin and item.clip.positions is None:
@@ -239,8 +159,3 @@ def _cache_key(item: SceneItem, mesh: CharacterMesh | None, index: int) -> objec
     if data is None:
         return clip.video, index  # A panel shows one frame, so two items cannot share it.
     return data.ctypes.data, data.shape, data.strides, clip.fps, tuple(clip.roles.items()), mesh
-
-
-def _emit(signal: SignalInstance, *values: object) -> None:
-    with suppress(RuntimeError):  # The widget was deleted meanwhile.
-        signal.emit(*values)

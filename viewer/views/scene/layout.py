@@ -18,6 +18,9 @@ _END_ROOM = 0.7
 _FLOOR_IN_FRONT = 0.55
 """The metres of floor that stay in view around a body's feet."""
 _PANEL_MARGIN = 0.05
+_VIDEO_MARGIN = 0.008
+_SNAP_PIXELS = 4
+"""A video that is so near to its own size is given it, since resampling would blur it."""
 
 
 class Extent(NamedTuple):
@@ -72,29 +75,37 @@ class Extent(NamedTuple):
         return CameraTransform(camera, self.target_height, self.distance, centre, scale)
 
 
-def arrange(widths: Sequence[float], size: tuple[int, int], caption: float) -> list[Box]:
+def arrange(
+    widths: Sequence[float], size: tuple[int, int], caption: float, flat: bool = False
+) -> list[Box]:
     """Boxes of one height in as many rows as make them largest, with room for a caption below.
 
-    `widths` are in heights.
+    `widths` are in heights. `flat` says that nothing reaches out of its box.
     """
+    end_room = 0.0 if flat else _END_ROOM
     count = len(widths)
     choices = {math.ceil(count / rows) for rows in range(1, count + 1)}
     # One row reads best, so more must earn their place.
     columns = max(
-        choices, key=lambda n: _box_height(widths, n, size, caption) * (1 + 0.1 * n / count)
+        choices,
+        key=lambda n: _box_height(widths, n, size, caption, end_room) * (1 + 0.1 * n / count),
     )
-    return arrange_in_rows(widths, columns, size, caption)
+    return arrange_in_rows(widths, columns, size, caption, end_room)
 
 
 def arrange_in_rows(
-    widths: Sequence[float], columns: int, size: tuple[int, int], caption: float
+    widths: Sequence[float],
+    columns: int,
+    size: tuple[int, int],
+    caption: float,
+    end_room: float = _END_ROOM,
 ) -> list[Box]:
     """As `arrange`, with so many boxes in a row. Each row is centred."""
-    height = _box_height(widths, columns, size, caption)
+    height = _box_height(widths, columns, size, caption, end_room)
     rows = _split_rows(widths, columns)
     spare = size[1] - len(rows) * (height + caption)
-    free = (size[0] - caption - height * _row_width(widths, columns)) / columns
-    gap = min(free, 0.3 * height)
+    free = (size[0] - caption - height * _row_width(widths, columns, end_room)) / columns
+    gap = min(free, (0.3 if end_room else 0.03) * height)
     boxes = []
     for number, row in enumerate(rows):
         left = (size[0] - sum(row) * height - gap * len(row)) / 2
@@ -103,6 +114,12 @@ def arrange_in_rows(
             boxes.append(Box(left, top, width * height + gap, height))
             left += boxes[-1].width
     return boxes
+
+
+def row_width(widths: Sequence[float], height: int, caption: float, flat: bool) -> int:
+    """The width in which `arrange` has room for one row, in a view of this height."""
+    row = _row_width(widths, len(widths), 0.0 if flat else _END_ROOM)
+    return math.ceil(row * max(height - 1.5 * caption, 1) + caption)
 
 
 def body_width(extent: Extent, alone: bool) -> float:
@@ -121,17 +138,27 @@ def fit_panel(box: Box, aspect: float) -> Box:
     return Box(round(left), round(top), max(round(width), 1), max(round(height), 1))
 
 
+def fit_video(box: Box, size: tuple[int, int]) -> Box:
+    """As `fit_panel`, for a picture of so many pixels and with hardly any margin."""
+    zoom = (1 - 2 * _VIDEO_MARGIN) * min(box.width / size[0], box.height / size[1])
+    if abs(zoom - 1) * max(size) < _SNAP_PIXELS:
+        zoom = 1.0
+    width, height = (max(round(side * zoom), 1) for side in size)
+    left = box.left + (box.width - width) / 2
+    return Box(round(left), round(box.top + box.height - height), width, height)
+
+
 def _box_height(
-    widths: Sequence[float], columns: int, size: tuple[int, int], caption: float
+    widths: Sequence[float], columns: int, size: tuple[int, int], caption: float, end_room: float
 ) -> float:
-    across = (size[0] - caption) / _row_width(widths, columns)
+    across = (size[0] - caption) / _row_width(widths, columns, end_room)
     return max(
         min(across, (size[1] - caption / 2) / len(_split_rows(widths, columns)) - caption), 1.0
     )
 
 
-def _row_width(widths: Sequence[float], columns: int) -> float:
-    ends = _END_ROOM * min(widths) if len(widths) > 1 else 0
+def _row_width(widths: Sequence[float], columns: int, end_room: float) -> float:
+    ends = end_room * min(widths) if len(widths) > 1 else 0
     return max(map(sum, _split_rows(widths, columns))) + ends
 
 

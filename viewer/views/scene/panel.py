@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from alignment._util.progress import Progress
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
+from alignment.core.source import PersonHint
 from viewer.model import edits
 from viewer.model.document import Document
 from viewer.model.signals_model import SignalsModel
@@ -27,6 +29,9 @@ _EMPTY = (
 class ScenePanel(QWidget):
     """Feeds a `SceneView` from the document, under its tool buttons and notices."""
 
+    person_picked = Signal(int, object)
+    """A video was clicked: the index of its take, and a `PersonHint` for the file as it is."""
+
     def __init__(
         self, document: Document, comparison: SignalsModel, actions: Mapping[str, QAction]
     ) -> None:
@@ -39,16 +44,25 @@ class ScenePanel(QWidget):
         self.scene = SceneView(document.jobs)
         self.problem, self.failure = Notice("problem"), Notice("problem", closable=False)
         self.advice, self._preview = Notice("notice"), Notice("notice", closable=False)
-        self.mesh_note = Notice("notice")
+        self.omissions = Notice("notice")
+        self._items: list[SceneItem] = []
         self._noted: list[str] = []
-        self._meshes = document.view.meshes
-        looks = ("meshes", "overlaid", "onion_skins", "trails", "tinted", "frame_all")
+        self._wanted = self._wanted_now()
+        looks = (
+            "meshes",
+            "overlaid",
+            "onion_skins",
+            "trails",
+            "tracked_joints",
+            "tinted",
+            "frame_all",
+        )
         buttons = [tool_button(actions[name]) for name in looks]
         self.header = holding(row(label(" Scene", "heading"), None, *buttons, margin=2, spacing=1))
         self._pages = QStackedLayout()
         self._pages.addWidget(self.scene)
         self._pages.addWidget(placeholder(_EMPTY))
-        notices = self.problem, self.failure, self.advice, self.mesh_note
+        notices = self.problem, self.failure, self.advice, self.omissions
         layout = column(self.header, *notices, self._pages, self._preview, spacing=0)
         layout.setStretchFactor(self._pages, 1)
         self.setLayout(layout)
@@ -61,6 +75,7 @@ class ScenePanel(QWidget):
         document.solved.connect(self._on_solved)
         document.refused.connect(self.problem.say)
         self.scene.failed.connect(self.problem.say)
+        self.scene.video_picked.connect(self._pick_person)
         self.scene.notes_changed.connect(self._show_notes)
         self.scene.point_picked.connect(self._pick)
         self._show_clips()
@@ -80,7 +95,7 @@ class ScenePanel(QWidget):
         if self._document.preview:
             self._document.set_preview(None)
             return True
-        for notice in (self.problem, self.advice, self.mesh_note):
+        for notice in (self.problem, self.advice, self.omissions):
             if notice.text:
                 notice.clear()
                 return True
@@ -103,7 +118,9 @@ class ScenePanel(QWidget):
             ]
             self._preview.clear()
         self.scene.set_theme(document.theme)
-        self.scene.set_items([replace(item, mannequin=not self._meshes) for item in items])
+        mannequin, tracked = self._wanted = self._wanted_now()
+        self._items = [replace(item, mannequin=mannequin, tracked=tracked) for item in items]
+        self.scene.set_items(self._items)
         self.scene.set_picked(())
         self._pages.setCurrentIndex(0 if preview or document.clips else 1)
         self._counted = ()
@@ -124,23 +141,30 @@ class ScenePanel(QWidget):
         scene.set_overlaid(view.overlaid)
         scene.set_onion_skins(view.onion_skins)
         scene.set_trails(view.trails)
+        scene.set_tracked_joints(view.tracked_joints)
 
     def _on_view_changed(self) -> None:
-        if self._meshes != self._document.view.meshes:
-            self._meshes = not self._meshes
+        if self._wanted != self._wanted_now():
             self._show_clips()
+
+    def _wanted_now(self) -> tuple[bool, bool]:
+        """`SceneItem.mannequin` and `.tracked`."""
+        view = self._document.view
+        return not view.meshes, view.overlaid or view.tracked_joints
 
     def _show_notes(self) -> None:
         """A note that was closed stays closed."""
         if self._noted != self.scene.notes:
             self._noted = self.scene.notes
-            self.mesh_note.say("\n".join(self._noted))
+            self.omissions.say("\n".join(self._noted))
 
     def _on_edit(self) -> None:
         self.problem.clear()
         self._mark_joints()
 
     def _on_solved(self) -> None:
+        if any(item.tracked and item.clip.video for item in self._items):
+            self.scene.set_items(self._items)  # The pose model may have arrived.
         if self.failure.text != self._document.failure:
             self.failure.say(self._document.failure, self._remedies())
 
@@ -174,6 +198,13 @@ class ScenePanel(QWidget):
         else:
             document.jobs.cancel("joints")
             mark([])
+
+    def _pick_person(self, item: int, frame: int, x: float, y: float) -> None:
+        """Select the clicked video, and tell where in its file the click was."""
+        if item < len(self._shown) and (video := self._items[item].clip.video):
+            self._document.select_clip(self._shown[item])
+            hint = PersonHint(int(video.indices[frame]), 1 - x if video.mirrored else x, y)
+            self.person_picked.emit(self._shown[item], hint)
 
     def _pick(self, item: int, point: int) -> None:
         """Select the clicked clip and, while picking, count its joint or leave it out."""

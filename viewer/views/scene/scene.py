@@ -13,14 +13,20 @@ from viewer.views.scene.camera import Camera, CameraTransform
 from viewer.views.scene.drawables import Drawables
 from viewer.views.scene.gl.draw_list import Box, DrawList, TexturedQuad, mix, rgb
 from viewer.views.scene.instances import floor_row, ground_line_rows
-from viewer.views.scene.layout import Extent, arrange, body_width, fit_panel
+from viewer.views.scene.layout import Extent, arrange, body_width, fit_panel, fit_video, row_width
 from viewer.views.scene.text_images import render_text
+from viewer.views.scene.video.drawer import PlacedVideo, shares_in
+from viewer.views.scene.video.panel import VideoPanel
 
 _CAPTION_LINES = 1.9
 _WIDEST_PANEL = 1.3
 """In heights. More would leave less room for the bodies beside a wide video."""
 _VEILS = 0.6
 """The opacities with which overlaid bodies show through each other, added up."""
+_SIDE_STEP = 128
+"""A video over another changes its size all the time. It is decoded at a multiple of this."""
+_FIGURE_OPACITY = 0.7
+"""Of a figure over a video."""
 _FLOOR_DYE = 0.16
 """How much of its clip's colour the floor under a mesh has."""
 _EDGE_ON = 0.02
@@ -43,6 +49,7 @@ class Scene:
     overlaid: bool = False
     onion_skins: bool = False
     trails: bool = False
+    tracked_joints: bool = False
     tints: Sequence[Floats | None] = ()
     """How red each point is, from 0 to 1."""
     picked: Sequence[frozenset[int]] = ()
@@ -61,23 +68,33 @@ class Scene:
         return _CAPTION_LINES * self.font_size
 
     def groups(self) -> list[list[int]]:
-        """The items that share a box: the bodies while they are overlaid, and each other alone."""
-        bodies = list(self.drawables.bodies) if self.overlaid else []
-        alone = [[index] for index in range(len(self.drawables.items)) if index not in bodies]
-        return sorted([bodies, *alone] if bodies else alone)
+        """The items that share a box. In an overlay, people go over the first tracked video."""
+        drawables = self.drawables
+        bodies = list(drawables.bodies) if self.overlaid else []
+        filmed = list(drawables.performers) if self.overlaid else []
+        filmed += [index for index in bodies if filmed and drawables.bodies[index].length]
+        bodies = [index for index in bodies if index not in filmed]
+        alone = [[index] for index in range(len(drawables.items)) if index not in bodies + filmed]
+        return sorted(filter(None, [filmed, bodies, *alone]), key=min)
 
     def width_of(self, group: list[int], alone: bool = False) -> float:
         """The width that a group needs, in heights."""
         if panel := self.drawables.panels.get(group[0]):
-            return min(panel.aspect, _WIDEST_PANEL)
+            return panel.aspect if self._is_all_video else min(panel.aspect, _WIDEST_PANEL)
         return body_width(self.extent, alone)
 
     def lay_out(self, size: tuple[int, int]) -> list[tuple[list[int], Box]]:
         """Each group and its box in the unzoomed view."""
         groups = self.groups()
         widths = [self.width_of(group, len(groups) == 1) for group in groups]
-        boxes = arrange(widths, size, self.caption_height) if groups else []
+        boxes = arrange(widths, size, self.caption_height, self._is_all_video) if groups else []
         return list(zip(groups, boxes, strict=True))
+
+    def row_width(self, height: int) -> int:
+        """The width of a view of this height in which all groups stand in one row."""
+        groups = self.groups()
+        widths = [self.width_of(group, len(groups) == 1) for group in groups]
+        return row_width(widths, height, self.caption_height, self._is_all_video)
 
     def compose(self, size: tuple[int, int]) -> DrawList:
         """One frame of the whole scene, in a view of `size` device pixels."""
@@ -90,8 +107,12 @@ class Scene:
         return draw_list
 
     def draw_group(self, draw_list: DrawList, group: list[int], box: Box) -> None:
-        """Add a flat panel, or some bodies on one floor, to fill a box."""
-        if panel := self.drawables.panels.get(group[0]):
+        """Add a video with what lies over it, traces, or bodies on one floor, to fill a box."""
+        panel = self.drawables.panels.get(group[0])
+        if isinstance(panel, VideoPanel):
+            self._draw_video(draw_list, panel, group, fit_video(box, panel.size))
+            return
+        if panel:
             inner = fit_panel(box, panel.aspect)
             panel.draw(draw_list, inner, self._frame(group[0]), self.theme, self.font_size)
             return
@@ -140,6 +161,59 @@ class Scene:
                     pixels = transform.project(body.scene_points())[0]
                     found[index] = np.where(body.model.drawn[:, None], pixels, np.nan)
         return found
+
+    def video_boxes(self, size: tuple[int, int]) -> dict[int, Box]:
+        """Where each video's picture is, but for those that are laid over another."""
+        panels = self.drawables.panels
+        return {
+            group[0]: fit_video(self.camera.map_box(box, size), panel.size)
+            for group, box in self.lay_out(size)
+            if isinstance(panel := panels.get(group[0]), VideoPanel)
+        }
+
+    def video_at(
+        self, size: tuple[int, int], x: float, y: float
+    ) -> tuple[int, int, float, float] | None:
+        """The item whose picture has this pixel, the frame on show, and the place in shares."""
+        for index, box in self.video_boxes(size).items():
+            panel, shares = self.drawables.panels[index], shares_in(box, x, y)
+            if shares is not None and isinstance(panel, VideoPanel):
+                return index, panel.shown_frame, float(shares[0]), float(shares[1])
+        return None
+
+    @property
+    def _is_all_video(self) -> bool:
+        panels = self.drawables.panels
+        return all(isinstance(panels.get(group[0]), VideoPanel) for group in self.groups())
+
+    def _draw_video(
+        self, draw_list: DrawList, panel: VideoPanel, group: list[int], box: Box
+    ) -> None:
+        """All is placed by the picture that is shown, which may lag behind the frame."""
+        drawables, first = self.drawables, group[0]
+        shown = panel.draw(draw_list, box, self._frame(first), self.theme, self.font_size)
+        if first not in drawables.performers:
+            return
+        base = PlacedVideo(drawables.performers[first], shown, panel.size, box)
+        placed = {first: base}
+        for index in group[1:]:
+            item, other = drawables.items[index], drawables.panels.get(index)
+            if isinstance(other, VideoPanel):
+                performer = drawables.performers[index]
+                side = max(other.size) * base.length / performer.lengths.mean()
+                image, frame = other.picture(self._frame(index), side + -side % _SIDE_STEP)
+                over = base.box_for(performer, frame, other.size)
+                placed[index] = PlacedVideo(performer, frame, other.size, over)
+                if image is not None:
+                    draw_list.panels.append(TexturedQuad(image, over, box, 1 / len(placed)))
+            else:
+                body, transform = base.pose_figure(drawables.bodies[index], self._frame(index))
+                drawer = BodyDrawer(draw_list, transform, body, item.clip, item.colour)
+                drawer.draw_veil(_FIGURE_OPACITY)
+                if self.trails:
+                    drawer.draw_trails()
+        for index, video in placed.items() if self.tracked_joints else ():
+            video.draw_joints(draw_list, drawables.items[index].colour, box)
 
     def _pose_bodies(self, group: list[int]) -> list[PosedBody]:
         """A group's bodies at their frames, each laid over the first."""

@@ -15,9 +15,10 @@ from alignment.errors import InstepError
 from viewer.model.jobs import Jobs
 from viewer.theme import Theme
 from viewer.views.scene.camera import Camera
-from viewer.views.scene.drawables import DrawableLoader, SceneItem
+from viewer.views.scene.drawables import SceneItem
 from viewer.views.scene.gl.context import is_software, no_opengl, surface_format
 from viewer.views.scene.gl.renderer import DrawError, Renderer
+from viewer.views.scene.loader import DrawableLoader
 from viewer.views.scene.scene import Scene
 from viewer.widgets.guard import guarded
 
@@ -37,6 +38,8 @@ class SceneView(QOpenGLWidget):
 
     point_picked = Signal(int, int)
     """A point was clicked: the index of its item, and its own."""
+    video_picked = Signal(int, int, float, float)
+    """A video was clicked: its item, the frame, and x and y in shares of the picture."""
     failed = Signal(str)
     """Why the scene cannot be drawn, or may be incomplete. Each message is sent once."""
     notes_changed = Signal()
@@ -73,7 +76,7 @@ class SceneView(QOpenGLWidget):
 
     @property
     def notes(self) -> list[str]:
-        """Why a file's own meshes or textures are not drawn."""
+        """Why a file's own meshes or textures, or a video's joints, are not drawn."""
         return self._loader.notes
 
     def set_items(self, items: Sequence[SceneItem]) -> None:
@@ -99,6 +102,9 @@ class SceneView(QOpenGLWidget):
 
     def set_trails(self, shown: bool) -> None:
         self._change(trails=shown)
+
+    def set_tracked_joints(self, shown: bool) -> None:
+        self._change(tracked_joints=shown)
 
     def set_tints(self, tints: Sequence[Floats | None] | None) -> None:
         self._change(tints=tints or ())
@@ -218,6 +224,11 @@ class SceneView(QOpenGLWidget):
         ]
         if near:
             self.point_picked.emit(*min(near)[1:])
+            return
+        scene, size = self._sized_scene()
+        pixel = at * self.devicePixelRatioF()
+        if found := scene.video_at(size, pixel.x(), pixel.y()):
+            self.video_picked.emit(*found)
 
     def _change(self, **fields: object) -> None:
         self._scene = replace(self._scene, **fields)  # type: ignore[arg-type]

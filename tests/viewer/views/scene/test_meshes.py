@@ -167,7 +167,7 @@ def test_the_window_loads_meshes_and_a_switch_goes_back(window, dressed_characte
     assert not coloured(pixels_of(panel.scene), HAT).any()
     window.menus.actions["meshes"].trigger()
     wait_until(lambda: not panel.scene.is_busy)
-    assert coloured(pixels_of(panel.scene), HAT).sum() > 100 and not panel.mesh_note.text
+    assert coloured(pixels_of(panel.scene), HAT).sum() > 100 and not panel.omissions.text
 
 
 def _take(path):
@@ -192,7 +192,7 @@ def test_what_is_damaged_is_named(window, dressed_character, tmp_path, spoil, na
     panel, take = window.scene_panel, _take(edited(dressed_character, tmp_path / "bad.glb", spoil))
     window.document.add_takes([take])
     wait_until(lambda: not panel.scene.is_busy)
-    assert named in panel.mesh_note.text and panel.mesh_note.isVisible()
+    assert named in panel.omissions.text and panel.omissions.isVisible()
     pixels = pixels_of(panel.scene)
     assert coloured(pixels, HAT).any() == has_mesh
     assert (

@@ -1,5 +1,6 @@
 """What a few poses of a clip tell about the build of its body."""
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,10 @@ from alignment.skeleton.roles import both_sides, match_roles
 from alignment.skeleton.roles.by_name import points_in_region
 
 _LIMBS = both_sides("shoulder", "elbow", "hand", "hip", "knee", "foot")
+HIPS = both_sides("hip")
+_SHOULDERS = both_sides("shoulder")
+_TRUNK_SHARE = 0.37
+"""Of an adult's length from the shoulders to the ankles, roughly. For when legs are not seen."""
 _MOST_JOINT_CENTRES = 35
 """More points than this, with no hierarchy, are markers on the skin."""
 
@@ -74,6 +79,19 @@ class Anatomy:
     def _stands_upright(self) -> bool:
         trunk = self.at(*both_sides("shoulder")) - self.at(*both_sides("hip"))
         return finite_median(unit_vectors(trunk)[:, 1]) > 0.6
+
+
+def body_length(roles: Mapping[str, Floats]) -> float:
+    """From the shoulders down the legs to the ankles, of roles (poses, 3). 0 without a trunk."""
+    if not all(role in roles for role in (*HIPS, *_SHOULDERS)):
+        return 0.0
+    hips, shoulders = ((roles[left] + roles[right]) / 2 for left, right in (HIPS, _SHOULDERS))
+    lengths = [finite_median(vector_lengths(shoulders - hips))]
+    for upper, lower in ("hip", "knee"), ("knee", "foot"):
+        pairs = zip(both_sides(upper), both_sides(lower), strict=True)
+        sides = [vector_lengths(roles[a] - roles[b]) for a, b in pairs if a in roles and b in roles]
+        lengths.append(finite_median(np.concatenate(sides)) if sides else 0.0)
+    return float(sum(lengths) if all(lengths) else lengths[0] / _TRUNK_SHARE)
 
 
 def median_distance(first: Floats, second: Floats) -> float:

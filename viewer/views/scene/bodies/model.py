@@ -13,7 +13,7 @@ from alignment.signal.gaps import fill_point_gaps
 from alignment.signal.resample import interpolate
 from alignment.skeleton.rig import Rig
 from alignment.skeleton.roles import both_sides
-from viewer.views.scene.bodies.anatomy import Anatomy
+from viewer.views.scene.bodies.anatomy import Anatomy, body_length
 from viewer.views.scene.bodies.axes import AxisFinder
 from viewer.views.scene.bodies.bones import add_creature, add_racket
 from viewer.views.scene.bodies.mannequin import add_mannequin
@@ -68,6 +68,9 @@ class BodyModel:
         anatomy = Anatomy(sample)
         self.size = anatomy.size
         self.roles = anatomy.roles
+        is_beast = anatomy.rig and not anatomy.is_person
+        self.length = 0.0 if is_beast else body_length({r: anatomy.at(r) for r in self.roles})
+        """A person's `body_length`, by which they are laid over a video. 0 for anything else."""
         self.parts = _build_parts(anatomy)
         in_body = np.concatenate([self.parts.owners.ravel(), *self.roles.values()])
         self.drawn = np.isin(np.arange(len(anatomy.names)), in_body)

@@ -25,6 +25,9 @@ class TexturedQuad(NamedTuple):
     image: QImage
     """Premultiplied RGBA. It is uploaded once for as long as each frame shows it."""
     box: Box
+    within: Box | None = None
+    """What falls outside this is cut off."""
+    opacity: float = 1.0
 
 
 @dataclass

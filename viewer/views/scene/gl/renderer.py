@@ -44,7 +44,9 @@ class Renderer:
         gl = self._gl
         self._take_errors()  # Qt draws in this context too.
         self._size = draw_list.size
-        meshes = {draw.arrays for draw in draw_list.bodies.meshes}
+        meshes = {
+            draw.arrays for layer in (draw_list.bodies, *draw_list.veils) for draw in layer.meshes
+        }
         with self._smoothing(bool(meshes) and not draw_list.draft):
             self._draw_all(draw_list)
         self._keep_textures({quad.image.cacheKey() for quad in draw_list.panels + draw_list.labels})
@@ -160,12 +162,12 @@ class Renderer:
         if not quads:
             return
         instances = self._use(shaders.IMAGE)
-        for image, box in quads:
+        for image, box, within, opacity in quads:
             key = image.cacheKey()
             if key not in self._textures:
                 self._textures[key] = Texture(self._gl, image)
             self._textures[key].bind()
-            instances.draw(np.array([box], np.float32))
+            instances.draw(np.array([[*box, *(within or box), opacity, 0, 0, 0]], np.float32))
 
     def _draw_instances(self, source: shaders.ShaderSource, batches: Sequence[Floats]) -> None:
         if any(len(batch) for batch in batches):

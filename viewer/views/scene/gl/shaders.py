@@ -171,23 +171,29 @@ void main() {
 
 _IMAGE_VERTEX = """
 layout(location = 0) in vec4 box; // left, top, width, height
+layout(location = 1) in vec4 within;
+layout(location = 2) in vec4 look; // the opacity
 out vec2 place;
+flat out float opacity;
 
 void main() {
-    place = corner();
-    gl_Position = clip(box.xy + place * box.zw);
+    vec2 pixel = clamp(box.xy + corner() * box.zw, within.xy, within.xy + within.zw);
+    place = (pixel - box.xy) / box.zw;
+    opacity = look.x;
+    gl_Position = clip(pixel);
 }
 """
 
 _IMAGE_FRAGMENT = """#version 330 core
 uniform sampler2D image;
 in vec2 place;
+flat in float opacity;
 out vec4 colour;
 
-void main() { colour = texture(image, place); }
+void main() { colour = texture(image, place) * opacity; }
 """
 
 CAPSULE = ShaderSource(_VERTEX + _CAPSULE_VERTEX, _CAPSULE_EDGE + LIGHTING + _CAPSULE_FRAGMENT, 5)
 SHADOW = ShaderSource(_VERTEX + _CAPSULE_VERTEX, _CAPSULE_EDGE + _SHADOW_FRAGMENT, 5)
 FLOOR = ShaderSource(_VERTEX + _FLOOR_VERTEX, _FLOOR_FRAGMENT, 4)
-IMAGE = ShaderSource(_VERTEX + _IMAGE_VERTEX, _IMAGE_FRAGMENT, 1)
+IMAGE = ShaderSource(_VERTEX + _IMAGE_VERTEX, _IMAGE_FRAGMENT, 3)
