@@ -1,8 +1,8 @@
 """Staying with one person from picture to picture."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from alignment.tracking.people import (
     colour_difference,
     find_people,
     is_apart,
+    read_ahead,
     read_picture,
     sight,
     whole,
@@ -46,33 +47,42 @@ _AS_ALIKE = 0.03
 _MOST_OTHERS = 8
 
 
-def follow(
-    networks: PoseNetworks,
-    decoder: Decoder,
-    pictures: range,
-    rate: float,
-    start: Start,
-    progress: Progress,
-) -> Floats:
-    """(pictures, 33, COLUMNS) of the person in `start`, NaN where they are not seen."""
-    found = np.full((len(pictures), N_POINTS, COLUMNS), np.nan, dtype=np.float32)
-    ways = (
-        (_forwards, range(start.person.index, pictures.stop)),
-        (_backwards, range(pictures.start, start.person.index)),
-    )
-    done = 0
-    for read, part in ways:
-        follower = _Follower(networks, start, rate, max(decoder.size))
-        for index, picture in read(decoder, part, follower.wanted_side):
-            progress(done / len(pictures), "Tracking")
-            done += 1
-            seen, mistaken = follower.step(picture, index)
-            found[[each - pictures.start for each in mistaken]] = np.nan
-            if seen:
-                pose = seen.pose
-                values = np.column_stack([pose.points, pose.visibility, pose.space])
-                found[index - pictures.start] = values
-    return found
+class Following:
+    """Goes forwards and then backwards from the person in `start`.
+
+    After a cancel, `finish` goes on where it stopped, to the very result of an unbroken run.
+    Meanwhile it holds no picture and no network.
+    """
+
+    def __init__(self, pictures: range, rate: float, longest: int, start: Start) -> None:
+        self._pictures = pictures
+        self._found = np.full((len(pictures), N_POINTS, COLUMNS), np.nan, dtype=np.float32)
+        first = start.person.index
+        self._followers = [_Follower(start, rate, longest) for _ in range(2)]
+        self._left = [range(first, pictures.stop), range(pictures.start, first)]
+        self._sides: dict[int, int] = {}
+        """Of the pictures that were read ahead and not yet looked at."""
+
+    def finish(self, networks: PoseNetworks, decoder: Decoder, progress: Progress) -> Floats:
+        """(pictures, 33, COLUMNS) of the person, NaN where they are not seen."""
+        for way, read in enumerate((_forwards, _backwards)):
+            follower = self._followers[way]
+            reading = read(decoder, self._left[way], self._sides, follower.wanted_side)
+            with closing(reading), follower.using(networks):
+                for index, picture in reading:
+                    progress(1 - sum(map(len, self._left)) / len(self._pictures), "Tracking")
+                    self._keep(*follower.step(picture, index))
+                    del self._sides[index]
+                    self._left[way] = self._left[way][:-1] if way else self._left[way][1:]
+        return self._found
+
+    def _keep(self, seen: Sighting | None, mistaken: list[int]) -> None:
+        first = self._pictures.start
+        self._found[[each - first for each in mistaken]] = np.nan
+        if seen:
+            pose = seen.pose
+            values = np.column_stack([pose.points, pose.visibility, pose.space])
+            self._found[seen.index - first] = values
 
 
 class _State(NamedTuple):
@@ -92,8 +102,10 @@ class _State(NamedTuple):
 class _Follower:
     """Knows the person by their course, their size and the colours of their clothes."""
 
-    def __init__(self, networks: PoseNetworks, start: Start, rate: float, longest: int) -> None:
-        self._networks, self._rate, self._longest = networks, rate, longest
+    _networks: PoseNetworks
+
+    def __init__(self, start: Start, rate: float, longest: int) -> None:
+        self._rate, self._longest = rate, longest
         person = start.person
         self._first_colours = person.colours
         self._others = deque(start.others, _MOST_OTHERS)
@@ -101,6 +113,14 @@ class _Follower:
         self._states = deque([first], max(round(_HINDSIGHT_SECONDS * rate), 2))
         self._interval = max(round(rate / _SEARCHES_A_SECOND), 1)
         self._lost = 0
+
+    @contextmanager
+    def using(self, networks: PoseNetworks) -> Iterator[None]:
+        self._networks = networks
+        try:
+            yield
+        finally:
+            del self._networks
 
     def wanted_side(self) -> int:
         """The size of picture in which the square has a little more than the network's pixels."""
@@ -212,30 +232,22 @@ class _Follower:
 
 
 def _forwards(
-    decoder: Decoder, part: range, side: Callable[[], int]
-) -> Iterator[tuple[int, Picture]]:
-    """The next picture is decoded while this one is looked at.
-
-    It is always exactly one ahead, so that its size, and with it the result, never depends on
-    which thread is quicker.
-    """
-    with ThreadPoolExecutor(1, "instep-decoding") as pool:
-        coming = pool.submit(read_picture, decoder, part.start, side())
-        for index in part:
-            picture = coming.result()
-            if index + 1 < part.stop:
-                coming = pool.submit(read_picture, decoder, index + 1, side())
-            yield index, picture
+    decoder: Decoder, part: range, sides: dict[int, int], wanted_side: Callable[[], int]
+) -> Generator[tuple[int, Picture], None, None]:
+    """Each picture's size is noted in `sides`, and one that is noted there already stands."""
+    return read_ahead(decoder, ((index, sides.setdefault(index, wanted_side())) for index in part))
 
 
 def _backwards(
-    decoder: Decoder, part: range, side: Callable[[], int]
-) -> Iterator[tuple[int, Picture]]:
+    decoder: Decoder, part: range, sides: dict[int, int], wanted_side: Callable[[], int]
+) -> Generator[tuple[int, Picture], None, None]:
     """In blocks, since a video can only be decoded forwards from a key frame."""
     while part:
-        longest = min(side(), max(decoder.size))
-        count = max(int(_BLOCK_BYTES / (3 * longest**2 * min(decoder.size) / max(decoder.size))), 1)
-        block = [(index, read_picture(decoder, index, longest)) for index in part[-count:]]
+        if not sides:
+            longest = min(wanted_side(), max(decoder.size))
+            each = 3 * longest**2 * min(decoder.size) / max(decoder.size)
+            sides.update(dict.fromkeys(part[-max(int(_BLOCK_BYTES / each), 1) :], longest))
+        block = [(index, read_picture(decoder, index, side)) for index, side in sides.items()]
+        part = part[: -len(block)]
         while block:
             yield block.pop()
-        part = part[:-count]

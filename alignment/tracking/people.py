@@ -1,6 +1,8 @@
 """Finding the people in a video, telling them apart, and choosing the one who matters."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +61,25 @@ def read_picture(decoder: Decoder, index: int, longest_side: int = _SURVEY_SIDE)
     return Picture(pixels, max(pixels.shape[:2]) / max(decoder.size))
 
 
+def read_ahead(
+    decoder: Decoder, wanted: Iterable[tuple[int, int]]
+) -> Generator[tuple[int, Picture], None, None]:
+    """For each index and longest side, the picture. The next is decoded while one is looked at.
+
+    `wanted` is always asked exactly one ahead, so that a size that depends on what was seen, and
+    with it the result, never depends on which thread is quicker.
+    """
+    with ThreadPoolExecutor(1, "instep-decoding") as pool:
+        waiting: list[tuple[int, Future[Picture]]] = []
+        for index, side in wanted:
+            waiting.append((index, pool.submit(read_picture, decoder, index, side)))
+            if len(waiting) > 1:
+                ready, picture = waiting.pop(0)
+                yield ready, picture.result()
+        for ready, picture in waiting:
+            yield ready, picture.result()
+
+
 def sight(networks: PoseNetworks, picture: Picture, index: int, square: Square) -> Sighting:
     """Whoever is in the square, with the colours of their clothes."""
     pose = networks.locate(picture, square)
@@ -101,16 +122,17 @@ def choose_person(
     """An early, clear sighting of whoever is large, central, moving and in view for longest."""
     count = int(np.clip(len(pictures) // 30, *_SURVEYS))
     places = np.unique(((np.arange(count) + 0.1) / count * len(pictures)).astype(int))
+    gap = max(round(rate / 8), 1)
+    indices = [min(pictures[place] + step, pictures[-1]) for place in places for step in (0, gap)]
     sightings, scores = [], []
-    for done, place in enumerate(places):
-        progress(done / len(places), "Looking for a person")
-        index = pictures[place]
-        picture = read_picture(decoder, index)
-        later = read_picture(decoder, min(index + max(round(rate / 8), 1), pictures[-1]))
-        change = _change(picture, later)
-        for each in _survey(networks, picture, index, change):
-            sightings.append(each)
-            scores.append(_importance(each.pose, picture, change))
+    with closing(read_ahead(decoder, ((index, _SURVEY_SIDE) for index in indices))) as reading:
+        for done in range(len(places)):
+            progress(done / len(places), "Looking for a person")
+            (index, picture), (_, later) = next(reading), next(reading)
+            change = _change(picture, later)
+            for each in _survey(networks, picture, index, change):
+                sightings.append(each)
+                scores.append(_importance(each.pose, picture, change))
     if not sightings:
         return None
     return _among(sightings[_most_important(sightings, np.array(scores))], sightings)

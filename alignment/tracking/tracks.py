@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,12 +11,15 @@ from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, progress_range, silent
 from alignment.core.clip import Clip
 from alignment.core.notes import Note, NoteKind
-from alignment.core.source import PersonHint
+from alignment.core.source import Decoder, PersonHint
 from alignment.errors import InstepError
 from alignment.signal.resample import interpolate
 from alignment.tracking.cache import Footage, cached
 from alignment.tracking.mend import COLUMNS, NAMES, TWINS, Track, mend
 from alignment.tracking.model import PoseModel, model_path, read_model, why_unavailable
+
+if TYPE_CHECKING:
+    from alignment.tracking.follow import Following
 
 POINTS = ("space", "picture", "pixels")
 
@@ -23,6 +28,8 @@ _VERSION = 4
 _LEAST_SEEN = 0.25
 """Who is seen in a smaller share of the frames is a passer-by, unless the user chose them."""
 _OFTEN_LOST = 0.05
+
+_unfinished: "WeakKeyDictionary[Decoder, dict[object, Following]]" = WeakKeyDictionary()
 
 
 class NoTrack(InstepError):
@@ -100,6 +107,18 @@ def track_of(clip: Clip, progress: Progress = silent) -> Track:
     )
 
 
+def points_of_person_at(decoder: Decoder, hint: PersonHint) -> Floats | None:
+    """(33, 2) in the picture, of whom the hint would follow. None if nobody is there."""
+    from alignment.tracking.networks import PoseNetworks
+    from alignment.tracking.people import person_at
+
+    if lack := why_unavailable():
+        raise NoTrack(f"Nobody can be followed, because {lack}")
+    networks = PoseNetworks(read_model(model_path()))  # type: ignore[arg-type]
+    start = person_at(networks, decoder, hint.picture, np.array([hint.x, hint.y]))
+    return None if start is None else start.person.pose.points
+
+
 def with_points(clip: Clip, found: Track, points: str) -> Clip:
     """The clip with its track in one of the forms of POINTS."""
     bare = replace(clip, positions=None, point_names=None, channels=None, channel_names=None)
@@ -154,17 +173,26 @@ def _mirror(found: Track, width: int) -> Track:
 def _find(
     model: PoseModel, footage: Footage, hint: PersonHint | None, progress: Progress
 ) -> Floats:
-    from alignment.tracking.follow import follow
+    """Cancelled work is kept with the decoder. `cached` lets one thread at a time get here."""
+    from alignment.tracking.follow import Following
     from alignment.tracking.networks import PoseNetworks
     from alignment.tracking.people import choose_person, person_at
 
-    progress(0.0, "Looking for a person")
+    unfinished = _unfinished.setdefault(footage.decoder, {})
+    key = model.digest, footage.pictures, hint
+    if key not in unfinished:
+        progress(0.0, "Looking for a person")
     networks, decoder = PoseNetworks(model), footage.own_decoder()
     pictures, rate = footage.pictures, footage.rate
-    if hint:
-        start = person_at(networks, decoder, hint.picture, np.array([hint.x, hint.y]))
-    else:
-        start = choose_person(networks, decoder, pictures, rate, progress_range(progress, 0, 0.1))
-    if start is None:
-        return np.full((len(pictures), len(NAMES), COLUMNS), np.nan, dtype=np.float32)
-    return follow(networks, decoder, pictures, rate, start, progress_range(progress, 0.1, 1))
+    if key not in unfinished:
+        if hint:
+            start = person_at(networks, decoder, hint.picture, np.array([hint.x, hint.y]))
+        else:
+            surveying = progress_range(progress, 0, 0.1)
+            start = choose_person(networks, decoder, pictures, rate, surveying)
+        if start is None:
+            return np.full((len(pictures), len(NAMES), COLUMNS), np.nan, dtype=np.float32)
+        unfinished[key] = Following(pictures, rate, max(decoder.size), start)
+    found = unfinished[key].finish(networks, decoder, progress_range(progress, 0.1, 1))
+    del unfinished[key]
+    return found

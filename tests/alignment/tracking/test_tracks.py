@@ -15,7 +15,7 @@ from alignment.analysis.consistency.copies import warp_clip
 from alignment.editing.retime import resample_clip
 from alignment.errors import Cancelled
 from alignment.skeleton.roles import match_roles
-from alignment.tracking import cache, tracks
+from alignment.tracking import cache, follow, tracks
 from alignment.tracking.mend import NAMES, TWINS, mend
 from alignment.tracking.networks import Picture, Square
 from tests.data import real_clip
@@ -183,3 +183,28 @@ def test_an_unsure_point_counts_less_and_one_beyond_the_picture_not_at_all():
         errors.append(abs(pixels[30, WRIST, 0] - swaying()[30, WRIST, 0]))
     assert errors[0] > 30 and errors[1] < 6
     assert np.isnan(pixels[:, -1]).all()
+
+
+@pytest.mark.parametrize("person", [None, (25, 0.44, 0.45)])
+def test_cancelled_tracking_goes_on_where_it_stopped(model, home, alone, monkeypatch, person):
+    monkeypatch.setattr(follow, "_BLOCK_BYTES", 7 * 3 * 320 * 240)
+    unbroken = al.track(al.load(alone[0], person=person), "pixels")
+    shutil.rmtree(home)
+    stepped, step = [], follow._Follower.step
+    monkeypatch.setattr(
+        follow._Follower, "step", lambda *given: stepped.append(given[2]) or step(*given)
+    )
+
+    def cancel_at(count):
+        def progress(done, stage):
+            if len(stepped) == count:
+                raise Cancelled
+
+        return progress
+
+    clip = al.load(alone[0], person=person)
+    for count in 5, 18, 31:
+        with pytest.raises(Cancelled):
+            al.track(clip, progress=cancel_at(count))
+    assert np.array_equal(al.track(clip, "pixels").channels, unbroken.channels, equal_nan=True)
+    assert sorted(stepped) == list(range(40))
