@@ -31,6 +31,7 @@ def make(folder: Path) -> None:
     sensor = devices.accelerometer(worn.performed(Build(1.64), 50), "Chest")
     al.save(sensor, gallery / "accelerometer.csv")
     devices.write_video(filmed.performed(Build(1.85, breadth=1.05), 25), gallery / "video.mp4")
+    devices.write_video(worn.performed(Build(1.7), 25), gallery / "phone.mp4", handheld=True)
 
     _save_briefly(exercises.JACKS.performed(Build(1.8), 30), gallery / "jacks.bvh")
     sensor = devices.accelerometer(exercises.JACKS.performed(Build(1.8), 50), "Chest")

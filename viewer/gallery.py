@@ -50,6 +50,11 @@ GALLERY = (
         mend=Key((111, 99), "third jump"),
     ),
     Entry(
+        "A take to a phone clip",
+        "Synthetic handheld footage leads a skeleton: by its joints, or without the model by flow.",
+        (_SHOWN / "phone.mp4", _SHOWN / "skeleton.bvh"),
+    ),
+    Entry(
         "Skeleton, sensor and video",
         "GTW puts three synthetic recordings in step that have no signal in common.",
         (_SHOWN / "skeleton.bvh", _SHOWN / "accelerometer.csv", _SHOWN / "video.mp4"),

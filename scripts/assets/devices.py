@@ -17,6 +17,13 @@ _ROWS, _COLUMNS = np.ogrid[:_HEIGHT, :_WIDTH]
 _PLACES = (_COLUMNS - _WIDTH / 2 + 1j * (_FLOOR_ROW - _ROWS)) / _PIXELS_PER_METRE
 """Each pixel, as metres to the right plus i times metres up."""
 _SKIN, _SHIRT, _TROUSERS, _SHOES = (150, 100, 72), (20, 140, 110), (36, 44, 66), (70, 70, 76)
+_WOOD, _SKY, _WHITE, _HAIR = (176, 128, 76), (160, 196, 226), (240, 240, 236), (40, 30, 28)
+_FACE = (
+    (0.45, -0.044, -0.028, _HAIR),
+    (0.45, 0.028, 0.044, _HAIR),
+    (0.08, -0.02, 0.02, (96, 44, 44)),
+)
+"""Eyes and mouth: the share of the skull's height, the ends in metres, and the colour."""
 _LIMBS = (
     ("UpLeg", "Leg", 0.078, _TROUSERS),
     ("Leg", "Foot", 0.055, _TROUSERS),
@@ -57,18 +64,49 @@ def with_glitches(clip: Clip, bursts: list[tuple[int, int]], seed: int = 0) -> C
     return Clip.from_rig(rig, clip.source, fps=clip.fps, point_names=clip.point_names)
 
 
-def write_video(clip: Clip, path: Path) -> None:
-    """The performer from the front, before a wall."""
+def write_video(clip: Clip, path: Path, handheld: bool = False) -> None:
+    """The performer from the front, before a plain wall.
+
+    If `handheld`, the camera sways, the room is cluttered and the performer has a face, which the
+    pose networks look for.
+    """
     assert clip.point_names and clip.positions is not None
-    room = _room()
+    room = _cluttered(_room()) if handheld else _room()
     with av.open(str(path), "w") as container:
         stream = container.add_stream("libx264", round(clip.fps), {"crf": "26", "g": "12"})
         codec = stream.codec_context
         codec.width, codec.height, codec.pix_fmt = _WIDTH, _HEIGHT, "yuv420p"
-        for pose in clip.positions:
-            picture = _picture(dict(zip(clip.point_names, pose, strict=True)), room)
+        if handheld:
+            codec.options = {"crf": "29", "g": "25"}
+        for frame, pose in enumerate(clip.positions):
+            picture = _picture(dict(zip(clip.point_names, pose, strict=True)), room, handheld)
+            if handheld:
+                picture = _swayed(picture, frame / clip.fps)
             container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "rgb24")))
         container.mux(stream.encode())
+
+
+def _swayed(picture: Pixels, seconds: float) -> Pixels:
+    down = round(4 * np.sin(1.9 * seconds) + 2 * np.sin(4.3 * seconds))
+    across = round(7 * np.sin(1.1 * seconds) + 2 * np.sin(3.7 * seconds))
+    rows = (_ROWS + down).clip(0, _HEIGHT - 1)
+    return picture[rows, (_COLUMNS + across).clip(0, _WIDTH - 1)]
+
+
+def _cluttered(room: Floats) -> Floats:
+    """With wall bars, a window and a bench."""
+    room = room.copy()
+    for height in np.arange(0.45, 2.3, 0.2):
+        _paint(room, complex(-1.2, height), complex(-0.55, height), 0.016, _WOOD)
+    _paint(room, -0.55 + 0.3j, -0.55 + 2.35j, 0.028, _WOOD)
+    room[(np.abs(_PLACES.real - 0.72) < 0.3) & (np.abs(_PLACES.imag - 1.9) < 0.36)] = _SKY
+    for across, up in (0.42, 1.54), (0.72, 1.9), (1.02, 2.26):
+        _paint(room, complex(across, 1.54), complex(across, 2.26), 0.016, _WHITE)
+        _paint(room, complex(0.42, up), complex(1.02, up), 0.016, _WHITE)
+    for across in 0.62, 1.02:
+        _paint(room, complex(across, 0.25), complex(across, 0.6), 0.02, _SHOES)
+    _paint(room, 0.55 + 0.6j, 1.1 + 0.6j, 0.03, _WOOD)
+    return room
 
 
 def _room() -> Floats:
@@ -76,7 +114,7 @@ def _room() -> Floats:
     return picture * (1 - 0.07 * np.abs(_PLACES - 1.3j)[..., None] ** 2)
 
 
-def _picture(joints: dict[str, Floats], room: Floats) -> Pixels:
+def _picture(joints: dict[str, Floats], room: Floats, with_face: bool) -> Pixels:
     picture = room.astype(np.float32)
     # The camera looks down a little, so what is nearer is lower.
     at = {name: complex(x, y - 0.15 * z) for name, (x, y, z) in joints.items()}
@@ -86,7 +124,13 @@ def _picture(joints: dict[str, Floats], room: Floats) -> Pixels:
         for side in ("Left", "Right"):
             _paint(picture, at[side + start], at[side + end], radius, colour)
     skull = at["Head_end"] - at["Head"]
+    if with_face:
+        _paint(picture, at["Head"] + 0.5 * skull, at["Head"] + 0.6 * skull, 0.096, _HAIR)
     _paint(picture, at["Head"] + 0.2 * skull, at["Head"] + 0.45 * skull, 0.088, _SKIN)
+    right = -1j * skull / abs(skull)
+    for up, first, last, colour in _FACE if with_face else ():
+        level = at["Head"] + up * skull
+        _paint(picture, level + first * right, level + last * right, 0.011, colour)
     return picture.round().astype(np.uint8)
 
 

@@ -8,9 +8,10 @@ import pytest
 import alignment as al
 from scripts.assets import exercises, serve
 from scripts.make_assets import GLITCHES
+from tests.filming import use_model
 from viewer.gallery import DEMO, GALLERY
 
-BEFORE_AND_AFTER, MENDED, DOUBTED, MODALITIES, CORRUPTED, REPETITIONS, CHECK = GALLERY
+BEFORE_AND_AFTER, MENDED, DOUBTED, PHONE, MODALITIES, CORRUPTED, REPETITIONS, CHECK = GALLERY
 SERVES = [serve.phases(player) for player in serve.PLAYERS]
 load = cache(al.load)
 
@@ -54,6 +55,17 @@ def test_the_repetition_is_in_doubt_until_one_key_settles_it():
     assert (guessed.assess(1).verdict, settled.assess(1).verdict) == ("check", "sound")
     assert np.abs(guessed.map(frames, 1, 0) - truth).min() > 30
     assert np.abs(settled.map(frames, 1, 0) - truth).max() < 1.5
+
+
+@pytest.mark.parametrize("by", ["joints", "flow"])
+def test_the_skeleton_follows_the_phone_clip_with_and_without_the_model(by, monkeypatch):
+    if by == "joints":
+        use_model(monkeypatch)
+    phases = [exercises.WARM_UPS[1].phases(25), exercises.WARM_UPS[0].phases(30)]
+    alignment = aligned(PHONE)
+    assert any("optical flow" in note for note in alignment.notes) == (by == "flow")
+    assert errors(alignment, phases) < 0.06
+    assert errors(aligned(PHONE, "linear"), phases) > 0.3
 
 
 def test_skeleton_sensor_and_video_come_into_step():
