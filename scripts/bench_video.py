@@ -1,23 +1,26 @@
 """How fast a 1080p video is tracked, decoding included, and how much memory that takes."""
 
 import argparse
+import gc
 import os
 import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable
+from multiprocessing import get_context
 from pathlib import Path
 
-import numpy as np
+import av
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import alignment as al
 from alignment._util.progress import silent
-from alignment.editing.retime import resample_clip
 from alignment.tracking.flow import with_flow
 from scripts.measuring import DATA, print_table, use_pose_model
+
+_LONGER = {True: 3, False: 12}
+"""How often the long video repeats the short one, with and without --quick."""
 
 
 def decode(clip: al.Clip) -> None:
@@ -33,40 +36,71 @@ _WORK: dict[str, Callable[[al.Clip], object]] = {
 }
 
 
-def measured(work: Callable[[al.Clip], object], path: Path) -> tuple[str, ...]:
-    """From an empty cache, from a full one, and once more from an empty one for the memory."""
-    with tempfile.TemporaryDirectory() as home:
-        seconds = []
-        for cache in "first", "first", "second":
-            os.environ["INSTEP_HOME"] = str(Path(home) / cache)
-            if cache == "second":
-                tracemalloc.start()
+def repeat(source: Path, target: Path, times: int) -> None:
+    """The same packets over and over, so that nothing is encoded and decoding costs the same."""
+    with av.open(str(source)) as given, av.open(str(target), "w") as made:
+        own = given.streams.video[0]
+        stream = made.add_stream_from_template(own)
+        for turn in range(times):
+            given.seek(0)
+            for packet in given.demux(own):
+                if packet.pts is not None and packet.dts is not None:
+                    shift = turn * (own.duration or 0)
+                    packet.pts, packet.dts = packet.pts + shift, packet.dts + shift
+                    packet.stream = stream
+                    made.mux(packet)
+
+
+def peak_megabytes() -> str:
+    """Of the whole process, so with what the decoder and the networks hold."""
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return "Linux only"
+    return f"{int(status.read_text().split('VmHWM:')[1].split()[0]) / 1024:.0f}"
+
+
+def warm_up(name: str) -> None:
+    """Import and compile, on a video too small to raise the peak of memory."""
+    _WORK[name](al.load(DATA / "video/ido_walk.avi"))
+
+
+def measure(name: str, paths: list[Path]) -> list[tuple[object, ...]]:
+    """From an empty cache and again from a full one. The peak only rises, so the short is first."""
+    warm_up(name)
+    rows: list[tuple[object, ...]] = []
+    for path in paths:
+        began, used = time.perf_counter(), time.process_time()
+        _WORK[name](clip := al.load(path))
+        seconds, used = time.perf_counter() - began, time.process_time() - used
+        frames, peak, again = clip.n_frames, peak_megabytes(), ""
+        del clip
+        if name != next(iter(_WORK)):
             began = time.perf_counter()
-            work(clip := al.load(path))
-            seconds.append(time.perf_counter() - began)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-    frames = clip.n_frames
-    return str(frames), f"{frames / seconds[0]:.0f}", f"{seconds[1]:.2f}", f"{peak / 1e6:.0f}"
+            _WORK[name](al.load(path))
+            again = f"{time.perf_counter() - began:.2f}"
+        speed = f"{frames / seconds:.0f}", f"{1000 * used / frames:.0f}", f"{used / seconds:.1f}"
+        rows.append((name, frames, *speed, again, peak))
+        gc.collect()
+    return rows
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="only the short video")
+    parser.add_argument("--quick", action="store_true", help="a shorter long video")
     quick = parser.parse_args().quick
     if not DATA.is_dir():
         parser.error(f"{DATA} is absent: this benchmark needs the real recordings.")
     use_pose_model()
-    paths = [DATA / "video/pose2sim_cam01.mp4"]
+    rows = []
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["INSTEP_HOME"] = scratch
-        al.track(al.load(DATA / "video/ido_walk.avi"))  # compiles
-        if not quick:
-            paths.append(Path(scratch) / "longer.mp4")
-            al.save(resample_clip(al.load(paths[0]), np.linspace(0, 99, 900)), paths[1])
-        rows = [(name, *measured(work, path)) for name, work in _WORK.items() for path in paths]
-    header = "Work", "Frames", "Frames a second", "Again, s", "Peak of arrays, MB"
-    print_table("1080 x 1920, H.264", header, rows)
+        short, long = DATA / "video/pose2sim_cam01.mp4", Path(scratch) / "long.mp4"
+        repeat(short, long, _LONGER[quick])
+        for name in _WORK:
+            with get_context("spawn").Pool(1) as process:  # a new one, for a peak of its own
+                rows += process.apply(measure, (name, [short, long]))
+    speed = "Frames a second", "Processor, ms a frame", "Cores busy"
+    print_table("1080 x 1920, H.264", ("Work", "Frames", *speed, "Again, s", "Peak, MB"), rows)
 
 
 if __name__ == "__main__":
