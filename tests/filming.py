@@ -1,6 +1,7 @@
 """Synthetic footage of people, and the pose model to track them with."""
 
 import os
+import zipfile
 from fractions import Fraction
 from functools import cache
 
@@ -22,6 +23,15 @@ def use_model(monkeypatch):
     if not MODEL_FOLDER.is_dir():
         pytest.skip("the pose model is absent: scripts/test.py fetches it")
     monkeypatch.setenv("INSTEP_POSE_MODEL", os.fspath(MODEL_FOLDER))
+
+
+def bundle(path, detector=None):
+    """The networks as Google's .task file names them."""
+    with zipfile.ZipFile(path, "w") as archive:
+        real = (MODEL_FOLDER / "pose_detection.tflite").read_bytes()
+        archive.writestr("pose_detector.tflite", detector or real)
+        archive.write(MODEL_FOLDER / "pose_landmark_full.tflite", "pose_landmarks_detector.tflite")
+    return path
 
 
 def exercise(phases):

@@ -18,6 +18,7 @@ from viewer.commands.export import ExportCommands, export_figure, export_film
 from viewer.commands.gallery import GalleryCommands
 from viewer.commands.open import OpenCommands
 from viewer.commands.project import ProjectCommands
+from viewer.commands.video import VideoCommands
 from viewer.gallery import DEMO, GALLERY
 from viewer.model.document import Document
 from viewer.model.matrix_model import MatrixModel
@@ -167,7 +168,8 @@ def clip_menu(document: Document, projects: ProjectCommands, parent: QWidget) ->
         Action("hide", "Hide", "Keep the selected clip aligned but out of sight",
                partial(clips.toggle_hidden, document), "H", "", has_clips, take_is("hidden")),
         Action("mirror", "Mirror", "Swap left and right in the selected clip",
-               partial(clips.toggle_mirror, document), "M", "mirror", has_points,
+               partial(clips.toggle_mirror, document), "M", "mirror",
+               lambda: has_points() or (document.clips and document.clips[index()].video),
                take_is("mirrored")),
         Action("trim_start", "Trim start to playhead", "Leave out the clip's earlier frames",
                partial(clips.trim_at_playhead, document, end=False), "[", enabled=has_clips),
@@ -189,6 +191,32 @@ def clip_menu(document: Document, projects: ProjectCommands, parent: QWidget) ->
     )
 
 
+def video_menu(document: Document, videos: VideoCommands) -> Menu:
+    def has_video() -> object:
+        return videos.selected
+
+    def has_joints() -> object:
+        return videos.selected and document.tracking.track(videos.selected)
+
+    return (
+        Action("follow_main", "Follow the main person",
+               "Track whoever is large, central and moving. A click on the video chooses another",
+               partial(videos.follow, None), "", "", has_video, partial(videos.follows, None)),
+        Action("follow_nobody", "Follow nobody",
+               "Compare by optical flow, as for an animal, a hand or a machine",
+               partial(videos.follow, "none"), "", "", has_video, partial(videos.follows, "none")),
+        Action("resume_tracking", "Resume tracking", "Go on where tracking was cancelled",
+               document.solve, enabled=lambda: document.tracking.stopped),
+        None,
+        Action("export_points", "Export tracked points…",
+               "Write the selected video's joints, not retimed, as CSV, TRC or C3D",
+               videos.export_points, enabled=has_joints),
+        None,
+        Action("pose_model", "Pose model…", "Download the model that finds joints, or pick a file",
+               videos.offer_model),
+    )
+
+
 def keys_menu(
     document: Document, matrix_model: MatrixModel, projects: ProjectCommands, rename: Command,
     parent: QWidget,
@@ -206,7 +234,8 @@ def keys_menu(
                partial(keys.suggest_key, document, matrix_model), "G", "suggest",
                lambda: document.current),
         Action("detect", "Detect keys…", "Find highs, lows or foot contacts in every clip",
-               partial(keys.detect, document, parent), "D", "detect", has_clips),
+               partial(keys.detect, document, parent), "D", "detect",
+               lambda: document.clips and not document.tracking.unfinished),
         Action("events", "Keys from events", "Make keys of events that have the same name",
                partial(keys.add_from_events, document),
                enabled=lambda: any(clip.events for clip in document.clips)),

@@ -14,6 +14,7 @@ from viewer.commands.export import ExportCommands
 from viewer.commands.gallery import GalleryCommands
 from viewer.commands.open import OpenCommands
 from viewer.commands.project import ProjectCommands
+from viewer.commands.video import VideoCommands
 from viewer.gallery import Entry
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
@@ -76,6 +77,9 @@ class Window(QMainWindow):
             any(plot.cancel_gesture() for plot in (self.matrix, self.timeline))
             or self.scene_panel.dismiss()
         ):
+            return
+        if self.video_notice.text:
+            self.video_notice.clear()
             return
         if self.presentation.active:
             self.presentation.set_active(False)
@@ -152,6 +156,7 @@ class Window(QMainWindow):
         self.transport.setFixedWidth(_SIDEBAR + 3)
         self.timeline = Timeline(document, self.signals_model, self.drag)
         self.caption = Notice("notice", closable=False)
+        self.video_notice = Notice("notice")
         self.status = Status(document)
 
     def _lay_out(self) -> list[QWidget]:
@@ -159,7 +164,7 @@ class Window(QMainWindow):
         share, beside = self._splitters.share, self._splitters.beside
         sidebar = share("sidebar", DOWN, {self.clips: 13, self.method: 23, self.keys: 24})
         pictures = share("pictures", ACROSS, {self.scene_panel: 59, self.matrix_panel: 50})
-        captioned = column(pictures, self.caption, spacing=0)
+        captioned = column(pictures, self.video_notice, self.caption, spacing=0)
         captioned.setStretch(0, 1)
         work = share("work", DOWN, {holding(captioned): 44, self.tabs: 15})
         upper = beside("upper", ACROSS, {sidebar: _SIDEBAR, work: None})
@@ -177,6 +182,7 @@ class Window(QMainWindow):
         self.exports = ExportCommands(document, self)
         self.gallery = GalleryCommands(document, self.projects, self.caption, self)
         self.opener = OpenCommands(document, self.projects, self.gallery, advice, self)
+        self.videos = VideoCommands(document, self.gallery, self.video_notice, self)
 
     def _make_menus(self) -> None:
         document, projects, panel = self.document, self.projects, self.scene_panel
@@ -184,6 +190,7 @@ class Window(QMainWindow):
             "&File": actions.file_menu(document, projects, self.opener, self.close),
             "&Edit": actions.edit_menu(document, panel, self.tabs, self.escape),
             "&Clip": actions.clip_menu(document, projects, self),
+            "Vide&o": actions.video_menu(document, self.videos),
             "&Keys": actions.keys_menu(
                 document, self.matrix_model, projects, self.keys.rename, self
             ),

@@ -19,9 +19,11 @@ from viewer.model.playhead import Playhead
 from viewer.model.saved_result import SavedResult, describe_difference, same_path
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import Take, read_take
+from viewer.model.tracking import Tracking, reword, reword_notes
 from viewer.model.view_state import Pin, Preview, Stretch, View
 from viewer.theme import DARK, Theme
 
+_SOLVE_CHANNEL = "solve"
 _CHECK_CHANNEL = "check saved result"
 
 
@@ -35,6 +37,8 @@ class Result:
     """The alignment as a project keeps it. It gains the assessments once all are known."""
     fresh: Alignment | None = None
     """Beside a saved result: what the method finds today, once that is known."""
+    outdated: bool = False
+    """It was solved with another pose model than there is now."""
 
 
 class Document(QObject):
@@ -77,14 +81,17 @@ class Document(QObject):
         self.playhead = Playhead(self, parent=self)
         self.confidence = Confidence(self.jobs, parent=self)
         """Of the `current` alignment."""
+        self.tracking = Tracking(self.jobs, parent=self)
         self._on_trial: State | None = None
         self._reads = 0
-        self.jobs.refused.connect(self.refused)
+        self.jobs.refused.connect(lambda message: self.refused.emit(reword(message)))
+        self.tracking.found.connect(self._take_movement)
         self.confidence.changed.connect(self._record_assessments)
 
     @property
     def clips(self) -> tuple[Clip, ...]:
-        return self.state.clips
+        """To look at: a video has its joints or its flow, once known. Solve on `state.clips`."""
+        return self.tracking.described(self.state.clips)
 
     @property
     def alignment(self) -> Alignment | None:
@@ -96,7 +103,7 @@ class Document(QObject):
     @property
     def current(self) -> Alignment | None:
         """The alignment of exactly this state: the only one fit to export."""
-        if self.result and self.result.state.same_problem(self.state):
+        if self.result and self.result.state.same_problem(self.state) and not self.result.outdated:
             return self.result.alignment
         return None
 
@@ -254,13 +261,33 @@ class Document(QObject):
             self.edit("Solve again", State.without_saved_result)
 
     def solve(self) -> None:
-        """Start on the state's alignment, unless it is there already."""
+        """Start on the state's alignment unless it is there, and on tracking that was cancelled."""
+        self.tracking.resume()
+        self._start_solving()
+
+    def track_again(self) -> None:
+        """Call it when the pose model has changed. The path stays on screen until the next."""
+        if self.tracking.videos:
+            self.tracking.start_over()
+            if self.result and not self.result.state.saved_result:
+                self.result = replace(self.result, outdated=True)
+            self._start_solving()
+            self.confidence.follow(self.current)
+            self.solved.emit()
+
+    def _take_movement(self) -> None:
+        if not (self.failure or self.jobs.busy(_SOLVE_CHANNEL)):
+            self._start_solving()
+        self.view_changed.emit()  # not `clips_changed`, which would end a drag
+
+    def _start_solving(self) -> None:
         state, self.failure = self.state, ""
-        if self.current or len(state.takes) < 2:
-            self.jobs.cancel(JobKind.SOLVE)
+        waits = self.tracking.holds_up(state) and not state.saved_result
+        if self.current or len(state.takes) < 2 or waits:
+            self.jobs.cancel(_SOLVE_CHANNEL)
         else:
             self.jobs.start(
-                "solve",
+                _SOLVE_CHANNEL,
                 "Aligning",
                 lambda p: _solve(state, p),
                 self._take,
@@ -279,7 +306,7 @@ class Document(QObject):
         result = self.result
         if not (result and self.current and self.state.saved_result and not result.fresh):
             self.jobs.cancel(_CHECK_CHANNEL)
-        elif not self.jobs.busy(_CHECK_CHANNEL):
+        elif not (self.jobs.busy(_CHECK_CHANNEL) or self.tracking.holds_up(self.state)):
             work = result.state.without_saved_result().solve
             # If the method now refuses these clips, the saved result stands all the same.
             self.jobs.start(_CHECK_CHANNEL, "", work, self._take_fresh, lambda _: None)
@@ -311,7 +338,8 @@ class Document(QObject):
             self.stretch = self.pinned = None
         if not 0 <= self.view.pair[0] < self.view.pair[1] < len(state.takes):
             self.view = replace(self.view, pair=(0, 1))
-        self.solve()
+        self.tracking.follow(state.clips)
+        self._start_solving()
         self.confidence.blockSignals(True)  # as for the playhead, below
         self.confidence.follow(self.current)
         self.confidence.blockSignals(False)
@@ -349,6 +377,7 @@ class Document(QObject):
             )
 
     def _fail(self, message: str) -> None:
+        message = reword(message)
         if self.state is self._on_trial:
             # A newly opened clip that cannot be aligned must not cost the alignment on screen.
             self._on_trial = None
@@ -360,10 +389,11 @@ class Document(QObject):
 
 
 def _solve(state: State, progress: Progress) -> Result:
-    alignment = state.solve(progress)
+    solved = state.solve(progress)
+    alignment = reword_notes(solved)
     for clip in range(1, len(state.takes)):
         alignment.knots(0, clip)  # cached now, off the GUI thread
-    return Result(state, alignment, state.record_path(alignment))
+    return Result(state, alignment, state.record_path(solved))
 
 
 def _read(

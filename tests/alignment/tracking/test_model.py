@@ -1,11 +1,5 @@
 """Finding, checking and downloading the pose model. The only server asked is the test's own."""
 
-import hashlib
-import threading
-import zipfile
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from types import SimpleNamespace
-
 import pytest
 
 import alignment as al
@@ -13,6 +7,8 @@ from alignment.errors import Cancelled
 from alignment.tracking import model as pose_model
 from alignment.tracking.networks import install_model
 from scripts.environment import MODEL_FOLDER
+from tests.filming import bundle
+from tests.serving import serving_model
 from viewer.cli.main import main
 
 CONTENT = bytes(range(256)) * 1000
@@ -20,40 +16,8 @@ CONTENT = bytes(range(256)) * 1000
 
 @pytest.fixture
 def server(home, monkeypatch):
-    """Answers with `status`, and with `body` under a stated `length`."""
-    answer = SimpleNamespace(status=200, body=CONTENT, length=None, requests=0)
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            answer.requests += 1
-            self.send_response(answer.status)
-            self.send_header("Content-Length", str(answer.length or len(answer.body)))
-            self.end_headers()
-            self.wfile.write(answer.body)
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as own:
-        own.handle_error = lambda *_: None  # A client that cancels breaks the pipe.
-        thread = threading.Thread(target=own.serve_forever, args=(0.01,))
-        thread.start()
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(pose_model, "URL", f"http://127.0.0.1:{own.server_port}/pose.task")
-        monkeypatch.setattr(pose_model, "SHA256", hashlib.sha256(CONTENT).hexdigest())
-        monkeypatch.setattr(pose_model, "SIZE", len(CONTENT))
+    with serving_model(CONTENT, monkeypatch) as answer:
         yield answer
-        own.shutdown()
-        thread.join()
-
-
-def bundle(path, detector=None):
-    """The networks as Google's .task file names them."""
-    with zipfile.ZipFile(path, "w") as archive:
-        real = (MODEL_FOLDER / "pose_detection.tflite").read_bytes()
-        archive.writestr("pose_detector.tflite", detector or real)
-        archive.write(MODEL_FOLDER / "pose_landmark_full.tflite", "pose_landmarks_detector.tflite")
-    return path
 
 
 def test_it_is_downloaded_once_and_only_with_the_flag(server, alone, capsys):
