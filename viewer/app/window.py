@@ -210,6 +210,7 @@ class Window(QMainWindow):
         self.projects.changed.connect(self._show_title)
         self.opener.folder_wanted.connect(self.tabs.open_folder)
         self.gallery.opened.connect(self.scene_panel.advice.clear)
+        self.scene_panel.person_picked.connect(self.videos.follow_clicked)
         self.gallery.tab_wanted.connect(self._show_tab_of)
         self.presentation.toggled.connect(self.gallery.set_presenting)
         self.presentation.toggled.connect(lambda _: self.menus.refresh())
