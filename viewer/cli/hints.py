@@ -57,7 +57,13 @@ def read_takes(
             refusals.append(error)
     if refusals and len(refusals) == sum("take" not in hints for hints in own):
         raise refusals[0]
-    return takes
+    return [_named_among(take, takes) for take in takes]
+
+
+def _named_among(take: Take, takes: Sequence[Take]) -> Take:
+    """Different takes of one file go by their own names."""
+    chosen = {other.clip.source.take for other in takes if other.path == take.path}
+    return take.with_clip(name=take.clip.source.take) if len(chosen) > 1 else take
 
 
 def read_reference(path: Path, shared: Mapping[str, Any], own: Mapping[str, Any]) -> Take:

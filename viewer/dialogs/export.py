@@ -44,7 +44,9 @@ _ANIMATIONS = {
     "add": "Add it as a new one, in a copy of its file",
     "alone": "Write it alone, on a bare skeleton",
 }
-_SIZE = 560, 520
+_WIDTH, _REPORT_HEIGHT = 560, 170
+_DOUBTS_TOLD = 2
+"""More would push what the format loses out of sight."""
 
 
 class ExportDialog(QDialog):
@@ -73,8 +75,8 @@ class ExportDialog(QDialog):
         cancel = controls.button("Cancel", "Write nothing", self.reject)
         buttons = controls.row(None, cancel, self.export_button)
         self.setLayout(controls.column(self._form, self._report(), buttons, margin=14, spacing=12))
-        self.resize(*_SIZE)
         self._refresh()
+        self.resize(_WIDTH, self.minimumSizeHint().height())
         work = partial(examine, self._state, document.current)
         document.jobs.start(_CHANNEL, "", work, self._take_findings, self._fail)
         document.confidence.changed.connect(self._show_report)
@@ -127,11 +129,14 @@ class ExportDialog(QDialog):
             field.changed.connect(partial(self._choose, name))
 
     def _report(self) -> QScrollArea:
-        """It scrolls, so that the buttons stay where they are however much there is to say."""
+        """It scrolls, so that the dialog fits the screen however much there is to say."""
         parts = self.summary, self.warning, self.losses, None
         area = QScrollArea(widgetResizable=True)
-        area.setWidget(controls.holding(controls.column(*parts, margin=8, spacing=8)))
-        area.setFrameShape(QFrame.Shape.StyledPanel)
+        area.setMinimumHeight(_REPORT_HEIGHT)
+        area.setWidget(sheet := QFrame())
+        sheet.setLayout(controls.column(*parts, margin=8, spacing=8))
+        controls.set_role(sheet, "calm")
+        area.setFrameShape(QFrame.Shape.NoFrame)
         area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         return area
@@ -195,11 +200,14 @@ class ExportDialog(QDialog):
         plan, takes = self.plan, self._state.takes
         weights = plan.weights
         used = plan.clips if weights is None else [at for at, share in enumerate(weights) if share]
-        return [
-            f"In doubt: {takes[clip].name}: {found.describe(takes[0].name)}"
+        doubts = [
+            f"{takes[clip].name} is in doubt: {found.describe(takes[0].name)}"
             for clip, found in self._document.confidence.assessments.items()
             if clip in used and found.verdict is not Verdict.SOUND
         ]
+        if len(doubts) <= _DOUBTS_TOLD:
+            return doubts
+        return [f"{len(doubts)} of these clips are in doubt. The clip list says which."]
 
     def _take_findings(self, findings: Findings) -> None:
         self._findings = findings

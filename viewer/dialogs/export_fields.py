@@ -92,7 +92,7 @@ class OptionField(QWidget):
         layout.addWidget(self.choice, 1)
         if number:
             number.setRange(spec.low, spec.high)
-            number.setMinimumWidth(number.fontMetrics().horizontalAdvance("0" * 14))
+            number.setFixedWidth(number.fontMetrics().horizontalAdvance("0" * 17))
             number.valueChanged.connect(self._on_edit)
             layout.addWidget(controls.with_tip(number, spec.help))
         if not self.choice.count():

@@ -143,7 +143,7 @@ class ExportPlan:
 
     def suggested_path(self) -> Path:
         take, *others = (self.state.takes[index] for index in self.subjects)
-        if take.name == take.path.name:  # Two takes of one file are told apart by its ending.
+        if take.name in (take.path.name, take.clip.source.take):  # One of several from its file.
             take = take.with_clip(name=take.path.stem)
         stem = "_in_step" if self.weights is None else "_blend"
         path = beside(take, stem + self.ending)

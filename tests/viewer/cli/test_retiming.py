@@ -2,12 +2,13 @@
 
 import json
 import shutil
+import sys
 
 import pytest
 
 import alignment as al
 from scripts.assets.character import write_character
-from tests.driving import SERVES
+from tests.driving import SERVES, settle
 from viewer.cli.main import main
 
 OLD_FBX = """; FBX 6.1.0 project file
@@ -90,7 +91,23 @@ def test_two_animations_of_one_file(align):
     align("player.glb player.glb --hint-for 1 take=1 --hint-for 0 fps=60 -o out.glb -o p.instep")
     assert (al.load("out.glb").source.take, al.load("out.glb").fps) == ("Second serve", 60)
     align("p.instep -o again.glb")
+    assert "Serve, Second serve" in align("p.instep -o again.glb --clips player", status=2)
     assert al.load("again.glb").source.take == "Second serve"
+
+
+def test_the_window_opens_each_file_with_its_own_hints(align, window, monkeypatch):
+    monkeypatch.setattr("viewer.cli.view.start_application", lambda: None)
+    monkeypatch.setattr("viewer.app.application.make_window", lambda _: window)
+    monkeypatch.setattr("viewer.app.application.run_window", lambda *_: settle(window.document))
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)
+    for words, takes in (
+        ("player.glb player.glb --hint-for 0 take=1", ["Second serve", "Serve"]),
+        ("serve.bvh player.glb --take 1", [None, "Second serve"]),
+    ):
+        assert main(words.split()) == 0
+        assert [clip.source.take for clip in window.document.clips] == takes
+    assert not window.document.refusals
+    assert main(["serve.bvh", "--hint-for", "nobody", "fps=3"]) == 2
 
 
 def test_a_folder_takes_the_choices_and_hints_for_one_file(align, tmp_path):

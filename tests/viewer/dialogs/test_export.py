@@ -52,8 +52,9 @@ def choose(box, text):
     box = getattr(box, "choice", box)
     wanted = box.findText(text, Qt.MatchFlag.MatchContains)
     assert wanted >= 0 and box.isVisible()
-    while (at := box.currentIndex()) != wanted:
-        QTest.keyClick(box, Qt.Key.Key_Down if at < wanted else Qt.Key.Key_Up)
+    for _ in range(abs(steps := wanted - box.currentIndex())):
+        QTest.keyClick(box, Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up)
+    assert box.currentIndex() == wanted
 
 
 def enter(field, text):
@@ -219,7 +220,7 @@ def test_a_doubt_is_told_and_found_off_the_gui_thread(dialog_on, monkeypatch):
 
     monkeypatch.setattr(Alignment, "assess", watched)
     dialog = dialog_on(SERVES[0], SERVES[0].parents[1] / "gallery" / "skeleton.bvh", method="auto")
-    assert dialog.warning.text().startswith("In doubt: skeleton")
+    assert dialog.warning.text().startswith("skeleton is in doubt")
     assert dialog.export_button.isEnabled()
     assert threads and threading.main_thread() not in threads
     assert not dialog_on(*SERVES[:2], method="auto").warning.isVisible()
