@@ -192,6 +192,25 @@ def convert(path: str, fps: float, to: str) -> None:
     )
 
 
+def render(path: str, fps: float, shots: list[tuple[str, int, str]], size: list[int]) -> None:
+    """Picture a character from its right: for each shot an animation, a frame and the file."""
+    open_file(path, fps)
+    scene = bpy.context.scene
+    camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    scene.collection.objects.link(camera)
+    scene.camera = camera
+    camera.data.type, camera.data.ortho_scale = "ORTHO", 3.3
+    camera.location, camera.rotation_euler = (-6, -6, 1.5), (np.pi / 2, 0, -np.pi / 4)
+    scene.render.engine, scene.render.film_transparent = "BLENDER_WORKBENCH", True
+    scene.display.shading.color_type, scene.view_settings.view_transform = "TEXTURE", "Standard"
+    scene.render.resolution_x, scene.render.resolution_y = size
+    for animation, frame, file in shots:
+        play(animation)
+        scene.frame_set(frame)
+        scene.render.filepath = file
+        bpy.ops.render.render(write_still=True)
+
+
 def mend_importers() -> None:
     """Debian's Blender 3.4 uses a name of NumPy's and a file mode of Python's that are gone."""
     from io_anim_bvh import import_bvh
@@ -202,7 +221,7 @@ def mend_importers() -> None:
 
 if __name__ == "__main__":
     mend_importers()
-    tasks: dict[str, Any] = {"inspect": inspect, "convert": convert}
+    tasks: dict[str, Any] = {"inspect": inspect, "convert": convert, "render": render}
     for line in sys.stdin:
         task, question, reply = json.loads(line)
         answer = tasks[task](**question)

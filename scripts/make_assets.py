@@ -10,7 +10,7 @@ sys.path.insert(0, str(ROOT))
 
 import alignment as al  # noqa: E402
 from alignment._util.atomic_write import write_text  # noqa: E402
-from scripts.assets import devices, exercises, serve  # noqa: E402
+from scripts.assets import character, devices, exercises, serve  # noqa: E402
 from scripts.assets.puppet import Build  # noqa: E402
 
 GLITCHES = [(start, start + 15) for start in (25, 75, 112, 160, 205, 250)]
@@ -25,6 +25,7 @@ def make(folder: Path) -> None:
         _save_briefly(clip, demo / f"serve_{number}.bvh")
     _save_briefly(serve.rehearsed_serve(), gallery / "rehearsed.bvh")
     _save_briefly(devices.with_glitches(serves[1], GLITCHES), gallery / "corrupted.bvh")
+    character.write_character(gallery / "player.glb", with_rehearsal=True)
 
     captured, worn, filmed = exercises.WARM_UPS
     _save_briefly(captured.performed(Build(1.8), 30), gallery / "skeleton.bvh")

@@ -21,6 +21,8 @@ class Entry:
     """A movement to find."""
     tab: str = ""
     """A key of `viewer.app.tabs.TABS`, or nothing for the signals."""
+    animations: tuple[str, ...] = ()
+    """One for each file, where a file holds several. The clips are named after them."""
 
 
 _SERVES = tuple(ASSETS / "demo" / f"serve_{number}.bvh" for number in (1, 2, 3))
@@ -80,5 +82,11 @@ GALLERY = (
         "A synthetic serve is warped in known ways: how well does each method undo that?",
         _SERVES[:2],
         tab="check",
+    ),
+    Entry(
+        "Your own character",
+        "Two synthetic serves from one GLB. Export gives that file back, with the second retimed.",
+        (_SHOWN / "player.glb",) * 2,
+        animations=("Serve", "Second serve"),
     ),
 )

@@ -26,6 +26,7 @@ from scripts.assets import serve
 
 FPS, START_FRAME = 30, 1
 ANIMATIONS = ("Serve", "Second serve")
+REHEARSED = "Rehearsed serve"
 _SHORT, _VERTICES, _INDICES = 5123, 34962, 34963
 _AROUND, _ALONG = 12, 10
 _COLOURS = {
@@ -70,10 +71,12 @@ class _Part(NamedTuple):
     own_weight: Floats
 
 
-def write_character(path: Path) -> None:
+def write_character(path: Path, with_rehearsal: bool = False) -> None:
     """As .glb or .gltf, with the serves of two players on the first one's body."""
-    serves = [serve.serve(player) for player in serve.PLAYERS[: len(ANIMATIONS)]]
-    body = serves[0]
+    serves = dict(zip(ANIMATIONS, map(serve.serve, serve.PLAYERS), strict=False))
+    if with_rehearsal:
+        serves[REHEARSED] = serve.rehearsed_serve()
+    body = serves[ANIMATIONS[0]]
     assert body.rig and body.point_names
     skeleton, names = body.rig.skeleton, body.point_names
     places = upright(skeleton.at_rest(), body).in_world()[0][0]
@@ -106,8 +109,7 @@ def write_character(path: Path) -> None:
         {"name": "Body", "primitives": primitives, "extras": {"targetNames": ["Breath"]}}
     ]
     content["animations"] = [
-        _animation(container, name, body, take, axes)
-        for name, take in zip(ANIMATIONS, serves, strict=True)
+        _animation(container, name, body, take, axes) for name, take in serves.items()
     ]
     write_chunks(path, container.chunks(), ())
 

@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 import alignment as al
-from scripts.assets import exercises, serve
+from scripts.assets import character, exercises, serve
 from scripts.make_assets import GLITCHES
+from scripts.make_tutorial import KEY
 from tests.filming import use_model
 from viewer.gallery import DEMO, GALLERY
 
-BEFORE_AND_AFTER, MENDED, DOUBTED, PHONE, MODALITIES, CORRUPTED, REPETITIONS, CHECK = GALLERY
+BEFORE_AND_AFTER, MENDED, DOUBTED, PHONE, MODALITIES, CORRUPTED, REPETITIONS, CHECK = GALLERY[:-1]
+CHARACTER = GALLERY[-1]
 SERVES = [serve.phases(player) for player in serve.PLAYERS]
 load = cache(al.load)
 
@@ -97,3 +99,21 @@ def test_the_check_tells_methods_apart():
     clip = load(CHECK.files[0])
     straight, solved = (al.check(clip, method=m, trials=2).error for m in ("linear", "auto"))
     assert solved < straight / 10
+
+
+def test_the_characters_serves_come_into_step_and_the_tutorials_key_mends_the_third():
+    def clips(*names):
+        return [al.load(CHARACTER.files[0], take=name) for name in names]
+
+    step = serve.FPS / character.FPS
+    pair = clips(*CHARACTER.animations)
+    phases = [
+        np.interp(np.arange(clip.n_frames) * step, np.arange(len(own)), own)
+        for clip, own in zip(pair, SERVES, strict=False)
+    ]
+    assert errors(al.align(pair), phases).max() < 0.03
+    pair = clips("Serve", character.REHEARSED)
+    first, second = (clip.positions[:, clip.point_names.index("Racket_end"), 1] for clip in pair)
+    half = len(second) // 2
+    assert np.abs(np.subtract(KEY, (first.argmax(), half + second[half:].argmax()))).max() <= 1
+    assert al.align(pair).path[-1, 1] < half < al.align(pair, keys=[KEY]).path[0, 1]

@@ -1,6 +1,7 @@
 """Showing the gallery's entries."""
 
 from functools import partial
+from itertools import zip_longest
 
 from PySide6.QtCore import QObject, Signal
 
@@ -11,7 +12,7 @@ from viewer.model import edits, key_edits
 from viewer.model.document import Document
 from viewer.model.jobs import JobKind
 from viewer.model.state import Keyframe, State
-from viewer.model.takes import read_take
+from viewer.model.takes import Take, read_take
 from viewer.model.view_state import View
 from viewer.widgets.notice import Notice
 
@@ -100,6 +101,9 @@ class GalleryCommands(QObject):
 
 
 def _state_of(entry: Entry, progress: Progress) -> State:
-    hooks = [sub_progress(progress, index, len(entry.files)) for index in range(len(entry.files))]
-    takes = [read_take(file, None, hook) for file, hook in zip(entry.files, hooks, strict=True)]
+    takes: list[Take] = []
+    for file, animation in zip_longest(entry.files, entry.animations):
+        hook = sub_progress(progress, len(takes), len(entry.files))
+        take = read_take(file, {"take": animation} if animation else None, hook)
+        takes.append(take.with_clip(name=animation or take.name))
     return edits.add_takes(State(method=entry.method), takes)
