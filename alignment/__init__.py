@@ -13,6 +13,7 @@ if _TYPE_CHECKING:
     from alignment.analysis.clustering.grouping import cluster
     from alignment.analysis.consistency.check import check
     from alignment.analysis.search import search
+    from alignment.analysis.transfer.carry import transfer
     from alignment.core.alignment import Alignment
     from alignment.core.clip import Clip
     from alignment.core.keys import Key
@@ -37,6 +38,7 @@ __all__ = [
     "save",
     "search",
     "track",
+    "transfer",
 ]
 
 # Imported on first use, so that a program pays for numba and scipy only when it needs them.
@@ -55,6 +57,7 @@ _HOMES = {
     "save": "io.save",
     "search": "analysis.search",
     "track": "tracking.tracks",
+    "transfer": "analysis.transfer.carry",
 }
 
 

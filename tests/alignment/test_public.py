@@ -10,9 +10,7 @@ import alignment as al
 import viewer
 from alignment.methods import METHODS
 
-NAMES = (
-    "Alignment Clip InstepError Key align check cluster load load_project retime save search track"
-)
+NAMES = "Alignment Clip InstepError Key align check cluster load load_project retime save search track transfer"
 SIGNATURES = {
     "Key": "frames, name='', tolerance=0, *, straight=False",
     "align": "clips, method='auto', keys=None, *, progress=None, **options",
@@ -27,6 +25,7 @@ SIGNATURES = {
     "save": "thing, path, *, animation='replace', start_frame=None, progress=None",
     "search": "query, clips, limit=5, *, progress=None",
     "track": "clip, points='space', *, progress=None",
+    "transfer": "examples, clip, *, progress=None",
     "Clip.from_positions": "xyz, fps=100, names=None",
     "Clip.from_channels": "values, fps=100, names=None",
     "Clip.crop": "self, start, stop",

@@ -1,0 +1,1 @@
+"""Carrying named keys from labelled takes to others."""
