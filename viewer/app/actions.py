@@ -6,6 +6,8 @@ A function a menu. Each is given the models, views and commands that its actions
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
+from types import ModuleType
 from typing import TypeAlias
 
 from PySide6.QtGui import QKeySequence
@@ -50,6 +52,11 @@ class Action:
 
 Menu: TypeAlias = tuple[Action | None, ...]
 """None is a separator."""
+
+
+def _labelling() -> ModuleType:
+    """Imported on first use, as it loads the kernels."""
+    return import_module("viewer.commands.labelling")
 
 
 def _switch(
@@ -239,6 +246,13 @@ def keys_menu(
         Action("events", "Keys from events", "Make keys of events that have the same name",
                partial(keys.add_from_events, document),
                enabled=lambda: any(clip.events for clip in document.clips)),
+        Action("carry_keys", "Carry keys to other clips",
+               "Fill in the keys' blank frames, from the clips that have them",
+               lambda: _labelling().carry_keys(document), "Shift+C",
+               enabled=lambda: any(None in key.frames for key in document.state.keys)),
+        Action("label_folder", "Label a folder…",
+               "Carry keys to every take of a folder, and review the least sure",
+               lambda: _labelling().label_folder(document, parent)),
         None,
         Action("select_keys", "Select all keys", "Select every key",
                lambda: document.select(key.uid for key in document.state.keys),

@@ -20,6 +20,7 @@ SUBCOMMANDS = {
     "search": "find a movement in long takes or a folder",
     "cluster": "sort takes into groups, average them and classify others",
     "track": "find a person's joints in a video, and export them",
+    "label": "carry the keys of a few takes to all others in a folder",
     "render": "write a film or a contact sheet of takes in step",
     "samples": "download real takes to try",
 }

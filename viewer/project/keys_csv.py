@@ -13,7 +13,7 @@ from alignment.io.text import read_noting_encoding
 from viewer.model.state import Keyframe, State
 
 _FLAGS = ("straight", "locked", "enabled")
-_FIELDS = ("name", "tolerance", *_FLAGS)
+FIELDS = ("name", "tolerance", *_FLAGS)
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 _BLANK = ("", "na", "n/a", "nan", "null")
 # "1.000" may be one or a thousand, so three zeros are no fraction.
@@ -29,7 +29,7 @@ Row = tuple[int, list[str]]
 
 def write_keys(state: State, path: Path) -> None:
     """Write the keys of `state` as `read_keys` takes them back."""
-    rows: list[list[object]] = [["name", *_headings(state), *_FIELDS[1:]]]
+    rows: list[list[object]] = [["name", *_headings(state), *FIELDS[1:]]]
     for key in state.keys:
         flags = ("yes" if getattr(key, flag) else "no" for flag in _FLAGS)
         rows.append([key.name, *key.frames, key.tolerance, *flags])
@@ -41,14 +41,22 @@ def read_keys(path: Path, state: State) -> tuple[list[Keyframe], list[str]]:
     text, about_encoding = read_noting_encoding(path)
     headings = _headings(state)
     try:
-        header, rows = _table(text, headings)
-        columns, notes = _columns(header, headings)
-        keys = [_key(row, header, columns, len(headings)) for row in rows if row[1] != header]
+        no_header = f"has no header. Start it with the row: name,{','.join(headings)}"
+        keys, notes = keys_in_table(*find_table(text, headings, no_header), headings)
     except InstepError as error:
         raise InstepError(f"{path}: {error}") from None
     if not keys:
         raise InstepError(f"{path}: has no keys below its header.")
-    return keys, notes + _about_totals(keys) + about_encoding
+    return keys, notes + about_encoding
+
+
+def keys_in_table(
+    header: list[str], rows: Sequence[Row], headings: list[str]
+) -> tuple[list[Keyframe], list[str]]:
+    """The keys of the clips that `headings` name, and what the user should be told."""
+    columns, notes = _columns(header, headings)
+    keys = [_key(row, header, columns, len(headings)) for row in rows if row[1] != header]
+    return keys, notes + (_about_totals(keys) if keys else [])
 
 
 def _about_totals(keys: Sequence[Keyframe]) -> list[str]:
@@ -62,20 +70,20 @@ def _about_totals(keys: Sequence[Keyframe]) -> list[str]:
 def _headings(state: State) -> list[str]:
     """Each clip's column is named after it, unless that is the name of a field."""
     names = [take.name for take in state.takes]
-    return [f"frame in {name}" if _plain(name) in _FIELDS else name for name in names]
+    return [f"frame in {name}" if plain_heading(name) in FIELDS else name for name in names]
 
 
-def _plain(heading: str) -> str:
+def plain_heading(heading: str) -> str:
     return " ".join(heading.replace("_", " ").split()).casefold()
 
 
-def _table(text: str, headings: Sequence[str]) -> tuple[list[str], list[Row]]:
+def find_table(text: str, headings: Sequence[str], no_header: str) -> tuple[list[str], list[Row]]:
     """The header, which is the row that names most columns, and the rows below it."""
-    known = {*_FIELDS, *map(_plain, headings)}
+    known = {*FIELDS, *map(plain_heading, headings)}
     lines = filled_lines(text)
 
     def count_named(cells: Sequence[str]) -> int:
-        names = {_plain(cell_text(cell.strip())) for cell in cells}
+        names = {plain_heading(cell_text(cell.strip())) for cell in cells}
         return len(known & names) if len(cells) > 1 else 0
 
     def fit(delimiter: str) -> int:
@@ -89,7 +97,7 @@ def _table(text: str, headings: Sequence[str]) -> tuple[list[str], list[Row]]:
     rows = [(line, list(map(cell_text, cells))) for line, cells in rows]
     counts = [count_named(cells) for _, cells in rows[:_HEADER_WITHIN]]
     if not any(counts):
-        raise InstepError(f"has no header. Start it with the row: name,{','.join(headings)}")
+        raise InstepError(no_header)
     at = counts.index(max(counts))
     return rows[at][1], rows[at + 1 :]
 
@@ -97,9 +105,11 @@ def _table(text: str, headings: Sequence[str]) -> tuple[list[str], list[Row]]:
 def _columns(header: list[str], headings: list[str]) -> tuple[dict[str | int, int], list[str]]:
     """The column of each field, by name, and of each clip, by index."""
     columns: dict[str | int, int] = {}
-    wanted: list[tuple[str | int, str]] = [*enumerate(headings), *((f, f) for f in _FIELDS)]
+    wanted: list[tuple[str | int, str]] = [*enumerate(headings), *((f, f) for f in FIELDS)]
     for what, heading in wanted:
-        alike = [at for at, cell in enumerate(header) if _plain(cell) == _plain(heading)]
+        alike = [
+            at for at, cell in enumerate(header) if plain_heading(cell) == plain_heading(heading)
+        ]
         matches = [at for at in alike if header[at] == heading] or alike
         if len(matches) > 1:
             raise InstepError(f"has the column {heading} twice. Remove one.")

@@ -3,9 +3,12 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import platformdirs
-from PySide6.QtCore import QSettings
+
+if TYPE_CHECKING:
+    from PySide6.QtCore import QSettings
 
 _MOST_RECENT = 12
 
@@ -15,7 +18,9 @@ def home() -> Path:
     return Path(chosen or platformdirs.user_data_dir("Instep", appauthor=False)).absolute()
 
 
-def settings() -> QSettings:
+def settings() -> "QSettings":
+    from PySide6.QtCore import QSettings  # Commands that draw nothing need `home`, but no Qt.
+
     return QSettings(str(home() / "settings.ini"), QSettings.Format.IniFormat)
 
 

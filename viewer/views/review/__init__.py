@@ -1,0 +1,1 @@
+"""Reviewing the estimated keys of a folder, the least sure first."""
