@@ -7,7 +7,17 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-PARTS = ("events", "labelled", "consistency", "guidance", "multimodal", "sync", "video", "cycles")
+PARTS = (
+    "events",
+    "labelled",
+    "consistency",
+    "guidance",
+    "multimodal",
+    "sync",
+    "video",
+    "cycles",
+    "transfer",
+)
 
 
 def main() -> None:
