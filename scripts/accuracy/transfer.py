@@ -40,6 +40,8 @@ class Study(NamedTuple):
     takes: slice = slice(None)
     beats: str = ""
     """Of the ECG: "middle" for the events of the second beat, or "every" for all as recurring."""
+    reviewed: bool = False
+    """Whether to simulate a review with its updates, which takes longer than all the rest."""
 
     def truth(self) -> Truth:
         found: Truth = {}
@@ -55,14 +57,13 @@ class Study(NamedTuple):
 
 POSES = Study("golf, 2D poses", "golf_pose", "2d.csv")
 STUDIES = (
-    Study("golf videos", "golf_video"),
-    Study("gait, force plates", "gait_plates"),
+    Study("golf videos", "golf_video", reviewed=True),
+    Study("gait, force plates", "gait_plates", reviewed=True),
     Study("ECG, middle beat", "ecg_qt", takes=slice(2, None, 4), beats="middle"),
     Study("ECG, every beat", "ecg_qt", takes=slice(2, None, 8), beats="every"),
     Study("foot IMUs, every step", "imu_walk", takes=slice(1, None, 2)),
     Study("Kinect, sit stand pick", "utkinect"),
     Study("ski jump, 2D", "ski_jump"),
-    POSES,
 )
 
 
@@ -159,7 +160,7 @@ def measure(study: Study, quick: bool, workers: Workers) -> tuple[list[object], 
         by_run = [list(outcomes(labels, truth)) for labels in runs]
         baselines = np.array([each for labels in runs for each in baseline_errors(labels, truth)])
         extra = sum(extra_occurrences(labels, truth) for labels in runs)
-        few = () if quick or runs[0].recurring else runs[:_REVIEWED_CHOICES]
+        few = runs[:_REVIEWED_CHOICES] if study.reviewed and not quick else ()
         reviewed = [removed_by_review(labels, truth, workers) for labels in few]
     every = [each for run in by_run for each in run]
     found = [each for each in every if each.label.frame is not None]

@@ -14,7 +14,7 @@ from alignment._util.progress import compiling
 from viewer.app.window import Window
 from viewer.model.document import Document
 
-_SWITCH_SECONDS = 0.0005
+SWITCH_SECONDS = 0.0005
 """Python's 5 ms would be paid at each of the many calls into Qt while a job runs."""
 _COLLECT_MS, _FULL_COLLECT_SECONDS = 100, 5.0
 _PATIENCE_SECONDS = 2.0
@@ -76,7 +76,7 @@ class CrashReport(QMessageBox):
 
 
 def make_window(application: QApplication) -> Window:
-    sys.setswitchinterval(_SWITCH_SECONDS)
+    sys.setswitchinterval(SWITCH_SECONDS)
     window = Window(Document(application))
     GarbageCollector(window)
     return window

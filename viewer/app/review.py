@@ -1,11 +1,12 @@
 """The review of a folder as the program's only window."""
 
 import gc
+import sys
 
 from PySide6.QtCore import QEvent, QEventLoop
 from PySide6.QtWidgets import QApplication
 
-from viewer.app.application import GarbageCollector
+from viewer.app.application import SWITCH_SECONDS, GarbageCollector
 from viewer.commands.labelling import show_review
 from viewer.model.document import Document
 from viewer.model.jobs import JobKind
@@ -20,6 +21,7 @@ _PATIENCE_SECONDS = 60.0
 
 def run_review(application: QApplication, labelling: Labelling) -> None:
     """Returns once the window is closed."""
+    sys.setswitchinterval(SWITCH_SECONDS)
     document = Document(application)
     document.theme = THEMES.get(str(settings().value("theme")), DARK)
     apply_theme(application, document.theme)

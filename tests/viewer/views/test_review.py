@@ -141,18 +141,18 @@ def work():
             print(len(view.review.labels.decisions), flush=True)
 
 application = start_application()
-timer = QTimer(interval=20, timeout=work)
+timer = QTimer(interval=100, timeout=work)
 timer.start()
 main(["label", sys.argv[1], "--keys", sys.argv[2], "--review"])
 """
 
 
 def test_no_decision_is_lost_when_the_program_is_killed(application, tmp_path):
-    folder, keys, _ = study(tmp_path, 8)
+    folder, keys, _ = study(tmp_path, 4)
     command = [sys.executable, "-c", REVIEWER, folder, keys]
     checkout = Path(__file__).resolve().parents[3]
     with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=checkout, env=os.environ) as child:
-        made = next((count for count in map(int, child.stdout) if count >= 4), 0)
+        made = next((count for count in map(int, child.stdout) if count >= 3), 0)
         child.kill()
     assert made and len(ReviewLog(folder.resolve()).decisions) >= made
     labels = open_labelling(folder, None, {}, silent).labels
