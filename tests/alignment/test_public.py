@@ -10,7 +10,10 @@ import alignment as al
 import viewer
 from alignment.methods import METHODS
 
-NAMES = "Alignment Clip InstepError Key align check cluster load load_project retime save search track transfer"
+NAMES = (
+    "Alignment Clip InstepError Key align check cluster load load_project retime save search "
+    "track transfer"
+)
 SIGNATURES = {
     "Key": "frames, name='', tolerance=0, *, straight=False",
     "align": "clips, method='auto', keys=None, *, progress=None, **options",
