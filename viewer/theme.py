@@ -1,6 +1,6 @@
 """The colours of the interface: a dark and a light theme, and the marks on the cost matrix."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ LIGHT = Theme(
 )
 # fmt: on
 THEMES = {theme.name: theme for theme in (DARK, LIGHT)}
+PAPER = replace(LIGHT, canvas="#ffffff", line="#7a828f", quiet="#3a404a")
+"""For figures: a white ground, and axes that are dark enough to print."""
 
 SCENE_TINT = "#ff2447"
 """Of a joint that is far from its match."""

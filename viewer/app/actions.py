@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
+from itertools import chain
 from types import ModuleType
 from typing import TypeAlias
 
@@ -16,7 +17,8 @@ from PySide6.QtWidgets import QWidget
 from viewer.app.presentation import Presentation
 from viewer.app.tabs import FIGURES, Tabs
 from viewer.commands import clips, keys
-from viewer.commands.export import ExportCommands, export_figure, export_film
+from viewer.commands.export import ExportCommands, export_film
+from viewer.commands.figures import export_figure, export_results
 from viewer.commands.gallery import GalleryCommands
 from viewer.commands.open import OpenCommands
 from viewer.commands.project import ProjectCommands
@@ -98,7 +100,7 @@ def _tab_figure(document: Document, tabs: Tabs, name: str) -> Action:
     return Action(
         f"export_{name.replace(' ', '_')}",
         f"{name.capitalize()} figure…",
-        f"Write {FIGURES[name].shows} as PNG or SVG",
+        f"Write {FIGURES[name].shows} as PDF, SVG or PNG",
         lambda: export_figure(document, tabs.open_figure(name), name),
         enabled=partial(tabs.has_figure, name),
     )
@@ -374,11 +376,16 @@ def export_menu(
         Action("export_keys", "Keys…", "Write the keys as CSV", projects.export_keys,
                enabled=lambda: document.state.keys),
         None,
-        Action("export_matrix", "Matrix figure…", "Write the matrix as PNG or SVG",
+        Action("export_matrix", "Matrix figure…", "Write the matrix as PDF, SVG or PNG",
                partial(export_figure, document, matrix, "matrix"),
                enabled=lambda: len(document.clips) > 1),
         *(_tab_figure(document, tabs, name) for name in FIGURES),
         None,
+        Action("export_results", "All results…",
+               "Write takes, tables, figures and a paragraph on the method into a new folder",
+               partial(export_results, document, tabs,
+                       lambda: chain([("matrix", matrix)], tabs.each_figure())),
+               enabled=is_solved),
         Action("export_film", "Film…", "Write an MP4, a GIF or a sheet of matched poses",
                partial(export_film, document, scene), enabled=is_solved),
     )

@@ -1,5 +1,6 @@
 """The signals, and the tabs beside them."""
 
+from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, cast
@@ -76,6 +77,16 @@ class Tabs(QTabWidget):
     def open_figure(self, name: str) -> QWidget:
         """Bring a figure of FIGURES to the front, and give the widget that draws it."""
         return FIGURES[name].part_of(self.open(FIGURES[name].tab))
+
+    def each_figure(self) -> Iterator[tuple[str, QWidget]]:
+        """Bring each figure that has something to show to the front in turn, and then go back."""
+        front = self._names[self.currentIndex()]
+        for name, figure in FIGURES.items():
+            if self.isTabVisible(self._names.index(figure.tab)) and self.has_figure(name):
+                widget = self.open_figure(name)
+                if self.has_figure(name):  # A tab catches up with the document only when shown.
+                    yield name, widget
+        self.open(front)
 
     def _offer_tabs(self) -> None:
         for name, tab in TABS.items():

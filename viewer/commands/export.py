@@ -1,6 +1,5 @@
 """Writing what the alignment gives: a retimed take, a blend, the warp, mean curves."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,7 +7,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
 
-from alignment._util.atomic_write import replacing
 from alignment._util.progress import Progress
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
@@ -18,7 +16,6 @@ from viewer.project.exporting import Writer
 from viewer.project.file.schema import beside
 from viewer.views.scene.widget import SceneView
 from viewer.widgets.controls import ask_where_to_save
-from viewer.widgets.plot import figures
 
 if TYPE_CHECKING:
     from viewer.project.export_plan import Written
@@ -108,29 +105,6 @@ class ExportCommands(QObject):
             return write(state, alignment or state.solve(progress), path, progress)
 
         start_export(document, path, work, inputs=state.files)
-
-
-def export_figure(document: Document, figure: QWidget, name: str) -> None:
-    """Ask where to write a plot, or a panel of plots, and write it."""
-    takes, ending = document.state.takes, f"_{name.replace(' ', '_')}.png"
-    suggested = beside(takes[0], ending) if takes else Path.home() / f"Untitled{ending}"
-    if path := ask_where_to_save(figure, f"Export the {name}", suggested, figures.KINDS):
-        write_figure(document, figure, path, figure.accessibleName() or name.capitalize())
-
-
-def write_figure(document: Document, figure: QWidget, path: Path, title: str = "") -> None:
-    """Draw the figure now, on the GUI thread, and encode and write it in a job."""
-    encode: Callable[[], bytes]
-    if path.suffix.lower() == ".svg":
-        encode = partial(bytes, figures.svg_bytes(figure, document.theme, title))
-    else:
-        encode = partial(figures.png_bytes, figures.as_image(figure, document.theme))
-
-    def write(progress: Progress) -> None:
-        with replacing(path) as scratch:
-            scratch.write_bytes(encode())
-
-    start_export(document, path, write)
 
 
 def export_film(document: Document, scene: SceneView) -> None:

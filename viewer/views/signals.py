@@ -11,8 +11,10 @@ from alignment.signal.resample import interpolate
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
 from viewer.model.signals_model import SignalsModel
+from viewer.views import signal_marks
 from viewer.widgets.graphs import faded
 from viewer.widgets.plot.base import Gesture, LivePlot
+from viewer.widgets.plot.legend import LegendEntry
 from viewer.widgets.plot.strokes import RIGHT, curve, inside, outline, pen, write
 from viewer.widgets.plot.transform import ViewTransform, limits
 
@@ -68,6 +70,18 @@ class SignalsPlot(LivePlot):
         with inside(painter, after.rect):
             for clip in self._shown() if document.alignment else ():
                 self._paint_curve(painter, after, clip, 0)
+
+    @property
+    def legend_entries(self) -> list[LegendEntry]:
+        return signal_marks.legend_of(self._document, signal_marks.has_spread(self._document))
+
+    def paint_figure(self, painter: QPainter) -> None:
+        super().paint_figure(painter)
+        document, traces = self._document, self._signals_model.found.traces
+        before, after = self.view_transform(self.before), self.view_transform(self.after)
+        if signal_marks.has_spread(document):
+            signal_marks.paint_spread(painter, after, document, traces)
+        signal_marks.paint_keys(painter, before, after, document, traces)
 
     def paint_live(self, painter: QPainter) -> None:
         document, frames = self._document, self._document.playhead.frames

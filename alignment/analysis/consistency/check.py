@@ -155,13 +155,16 @@ def run(
 ) -> Check:
     """Check one method on the copies of an experiment."""
     trials, original = experiment.conditions.trials, experiment.original
-    if candidate.keys:  # Tracked now, where it shows progress and can be cancelled.
+    has_own_keys = bool(candidate.keys and experiment.keys)
+    if candidate.keys and not has_own_keys:
+        # Tracked now, where it shows progress and can be cancelled.
         comparable([original], progress_range(progress, 0, 0))
-    aligner = _Aligner(candidate, _cue(candidate.keys, original))
+    aligner = _Aligner(candidate, None if has_own_keys else _cue(candidate.keys, original))
     found, errors, violations = [], [], []
     for trial in range(trials):
         hooks = _hooks(sub_progress(progress, trial, trials), 6 if properties else 1)
-        found.append(aligner.warp(original, experiment.copy(trial), next(hooks)))
+        keys = experiment.keys_of(trial) if has_own_keys else None
+        found.append(aligner.warp(original, experiment.copy(trial), next(hooks), keys=keys))
         errors.append(distance(found[-1], experiment.truth(trial)))
         if properties:
             violations.append(_violations(aligner, experiment, trial, found[-1], hooks))
@@ -185,11 +188,18 @@ class _Aligner:
     seconds: list[float] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def warp(self, first: Clip, second: Clip, progress: Progress, back: bool = False) -> Floats:
+    def warp(
+        self,
+        first: Clip,
+        second: Clip,
+        progress: Progress,
+        back: bool = False,
+        keys: list[Key] | None = None,
+    ) -> Floats:
         """From the first's time to the second's or, with `back`, the other way."""
         start = time.perf_counter()
         method, _, options = self.candidate
-        keys = self._keys(first, second)
+        keys = keys or self._keys(first, second)
         result = align([first, second], method, keys, progress=progress, **options)
         self.seconds.append(time.perf_counter() - start)
         self.notes += result.notes

@@ -61,7 +61,7 @@ class _RenumberedVideo:
 
 def original_of(clip: Clip, frames: int) -> Clip:
     """The performance in `frames` frames, without the events, which would give a warp away."""
-    take = replace(_crop_to_recorded(clip.performance()), events=())
+    take = replace(clip.crop(*recorded_span(clip)), events=())
     refuse_single_frame(take)
     fps = take.fps * (frames - 1) / (take.n_frames - 1)
     original = resample_clip(take, np.linspace(0, take.n_frames - 1, frames), fps)
@@ -117,13 +117,14 @@ def without_effect(clip: Clip, conditions: Conditions) -> list[str]:
     ]
 
 
-def _crop_to_recorded(clip: Clip) -> Clip:
-    """Without the empty frames at either end, in which no method could find a warp."""
+def recorded_span(clip: Clip) -> tuple[int, int]:
+    """The span without the empty frames at either end, in which no method could find a warp."""
+    start, stop = clip.span
     values = clip.channels if clip.positions is None else clip.positions
     if values is None:
-        return clip
-    seen = np.flatnonzero(np.isfinite(values).reshape(len(values), -1).any(axis=1))
-    return clip.crop(int(seen[0]), int(seen[-1]) + 1) if len(seen) else clip
+        return start, stop
+    seen = np.flatnonzero(np.isfinite(values[start:stop]).reshape(stop - start, -1).any(axis=1))
+    return (start + int(seen[0]), start + int(seen[-1]) + 1) if len(seen) else (start, stop)
 
 
 def _moves(values: Floats | None) -> bool:

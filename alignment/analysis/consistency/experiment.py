@@ -1,14 +1,22 @@
 """A clip, the warps that the consistency check gives it, and the distance between warps."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from alignment._util.arrays import Floats
-from alignment.analysis.consistency.copies import Conditions, degrade, original_of, warp_clip
+from alignment.analysis.consistency.copies import (
+    Conditions,
+    degrade,
+    original_of,
+    recorded_span,
+    warp_clip,
+)
 from alignment.analysis.consistency.warps import random_warp
 from alignment.core.clip import Clip, as_numbers
+from alignment.core.keys import Key
 from alignment.errors import InstepError
 from alignment.io.in_memory import ClipLike, as_clip
 
@@ -24,6 +32,8 @@ class Experiment:
     conditions: Conditions
     warp: Floats | None = None
     """At TIMES, in place of the random warps."""
+    keys: tuple[Key, ...] = ()
+    """The user's own, each with one frame of `original`, in place of detected keys."""
 
     @classmethod
     def on(
@@ -31,6 +41,32 @@ class Experiment:
     ) -> "Experiment":
         given = None if warp is None else _check_warp(warp)
         return cls(original_of(as_clip(clip), conditions.frames), conditions, given)
+
+    def with_keys(self, clip: Clip, keys: Iterable[Key]) -> "Experiment":
+        """With the user's keys, each of which has one frame: that of the `clip` that is checked."""
+        start, stop = recorded_span(clip)
+        scale = (self.original.n_frames - 1) / (stop - 1 - start)
+        own = tuple(
+            replace(key, frames=((frame - start) * scale,), tolerance=key.tolerance * scale)
+            for key in keys
+            if (frame := key.frames[0]) is not None and start <= frame < stop
+        )
+        if not own:
+            raise InstepError(f"{clip.name}: has no keys. Add one, or check with detected keys.")
+        return replace(self, keys=own)
+
+    def keys_of(self, trial: int) -> list[Key]:
+        """The user's keys in the original and in a trial's copy, each on the nearest whole frame.
+
+        It is as if the user had placed them in the copy without any error of their own.
+        """
+        last, truth = self.original.n_frames - 1, self.truth(trial)
+        placed = {}
+        for key in self.keys:
+            frame = round(key.frames[0] or 0)
+            in_copy = round(float(np.interp(frame / last, TIMES, truth)) * last)
+            placed[frame] = replace(key, frames=(frame, in_copy))
+        return list(placed.values())
 
     @property
     def unaligned_error(self) -> float:

@@ -81,7 +81,7 @@ def save_table(
             [
                 clip.name,
                 record["method"],
-                "yes" if record["keys"] else "no",
+                ("own" if experiment.keys else "yes") if record["keys"] else "no",
                 record["error"],
                 record["errors"] and max(record["errors"]),
                 record["seconds"],

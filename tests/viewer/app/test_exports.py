@@ -9,16 +9,24 @@ from PySide6.QtGui import QImage
 
 from tests.data import recording
 from tests.dialogs import answering
-from tests.driving import settle
+from tests.driving import settle, wait_until
 from tests.projects import state_of, waves
 from viewer.app.tabs import FIGURES
 from viewer.model import edits
 from viewer.model.view_state import Stretch
+from viewer.theme import PAPER
+from viewer.widgets.plot.figures import KINDS
+
+
+def proceed(dialog):
+    wait_until(dialog.export_button.isEnabled)
+    dialog.export_button.click()
 
 
 def export(window, action, path):
     window.menus.refresh()
-    with answering(path):
+    choices = [proceed] if path.suffix in KINDS or action == "export_take" else []
+    with answering(*choices, path):
         window.menus.actions[action].trigger()
     settle(window.document)
 
@@ -48,13 +56,12 @@ def test_every_tab_exports_its_figure_once_it_has_one(window, tmp_path):
     words = {"signals": "a", "shared space": "Warps", "check": "copy, %", "search": "distance"}
     words |= {"dendrogram": "distances", "group curve": "0 s"}
     for name in FIGURES.keys() - {"sync"}:  # it needs another method: see views/test_sync.py
-        for ending in ("svg", "png"):
+        for ending in ("svg", "png", "pdf"):
             export(window, f"export_{name.replace(' ', '_')}", tmp_path / f"{name}.{ending}")
         drawing = ElementTree.parse(tmp_path / f"{name}.svg").getroot()
         assert words[name] in "".join(drawing.itertext()), name
-        assert document.colour(0) in {part.get("stroke") for part in drawing.iter()}, name
-        size = window.tabs.open_figure(name).size()
-        assert QImage(str(tmp_path / f"{name}.png")).size() == size * 3
+        assert PAPER.clips[0] in {part.get("stroke") for part in drawing.iter()}, name
+        assert QImage(str(tmp_path / f"{name}.png")).width() == round(180 / 25.4 * 300)
     assert not document.refusals
 
 

@@ -29,9 +29,10 @@ from tests.looking import pixels, put_keys
 from tests.made import openpose_folder
 from viewer.app.menus import shortcuts_of
 from viewer.app.tabs import TABS
-from viewer.commands.export import write_figure
+from viewer.commands.figures import write_figure
 from viewer.gallery import DEMO, GALLERY
 from viewer.model import edits
+from viewer.widgets.plot.figures import FigureLayout
 
 CONTROLS = (
     QAbstractButton,
@@ -230,14 +231,15 @@ def test_figures_are_written_with_names_as_text(serves, tmp_path):
     take = document.state.takes[0].with_clip(name=name)
     document.edit("Rename", lambda state: edits.put_take(state, 0, take))
     settle(document)
+    layout = FigureLayout(127, 76.2, light=False)
     for plot in (serves.matrix, serves.signals):
         for ending in ("svg", "png"):
-            write_figure(document, plot, tmp_path / f"figure.{ending}")
+            write_figure(document, plot, tmp_path / f"figure.{ending}", layout)
         settle(document)
         drawing = ElementTree.parse(tmp_path / "figure.svg").getroot()
         assert name in "".join(drawing.itertext())
         assert document.colour(1) in {part.get("stroke") for part in drawing.iter()}
-        assert QImage(str(tmp_path / "figure.png")).size() == plot.size() * 3
+        assert QImage(str(tmp_path / "figure.png")).size().toTuple() == (1500, 900)
 
 
 def test_an_error_in_a_view_shows_a_dialog_and_keeps_the_work(serves, monkeypatch):

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import QPointF
 
 import alignment as al
+from alignment.analysis.consistency.experiment import TIMES
 from tests.driving import (
     SERVES,
     click,
@@ -16,6 +17,7 @@ from tests.driving import (
     wait_until,
 )
 from viewer.formatting import as_percent
+from viewer.model import edits
 from viewer.model.state import State
 from viewer.theme import LIGHT
 from viewer.views.check.panel import CheckPanel
@@ -119,3 +121,23 @@ def test_a_clip_that_stands_still_is_explained(panel, document, tmp_path):
     settle(document)
     run(panel, document)
     assert panel.message.isVisible() and "stands still" in panel.message.text()
+
+
+def test_the_users_own_keys_anchor_the_method(panel, document, tmp_path):
+    document.edit("Method", lambda state: edits.set_method(state, "linear"))
+    document.edit("Trim", lambda state: edits.set_trim(state, 0, 50, 149))
+    click(panel.settings.own_keys, QPointF(8, panel.settings.own_keys.height() / 2))
+    run(panel, document)
+    assert "has no keys" in panel.message.text()
+    for frame in (10, 70, 90, 110, 130):  # The first is trimmed away.
+        document.add_key([frame])
+    run(panel, document)
+    plain, keyed = (row.check for row in panel.rows)
+    frames = np.array([10, 20, 30, 40])  # 99 frames were resampled to 50.
+    for trial, found in enumerate(keyed.found):
+        truth = panel._run.experiment.truth(trial)
+        assert np.abs(np.interp(frames / 49, TIMES, found - truth)).max() * 49 < 0.55
+    assert keyed.error < plain.error / 2
+    panel.export(tmp_path / "check.csv")
+    settle(document)
+    assert ",linear,own," in (tmp_path / "check.csv").read_text("utf-8")

@@ -70,7 +70,7 @@ def test_the_window_exports_the_table_and_the_figure(window, files, tmp_path):
     assert table.fps == 20 and table.n_frames == 565
     window.tabs.open("sync")
     window.menus.refresh()
-    with answering(tmp_path / "lags.svg"):
+    with answering(lambda dialog: dialog.accept(), tmp_path / "lags.svg"):
         actions["export_sync"].trigger()
     settle(document)
     assert "chosen, 10.2" in "".join(ElementTree.parse(tmp_path / "lags.svg").getroot().itertext())

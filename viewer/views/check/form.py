@@ -8,6 +8,7 @@ from alignment.analysis.consistency.check import Candidate
 from alignment.analysis.consistency.copies import Conditions
 from alignment.analysis.consistency.summary import PAPERS_METHODS, candidates
 from alignment.core.clip import Clip
+from alignment.core.keys import Key
 from alignment.core.options import specs_of
 from alignment.methods import METHODS
 from viewer.model.document import Document
@@ -37,6 +38,11 @@ class CheckSettings(QWidget):
             "Also measure reflexivity, symmetry, equivariance and transitivity, without keys. "
             "It takes several times as long.",
         )
+        self.own_keys = check_box(
+            "My keys",
+            "Check with your keys of this clip instead of detected ones. Each is put on its true "
+            "frame in the warped copy, so this shows what well placed keys can do.",
+        )
         self.numbers = {
             name: NumberBox(name, spec, *_UNITS_AND_STEPS.get(name, ("", 1)))
             for name, spec in specs_of(Conditions).items()
@@ -49,6 +55,7 @@ class CheckSettings(QWidget):
                 grid.addWidget(label(f"{'  ' * side}{name.capitalize()}", "quiet"), place, 2 * side)
                 grid.addWidget(self.numbers[name], place, 2 * side + 1)
         grid.addWidget(self.properties, _ROWS - 1, 0, 1, 2)
+        grid.addWidget(self.own_keys, _ROWS, 0, 1, 2)
         self.setLayout(column(row(self.clips, self.methods, spacing=3), grid, spacing=3))
         document.clips_changed.connect(self._list_clips)
         self._list_clips()
@@ -56,6 +63,13 @@ class CheckSettings(QWidget):
     @property
     def clip(self) -> Clip:
         return self._document.clips[self.clips.currentIndex()]
+
+    def keys(self) -> list[Key] | None:
+        """The user's keys with their frame in the chosen clip, or None for detected keys."""
+        if not self.own_keys.isChecked():
+            return None
+        state, chosen = self._document.state, [self.clips.currentIndex()]
+        return [state.in_force(key).of_clips(chosen) for key in state.keys]
 
     def conditions(self) -> Conditions:
         values: dict[str, Any] = {name: box.option_value() for name, box in self.numbers.items()}

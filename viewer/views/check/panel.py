@@ -64,9 +64,13 @@ class CheckPanel(QWidget):
         settings, warp = self.settings, None if self._drawn is None else inverse(self._drawn)
         clip, conditions = settings.clip, settings.conditions()
         candidates, properties = settings.candidates(), settings.properties.isChecked()
+        keys = settings.keys()
 
         def prepare(progress: Progress) -> Run:
-            return Run(Experiment.on(clip, conditions, warp), candidates, properties)
+            experiment = Experiment.on(clip, conditions, warp)
+            if keys is not None:
+                experiment = experiment.with_keys(clip, keys)
+            return Run(experiment, candidates, properties)
 
         self._clip = clip
         self._document.jobs.start(_CHANNEL, "Checking", prepare, self._begin, self._clear)
@@ -161,7 +165,9 @@ class CheckPanel(QWidget):
         theme, trial, chosen = self._document.theme, self.trial.value() - 1, self._chosen()
         rows = self._run.by_method(self.table.chosen[1]) if self._run else {}
         found = [
-            FoundWarp(each.check.found[trial], self.table.colour(method, theme), each is chosen)
+            FoundWarp(
+                each.check.found[trial], self.table.colour(method, theme), each is chosen, method
+            )
             for method, each in rows.items()
             if each.check
         ]

@@ -15,6 +15,7 @@ from viewer.theme import Theme
 from viewer.widgets.controls import with_tip
 from viewer.widgets.graphs import dress, faded, new_plot
 from viewer.widgets.guard import guarded
+from viewer.widgets.plot.legend import LegendEntry
 
 _SHOWN = slice(None, None, 4)
 _NUDGES = {Qt.Key.Key_Up: 0.05, Qt.Key.Key_Down: -0.05}
@@ -26,6 +27,7 @@ class FoundWarp(NamedTuple):
     warp: Floats
     colour: str
     chosen: bool
+    method: str
 
 
 @guarded
@@ -56,6 +58,7 @@ class WarpPlot(pg.GraphicsLayoutWidget):
         self._truth: Floats = TIMES
         self._true_curve = pg.PlotCurveItem()
         self._stroke: list[tuple[float, float]] = []
+        self.legend_entries: list[LegendEntry] = []
 
     def show_warps(self, truth: Floats, found: Sequence[FoundWarp], theme: Theme) -> None:
         self.setBackground(theme.canvas)
@@ -66,13 +69,17 @@ class WarpPlot(pg.GraphicsLayoutWidget):
         self._truth, self._true_curve = truth, _curve(self.warps, truth, pen)
         _curve(self.misses, 0 * TIMES, pg.mkPen(theme.quiet))
         reach = _LEAST_RANGE
-        for warp, colour, chosen in sorted(found, key=lambda each: each.chosen):
+        for warp, colour, chosen, _ in sorted(found, key=lambda each: each.chosen):
             pen = pg.mkPen(faded(colour, 1 if chosen else 0.45), width=2 if chosen else 1)
             _curve(self.warps, warp, pen)
             if chosen:
                 _curve(self.misses, warp - truth, pen)
                 reach = max(reach, 120 * np.abs(warp - truth).max())
         self.misses.setYRange(-reach, reach)
+        self.legend_entries = [
+            LegendEntry("true warp", faded(theme.text, 0.35), "band"),
+            *(LegendEntry(each.method, each.colour) for each in found),
+        ]
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         inside = self.warps.vb.sceneBoundingRect().contains(

@@ -38,7 +38,8 @@ class Run:
         if row and (said := " ".join(row.check.notes) if row.check else row.refusal):
             return said
         name = self.experiment.original.name
-        return f"{name}: {as_percent(self.unaligned_error)} without alignment"
+        own = f"; your keys: {len(self.experiment.keys)}" if self.experiment.keys else ""
+        return f"{name}: {as_percent(self.unaligned_error)} without alignment{own}"
 
     def preview(self, row: SummaryRow, trial: int) -> Preview:
         assert row.check is not None

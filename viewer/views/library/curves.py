@@ -7,6 +7,7 @@ from viewer.theme import Theme
 from viewer.views.library.worker import OpenGroup
 from viewer.widgets.controls import with_tip
 from viewer.widgets.graphs import TimeCursor, dress, faded, new_plot
+from viewer.widgets.plot.legend import LegendEntry
 
 _TIP = "The mean of the takes in step, ± one standard deviation"
 _OF_POINTS = ", in metres from the floor below the hips: X to the left, Y up, Z forward"
@@ -29,6 +30,7 @@ class CurvesView(pg.PlotWidget):
         self.mean, self.low, self.high = (pg.PlotCurveItem(connect="finite") for _ in range(3))
         self._band = pg.FillBetweenItem(self.low, self.high)
         self._now = TimeCursor()
+        self.legend_entries: list[LegendEntry] = []
         self.plotItem.addItem(self._band)
         self.plotItem.addItem(self.mean)
         self.plotItem.addItem(self._now, ignoreBounds=True)
@@ -46,6 +48,11 @@ class CurvesView(pg.PlotWidget):
         self.high.setData(seconds, middle + spread)
         self._band.setBrush(faded(colour, 0.3))
         self._now.setPen(theme.quiet)
+        name = group.curves.names[signal] + " (m)" * (signal < group.n_coordinates)
+        self.legend_entries = [
+            LegendEntry(f"{name}, mean of {len(group.ensemble.clips)} takes", colour),
+            LegendEntry("± 1 SD", faded(colour, 0.3), "band"),
+        ]
 
     def show_time(self, seconds: float | None) -> None:
         self._now.setVisible(seconds is not None)

@@ -13,6 +13,7 @@ from viewer.theme import Theme
 from viewer.widgets.controls import with_tip
 from viewer.widgets.graphs import cost_colours, dress, new_plot
 from viewer.widgets.guard import guarded
+from viewer.widgets.plot.legend import LegendEntry
 
 _TIP = "Drag the dashed line to cut the tree into more or fewer groups. Click a group to open it."
 _BEYOND_ROOT = 1.08
@@ -41,6 +42,7 @@ class TreeView(pg.GraphicsLayoutWidget):
         self.cut.setZValue(1)
         self._grouping: Grouping | None = None
         self._lines: list[tuple[pg.PlotItem, pg.PlotCurveItem]] = []
+        self.legend_entries: list[LegendEntry] = []
         self._lay_out()
         self.cut.sigDragged.connect(self._on_drag)
         self.scene().sigMouseMoved.connect(self._on_hover)
@@ -65,6 +67,10 @@ class TreeView(pg.GraphicsLayoutWidget):
         self._lines = []
         self._add_lines(self.tree, self._branches(grouping, theme), 1.3)
         self._add_lines(self.matrix, self._frames(grouping, theme), 1.5)
+        self.legend_entries = [
+            LegendEntry(f"group {group} (n = {size})", theme.clip_colour(group))
+            for group, size in enumerate(np.bincount(grouping.labels))
+        ]
 
     def leaveEvent(self, event: Any) -> None:
         self.pointed.emit("")

@@ -5,14 +5,16 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QLinearGradient, QPainter
 
 from alignment._util.arrays import Bools, Floats, true_runs
+from alignment.core.clip import Clip
+from alignment.core.paths import as_function
 from viewer.model.guidance import Corridor
 from viewer.model.matrix_model import PairCosts
 from viewer.theme import MATRIX_INK, MATRIX_SHADOW, MATRIX_UNSHARED, Theme
 from viewer.views.matrix.image import MatrixImage, colour_table
 from viewer.widgets.graphs import faded
+from viewer.widgets.plot.labels import LabelRoom
 from viewer.widgets.plot.strokes import (
     CENTRE,
-    RIGHT,
     area,
     curve,
     inside,
@@ -123,16 +125,31 @@ def mark_corrupted(
         painter.fillRect(beside & QRectF(beside.left(), top, STRIP, max(bottom - top, 1)), wash)
 
 
-def name_key(painter: QPainter, rect: QRectF, at: QPointF, name: str) -> None:
-    """Below right of the key, or else above left: the two corners that the path never enters."""
-    line, needed = painter.fontMetrics().height(), painter.fontMetrics().horizontalAdvance(name)
-    right = QRectF(at.x() + 9, at.y() + 2, rect.right() - at.x() - 9, line)
-    left = QRectF(rect.left(), max(at.y() - line, rect.top()), at.x() - 9 - rect.left(), line)
-    right.moveBottom(min(right.bottom(), rect.bottom()))
-    if right.width() >= min(needed, left.width()):
-        write(painter, right, name, MATRIX_INK)
-    else:
-        write(painter, left, name, MATRIX_INK, RIGHT)
+def name_key(painter: QPainter, room: LabelRoom, rect: QRectF, at: QPointF, name: str) -> None:
+    """Below right of the key, or else above left: the two corners that the path never enters.
+
+    A name that finds no room is left out; the pointer and the table still tell it.
+    """
+    metrics = painter.fontMetrics()
+    line, wide = metrics.height(), min(metrics.horizontalAdvance(name) + 2, rect.width() / 2 - 9)
+    right = QRectF(at.x() + 9, min(at.y() + 2, rect.bottom() - line), wide, line)
+    left = QRectF(at.x() - 9 - wide, max(at.y() - line, rect.top()), wide, line)
+    if place := room.claim((right, left)):
+        write(painter, place, name, MATRIX_INK)
+
+
+def describe_gap(pinned: Floats, path: Floats, clip: Clip) -> str:
+    """How far two (steps, 2) paths are apart in the time of the second `clip`."""
+    first, last = max(pinned[0, 0], path[0, 0]), min(pinned[-1, 0], path[-1, 0])
+    frames = np.arange(np.ceil(first), np.floor(last) + 1)
+    if not len(frames):
+        return "no frames in common"
+    one, other = (np.interp(frames, *as_function(*each.T)) for each in (pinned, path))
+    apart, unit = np.abs(one - other), "frames"
+    if clip.rate_known:
+        apart, unit = apart * 1000 / clip.fps, "ms"
+    mean, most = (f"{each:.{int(each < 10)}f}" for each in (apart.mean(), apart.max()))
+    return f"off by {mean} {unit} (mean), {most} at most"
 
 
 def name_axes(painter: QPainter, rect: QRectF, bottom: float, names: list[tuple[str, str]]) -> None:

@@ -13,21 +13,27 @@ from viewer.model.key_drag import KeyDrag
 from viewer.model.matrix_model import MatrixModel
 from viewer.model.signals_model import SignalsModel
 from viewer.model.state import Keyframe
+from viewer.model.view_state import Pin
 from viewer.theme import MATRIX_BLANK, MATRIX_INK, MATRIX_PINNED, MATRIX_SHADOW
 from viewer.views.key_handles import ADDING, grab_key, nearest_key, paint_key
 from viewer.views.matrix import overlays
-from viewer.views.matrix.image import MatrixImage, render_matrix
+from viewer.views.matrix.image import MatrixImage, colour_table, render_matrix
 from viewer.widgets.graphs import faded
 from viewer.widgets.plot.base import Gesture, LivePlot
+from viewer.widgets.plot.figures import COLUMN_MM, FigureLayout
+from viewer.widgets.plot.labels import LabelRoom
+from viewer.widgets.plot.legend import LegendEntry
 from viewer.widgets.plot.strokes import CENTRE, RIGHT, inside, pen, warp, write
 from viewer.widgets.plot.transform import ViewTransform
 
 _FEWEST_FRAMES = 6
-_MOST_NAMED_KEYS = 12
+_MOST_NAMED_KEYS = 40
+"""With more in sight, only the selected ones are named: placing names would slow a drag."""
 
 
 class MatrixPlot(LivePlot):
     large_type_changed = Signal(bool)
+    usual_layout = FigureLayout(COLUMN_MM, 85.0)
 
     def __init__(
         self,
@@ -40,6 +46,7 @@ class MatrixPlot(LivePlot):
         self._matrix_model, self._signals_model, self._drag = matrix_model, signals_model, drag
         self.picture: MatrixImage | None = None
         self.readout = ""
+        self._pin_gap = ""
         self._asked: tuple[object, ...] = ()
         self._extent: tuple[int, ...] = ()
         self._band: QRectF | None = None
@@ -54,6 +61,19 @@ class MatrixPlot(LivePlot):
             signal.connect(self.redraw_still)
         document.preview_changed.connect(self.redraw_still)
         self.restyle()
+
+    @property
+    def legend_entries(self) -> list[LegendEntry]:
+        document, ground = self._document, QColor(*colour_table()[60].tolist())
+        entries = [LegendEntry("path", MATRIX_INK, "line", ground)]
+        if self._matrix_model.corridor and document.view.corridor:
+            entries.append(LegendEntry("uncertainty", faded(MATRIX_INK, 0.35), "band", ground))
+        if self._handles():
+            entries.append(LegendEntry("key", document.theme.key, "key"))
+        if pinned := document.pinned:
+            entries.append(LegendEntry(pinned.label, MATRIX_PINNED, "line", ground))
+            entries.append(LegendEntry(self._describe_pin(pinned), "", "none"))
+        return entries
 
     def point_of(self, first: float, second: float) -> QPointF:
         """Where a frame of each clip of the pair is on the widget."""
@@ -125,6 +145,8 @@ class MatrixPlot(LivePlot):
             painter.setPen(pen(MATRIX_INK, 1.5))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawEllipse(at, 4.5, 4.5)
+        if document.pinned:
+            self._name_pin(painter, transform, document.pinned)
         if self._band:
             painter.fillRect(self._band, faded(document.theme.accent, 0.3))
         above = QRectF(4, 0, self.width() - 8, rect.top())
@@ -220,16 +242,9 @@ class MatrixPlot(LivePlot):
         if self._matrix_model.corridor and document.view.corridor and not self._drag.previewing:
             overlays.paint_corridor(painter, transform, self._matrix_model.corridor)
         if pinned := document.pinned:
-            warp(
-                painter,
-                transform,
-                pinned.path[:, list(document.view.pair)],
-                pen(MATRIX_PINNED, 1.5),
-            )
-            corner = transform.rect.adjusted(
-                6, transform.rect.height() - 2 * self.type.pixelSize(), -6, 0
-            )
-            write(painter, corner, f"Pinned: {pinned.label}", MATRIX_PINNED, RIGHT)
+            theirs = pinned.path[:, list(document.view.pair)]
+            warp(painter, transform, theirs, pen(MATRIX_PINNED, 1.5))
+            self._pin_gap = self._describe_pin(pinned)
         if path is not None:
             outdated = not (document.current or self._drag.previewing)
             warp(painter, transform, path, pen(faded(MATRIX_INK, 0.45 if outdated else 1), 1.8))
@@ -249,8 +264,34 @@ class MatrixPlot(LivePlot):
                 box = QRectF(at.x() - wide, at.y() - tall, 2 * wide, 2 * tall)
                 painter.fillRect(box, faded(document.theme.key, 0.25))
             paint_key(painter, document, key, at, 6.5)
-            if len(handles) <= _MOST_NAMED_KEYS or key.uid in document.selected:
-                overlays.name_key(painter, transform.rect, at, key.name)
+        named = [(key.name, at) for key, at in handles if key.uid in document.selected]
+        if len(handles) <= _MOST_NAMED_KEYS:
+            named += [(key.name, at) for key, at in handles if key.uid not in document.selected]
+        taken = [QRectF(at.x() - 6, at.y() - 6, 12, 12) for _, at in handles]
+        if document.pinned:
+            taken.append(self._pin_corner(transform))
+        room = LabelRoom(transform.rect, taken)
+        for name, at in named[:_MOST_NAMED_KEYS]:
+            overlays.name_key(painter, room, transform.rect, at, name)
+
+    def _pin_corner(self, transform: ViewTransform) -> QRectF:
+        """Two lines at the bottom of the matrix."""
+        return transform.rect.adjusted(
+            6, transform.rect.height() - 3 * self.type.pixelSize(), -6, -4
+        )
+
+    def _describe_pin(self, pinned: Pin) -> str:
+        pair, path = list(self._document.view.pair), self._drag.path
+        if path is None:
+            return ""
+        return overlays.describe_gap(pinned.path[:, pair], path, self._document.clips[pair[1]])
+
+    def _name_pin(self, painter: QPainter, transform: ViewTransform, pinned: Pin) -> None:
+        """On screen only, as a figure has it in its legend."""
+        upper = self._pin_corner(transform)
+        upper.setHeight(upper.height() / 2)
+        write(painter, upper, f"Pinned: {pinned.label}", MATRIX_PINNED, RIGHT)
+        write(painter, upper.translated(0, upper.height()), self._pin_gap, MATRIX_PINNED, RIGHT)
 
     def _follow(self) -> None:
         document = self._document

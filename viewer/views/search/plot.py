@@ -11,6 +11,7 @@ from viewer.theme import Theme
 from viewer.views.search.worker import Findings
 from viewer.widgets.controls import with_tip
 from viewer.widgets.graphs import dress, faded, new_plot
+from viewer.widgets.plot.legend import LegendEntry
 
 _GAP = 0.015
 """Between takes, as a share of them all."""
@@ -31,6 +32,7 @@ class SearchPlot(pg.PlotWidget):
         self.spans: list[tuple[float, float]] = []
         """Where each match lies along the axis."""
         self._bands: list[tuple[pg.LinearRegionItem, str]] = []
+        self.legend_entries: list[LegendEntry] = []
         self.scene().sigMouseClicked.connect(self._on_click)
 
     def draw(self, found: Findings, theme: Theme) -> None:
@@ -60,6 +62,11 @@ class SearchPlot(pg.PlotWidget):
             self._mark(span, str(rank), top, theme.clip_colour(take.colour), theme)
         plot.setLimits(xMin=0, xMax=max(edges[-1], 1e-6))
         plot.setRange(xRange=(0, edges[-1]), yRange=(0, top), padding=0)
+        takes = (take for take, _ in found.scans.values())
+        self.legend_entries = [
+            LegendEntry("match, by rank", faded(theme.quiet, 0.2), "band"),
+            *(LegendEntry(take.name, theme.clip_colour(take.colour)) for take in takes),
+        ]
 
     def highlight(self, rank: int) -> None:
         for index, (band, colour) in enumerate(self._bands):

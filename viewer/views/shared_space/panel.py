@@ -17,6 +17,8 @@ from viewer.views.shared_space.worker import PERCENT, Summary, summary_of
 from viewer.widgets.controls import column, one_line, placeholder, row, with_tip
 from viewer.widgets.graphs import dress, faded, new_plot
 from viewer.widgets.guard import guarded
+from viewer.widgets.plot.figures import FigureLayout
+from viewer.widgets.plot.legend import LegendEntry
 
 _INVITATION = (
     "Choose Generalized time warping, Canonical time warping or Robust CTW, or open recordings "
@@ -56,6 +58,8 @@ class _Chart(pg.PlotWidget):
 
 @guarded
 class SharedSpacePanel(QWidget):
+    usual_layout = FigureLayout(height=55.0)
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -82,6 +86,11 @@ class SharedSpacePanel(QWidget):
         for signal in (document.solved, document.view_changed, document.theme_changed):
             signal.connect(self._follow)
         document.jobs.changed.connect(self._follow)
+
+    @property
+    def legend_entries(self) -> list[LegendEntry]:
+        document, clips = self._document, self.summary.clips if self.summary else ()
+        return [LegendEntry(document.clips[clip].name, document.colour(clip)) for clip in clips]
 
     def showEvent(self, event: QShowEvent) -> None:
         self._follow()

@@ -14,9 +14,10 @@ from PySide6.QtCore import (
     Signal,
 )
 from PySide6.QtGui import QAction, QColor
-from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
+from PySide6.QtWidgets import QHeaderView, QWidget
 
 from alignment.errors import InstepError
+from viewer.formatting import distinguishing_parts
 from viewer.model import key_edits
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
@@ -30,11 +31,14 @@ from viewer.widgets.controls import (
     tool_button,
     with_tip,
 )
+from viewer.widgets.frozen_column import FrozenColumnTable
 from viewer.widgets.guard import guarded
 from viewer.widgets.icons import icon
 
 _EMPTY = "No keys yet. Double-click the matrix, or press S, where two poses belong together."
-_NAME_WIDTH, _FRAME_WIDTH, _TOLERANCE_WIDTH = 104, 52, 30
+_NAME_WIDTH, _FRAME_WIDTH, _TOLERANCE_WIDTH = 104, 42, 30
+_WIDEST = 64
+"""Pixels for a clip's column, so that two still fit beside the names."""
 
 
 @guarded
@@ -46,7 +50,7 @@ class KeysPanel(QWidget):
         self._document, self._model = document, KeysModel(document, drag)
         self._following = False
         self.table = table = with_tip(
-            QTableView(), "The keys. Double-click a cell, or press F2, to edit."
+            FrozenColumnTable(), "The keys. Double-click a cell, or press F2, to edit."
         )
         table.setModel(self._model)
         table.setSelectionBehavior(table.SelectionBehavior.SelectRows)
@@ -65,6 +69,7 @@ class KeysPanel(QWidget):
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         table.customContextMenuRequested.connect(self._ask_for_menu)
         table.selectionModel().selectionChanged.connect(self._on_selected)
+        table.freeze()
         self._empty = placeholder(_EMPTY)
         names = ("detect", "lock", "straight", "delete_keys", "add_key")
         buttons = [tool_button(actions[name]) for name in names]
@@ -78,6 +83,7 @@ class KeysPanel(QWidget):
 
     def rename(self) -> None:
         if rows := self.table.selectionModel().selectedRows():
+            self.table.horizontalScrollBar().setValue(0)
             self.table.setCurrentIndex(rows[0])
             self.table.edit(rows[0])
 
@@ -87,10 +93,12 @@ class KeysPanel(QWidget):
     def _arrange(self) -> None:
         header, last = self.table.horizontalHeader(), self._model.columnCount() - 1
         header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
-        spare = self.width() - 10 - _TOLERANCE_WIDTH - _FRAME_WIDTH * (last - 1)
-        for section in range(last + 1):
-            widths = {0: max(spare, _NAME_WIDTH), last: _TOLERANCE_WIDTH}
-            header.resizeSection(section, widths.get(section, _FRAME_WIDTH))
+        widths = [
+            min(max(header.sectionSizeHint(at), _FRAME_WIDTH), _WIDEST) for at in range(1, last)
+        ]
+        spare = self.width() - 10 - _TOLERANCE_WIDTH - sum(widths)
+        for section, width in enumerate([max(spare, _NAME_WIDTH), *widths, _TOLERANCE_WIDTH]):
+            header.resizeSection(section, width)
         self.table.setVisible(bool(self._model.keys))
         self._empty.setVisible(not self._model.keys)
         self._show_selection()
@@ -193,11 +201,13 @@ class KeysModel(QAbstractTableModel):
 
     def _follow(self) -> None:
         keys, before = self._drag.keys, self.keys
+        names = [clip.name for clip in self._document.clips]
+        short = distinguishing_parts(names) if len(names) > 2 else names
         titles = [
             ("Name", "The key's name. The tick enables it."),
             *(
-                (clip.name, f"Its frame in {clip.name}; may be empty")
-                for clip in self._document.clips
+                (title, f"Its frame in {name}; may be empty")
+                for title, name in zip(short, names, strict=True)
             ),
             ("±", "Tolerance: the path passes within this many frames of the key"),
         ]
