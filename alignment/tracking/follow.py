@@ -1,7 +1,8 @@
 """Staying with one person from picture to picture."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ from alignment.tracking.people import (
 _SIDES = 480, 1920
 """The least and greatest longer side at which pictures are read."""
 _BLOCK_BYTES = 96 * 2**20
-"""Of pictures that are held to go through them backwards."""
+"""Of a block of pictures that is gone through backwards. Two are held."""
 _MEMORY_SECONDS = 0.7
 """Over which the remembered colours follow the light and the person's turning."""
 _SEARCHES_A_SECOND = 6
@@ -241,13 +242,31 @@ def _forwards(
 def _backwards(
     decoder: Decoder, part: range, sides: dict[int, int], wanted_side: Callable[[], int]
 ) -> Generator[tuple[int, Picture], None, None]:
-    """In blocks, since a video can only be decoded forwards from a key frame."""
-    while part:
-        if not sides:
-            longest = min(wanted_side(), max(decoder.size))
-            each = 3 * longest**2 * min(decoder.size) / max(decoder.size)
-            sides.update(dict.fromkeys(part[-max(int(_BLOCK_BYTES / each), 1) :], longest))
-        block = [(index, read_picture(decoder, index, side)) for index, side in sides.items()]
-        part = part[: -len(block)]
-        while block:
-            yield block.pop()
+    """In blocks, since a video can only be decoded forwards from a key frame.
+
+    The next block is decoded while this one is looked at. Those in `sides` already stand.
+    """
+    pool = ThreadPoolExecutor(1, "instep-decoding")
+
+    def read(indices: Iterable[int]) -> list[tuple[int, Future[Picture]]]:
+        return [(at, pool.submit(read_picture, decoder, at, sides[at])) for at in indices]
+
+    noted = np.array(list(sides), dtype=int)
+    begun = np.split(noted, np.flatnonzero(np.diff(noted) < 0) + 1) if sides else []
+    blocks = deque(read(each.tolist()) for each in begun)
+    unread = part[: len(part) - len(sides)]
+    try:
+        while unread or blocks:
+            while unread and len(blocks) < 2:
+                longest = min(wanted_side(), max(decoder.size))
+                size = 3 * longest**2 * min(decoder.size) / max(decoder.size)
+                count = max(int(_BLOCK_BYTES / size), 1)
+                sides.update(dict.fromkeys(unread[-count:], longest))
+                blocks.append(read(unread[-count:]))
+                unread = unread[:-count]
+            block = blocks.popleft()
+            while block:
+                index, picture = block.pop()
+                yield index, picture.result()
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 POINTS = ("space", "picture", "pixels")
 
-_VERSION = 4
+_VERSION = 5
 """Raise it when `networks`, `people` or `follow` would find something else: it renews the cache."""
 _LEAST_SEEN = 0.25
 """Who is seen in a smaller share of the frames is a passer-by, unless the user chose them."""
