@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton
 
@@ -19,6 +19,7 @@ from tests.dialogs import answering
 from tests.driving import click, drag, open_files, settle, type_keys, wait_until
 from tests.filming import BLUE, RED, backdrop, bundle, exercise, scene, use_model, write_video
 from tests.looking import frames_of_keys, put_keys
+from tests.scene_pixels import pixels_of
 from tests.serving import serving_model
 from viewer.dialogs.joint_match import JointMatchDialog
 from viewer.model import edits
@@ -271,31 +272,29 @@ def test_a_folder_of_videos_is_grouped_by_joints(window, films, model, tmp_path)
     assert library.opened.mean.positions is not None and not window.document.refusals
 
 
-@pytest.mark.parametrize("mirrored", [False, True])
-def test_a_point_chooses_the_person_and_the_project_keeps_it(
-    window, films, model, tmp_path, mirrored
-):
+def test_a_click_in_a_mirrored_video_chooses_the_person_for_good(window, films, model, tmp_path):
     document = window.document
 
-    def shown(column):
-        return 320 - column if mirrored else column
-
     open_files(document, [films.pair])
-    if mirrored:
-        type_keys(window, "M")
-        settle(document)
-    assert hip_column(document) == pytest.approx(shown(120), abs=20)
+    assert hip_column(document) == pytest.approx(120, abs=20)
+    type_keys(window, "M")
+    settle(document)
+    assert hip_column(document) == pytest.approx(320 - 120, abs=20)
     state = document.state
     for column, row in (120, 100), (10, 10):  # who is followed already, and nobody
         window.videos.follow_clicked(0, PersonHint(0, column / 320, row / 240))
         settle(document)
         assert document.state is state
-    window.videos.follow_clicked(0, PersonHint(0, 255 / 320, 0.45))
+    view = window.scene_panel.scene
+    pixels_of(view)
+    wait_until(lambda: not view.is_busy)
+    in_blue = np.abs(pixels_of(view) - np.divide(BLUE, 255)).max(axis=2) < 0.1
+    click(view, QPointF(*np.median(np.argwhere(in_blue), axis=0)[::-1]))
     settle(document)
-    assert hip_column(document) == pytest.approx(shown(255), abs=20)
+    assert hip_column(document) == pytest.approx(320 - 255, abs=20)
     type_keys(window, "Ctrl+Z")
     settle(document)
-    assert hip_column(document) == pytest.approx(shown(120), abs=20)
+    assert hip_column(document) == pytest.approx(320 - 120, abs=20)
     document.redo()
     with answering(project := tmp_path / "pair.instep"):
         window.projects.save_as()
@@ -304,7 +303,7 @@ def test_a_point_chooses_the_person_and_the_project_keeps_it(
     window.projects.new()
     window.projects.open_project(project)
     settle(document)
-    assert hip_column(document) == pytest.approx(shown(255), abs=20)
+    assert hip_column(document) == pytest.approx(320 - 255, abs=20)
     assert document.state.takes[0].hints == hints
 
 
