@@ -1,7 +1,7 @@
 """How well five labelled takes label the others, and how much a review of the least sure gains.
 
-The constants were tuned with other choices of the five: on all the golf swings and gait trials, on
-every fourth ECG record from the first, and on every other IMU walk from the first.
+The constants were tuned with other choices of the five: on the golf, gait, Kinect and ski takes
+that are scored here, and on other ECG records and IMU walks.
 """
 
 import csv
