@@ -15,7 +15,7 @@ from alignment.io import infer_axes
 from alignment.io.hints import Request, index_of, listed, unit_name
 from alignment.io.limits import HUGE_COORDINATE, HUGE_VALUE, Unreadable, check_size
 from alignment.skeleton.rig import Rig
-from alignment.skeleton.roles.plausibility import find_body_fault
+from alignment.skeleton.roles.plausibility import NO_PLAUSIBLE_BODY, find_body_fault
 
 USUAL_FPS = 100.0
 """Where neither the file nor its format suggests a rate."""
@@ -93,7 +93,7 @@ def as_clip(found: Recording, request: Request) -> Clip:
         seconds = np.arange(clip.n_frames) / clip.fps
         clip = replace(clip, source=source).showing(seconds, edited=False)
     if fault := find_body_fault(clip):
-        note = warning(f"Its joints make no plausible body: {fault}. Correct the joint match.")
+        note = warning(f"{NO_PLAUSIBLE_BODY}: {fault}. Correct the joint match.")
         return replace(clip, source=replace(source, notes=(*source.notes, note)))
     return clip
 

@@ -20,7 +20,6 @@ from scripts.measuring import DATA, print_table
 _CHARACTERS = (
     (("CesiumMan.glb", None), ("RobotExpressive.glb", "Walking")),
     (("RobotExpressive.glb", "Walking"), ("RobotExpressive.glb", "Running")),
-    (("Fox.glb", "Walk"), ("Fox.glb", "Run")),
 )
 
 
@@ -80,6 +79,7 @@ def _pop(retimed: al.Clip, result: al.Alignment, length: int) -> float:
 
 def _seams(reference: al.Clip, cycle: al.Clip) -> tuple[float, float, float]:
     length, looped = reference.find_seam().period, _looped_for(reference, cycle)
+    reference = reference.looped(2).crop(0, length + 1)  # It now ends on its first frame.
     plain = _pop(cycle, al.align([reference, cycle]), length)
     periodic = _pop(looped, al.align([reference.looped(1), looped]), length)
     return 100 * cycle.find_seam().jump, plain, periodic

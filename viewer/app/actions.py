@@ -26,6 +26,7 @@ from viewer.commands.video import VideoCommands
 from viewer.gallery import DEMO, GALLERY
 from viewer.model.document import Document
 from viewer.model.matrix_model import MatrixModel
+from viewer.model.view_state import RULER_UNITS
 from viewer.theme import DARK, LIGHT
 from viewer.views.matrix.plot import MatrixPlot
 from viewer.views.scene.panel import ScenePanel
@@ -93,6 +94,16 @@ def _nudge(document: Document, arrow: str, axis: int, frames: int) -> Action:
         partial(keys.nudge, document, axis, frames),
         f"Shift+{arrow}",
         enabled=lambda: document.selected,
+    )
+
+
+def _ruler(document: Document, unit: str) -> Action:
+    return Action(
+        f"ruler_{unit}",
+        f"Ruler in {unit}",
+        f"Count the timeline in {unit}",
+        lambda: document.set_view(ruler=unit),
+        checked=lambda: document.view.ruler == unit,
     )
 
 
@@ -180,6 +191,17 @@ def clip_menu(document: Document, projects: ProjectCommands, parent: QWidget) ->
                partial(clips.toggle_mirror, document), "M", "mirror",
                lambda: has_points() or (document.clips and document.clips[index()].video),
                take_is("mirrored")),
+        Action("loop_clip", "Loop the cycle",
+               "Repeat the selected clip, or its trim, for as long as the reference lasts",
+               partial(clips.toggle_loop, document), "R", "cycle", has_clips, take_is("loop")),
+        Action("fit_loops", "Repeat loops to fit", "Give each loop the cycles that it now needs",
+               partial(clips.repeat_loops, document),
+               enabled=lambda: any(take.loop for take in document.state.takes)),
+        Action("keep_flight", "Keep flight at its own speed",
+               "Retime jumps on the ground only, so that gravity stays as it was",
+               partial(clips.toggle_keep_flight, document), enabled=has_clips,
+               checked=lambda: document.state.all_options.keep_flight),
+        None,
         Action("trim_start", "Trim start to playhead", "Leave out the clip's earlier frames",
                partial(clips.trim_at_playhead, document, end=False), "[", enabled=has_clips),
         Action("trim_end", "Trim end to playhead", "Leave out the clip's later frames",
@@ -309,6 +331,13 @@ def play_menu(document: Document) -> Menu:
         _switch(document, "linked", "Linked",
                 "Unlink to scrub each clip by itself; then S ties the poses", "L", "link"),
         _switch(document, "loop", "Loop", "Start again at the end", "", "loop"),
+        Action("range_start", "Start the loop range here", "Play from this frame on only",
+               partial(playhead.set_range_end, last=False), "B", enabled=has_clips),
+        Action("range_end", "End the loop range here", "Play up to this frame only",
+               partial(playhead.set_range_end, last=True), "Shift+B", enabled=has_clips),
+        Action("range_clear", "Clear the loop range", "Play everything",
+               lambda: document.set_view(loop_range=None), "Ctrl+B",
+               enabled=lambda: document.view.loop_range),
     )
 
 
@@ -347,6 +376,8 @@ def view_menu(
                partial(keys.toggle_pin, document), "P", "pin",
                lambda: document.alignment or document.pinned, lambda: document.pinned),
         Action("fit", "Fit the matrix", "Show the whole matrix", matrix.fit, icon="fit"),
+        None,
+        *(_ruler(document, unit) for unit in RULER_UNITS),
         None,
         Action("light", "Light theme", "Switch between the dark and the light look",
                lambda: document.set_theme(DARK if document.theme is LIGHT else LIGHT),

@@ -15,6 +15,7 @@ _GESTURES = (
     ("Double-click", "Add a key, on the matrix or on a lane"),
     ("Ctrl+click a key", "Add it to the selection"),
     ("Shift+drag", "Select keys on the matrix, or a movement on a lane"),
+    ("Shift+drag on the ruler", "Set the loop range; Shift+click clears it"),
     ("Left drag", "Scrub a plot; orbit the scene"),
     ("Right or middle drag", "Pan"),
     ("Wheel", "Zoom"),

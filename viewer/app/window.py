@@ -20,6 +20,7 @@ from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
 from viewer.model.matrix_model import MatrixModel
 from viewer.model.signals_model import SignalsModel
+from viewer.model.traits import TraitsModel
 from viewer.project.settings import settings
 from viewer.theme import DARK, THEMES
 from viewer.views.matrix.panel import MatrixPanel
@@ -58,6 +59,7 @@ class Window(QMainWindow):
         self._apply_theme()
         self.matrix_model = MatrixModel(document)
         self.signals_model = SignalsModel(document)
+        self.traits = TraitsModel(document)
         self.drag = KeyDrag(document, self.matrix_model)
         self.menus = Menus(self, document)
         self._make_views()
@@ -144,7 +146,7 @@ class Window(QMainWindow):
 
     def _make_views(self) -> None:
         document, by_name = self.document, self.menus.actions
-        self.clips = ClipsPanel(document, by_name)
+        self.clips = ClipsPanel(document, self.traits, by_name)
         self.method = MethodPanel(document, by_name)
         self.keys = KeysPanel(document, self.drag, by_name)
         self.scene_panel = ScenePanel(document, self.signals_model, by_name)
@@ -154,7 +156,7 @@ class Window(QMainWindow):
         self.tabs = Tabs(document, self.signals_model, self.signals)
         self.transport = Transport(document, by_name)
         self.transport.setFixedWidth(_SIDEBAR + 3)
-        self.timeline = Timeline(document, self.signals_model, self.drag)
+        self.timeline = Timeline(document, self.signals_model, self.traits, self.drag)
         self.caption = Notice("notice", closable=False)
         self.video_notice = Notice("notice")
         self.status = Status(document)

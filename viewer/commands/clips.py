@@ -7,8 +7,11 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QInputDialog, QWidget
 
-from viewer.model import edits
+from alignment._util.progress import Progress
+from viewer.model import edits, key_edits
 from viewer.model.document import Document
+from viewer.model.loops import fit_loops
+from viewer.model.state import State
 from viewer.model.takes import Take, make_distinct, read_take
 
 
@@ -31,6 +34,33 @@ def remove(document: Document) -> None:
 def toggle_mirror(document: Document) -> None:
     index = document.playhead.active_clip
     document.rework_take("Mirror", index, lambda take: take.with_mirror(not take.mirrored))
+
+
+def toggle_loop(document: Document) -> None:
+    chosen = document.state.takes[document.playhead.active_clip]
+
+    def switch(state: State, progress: Progress) -> State:
+        for index, take in enumerate(state.takes):
+            if take.loaded is chosen.loaded and chosen.loop:
+                return edits.put_take(state, index, take.without_loop())
+            if take.loaded is chosen.loaded:
+                return _in_order(fit_loops(state, [index], progress))
+        return state
+
+    document.rework("Stop looping" if chosen.loop else "Loop", switch)
+
+
+def repeat_loops(document: Document) -> None:
+    document.rework("Repeat loops", lambda state, hook: _in_order(fit_loops(state, (), hook)))
+
+
+def _in_order(state: State) -> State:
+    return key_edits.with_keys(state, state.keys)
+
+
+def toggle_keep_flight(document: Document) -> None:
+    values = {"keep_flight": not document.state.all_options.keep_flight}
+    document.edit("Keep flight", partial(edits.set_options, values=values))
 
 
 def toggle_hidden(document: Document) -> None:

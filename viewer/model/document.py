@@ -218,6 +218,18 @@ class Document(QObject):
             f"read {take.name}", label, lambda progress: work(take), put, kind=JobKind.READ
         )
 
+    def rework(self, label: str, work: Callable[[State, Progress], State]) -> None:
+        """Edit the state by a slow function. It starts again if an edit comes between."""
+        state = self.state
+
+        def put(reworked: State) -> None:
+            if self.state is state:
+                self.edit(label, lambda _: reworked)
+            else:
+                self.rework(label, work)
+
+        self.jobs.start(f"rework {label}", label, lambda p: work(state, p), put, kind=JobKind.READ)
+
     def set_view(self, **changes: Any) -> None:
         before, self.view = self.view, replace(self.view, **changes)
         if self.view != before:

@@ -41,6 +41,16 @@ def put_take(state: State, index: int, take: Take) -> State:
     return replace(state, takes=(*state.takes[:index], take, *state.takes[index + 1 :]))
 
 
+def put_other_recording(state: State, index: int, take: Take) -> State:
+    """Keys lose their frames of the old recording, and go if that leaves them nothing to tie."""
+    kept = []
+    for key in state.keys:
+        frames = (*key.frames[:index], None, *key.frames[index + 1 :])
+        if frames == key.frames or len(frames) - frames.count(None) > 1:
+            kept.append(replace(key, frames=frames))
+    return with_keys(put_take(state, index, take), kept)
+
+
 def set_hidden(state: State, index: int, hidden: bool) -> State:
     return put_take(state, index, replace(state.takes[index], hidden=hidden))
 

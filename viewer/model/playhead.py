@@ -79,8 +79,9 @@ class Playhead(QObject):
 
     def set_playing(self, playing: bool) -> None:
         if playing and (self._document.clips or self._document.preview):
-            if not self._document.preview and self._time >= self._range()[1]:
-                self._time = self._range()[0]
+            if not self._document.preview:
+                start, end = self.played_range()
+                self._time = self._time if start <= self._time < end else start
             self._document.set_view(linked=True)
             self._last_tick = time.perf_counter()
             self._timer.start()
@@ -144,8 +145,8 @@ class Playhead(QObject):
             first = document.preview.clips[0]
             self.preview_frame = (self.preview_frame + seconds * first.fps) % first.n_frames
         elif document.clips:
-            start, end = self._range()
-            self._time += seconds * document.clips[0].fps
+            start, end = self.played_range()
+            self._time = max(self._time, start) + seconds * document.clips[0].fps
             if self._time > end and document.view.loop:
                 self._time = start + (self._time - start) % max(end - start, 1)
             elif self._time > end:
@@ -153,6 +154,24 @@ class Playhead(QObject):
                 self.set_playing(False)
             self.frames = self._follow(self._time, 0)
         self.moved.emit()
+
+    def played_range(self) -> tuple[float, float]:
+        """In frames of the reference: the loop range, as far as there is anything to play in it."""
+        start, end = self._range()
+        first, last = self._document.view.loop_range or (start, end)
+        first, last = max(first, start), min(last, end)
+        return (first, last) if first < last else (start, end)
+
+    def set_range_end(self, last: bool) -> None:
+        """Start or end the loop range at the frame shown. The other end gives way if it must."""
+        (start, end), played = self._range(), self.played_range()
+        frame = round(self._time)
+        if last:
+            first, final = played[0] if played[0] < frame else start, frame
+        else:
+            first, final = frame, played[1] if played[1] > frame else end
+        first, final = round(first), round(final)
+        self._document.set_view(loop_range=(first, final) if first < final else None)
 
     def _tick(self) -> None:
         before, self._last_tick = self._last_tick, time.perf_counter()

@@ -77,6 +77,11 @@ class Take:
         once = replace(clip, name=self.name, trim=self.loop.trim, roles=self.clip.roles)
         return replace(self, clip=once, loop=None)
 
+    def with_animation(self, name: str, progress: Progress = silent) -> "Take":
+        """Another recording of the same file. Trim and loop were of the old one, and go."""
+        whole = replace(self, loop=None).with_clip(trim=None)
+        return whole.with_file_of(read_take(self.path, {**self.hints, "take": name}, progress))
+
     def with_file_of(self, other: "Take") -> "Take":
         """This take's name, colour, trim, mirror, loop and joint match on another recording."""
         trim, frames = (self.loop or self.clip).trim, other.loaded.n_frames

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
 
+RULER_UNITS = ("seconds", "frames", "timecode")
+
 
 @dataclass(frozen=True)
 class View:
@@ -14,9 +16,12 @@ class View:
     linked: bool = True
     """Whether scrubbing one clip moves the others."""
     loop: bool = True
+    loop_range: tuple[int, int] | None = None
+    """The first and last frame of the reference that are played, if not all."""
     speed: float = 1.0
     meshes: bool = True
     """Whether a file's own meshes are drawn, in place of the mannequin."""
+    ruler: str = RULER_UNITS[0]
     overlaid: bool = False
     onion_skins: bool = False
     trails: bool = False

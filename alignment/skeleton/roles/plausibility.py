@@ -23,6 +23,7 @@ _MOST_LOPSIDED = 1.7
 """A bone's length over that of its twin."""
 _MOST_UNEVEN = 4.0
 """One half of a limb over the other."""
+NO_PLAUSIBLE_BODY = "Its joints make no plausible body"
 
 
 def find_body_fault(clip: HasPoints) -> str | None:

@@ -19,7 +19,7 @@ from viewer.model import edits, key_edits
 from viewer.model.saved_result import SavedResult
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import Loop, Take
-from viewer.model.view_state import View
+from viewer.model.view_state import RULER_UNITS, View
 from viewer.project.file.fields import (
     COUNT,
     FLAG,
@@ -198,6 +198,10 @@ def _view(stored: dict[str, Any], clips: int) -> tuple[View, float]:
     }
     if _SPEED.fits(stored.get("speed")):
         usable["speed"] = float(stored["speed"])
+    if usable.get("ruler") not in RULER_UNITS:
+        usable.pop("ruler", None)
+    if RISING_PAIR.fits(stored.get("loop_range")):
+        usable["loop_range"] = tuple(stored["loop_range"])
     if RISING_PAIR.fits(stored.get("pair")) and stored["pair"][1] < clips:
         usable["pair"] = tuple(stored["pair"])
     return View(**usable), float(stored["frame"]) if NUMBER.fits(stored.get("frame")) else 0.0

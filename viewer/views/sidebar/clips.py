@@ -5,15 +5,21 @@ from functools import partial
 
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QResizeEvent
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
+from alignment._util.progress import Progress
 from alignment.core.assessment import Verdict
+from alignment.skeleton.roles.plausibility import NO_PLAUSIBLE_BODY
 from viewer.model import edits
 from viewer.model.document import Document
+from viewer.model.state import State
 from viewer.model.takes import Take
+from viewer.model.traits import TraitsModel
+from viewer.views.sidebar.offers import OfferList
 from viewer.widgets.controls import (
     as_markup,
     column,
+    combo_box,
     label,
     placeholder,
     row,
@@ -27,15 +33,23 @@ _VERDICT = 2
 """The column."""
 _AROUND_TEXTS = 64
 """Pixels of a row for its tick, its icon and the columns' margins."""
+_ANIMATION_LETTERS = 4
+_AROUND_CHOICES = 32
+"""Pixels of the open list of animations for its margins and scroll bar."""
 
 
 @guarded
 class ClipsPanel(QWidget):
     menu_wanted = Signal(QPoint)
 
-    def __init__(self, document: Document, actions: Mapping[str, QAction]) -> None:
+    def __init__(
+        self, document: Document, traits: TraitsModel, actions: Mapping[str, QAction]
+    ) -> None:
         super().__init__()
-        self._document = document
+        self._document, self._traits = document, traits
+        self.offers = OfferList(document, traits, actions)
+        self.animations: dict[int, QComboBox] = {}
+        """By clip, for those whose file holds several."""
         self.list = with_tip(QTreeWidget(), "The clips. The tick shows or hides one.")
         self.list.setColumnCount(3)
         self.list.setHeaderHidden(True)
@@ -53,15 +67,17 @@ class ClipsPanel(QWidget):
         self.list.itemChanged.connect(lambda: self._ticked.emit())
         self._ticked.connect(self._on_ticked, Qt.ConnectionType.QueuedConnection)
         self._empty = placeholder("No recordings yet. Add some with +.")
-        buttons = [tool_button(actions[n]) for n in ("reference", "mirror", "remove", "add_clips")]
+        names = "reference", "mirror", "loop_clip", "remove", "add_clips"
+        buttons = [tool_button(actions[name]) for name in names]
         header = row(label(" Clips", "heading"), None, *buttons, margin=2, spacing=1)
-        layout = column(header, self.list, self._empty, spacing=0)
+        layout = column(header, self.list, self._empty, self.offers, spacing=0)
         layout.setStretchFactor(self._empty, 1)
         self.setLayout(layout)
         document.clips_changed.connect(self._fill)
         document.theme_changed.connect(self._fill)
         document.confidence.changed.connect(self._show_verdicts)
         document.selection_changed.connect(self._show_selection)
+        traits.changed.connect(self._show_faults)
         self._fill()
 
     _ticked = Signal()
@@ -75,10 +91,53 @@ class ClipsPanel(QWidget):
         self.list.clear()
         self.list.addTopLevelItems([self._item(index, take) for index, take in enumerate(takes)])
         self.list.blockSignals(False)
+        self._add_animations()
+        self._show_faults()
         self.list.setVisible(bool(takes))
         self._empty.setVisible(not takes)
         self._show_selection()
         self._show_verdicts()
+
+    def _add_animations(self) -> None:
+        self.animations = {}
+        for index, take in enumerate(self._document.state.takes):
+            source, item = take.clip.source, self.list.topLevelItem(index)
+            if item and len(source.takes) > 1:
+                tip = f"Which recording of {take.path.name} this is: {_describe_length(take)}"
+                box = combo_box(tip, ((name, name) for name in source.takes))
+                box.setMinimumContentsLength(_ANIMATION_LETTERS)
+                box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + _AROUND_CHOICES)
+                box.setCurrentIndex(box.findData(source.take))
+                box.textActivated.connect(partial(self._choose_animation, take))
+                self.list.setItemWidget(item, 1, box)
+                self.animations[index] = box
+
+    def _choose_animation(self, chosen: Take, name: str) -> None:
+        def read(state: State, progress: Progress) -> State:
+            for index, take in enumerate(state.takes):
+                if take.loaded is chosen.loaded:
+                    other = take.with_animation(name, progress)
+                    return edits.put_other_recording(state, index, other)
+            return state
+
+        if name != chosen.clip.source.take:
+            self._document.rework("Choose animation", read)
+        # The box shows what the clip is, which the new one is not yet, and may never be.
+        for index, box in self.animations.items():
+            box.setCurrentIndex(box.findData(self._document.clips[index].source.take))
+
+    def _show_faults(self) -> None:
+        document = self._document
+        self.list.blockSignals(True)
+        for index, take in enumerate(document.state.takes):
+            if item := self.list.topLevelItem(index):
+                fault = self._traits.of(index).body_fault
+                item.setForeground(
+                    0, QColor(document.theme.warning if fault else document.theme.text)
+                )
+                item.setToolTip(0, as_markup(_describe(take, index, fault)))
+                item.setToolTip(1, item.toolTip(0))
+        self.list.blockSignals(False)
 
     def _show_facts(self) -> None:
         """The number of frames gives way where it would cut the names short."""
@@ -89,7 +148,7 @@ class ClipsPanel(QWidget):
         self.list.blockSignals(True)
         for index, take in enumerate(takes):
             if item := self.list.topLevelItem(index):
-                item.setText(1, _describe_length(take, brief))
+                item.setText(1, "" if index in self.animations else _describe_length(take, brief))
         self.list.blockSignals(False)
 
     def _show_verdicts(self) -> None:
@@ -111,17 +170,14 @@ class ClipsPanel(QWidget):
         self._show_facts()
 
     def _item(self, index: int, take: Take) -> QTreeWidgetItem:
-        clip, theme = take.clip, self._document.theme
+        theme = self._document.theme
         item = QTreeWidgetItem([take.name])
         item.setCheckState(0, Qt.CheckState.Unchecked if take.hidden else Qt.CheckState.Checked)
-        shape = "star" if index == 0 else "mirror" if take.mirrored else "dot"
+        shape = (
+            "star" if index == 0 else "cycle" if take.loop else "mirror" if take.mirrored else "dot"
+        )
         item.setIcon(0, icon(shape, self._document.colour(index)))
         item.setForeground(1, QColor(theme.warning if take.missing else theme.quiet))
-        states = ["The reference."] * (index == 0) + ["Mirrored."] * take.mirrored
-        counts = f"{len(clip.point_names or ())} points, {len(clip.channel_names or ())} channels."
-        tip = "\n".join([str(take.path), f"{clip.n_frames} frames, {counts}", *states])
-        for cell in (0, 1):
-            item.setToolTip(cell, as_markup("\n".join([tip, *clip.source.notes])))
         return item
 
     def _show_selection(self) -> None:
@@ -146,6 +202,18 @@ class ClipsPanel(QWidget):
 
     def _ask_for_menu(self, at: QPoint) -> None:
         self.menu_wanted.emit(self.list.viewport().mapToGlobal(at))
+
+
+def _describe(take: Take, index: int, body_fault: str) -> str:
+    clip = take.clip
+    counts = f"{len(clip.point_names or ())} points, {len(clip.channel_names or ())} channels."
+    lines = [str(take.path), f"{clip.n_frames} frames, {counts}"]
+    lines += ["The reference."] * (index == 0) + ["Mirrored."] * take.mirrored
+    if take.loop and clip.period:
+        lines.append(f"A cycle of {clip.period} frames, looped {take.loop.cycles} times.")
+    # The file's own note on its joints is outdated once the match has been corrected.
+    notes = [note for note in clip.source.notes if not note.startswith(NO_PLAUSIBLE_BODY)]
+    return "\n".join([*lines, *[f"{NO_PLAUSIBLE_BODY}: {body_fault}."] * bool(body_fault), *notes])
 
 
 def _describe_length(take: Take, brief: bool = False) -> str:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
 
 from alignment._util.arrays import Floats, Ints
+from alignment.analysis.gravity import RetimedFlight
 from alignment.core.assessment import Assessment, Verdict
 from alignment.core.clip import Clip
 from viewer.model.document import Document
@@ -21,7 +22,7 @@ GRIP = 5
 """Pixels: the width of a trim handle."""
 _FASTEST = 4.0
 """The speed lane runs from 1/4 to 4 times the reference's."""
-_NARROWEST_DOUBT = 4
+_NARROWEST_MARK = 4
 """Pixels, so that a brief stretch of a long clip is still seen."""
 
 
@@ -64,7 +65,7 @@ def paint_clip(
     painter.fillRect(lane.bar(span[0], span[1] - 1), faded(colour, 0.14))
     if shared is not None:
         painter.fillRect(lane.bar(*np.clip(shared, span[0], span[1] - 1)), faded(colour, 0.24))
-    for grip in lane.grips(span):
+    for grip in () if lane.clip.period else lane.grips(span):
         painter.fillRect(grip, QColor(colour))
 
 
@@ -97,7 +98,7 @@ def paint_doubts(
     room = painter.fontMetrics().horizontalAdvance(words) + 8
     for first, last in stretches_to_mark(assessment, side).tolist():
         bar = lane.bar(first, last)
-        spare = max(_NARROWEST_DOUBT - bar.width(), 0) / 2
+        spare = max(_NARROWEST_MARK - bar.width(), 0) / 2
         painter.setPen(pen(theme.warning))
         painter.setBrush(QBrush(QColor(theme.warning), pattern))
         painter.drawRect(bar.adjusted(-spare, 0, spare, 0))
@@ -105,6 +106,50 @@ def paint_doubts(
             tag = QRectF(bar.left() + 8, bar.top(), room, bar.height())
             painter.fillRect(tag, QColor(theme.canvas))
             write(painter, tag, words, theme.warning, CENTRE)
+
+
+def paint_seams(painter: QPainter, lane: Lane, theme: Theme) -> None:
+    """A dotted line wherever a looped clip starts its cycle again."""
+    (start, stop), period = lane.clip.span, lane.clip.period
+    if not period or lane.x(period) - lane.x(0) < _NARROWEST_MARK:
+        return
+    dotted = pen(theme.text)
+    dotted.setStyle(Qt.PenStyle.DotLine)
+    painter.setPen(dotted)
+    for x in lane.transform.xs(np.arange(start + period, stop - 1, period) / lane.clip.fps):
+        if lane.rect.left() <= x <= lane.rect.right():
+            painter.drawLine(QLineF(x, lane.rect.top() + 2, x, lane.rect.bottom() - 2))
+
+
+def paint_flights(
+    painter: QPainter, lane: Lane, flights: Sequence[RetimedFlight], theme: Theme
+) -> None:
+    """An arc a flight. Where retiming makes it look wrong it is filled, and named if it fits."""
+    if not flights:
+        return
+    ends = lane.transform.xs(np.array([each.flight[:2] for each in flights]) / lane.clip.fps)
+    bottom, top = lane.rect.bottom() - 2, lane.rect.top() + 3
+    following = [*ends[1:, 0], lane.rect.right()]
+    drawn_to = -np.inf
+    for each, (left, right), room_ends in zip(flights, ends.tolist(), following, strict=True):
+        if right < lane.rect.left() or left > lane.rect.right() or right < drawn_to:
+            continue
+        right = max(right, left + _NARROWEST_MARK)
+        drawn_to, colour = right + _NARROWEST_MARK, theme.warning if each.looks else theme.text
+        arc = QPainterPath(QPointF(left, bottom))
+        arc.quadTo((left + right) / 2, 2 * top - bottom, right, bottom)
+        painter.setPen(pen(colour, 1.2))
+        painter.setBrush(faded(colour, 0.55 if each.looks else 0.12))
+        painter.drawPath(arc)
+        tag = QRectF(
+            right + 3,
+            top - 1,
+            painter.fontMetrics().horizontalAdvance(each.looks) + 6,
+            bottom - top + 1,
+        )
+        if each.looks and tag.right() < room_ends:
+            painter.fillRect(tag, QColor(theme.canvas))
+            write(painter, tag, each.looks, colour, CENTRE)
 
 
 def paint_events(painter: QPainter, lane: Lane, theme: Theme) -> None:

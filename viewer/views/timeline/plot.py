@@ -13,10 +13,12 @@ from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
 from viewer.model.signals_model import Residual, SignalsModel
 from viewer.model.state import Keyframe
-from viewer.model.view_state import Stretch
+from viewer.model.traits import TraitsModel
+from viewer.model.view_state import RULER_UNITS, Stretch
 from viewer.views.key_handles import ADDING, grab_key, nearest_key, paint_key
 from viewer.views.timeline import lanes
 from viewer.views.timeline.lanes import Lane
+from viewer.views.timeline.ruler import Ruler, Ticks
 from viewer.widgets.controls import as_markup
 from viewer.widgets.graphs import faded
 from viewer.widgets.plot.base import Gesture, LivePlot
@@ -30,12 +32,17 @@ _HELP = (
     "Drag to scrub; double-click adds a key; Shift+drag selects a movement; "
     "the handles at each end trim."
 )
+_RULER_HELP = "Drag to scrub; Shift+drag sets the loop range; Shift+click clears it."
+_UNIT_HELP = "Click for seconds, the file's own frame numbers, or timecode."
 
 
 class Timeline(LivePlot):
-    def __init__(self, document: Document, signals_model: SignalsModel, drag: KeyDrag) -> None:
+    def __init__(
+        self, document: Document, signals_model: SignalsModel, traits: TraitsModel, drag: KeyDrag
+    ) -> None:
         super().__init__(document)
-        self._signals_model, self._drag = signals_model, drag
+        self._signals_model, self._traits, self._drag = signals_model, traits, drag
+        self._ticks: Ticks | None = None
         self._length = 0.0
         self._trimming: dict[int, tuple[int, int]] = {}
         self.plot = self.add_plot(0)
@@ -47,7 +54,9 @@ class Timeline(LivePlot):
         document.clips_changed.connect(self._follow)
         for signal in (document.selection_changed, signals_model.changed, drag.changed):
             signal.connect(self.redraw_still)
-        document.confidence.changed.connect(self.redraw_still)
+        for signal in (document.confidence.changed, traits.changed, document.solved):
+            signal.connect(self.redraw_still)
+        document.view_changed.connect(self.on_range)
         self._follow()
         self.restyle()
 
@@ -59,12 +68,31 @@ class Timeline(LivePlot):
             Lane(clip, first.translated(0, i * height), transform) for i, clip in enumerate(clips)
         ]
 
+    def ruler(self) -> Ruler:
+        return Ruler.of(self._document.clips[0], self._document.view.ruler)
+
+    def on_range(self, *_: object) -> None:
+        if self._plots and self._document.clips:
+            width = self.width() - _GUTTER - 2 * _MARGIN
+            ticks = self.ruler().ticks(*self.plot.getViewBox().viewRange()[0], width)
+            if ticks != self._ticks:
+                self._ticks = ticks
+                self.plot.getAxis("top").setTicks(ticks)
+        super().on_range()
+
+    def range_bar(self) -> QRectF | None:
+        """The loop range, on the ruler."""
+        if not self._document.view.loop_range:
+            return None
+        bar = self.lanes()[0].bar(*self._document.playhead.played_range())
+        return QRectF(bar.left(), 0, bar.width(), _RULER)
+
     def empty_text(self) -> str:
         return "" if self._document.clips else "Each recording gets a lane here."
 
     def paint_still(self, painter: QPainter) -> None:
         document, theme, rows = self._document, self._document.theme, self.lanes()
-        write(painter, QRectF(8, 0, _GUTTER, _RULER), "seconds", theme.quiet)
+        write(painter, QRectF(8, 0, _GUTTER, _RULER), document.view.ruler, theme.accent)
         for index, lane in enumerate(rows):
             if index == document.playhead.active_clip:
                 row = QRectF(0, lane.rect.top(), _GUTTER - 2, lane.rect.height())
@@ -81,6 +109,11 @@ class Timeline(LivePlot):
         with inside(painter, rows[0].rect.united(rows[-1].rect)):
             for key in self._drag.keys:
                 self._paint_key(painter, key, rows)
+        if bar := self.range_bar():
+            with inside(painter, QRectF(_GUTTER, 0, self.width(), _RULER)):
+                painter.fillRect(bar, faded(theme.accent, 0.25))
+                for x in (bar.left(), bar.right()):
+                    painter.fillRect(QRectF(x - 1, 0, 2, _RULER), theme.accent)
 
     def paint_live(self, painter: QPainter) -> None:
         theme, frames, rows = self._document.theme, self._document.playhead.frames, self.lanes()
@@ -89,6 +122,8 @@ class Timeline(LivePlot):
         ]
         for transform, reading in zip(self._curve_transforms(), self._readings(), strict=True):
             heads.append((transform.rect, heads[0][1], reading))
+        now = self.ruler().reading(frames[0] / rows[0].clip.fps)
+        write(painter, QRectF(0, 0, _GUTTER - 8, _RULER), now, theme.text, RIGHT)
         for rect, x, reading in heads:
             cell = QRectF(_GUTTER - _READING - 8, rect.top(), _READING, rect.height())
             write(painter, cell, reading, theme.text, RIGHT)
@@ -97,6 +132,8 @@ class Timeline(LivePlot):
 
     def press(self, at: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
         document, (clip, lane) = self._document, self._lane_at(at)
+        if at.y() < _RULER and (gesture := self._press_ruler(at, modifiers)):
+            return gesture
         document.select_clip(clip)
         if at.x() < _GUTTER:
             return None
@@ -116,17 +153,59 @@ class Timeline(LivePlot):
 
     def double_click(self, at: QPointF) -> None:
         document, (clip, lane) = self._document, self._lane_at(at)
-        if at.x() >= _GUTTER and not self._key_at(at):
+        if at.x() < _GUTTER and at.y() < _RULER:
+            self._next_ruler()
+        elif at.x() >= _GUTTER and not self._key_at(at):
             self._scrub(clip, lane.whole_frame(at))
             document.add_key()
 
     def hover(self, at: QPointF | None) -> None:
         key = None if at is None else self._key_at(at)
         movable = key or (at is not None and self._grip_at(at) is not None)
+        movable = movable or (at is not None and self._range_end_at(at) is not None)
         shape = Qt.CursorShape.SizeHorCursor if movable else Qt.CursorShape.ArrowCursor
         self.viewport().setCursor(shape)
-        doubt = "" if at is None else self._describe_doubt(at)
-        self.setToolTip(as_markup(f"Key {key.key.label}" if key else doubt or _HELP))
+        tip = "" if at is None else self._describe_place(at)
+        self.setToolTip(as_markup(f"Key {key.key.label}" if key else tip or _HELP))
+
+    def _describe_place(self, at: QPointF) -> str:
+        if at.y() < _RULER:
+            return _UNIT_HELP if at.x() < _GUTTER else _RULER_HELP
+        clip, lane = self._lane_at(at)
+        flights = self._traits.of(clip).flights if lane.rect.contains(at) else ()
+        here = (each for each in flights if each.flight.first <= lane.frame(at) <= each.flight.last)
+        lines = [*(f"The {each.describe()}." for each in here), self._describe_doubt(at)]
+        return "\n".join(filter(None, lines))
+
+    def _press_ruler(self, at: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
+        """None where the press scrubs, as on a lane."""
+        document, lane = self._document, self.lanes()[0]
+        before = document.view.loop_range
+        if at.x() < _GUTTER:
+            return Gesture(finish=self._next_ruler)
+        if modifiers & ADDING:
+            anchor = lane.whole_frame(at)
+            document.set_view(loop_range=None)
+        elif (end := self._range_end_at(at)) is not None:
+            anchor = round(document.playhead.played_range()[1 - end])
+        else:
+            return None
+
+        def move(to: QPointF) -> None:
+            first, last = sorted((anchor, lane.whole_frame(to)))
+            document.set_view(loop_range=(first, last) if first < last else None)
+
+        return Gesture(move, cancel=lambda: document.set_view(loop_range=before))
+
+    def _next_ruler(self) -> None:
+        place = RULER_UNITS.index(self._document.view.ruler)
+        self._document.set_view(ruler=RULER_UNITS[(place + 1) % len(RULER_UNITS)])
+
+    def _range_end_at(self, at: QPointF) -> int | None:
+        if at.y() >= _RULER or not (bar := self.range_bar()):
+            return None
+        distances = [abs(at.x() - x) for x in (bar.left(), bar.right())]
+        return int(np.argmin(distances)) if min(distances) <= lanes.GRIP else None
 
     def _assessment_of(self, clip: int) -> Assessment | None:
         """The reference's lane shows the doubts of the matrix's second clip."""
@@ -156,6 +235,8 @@ class Timeline(LivePlot):
 
     def _grip_at(self, at: QPointF, slack: int = 3) -> int | None:
         _, lane = self._lane_at(at)
+        if lane.clip.period:
+            return None  # Its trim is its cycle.
         grips = (grip.adjusted(-slack, 0, slack, 0) for grip in lane.grips(lane.clip.span))
         return next((end for end, grip in enumerate(grips) if grip.contains(at)), None)
 
@@ -230,6 +311,8 @@ class Timeline(LivePlot):
         for gaps, corrupted in self._signals_model.found.flaws[index : index + 1]:
             lanes.paint_flaws(painter, lane, true_runs(gaps), theme.text, top=False)
             lanes.paint_flaws(painter, lane, true_runs(corrupted), theme.warning, top=True)
+        lanes.paint_seams(painter, lane, theme)
+        lanes.paint_flights(painter, lane, self._traits.of(index).flights, theme)
         lanes.paint_events(painter, lane, theme)
         if (stretch := document.stretch) and stretch.clip == index:
             painter.setPen(pen(theme.text))
@@ -265,4 +348,4 @@ class Timeline(LivePlot):
             shortest = min((8 / clip.fps for clip in clips), default=length)
             self.plot.setLimits(xMin=0, xMax=length, minXRange=min(shortest, length))
             self.fit()
-        self.redraw()
+        self.on_range()
