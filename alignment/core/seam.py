@@ -112,7 +112,7 @@ def find_seam(
         adds_up = _adds_up(channels) & (not bounded)
         poses = _standardised(channels[:, ~adds_up])
     if positions is not None:
-        seen = np.isfinite(positions).all(axis=2).any(axis=0)
+        seen = np.asarray(np.isfinite(positions).all(axis=2).any(axis=0))
         going = seen.copy()
         if seen.any():
             points = fill_point_gaps(positions if seen.all() else positions[:, seen])

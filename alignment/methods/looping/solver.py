@@ -30,6 +30,8 @@ from alignment.methods.looping.locate import Located, length_of_loop, locate, pe
 
 _AT_THE_EDGE = 0.5
 """In frames. A path may start or end so far outside the clip and is then cut."""
+_ON_THE_SEAM = 0.1
+"""The same for a periodic path, which is moved instead, as a cut would open its seam."""
 _WORTH_A_NOTE = 0.05
 """The share of a clip that may go unmatched without a word."""
 
@@ -63,13 +65,14 @@ def plan_repetition(
     found = locate(Problem((first, loop), (), progress), options, periodic)
     ours, theirs = (np.reshape(keys, (-1, 2)) - [lasting.span[0], cycle.span[0]]).T
     shown = _run_on(found.path, np.array([0, *ours, first.n_frames - 1]), (first, loop))
-    shown -= math.floor((shown[0] + _AT_THE_EDGE) / period) * period
+    slack = _ON_THE_SEAM if found.cycles else _AT_THE_EDGE
+    shown -= math.floor((shown[0] + slack) / period) * period
     theirs = theirs + np.rint((shown[1:-1] - theirs) / period) * period
     for index in range(1, len(theirs)):
         theirs[index] += max(math.ceil((theirs[index - 1] - theirs[index]) / period), 0) * period
     if len(theirs):
-        shown[[0, -1]] += (theirs - shown[1:-1])[[0, -1]] * [ours[0] > 0, 1]
-        early = period * math.ceil(max(-shown[0] - _AT_THE_EDGE, -theirs[0], 0) / period)
+        shown[[0, -1]] += (theirs - shown[1:-1])[[0, -1]]
+        early = period * math.ceil(max(-shown[0] - slack, -theirs[0], 0) / period)
         shown, theirs = shown + early, theirs + early
     # Half a cycle is to spare, for another method's path and for keys to come.
     times = math.ceil(max([shown[-1], *theirs]) / period + 0.5)
@@ -102,7 +105,7 @@ def _solve_onto_loop(solver: Solver, problem: Problem, looped: int) -> Solution:
     path: Floats = found.path[:, order] + origin
     if located.cycles:
         path = _made_periodic(path, problem, located.cycles)
-    shift = np.array([0, 0 if problem.keys else _best_shift(path, problem.clips)])
+    shift = np.array([0, 0 if problem.keys else _best_shift(path, problem.clips, located.cycles)])
     path, origin = path + shift, origin + shift
     notes = [*found.notes, *_describe(problem.clips, path, located.cycles, bool(looped))]
     if found.refine:
@@ -163,9 +166,13 @@ def _run_on(path: Floats, frames: Floats, clips: Sequence[Clip]) -> Floats:
     return np.interp(frames, *path.T) + beyond * relative_rates(clips)[1]
 
 
-def _best_shift(path: Floats, clips: Sequence[Clip]) -> int:
-    """The whole cycles, in frames, that put most of the path on the earliest repetitions."""
+def _best_shift(path: Floats, clips: Sequence[Clip], cycles: int) -> float:
+    """The whole cycles, in frames, that put most of the path on the earliest repetitions.
+
+    A periodic path, of so many `cycles`, is also moved in by what little still lies outside.
+    """
     other, loop = clips
+    slack = _ON_THE_SEAM if cycles else _AT_THE_EDGE
     period = period_of(loop)
     start, end = _run_on(path, np.array([0, other.n_frames - 1]), clips)
     shifts = period * np.arange(
@@ -174,9 +181,11 @@ def _best_shift(path: Floats, clips: Sequence[Clip]) -> int:
 
     def frames_lost(first: float, last: float) -> Floats:
         outside = np.array([-first - shifts, last + shifts - (loop.n_frames - 1)])
-        return np.maximum(outside - _AT_THE_EDGE, 0).sum(axis=0).round(6)
+        return np.maximum(outside - slack, 0).sum(axis=0).round(6)
 
-    return int(shifts[np.lexsort((frames_lost(start, end), frames_lost(*path[[0, -1], 1])))[0]])
+    shift = float(shifts[np.lexsort((frames_lost(start, end), frames_lost(*path[[0, -1], 1])))[0]])
+    inward = max(-start - shift, 0) - max(end + shift - (loop.n_frames - 1), 0)
+    return shift + inward if cycles and abs(inward) <= _AT_THE_EDGE else shift
 
 
 def _within(path: Floats, *lasts: int) -> Floats:

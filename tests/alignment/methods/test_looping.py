@@ -84,6 +84,13 @@ def test_between_two_loops_the_warp_is_periodic(method, cycles, closed):
         assert abs(speeds[0] - speeds[-1]) <= np.abs(np.diff(speeds)).max()
 
 
+@pytest.mark.parametrize("times", [1, 2])
+@pytest.mark.parametrize("early", [0.05, 0.3])
+def test_a_phase_just_before_the_seam_is_not_cut_off(times, early):
+    result = al.align([cycle(60, start=-early / 50), cycle().looped(times)])
+    assert np.ptp(result.map([0, 60])) == pytest.approx(50, abs=1e-6)
+
+
 def test_a_periodic_warp_meets_its_key():
     clips = [walker(uneven_phases(61, 1, start=0.37)), cycle().looped(2)]
     result = al.align(clips, keys=[(4, 25)])
