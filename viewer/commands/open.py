@@ -41,7 +41,10 @@ class OpenCommands(QObject):
         self._gallery = gallery
         self._advice = advice
         self._widget = parent_widget
+        self._advised: tuple[str, list[Take]] = "", []
+        """The last advice on how files were read, and the takes that it is about."""
         document.takes_added.connect(self._advise_on)
+        document.clips_changed.connect(self._drop_settled_advice)
 
     def open_paths(
         self,
@@ -130,3 +133,14 @@ class OpenCommands(QObject):
         more = f" ({len(others)} more to check)" if others else ""
         notes = " ".join(first.loaded.source.notes)
         self._advice.say(f"{first.name}: {notes}{more}", [("Import settings…", settle)])
+        self._advised = self._advice.text, unclear
+
+    def _drop_settled_advice(self) -> None:
+        """A take that is gone or was read anew, as for another animation, needs none."""
+        text, takes = self._advised
+        present = [take.loaded for take in self._document.state.takes]
+        left = [take for take in takes if take.loaded in present]
+        if len(left) < len(takes):
+            self._advised = text, left
+            if text == self._advice.text:
+                self._advise_on(left)

@@ -139,6 +139,9 @@ class Document(QObject):
         if state != self.state:
             self.undo_steps.append((label, self.state))
             self.redo_steps.clear()
+            references = [[take.loaded for take in each.takes[:1]] for each in (self.state, state)]
+            if references[0] != references[1]:
+                self.set_view(loop_range=None)  # It was in the frames of the old one.
             self._become(state)
         return True
 

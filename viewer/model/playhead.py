@@ -165,7 +165,7 @@ class Playhead(QObject):
     def set_range_end(self, last: bool) -> None:
         """Start or end the loop range at the frame shown. The other end gives way if it must."""
         (start, end), played = self._range(), self.played_range()
-        frame = round(self._time)
+        frame = float(round(self._time))
         if last:
             first, final = played[0] if played[0] < frame else start, frame
         else:

@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 
 import alignment as al
 from tests.cycles import cycle, jumper, uneven_phases, walker
+from tests.data import recording
 from tests.driving import click, drag, move, open_files, settle, type_keys
 from tests.looking import frames_of_keys, put_keys, shows
 from viewer.model import edits
@@ -176,3 +177,17 @@ def test_playback_stays_within_the_loop_range(serves, tmp_path):
     assert open_project(tmp_path / "a.instep").project.view == document.view
     click(timeline, on_ruler(120), modifiers=SHIFT)
     assert document.view.loop_range is None
+    type_keys(serves, "Shift+B")
+    assert document.view.loop_range == (document.clips[0].span[0], 60)
+    document.edit("Move", lambda state: edits.move_take(state, 1, 0))
+    assert document.view.loop_range is None
+
+
+def test_choosing_an_animation_ends_the_question_about_it(window):
+    open_files(window.document, [recording("rigs/Fox.glb")])
+    assert "Survey" in window.scene_panel.advice.text
+    click(box := window.clips.animations[0])
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Return):
+        QTest.keyClick(box.view(), key)
+    settle(window.document)
+    assert window.document.clips[0].source.take == "Walk" and not window.scene_panel.advice.text

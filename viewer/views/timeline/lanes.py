@@ -141,15 +141,9 @@ def paint_flights(
         painter.setPen(pen(colour, 1.2))
         painter.setBrush(faded(colour, 0.55 if each.looks else 0.12))
         painter.drawPath(arc)
-        tag = QRectF(
-            right + 3,
-            top - 1,
-            painter.fontMetrics().horizontalAdvance(each.looks) + 6,
-            bottom - top + 1,
-        )
-        if each.looks and tag.right() < room_ends:
-            painter.fillRect(tag, QColor(theme.canvas))
-            write(painter, tag, each.looks, colour, CENTRE)
+        room = QRectF(right + 4, lane.rect.top(), room_ends - right - 4, lane.rect.height())
+        if each.looks and painter.fontMetrics().horizontalAdvance(each.looks) < room.width():
+            write(painter, room, each.looks, theme.text)
 
 
 def paint_events(painter: QPainter, lane: Lane, theme: Theme) -> None:

@@ -74,7 +74,8 @@ class Timeline(LivePlot):
     def on_range(self, *_: object) -> None:
         if self._plots and self._document.clips:
             width = self.width() - _GUTTER - 2 * _MARGIN
-            ticks = self.ruler().ticks(*self.plot.getViewBox().viewRange()[0], width)
+            first, last = self.plot.getViewBox().viewRange()[0]
+            ticks = self.ruler().ticks(first, last, width)
             if ticks != self._ticks:
                 self._ticks = ticks
                 self.plot.getAxis("top").setTicks(ticks)
