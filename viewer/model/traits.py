@@ -15,6 +15,7 @@ from alignment.errors import InstepError
 from alignment.features.flight import find_flights
 from alignment.skeleton.roles.plausibility import find_body_fault
 from viewer.model.document import Document
+from viewer.model.jobs import JobKind
 
 _CHANNEL = "traits"
 
@@ -41,13 +42,15 @@ class TraitsModel(QObject):
         self._found: dict[Clip, Traits] = {}
         self._asked: tuple[object, ...] = ()
         document.solved.connect(self._follow)
+        document.jobs.changed.connect(self._follow)
 
     def of(self, clip: int) -> Traits:
         return self._found.get(self._document.clips[clip], Traits())
 
     def _follow(self) -> None:
         clips, alignment = self._document.clips, self._document.current
-        if (clips, alignment) != self._asked:
+        # It waits for the alignment, as two threads that first import scipy at once may fail.
+        if (clips, alignment) != self._asked and not self._document.jobs.busy(JobKind.SOLVE):
             self._asked = clips, alignment
             work = partial(_find_traits, clips, alignment, self._found)
             self._document.jobs.start(_CHANNEL, "", work, self._take)
