@@ -63,7 +63,8 @@ def keep_flight(problem: Problem, found: Solution) -> Solution:
 
 
 def _noted(found: Solution, notes: Sequence[Note]) -> Solution:
-    return replace(found, notes=(*found.notes, *notes))
+    pairs = {clips: _noted(pair, notes) for clips, pair in found.pairs.items()}
+    return replace(found, notes=(*found.notes, *notes), pairs=pairs)
 
 
 def _keep_flights_of(
