@@ -17,6 +17,7 @@ from alignment.features.matching import (
     points_by_name,
     points_by_role,
 )
+from alignment.features.units import in_common_units
 from alignment.io.save import write_chunks
 from alignment.io.writing import table
 from alignment.signal.resample import interpolate
@@ -46,7 +47,8 @@ def curves_at(clips: Sequence[Clip], frames: Sequence[Floats]) -> Curves:
     Points are in metres in the body's frame, so that takes agree wherever they were performed: from
     the floor below the hips, X is to the left, Y up and Z forward.
     """
-    parts = [part for part in (_coordinates(clips), channels_by_name(clips)) if part.names]
+    channels = channels_by_name(in_common_units(clips)[0])
+    parts = [part for part in (_coordinates(clips), channels) if part.names]
     if not parts:
         raise InstepError(
             f"{' and '.join(clip.name for clip in clips)} share no channel, point or part of the "

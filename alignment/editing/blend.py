@@ -16,6 +16,7 @@ from alignment.features.matching import (
     points_by_name,
     points_by_role,
 )
+from alignment.features.units import in_common_units
 from alignment.skeleton import quaternions
 from alignment.skeleton.heading import fit_over_floor
 from alignment.skeleton.rig import Rig
@@ -30,7 +31,7 @@ def blend(clips_in_step: Sequence[Clip], weights: Sequence[float]) -> Clip:
     clips, first = list(clips_in_step), clips_in_step[0]
     shares = _shares(clips, weights)
     names, points = _common_points(clips)
-    channel_names, tables = channels_by_name(clips)
+    channel_names, tables = channels_by_name(in_common_units(clips)[0])
     if not (names or channel_names):
         raise InstepError(
             f"{' and '.join(clip.name for clip in clips)} share no joint, point or channel, "

@@ -18,6 +18,9 @@ from alignment.skeleton.roles import PointGroups, mean_points
 _ROLES_OF_A_BODY = 12
 """With this many roles, the other points (fingers, props, helpers) count only when named."""
 _ROLES_OF_A_LIMB = 2
+_FEW_POINTS = 4
+_CHANNELS_A_POINT = 6
+"""Twice its coordinates, and more than the quaternion and the error beside a rigid body."""
 
 
 class MatchedPoints(NamedTuple):
@@ -89,11 +92,11 @@ def derivatives_on_one_clock(clips: Sequence[Clip], values: Sequence[Floats]) ->
 
 
 def counts_points(clips: Sequence[Clip], options: FeatureOptions) -> bool:
-    """Points come first, unless all that is chosen are channels, or the clips are faces."""
+    """Points come first, unless only channels are chosen, or these are faces or few points."""
     channels, weights = set(clips[0].channel_names or ()), options.weights
     if options.joints:
         by_channels = channels >= set(options.joints)
-    elif not _are_faces(clips):
+    elif not (_are_faces(clips) or _few_points_among_channels(clips)):
         by_channels = False
     elif isinstance(weights, Mapping):
         by_channels = channels >= set(weights)
@@ -106,6 +109,17 @@ def _are_faces(clips: Sequence[Clip]) -> bool:
     """Whether the clips share channels, and in one of them only those move: its morph weights."""
     animations = (clip.source.animation for clip in clips)
     return any(one and one.morphs for one in animations) and bool(shared_channels(clips)[0])
+
+
+def _few_points_among_channels(clips: Sequence[Clip]) -> bool:
+    """As a centre of mass among joint angles. Raw EMG tells less than a single marker does."""
+    points = max(len(clip.point_names or ()) for clip in clips)
+    if not 0 < points <= _FEW_POINTS:
+        return False
+    units = clips[0].channel_units
+    shared = shared_channels(clips)[0]
+    signals = [n for n in shared if "emg" not in n.lower() and not units.get(n, "").endswith("V")]
+    return len(signals) >= _CHANNELS_A_POINT * points
 
 
 def channel_features(clips: Sequence[Clip], options: FeatureOptions) -> Features:

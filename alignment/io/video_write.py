@@ -56,7 +56,8 @@ def _frames(av: Any, video: Video) -> Iterator[Any]:
             yield av.VideoFrame.from_ndarray(video.picture(frame), "rgb24")
         return
     decoder, graph = copy(video.decoder), None
-    filters = [*_TURNS[video.decoder.turns], ("hflip" if video.mirrored else "null",)]
+    flipped = video.mirrored != video.decoder.mirrored
+    filters = [*_TURNS[video.decoder.turns], ("hflip" if flipped else "null",)]
     for index in video.indices.tolist():
         stored = decoder.stored_picture(index)
         if graph is None:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import alignment as al
+from alignment.analysis.mean_curves import mean_curves
 from alignment.skeleton.roles import role_positions
 from tests.data import small_input
 from viewer.cli.main import main
@@ -103,3 +104,15 @@ def test_a_rig_of_a_size_that_fits_no_body(tmp_path):
     heights = [np.ptp(take.positions[0, :, 1]) for take in (clip, al.load(tmp_path / "a.bvh"))]
     assert heights[1] == pytest.approx(heights[0])
     assert np.ptp(loaded("rig_25m_tall.gltf", unit="m").positions[0, :, 1]) == pytest.approx(22.65)
+
+
+def test_one_point_does_not_outrank_many_channels():
+    result = al.align([loaded("model_outputs_a.csv"), loaded("model_outputs_b.csv")])
+    time = np.arange(60) / 30
+    expected = 30 * (time + 0.18 * np.sin(2 * np.pi * time / time[-1]))
+    assert np.abs(result.map(np.arange(60), 1, 0) - expected).max() < 0.1
+
+
+def test_degrees_and_radians_give_a_mean_curve_without_spread():
+    clips = [loaded("knee_degrees.mot"), loaded("knee_radians.mot")]
+    assert mean_curves(clips, al.align(clips)).spread.max() < 0.01
