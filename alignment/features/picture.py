@@ -38,11 +38,11 @@ def is_picture(points: Floats) -> bool:
     return points.shape[1] >= _FEWEST_POINTS and bool(extent[2] <= 1e-9 * extent[:2].min())
 
 
-def picture_scales(clouds: Sequence[Floats]) -> list[Floats]:
+def picture_scales(clouds: Sequence[Floats], twins: Sequence[int]) -> list[Floats]:
     """(frames, 3) factors a clip that give gapless, centred points a radius of 1 and one facing.
 
     A negative factor turns an axis over: where the performer faces the other way, and where one
-    file counts its rows downwards and another upwards.
+    file counts its rows downwards and another upwards. `twins` has each point's opposite.
     """
     radii = [
         running_median(np.sqrt(cloud.var(axis=1).sum(axis=1)), _ZOOM_REACH) for cloud in clouds
@@ -52,7 +52,7 @@ def picture_scales(clouds: Sequence[Floats]) -> list[Floats]:
         radii = [np.full(len(radius), np.median(radius)) for radius in radii]
     scales: list[Floats] = [np.ones((len(radius), 3)) / radius[:, None] for radius in radii]
     for cloud, scale in zip(clouds, scales, strict=True):
-        scale[_faces_away(cloud[:, :, 0]), 0] *= -1
+        scale[_faces_away(cloud[:, :, 0], twins), 0] *= -1
     shapes = [np.mean(c * s[:, None], axis=0)[:, :2] for c, s in zip(clouds, scales, strict=True)]
     for shape, scale in zip(shapes[1:], scales[1:], strict=True):
         sizes = vector_lengths(shape.T) * vector_lengths(shapes[0].T)
@@ -77,14 +77,21 @@ def mend_swapped_sides(points: Floats, twins: Ints) -> Floats:
     return np.where(swapped[:, None, None], points[:, twins], points)
 
 
-def _faces_away(across: Floats) -> Bools:
+def _faces_away(across: Floats, twins: Sequence[int]) -> Bools:
     """The frames in which centred (frames, points) horizontal coordinates are mirrored."""
     unit = across / np.maximum(vector_lengths(across), 1e-300)[:, None]
     cosines = unit @ np.linalg.eigh(unit.T @ unit)[1][:, -1]
     cosines *= np.sign(cosines.sum()) or 1
     if np.median(np.abs(cosines)) < _ELONGATED or cosines.min() >= 0:
         return np.zeros(len(across), dtype=bool)
-    return _two_states(cosines, np.full(len(across) - 1, _TURN))
+    away = _two_states(cosines, np.full(len(across) - 1, _TURN))
+    if away.any() and not away.all():
+        # Seen from the side, each step mirrors the one before. Only a turn mirrors the midline too.
+        midline = unit + unit[:, twins]
+        turned, usual = midline[away].mean(axis=0), midline[~away].mean(axis=0)
+        if turned @ usual >= _CLEARLY_OPPOSED * np.linalg.norm(turned) * np.linalg.norm(usual):
+            away[:] = False
+    return away
 
 
 def _two_states(costs: Floats, switches: Floats) -> Bools:

@@ -17,6 +17,7 @@ from alignment.skeleton.heading import (
     plan_view,
     rotate_about_y,
 )
+from alignment.skeleton.mirror import exchange_sides
 from alignment.skeleton.roles import both_sides
 
 _TRUNK = ("hips", "spine", "chest", "neck", *both_sides("hip", "shoulder"))
@@ -57,7 +58,7 @@ def body_frames(names: Sequence[str], clouds: Sequence[Floats]) -> list[BodyFram
     """One for each clip, from the (frames, joints, 3) joints that the clips share."""
     filled = [fill_joint_gaps(names, cloud) for cloud in clouds]
     if all(map(is_picture, clouds)):
-        return _picture_frames(filled)
+        return _picture_frames(filled, exchange_sides(tuple(names))[1])
     found, has_front = [], False
     for seen, cloud in zip(clouds, filled, strict=True):
         joints = dict(zip(names, cloud.swapaxes(0, 1), strict=True))
@@ -78,9 +79,9 @@ def fill_joint_gaps(names: Sequence[str], joints: Floats) -> Floats:
     return fill_point_gaps(joints, weights=np.where(np.isin(names, _TRUNK), 1, 1e-3))
 
 
-def _picture_frames(clouds: Sequence[Floats]) -> list[BodyFrame]:
+def _picture_frames(clouds: Sequence[Floats], twins: Sequence[int]) -> list[BodyFrame]:
     centres = [cloud.mean(axis=1) for cloud in clouds]
-    scales = picture_scales([c - at[:, None] for c, at in zip(clouds, centres, strict=True)])
+    scales = picture_scales([c - at[:, None] for c, at in zip(clouds, centres, strict=True)], twins)
     found = []
     for centre, scale in zip(centres, scales, strict=True):
         radius = 1 / float(np.median(scale[:, 2]))

@@ -6,7 +6,12 @@ import pytest
 import alignment as al
 from alignment.core.options import FeatureOptions
 from alignment.features.body import body_size, heading
-from alignment.features.common import common_features, have_common_features, match_points
+from alignment.features.common import (
+    common_features,
+    have_common_features,
+    match_body_frames,
+    match_points,
+)
 from alignment.signal.gaps import fill_gaps
 from alignment.skeleton.heading import rotate_about_y
 from tests.bodies import serve, with_names
@@ -89,3 +94,18 @@ def test_channels_meet_by_name_in_any_order_and_spelling():
 def test_gaps_are_bridged_by_lines_and_held_at_the_ends():
     values = np.array([[np.nan, 1, np.nan, 5, np.nan], [np.nan] * 5]).T
     assert fill_gaps(values).T.tolist() == [[1, 1, 3, 5, 5], [0] * 5]
+
+
+def test_a_step_seen_from_the_side_is_no_turn():
+    swing = np.sin(np.linspace(0, 6 * np.pi, 180))
+    reach = {"hand": (-0.3, 0.9), "knee": (0.2, 0.5), "foot": (0.4, 0.1), "toe": (0.4, 0.0)}
+    points = {
+        f"{side}_{part}": np.column_stack(
+            [sign * far * swing + 0.15 * (part == "toe"), np.full(180, height), np.zeros(180)]
+        )
+        for part, (far, height) in reach.items()
+        for side, sign in (("left", 1), ("right", -1))
+    }
+    walker = al.Clip.from_positions(np.stack(list(points.values()), axis=1), 60, list(points))
+    (frame,) = match_body_frames([walker])
+    assert (frame.camera[:, 0] > 0).all()
