@@ -16,6 +16,7 @@ from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, progress_range, sub_progress
 from alignment.core.clip import Clip
 from alignment.core.cost_model import Ends
+from alignment.core.notes import Decision, Note
 from alignment.core.options import FeatureOptions
 from alignment.core.problem import Problem, SharedSpace, Solution
 from alignment.features.crossmodal import extract_cues, join_tables
@@ -189,11 +190,11 @@ def _notes(clips: Sequence[Clip], path: Floats, by_clocks: bool) -> tuple[str, .
             parts.append(f"{' and '.join(ends)} of {clip.name}")
     if not parts:
         return notes
-    return (
-        *notes,
-        f"The clips overlap only in part. Left out: {'; '.join(parts)}. "
-        "If that is wrong, trim them or place a key.",
+    left_out = f"Left out: {'; '.join(parts)}"
+    text = (
+        f"The clips overlap only in part. {left_out}. If that is wrong, trim them or place a key."
     )
+    return *notes, Note(text, decision=Decision(left_out, "Match end to end", "ends", "pinned"))
 
 
 def _windows(problem: Problem, reader: CueReader, most: int, progress: Progress) -> list[Floats]:
