@@ -18,13 +18,16 @@ from alignment._util.progress import Progress, progress_range, sub_progress
 from alignment.core.cost_model import CostModel, Steps
 from alignment.core.paths import combine_paths, through_keys
 from alignment.core.problem import JointWarp, Problem, Solution
-from alignment.core.validation import stands_still
+from alignment.core.validation import refuse_single_frame, stands_still
 from alignment.dtw.steps import crossed_cells, sloped_steps
 from alignment.errors import InstepError
+from alignment.features.common import counts_points
+from alignment.features.joint_angles import channels_of
 from alignment.methods.elastic.bodies import STILL, ScaledJoints, prepare_joints
 from alignment.methods.elastic.grid import SLOPES, best_warp, whole_cost_model
 from alignment.methods.options import CurveOptions
 from alignment.signal.resample import interpolate
+from alignment.signal.scaling import centre, standard_deviation
 
 _STIFFNESS = 0.002
 """Time is one more coordinate, at this share of the mean speed, so that rest is crossed evenly.
@@ -40,7 +43,17 @@ def solve_curves(
     """
     bodies = prepare_joints(problem.clips, options)
     curves = [curves_of(body, progress_range(problem.progress, 0, 0)) for body in bodies.pair]
-    shares = _shares(problem, curves, bodies.weights)
+    return _warp_each(problem, options, curves, bodies.names, bodies.weights)
+
+
+def _warp_each(
+    problem: Problem,
+    options: CurveOptions,
+    curves: list[Floats],
+    names: tuple[str, ...],
+    weights: Floats,
+) -> Solution:
+    shares = _shares(problem, curves, weights)
     lengths = [clip.n_frames for clip in problem.clips]
     joint_warps = []
     for turn, joint in enumerate(moving := np.flatnonzero(shares)):
@@ -49,7 +62,7 @@ def solve_curves(
         )
         progress = sub_progress(problem.progress, turn, len(moving))
         path = best_warp(build, whole_cost_model(build, lengths), problem.keys, progress)
-        joint_warps.append(JointWarp(bodies.names[joint], path))
+        joint_warps.append(JointWarp(names[joint], path))
     paths = [joint_warp.path for joint_warp in joint_warps]
     path = combine_paths(paths, shares[moving], options.combine, problem.keys)
     summed = whole_cost_model(partial(elastic_cost_model, curves, shares), lengths)
@@ -131,5 +144,23 @@ def _steps(ceiling: float) -> Steps:
 
 
 def solve(problem: Problem, options: CurveOptions) -> Solution:
-    """The `srvt` method: the curves are the joints' trajectories."""
-    return solve_curves(problem, options, lambda body, progress: body.joints)
+    """The `srvt` method: the curves are the joints' trajectories, or else the channels as one."""
+    if counts_points(problem.clips, options):
+        return solve_curves(problem, options, lambda body, progress: body.joints)
+    return _warp_each(problem, options, _plain_curves(problem, options), ("channels",), np.ones(1))
+
+
+def _plain_curves(problem: Problem, options: CurveOptions) -> list[Floats]:
+    """(frames, 1, channels) a clip, unsmoothed as in fdasrsf.
+
+    The columns of a plain array are coordinates and keep their proportions. Named channels may be
+    in any units, so each gets the same spread.
+    """
+    for clip in problem.clips:
+        refuse_single_frame(clip)
+    channels = channels_of(problem.clips, options)
+    spread = standard_deviation(np.vstack([centre(values) for values in channels.values]))
+    if any(clip.bare for clip in problem.clips):
+        spread = np.full_like(spread, spread.max())
+    scale = np.sqrt(channels.weights) / np.where(spread > 0, spread, np.inf)
+    return [(values * scale)[:, None] for values in channels.values]

@@ -135,7 +135,7 @@ def test_a_setting_without_effect_is_noted():
         (CLIP.crop(0, 1), {}, "one frame"),
         (np.ones(30), {}, "stands still"),
         (np.full(30, np.nan), {}, "stands still"),
-        (np.arange(30), {"method": "srvt"}, "no points"),
+        (np.arange(30), {"method": "sphere"}, "no points"),
         (CLIP, {"method": "srvt", "joints": "tail"}, "no joint"),
         (CLIP, {"method": "magic"}, "no method"),
         (CLIP, {"trials": 0}, "trials"),

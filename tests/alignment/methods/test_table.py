@@ -72,7 +72,7 @@ def test_a_clip_too_short_or_still_gives_a_path_or_a_refusal(method, frames, cli
         (([TIME, TIME], "DTW"), {}, "no method 'DTW'. Choose from: auto, linear, dtw"),
         (([TIME, TIME], None), {}, "no method None"),
         (([TIME, TIME], "dtw"), {"window": 3}, "no option window. It has: .*band"),
-        (([TIME, TIME], "srvt"), {}, "array 0: has no points"),
+        (([TIME, TIME], "sphere"), {}, "array 0: has no points"),
     ],
 )
 def test_bad_calls_are_refused(arguments, options, message):
