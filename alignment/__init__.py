@@ -12,6 +12,7 @@ from alignment._util.version import __version__ as __version__
 if _TYPE_CHECKING:
     from alignment.analysis.clustering.grouping import cluster
     from alignment.analysis.consistency.check import check
+    from alignment.analysis.cycles.cut import cycles
     from alignment.analysis.search import search
     from alignment.analysis.transfer.carry import transfer
     from alignment.core.alignment import Alignment
@@ -32,6 +33,7 @@ __all__ = [
     "align",
     "check",
     "cluster",
+    "cycles",
     "load",
     "load_project",
     "retime",
@@ -50,6 +52,7 @@ _HOMES = {
     "align": "methods",
     "check": "analysis.consistency.check",
     "cluster": "analysis.clustering.grouping",
+    "cycles": "analysis.cycles.cut",
     "load": "io.load",
     # The one name from outside the library, as projects are the window's. It needs no Qt.
     "load_project": "viewer.project.scripting",

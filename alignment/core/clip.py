@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 
 from alignment._util.arrays import Floats
 from alignment.core.animation import SourceTimes
+from alignment.core.event_names import opposite_event
 from alignment.core.seam import FEWEST_FRAMES, Seam, find_seam
 from alignment.core.source import Source, Video
 from alignment.errors import InstepError
 from alignment.skeleton.bone_axes import reflect_in_own_axes
 from alignment.skeleton.mirror import exchange_sides, reflect_points
 from alignment.skeleton.rig import Rig
-from alignment.skeleton.roles.by_name import opposite
 
 
 class _Unstated(int):
@@ -271,7 +271,7 @@ class Clip:
                 f"{self.name}: cannot be mirrored, as it has no points and no channels named left "
                 "and right. Mirror the other clip instead."
             )
-        events = tuple(Event(opposite(name), frame) for name, frame in self.events)
+        events = tuple(Event(opposite_event(name), frame) for name, frame in self.events)
         return replace(mirrored, events=events)
 
     def looped(self, times: int) -> Clip:

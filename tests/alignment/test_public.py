@@ -11,8 +11,8 @@ import viewer
 from alignment.methods import METHODS
 
 NAMES = (
-    "Alignment Clip InstepError Key align check cluster load load_project retime save search "
-    "track transfer"
+    "Alignment Clip InstepError Key align check cluster cycles load load_project retime save "
+    "search track transfer"
 )
 SIGNATURES = {
     "Key": "frames, name='', tolerance=0, *, straight=False",
@@ -20,6 +20,7 @@ SIGNATURES = {
     "check": "clip, method='auto', trials=7, frames=120, seed=0, *, keys=False, warp=None, "
     "noise=0, gaps=0, turn=0, size=1, properties=False, progress=None, **options",
     "cluster": "clips, groups=None, *, max_distance=None, method='auto', progress=None",
+    "cycles": "clip, at=None, *, progress=None",
     "load": "path, *, fps=None, up=None, unit=None, take=None, skeleton=None, columns=None, "
     "time=None, points=None, person=None, progress=None",
     "load_project": "path, *, progress=None",

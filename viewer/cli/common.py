@@ -27,14 +27,14 @@ def add_hint_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--skeleton", metavar="ASF", help="the skeleton of an AMC take")
     group.add_argument(
         "--columns",
-        type=_names,
+        type=split_names,
         metavar="A,B",
         help="the points and channels to keep, by name or by number from 0",
     )
     group.add_argument("--time", metavar="COLUMN", help="a table's column of times, or none")
     group.add_argument(
         "--points",
-        type=_names,
+        type=split_names,
         metavar="X,Y,Z",
         help="a table's columns that are points; or their layout (xyz, xy, xyc, xyzc), for all "
         "columns or ahead of such a list; or none",
@@ -56,7 +56,7 @@ def add_hint_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _names(text: str) -> list[str]:
+def split_names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 

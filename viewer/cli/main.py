@@ -19,6 +19,8 @@ SUBCOMMANDS = {
     "check": "measure how well a method recovers known warps of a recording",
     "search": "find a movement in long takes or a folder",
     "cluster": "sort takes into groups, average them and classify others",
+    "cycles": "cut a take into strides or repetitions",
+    "curves": "write many takes' curves and timing, and their means by condition",
     "track": "find a person's joints in a video, and export them",
     "label": "carry the keys of a few takes to all others in a folder",
     "render": "write a film or a contact sheet of takes in step",

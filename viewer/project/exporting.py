@@ -18,6 +18,7 @@ from viewer.project.file.schema import file_name
 
 if TYPE_CHECKING:
     from alignment.editing.export import ExportOptions
+    from alignment.features.quantities import Axes
 
 Writer: TypeAlias = Callable[[State, Alignment, Path, Progress], Sequence[str] | None]
 """It may return sentences on what the file lacks."""
@@ -148,10 +149,19 @@ def write_warp(state: State, alignment: Alignment, path: Path, progress: Progres
     al.save(alignment, path, progress=progress)
 
 
-def write_curves(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
-    from alignment.analysis.mean_curves import save_curves
+def write_curves(
+    state: State, alignment: Alignment, path: Path, progress: Progress, axes: "Axes" = "body"
+) -> None:
+    from alignment.analysis.curves.mean import save_curves
 
-    save_curves(state.clips, alignment, path)
+    save_curves(state.clips, alignment, path, axes)
+
+
+def write_mean(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
+    """The mean take, which has the mean timing."""
+    from alignment.analysis.curves.mean import mean_clip
+
+    al.save(mean_clip(state.clips, alignment.path), path, progress=progress)
 
 
 def _with_joint_warps(state: State, alignment: Alignment, progress: Progress) -> Alignment:

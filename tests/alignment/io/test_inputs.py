@@ -4,9 +4,9 @@ import json
 
 import numpy as np
 import pytest
+from alignment.analysis.mean_curves import mean_curves
 
 import alignment as al
-from alignment.analysis.mean_curves import mean_curves
 from alignment.skeleton.roles import role_positions
 from tests.data import small_input
 from viewer.cli.main import main

@@ -27,6 +27,8 @@ _FOR_FILES = (
     "retimed",
     "clips",
     "curves",
+    "axes",
+    "mean",
     "blend",
     "shares",
     "table",

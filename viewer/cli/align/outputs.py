@@ -14,6 +14,7 @@ from alignment.core.alignment import Alignment
 from alignment.core.options import Spec, as_text, specs_of
 from alignment.editing.export import ExportOptions
 from alignment.errors import InstepError
+from alignment.features.quantities import AXES
 from alignment.io.remap.write import REMAP_KINDS
 from alignment.io.save import VIDEO_KINDS, WARP_KINDS, WRITABLE
 from viewer.cli.terminal import tell
@@ -50,6 +51,8 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--retimed", metavar="OUT", help="the retimed take, where .csv is meant too")
     group.add_argument("--curves", metavar="OUT.csv", help="mean and spread from 0 to 100 %%")
+    group.add_argument("--axes", choices=AXES, help="of the curves' points; default: the body's")
+    group.add_argument("--mean", metavar="OUT", help="the mean take, with the mean timing")
     group.add_argument("--blend", metavar="OUT", help="a blend of the takes in step")
     group.add_argument("--shares", metavar="NUMBERS", help=_SHARES.help)
     group.add_argument("--table", metavar="OUT.csv", help="with sync: every clip on one clock")
@@ -95,7 +98,13 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
         yield from _retimed_outputs(Path(arguments.retimed), state, options)
     if arguments.curves is not None:
         _check_ending(Path(arguments.curves), exporting.CURVE_KINDS)
-        yield Output(Path(arguments.curves), exporting.write_curves)
+        write_curves = partial(exporting.write_curves, axes=arguments.axes or "body")
+        yield Output(Path(arguments.curves), write_curves)
+    elif arguments.axes is not None:
+        raise InstepError("--axes is for mean curves. Add --curves OUT.csv.")
+    if arguments.mean is not None:
+        _check_fit(Path(arguments.mean), state.takes[0])
+        yield Output(Path(arguments.mean), exporting.write_mean)
     if arguments.blend is not None:
         if state.takes[0].clip.video:
             raise InstepError(f"--blend: {state.takes[0].name} is a video. Use instep render.")

@@ -11,7 +11,7 @@ from alignment.analysis.batch.journal import Journal
 from alignment.analysis.batch.workers import threads
 from alignment.analysis.clustering.ensemble import Ensemble, ensemble_of
 from alignment.analysis.clustering.grouping import ComparedTakes, Grouping, compare_takes
-from alignment.analysis.mean_curves import Curves, curves_at
+from alignment.analysis.curves.mean import Curves, curves_at
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.features.matching import channels_by_name

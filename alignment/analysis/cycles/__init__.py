@@ -1,0 +1,1 @@
+"""Cutting a long take into strides, or other repetitions."""
