@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QWidget
 
 from viewer.app.presentation import Presentation
 from viewer.app.tabs import FIGURES, Tabs
-from viewer.commands import clips, keys
+from viewer.commands import clips, cycles, keys
 from viewer.commands.export import ExportCommands, export_film
 from viewer.commands.figures import export_figure, export_results
 from viewer.commands.gallery import GalleryCommands
@@ -208,6 +208,10 @@ def clip_menu(document: Document, projects: ProjectCommands, parent: QWidget) ->
                partial(clips.trim_at_playhead, document, end=True), "]", enabled=has_clips),
         Action("untrim", "Clear trim", "Align all of the selected clip",
                partial(clips.clear_trim, document), enabled=has_clips),
+        Action("cycles", "Cut into cycles…", "Replace the clip by its strides or repetitions",
+               partial(cycles.ask_to_cut, document, parent), enabled=has_clips),
+        Action("mean", "Make the mean the reference…", "Add the mean take, with the mean timing",
+               partial(cycles.ask_for_mean, document, parent), enabled=lambda: document.current),
         None,
         Action("match_joints", "Joint match…", "See and correct which joints stand for which",
                partial(clips.match_joints, document, parent), enabled=has_points),

@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from viewer.model.document import Document
 from viewer.model.signals_model import SignalsModel
 from viewer.views.signals import SignalsPlot
-from viewer.widgets.controls import as_markup, column, combo_box, holding
+from viewer.widgets.controls import as_markup, column, holding
 from viewer.widgets.plot.figures import shows_plot
+from viewer.widgets.signal_picker import SignalPicker
 
 if TYPE_CHECKING:
     from viewer.views.check.panel import CheckPanel
@@ -29,16 +30,14 @@ class Tabs(QTabWidget):
         self._document, self._signals_model = document, signals_model
         self._names = ("", *TABS)
         self._panels: dict[str, QWidget] = {"": signals}
-        self._listed: tuple[str, ...] = ()
         self.setDocumentMode(True)
         self.tabBar().setDrawBase(False)
         self.addTab(signals, "Signals")
         self.setTabToolTip(0, as_markup("One signal of each clip, before and after alignment"))
         for tab in TABS.values():
             self.setTabToolTip(self.addTab(holding(column()), tab.title), as_markup(tab.tip))
-        self.signal = combo_box("The signal that is plotted here and along the matrix")
-        self.signal.setMinimumContentsLength(18)
-        self.signal.textActivated.connect(lambda name: document.set_view(signal=name))
+        self.signal = SignalPicker("The signal that is plotted here and along the matrix", most=4)
+        self.signal.picked.connect(signals_model.plot)
         self.setCornerWidget(self.signal)
         self.currentChanged.connect(lambda index: self.open(self._names[index]))
         signals_model.changed.connect(self._list_signals)
@@ -56,7 +55,7 @@ class Tabs(QTabWidget):
         self.setCurrentIndex(index)
         # The panels need more room than the signals. The divider goes back afterwards.
         self.setMinimumHeight(self.window().height() // 3 if name else 0)
-        self.signal.setVisible(not name and bool(self._listed))
+        self.signal.setVisible(not name and bool(self.signal.chosen))
         return self._panels[name]
 
     def find_movement(self) -> None:
@@ -99,11 +98,8 @@ class Tabs(QTabWidget):
 
     def _list_signals(self) -> None:
         found = self._signals_model.found
-        if (names := found.shown.names if found.shown else ()) != self._listed:
-            self._listed = names
-            self.signal.clear()
-            self.signal.addItems(names)
-        self.signal.setCurrentText(found.signal)
+        names = (found.signal, *found.further) if found.shown else ()
+        self.signal.offer(found.shown.groups if found.shown else {}, names)
         self.signal.setVisible(self.currentIndex() == 0 and bool(names))
 
 
@@ -136,6 +132,9 @@ TABS = {
         "Check", "How well each method recovers known warps of a clip", "check.panel:CheckPanel"
     ),
     "search": Tab("Search", "Where else the selected movement occurs", "search.panel:SearchPanel"),
+    "curves": Tab(
+        "Curves", "Mean and spread over 0 to 100 %, by condition", "curves.panel:CurvesPanel"
+    ),
     "library": Tab(
         "Library", "A folder of takes, sorted into groups", "library.panel:LibraryPanel"
     ),
@@ -160,6 +159,7 @@ FIGURES = {
     "shared space": TabFigure("space", "the plots of the Shared space tab"),
     "check": TabFigure("check", "the warps of the Check tab", "plot"),
     "search": TabFigure("search", "the distances of the Search tab", "plot"),
+    "mean curves": TabFigure("curves", "the means and spreads of the Curves tab", "plot"),
     "dendrogram": TabFigure("library", "the Library tab's tree and distances", "tree"),
     "group curve": TabFigure("library", "the open group's mean and spread", "curves"),
 }

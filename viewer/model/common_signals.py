@@ -1,8 +1,9 @@
 """Signals that every clip has, for plotting them together and for tinting joints."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.signal.resample import interpolate
 from alignment.signal.scaling import standard_deviation, standardize
+
+if TYPE_CHECKING:
+    from alignment.features.quantities import Quantity
 
 _FULL_TINT = 0.25
 """The distance between two joints, in body sizes, that gets the strongest tint."""
@@ -35,6 +39,10 @@ class CommonSignals:
     """Where the columns are joints: for each point of each clip, the joint nearest to it."""
     fitted: bool = False
     """Whether the primary columns were learnt along the path, so that they agree on any path."""
+    others: Mapping[str, "Quantity"] = field(default_factory=dict)
+    """What can be plotted too, in its own units: angles, and the channels of any of the clips."""
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Every signal's name, under the heading that lists it."""
 
     @cached_property
     def usual(self) -> str:
@@ -45,7 +53,18 @@ class CommonSignals:
         return self.names[int(np.argmax(spread))]
 
     def unit_of(self, name: str) -> str:
+        if name in self.others:
+            return self.others[name].unit
         return self.unit if name in self.names[: self.n_primary] else ""
+
+    def has(self, name: str) -> bool:
+        return name in self.others or name in self.names
+
+    def traces(self, name: str, clips: Sequence[Clip]) -> tuple[Floats, ...]:
+        """(frames,) a clip."""
+        if name not in self.others:
+            return tuple(values[:, self.names.index(name)] for values in self.values)
+        return tuple(map(_without_lead_in, map(np.array, self.others[name].values), clips))
 
     def is_fitted(self, name: str) -> bool:
         return self.fitted and name in self.names[: self.n_primary]
@@ -61,6 +80,18 @@ class CommonSignals:
 
 
 def find_common_signals(clips: Sequence[Clip]) -> CommonSignals:
+    from alignment.features import quantities
+
+    found = _compared_signals(clips)
+    kinds = quantities.angle_signals, quantities.channel_signals, quantities.unshared_signals
+    others = {signal.name: signal for kind in kinds for signal in kind(clips)}
+    heading = quantities.POINTS if found.owners else "Each clip's own"
+    named = [(name, heading) for name in found.names if name not in others]
+    groups = quantities.by_group([*named, *((name, each.group) for name, each in others.items())])
+    return replace(found, others=others, groups=groups)
+
+
+def _compared_signals(clips: Sequence[Clip]) -> CommonSignals:
     from alignment.features import common
     from alignment.features.matching import shared_channels
 
@@ -102,7 +133,15 @@ def in_shared_space(
         at = np.linspace(0, len(embedding) - 1, last - first + 1)
         values[clip][first : last + 1, :count] = interpolate(embedding[:, :count], at)
     names = tuple(f"shared space, axis {axis + 1}" for axis in range(count))
-    return CommonSignals(names + own.names, tuple(values), count, alike=False, fitted=True)
+    return CommonSignals(
+        names + own.names,
+        tuple(values),
+        count,
+        alike=False,
+        fitted=True,
+        others=own.others,
+        groups={"Shared space": names, **own.groups},
+    )
 
 
 def _liveliest_of(clip: Clip) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 from alignment.errors import InstepError
 from alignment.methods import method_named
 from viewer.model.key_edits import with_keys
-from viewer.model.state import State
+from viewer.model.state import Keyframe, State
 from viewer.model.takes import Take, make_distinct
 
 
@@ -25,6 +25,28 @@ def arrange(state: State, order: Sequence[int]) -> State:
     keys = (replace(key, frames=tuple(key.frames[i] for i in order)) for key in state.keys)
     arranged = replace(state, takes=tuple(state.takes[index] for index in order))
     return with_keys(arranged, (key for key in keys if set(key.frames) - {None}))
+
+
+def add_reference(state: State, take: Take) -> State:
+    return move_take(add_takes(state, [take]), len(state.takes), 0)
+
+
+def split_take(state: State, index: int, spans: Sequence[tuple[int, int]]) -> State:
+    """Replace a take by a trimmed copy for each span. Each key stays with the copy that holds
+    it."""
+    count, take = len(state.takes), state.takes[index]
+    names = (f"{take.name} cycle {number + 1}" for number in range(len(spans)))
+    state = add_takes(state, (take.with_clip(name=name) for name in names))
+    for place, span in enumerate(spans, start=count):
+        state = set_trim(state, place, *span)
+
+    def moved(key: Keyframe) -> Keyframe:
+        at = key.frames[index]
+        own = (at if at is not None and start <= at < stop else None for start, stop in spans)
+        return replace(key, frames=(*key.frames[:count], *own))
+
+    order = [*range(index), *range(count, len(state.takes)), *range(index + 1, count)]
+    return arrange(replace(state, keys=tuple(map(moved, state.keys))), order)
 
 
 def remove_take(state: State, index: int) -> State:

@@ -1,6 +1,7 @@
 """The clips' signals, and how far apart they remain once in step."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
@@ -42,6 +43,8 @@ class PlottedSignals:
     """The plotted signal, (frames,) a clip."""
     residuals: tuple[Residual, ...] = ()
     flaws: tuple[Flaws, ...] = ()
+    further: Mapping[str, tuple[Floats, ...]] = field(default_factory=dict)
+    """The traces of the signals that are plotted below the first."""
 
 
 class SignalsModel(QObject):
@@ -52,10 +55,17 @@ class SignalsModel(QObject):
         self._document = document
         self.found = PlottedSignals()
         self._asked: tuple[object, ...] = ()
+        self._further: tuple[str, ...] = ()
         self._state = document.state
         document.clips_changed.connect(self._follow)
         document.solved.connect(self._follow)
         document.view_changed.connect(self._follow)
+
+    def plot(self, names: Sequence[str]) -> None:
+        """The first also runs along the matrix, and is the one that a project remembers."""
+        self._further = tuple(names[1:])
+        self._document.set_view(signal=names[0])
+        self._follow()
 
     def _follow(self) -> None:
         document, before = self._document, self.found
@@ -64,11 +74,12 @@ class SignalsModel(QObject):
         self._state = document.state
         clips, alignment, view = document.clips, document.alignment, document.view
         output = document.method_output
-        if (asked := (clips, alignment, output, view.signal, view.pair)) == self._asked:
+        asked = clips, alignment, output, view.signal, view.pair, self._further
+        if asked == self._asked:
             return
         self._asked = asked
         if clips:
-            work = partial(_compute_signals, clips, alignment, output, view, before)
+            work = partial(_compute_signals, clips, alignment, output, view, self._further, before)
             document.jobs.start(
                 "compare", "", work, self._take, lambda _: self._take(PlottedSignals())
             )
@@ -85,19 +96,23 @@ def _compute_signals(
     alignment: Alignment | None,
     output: Alignment | None,
     view: View,
+    further: Sequence[str],
     before: PlottedSignals,
     progress: Progress,
 ) -> PlottedSignals:
     own = before.own if before.own and before.clips == clips else find_common_signals(clips)
     progress(0.5, "Comparing")
     shown = own if own.alike else in_shared_space(output, view.pair, own)
-    signal = view.signal if view.signal in shown.names else shown.usual
-    traces = tuple(values[:, shown.names.index(signal)] for values in shown.values)
+    signal = view.signal if shown.has(view.signal) else shown.usual
+    traces = shown.traces(signal, clips)
+    below = {name: shown.traces(name, clips) for name in further if shown.has(name)}
+    below.pop(signal, None)
     others = range(1, len(clips))
     residuals = (
         tuple(_compute_residual(clip, alignment, shown) for clip in others) if alignment else ()
     )
-    return PlottedSignals(clips, own, shown, signal, traces, residuals, flaws_of(clips, alignment))
+    flaws = flaws_of(clips, alignment)
+    return PlottedSignals(clips, own, shown, signal, traces, residuals, flaws, below)
 
 
 def _compute_residual(clip: int, alignment: Alignment, shown: CommonSignals) -> Residual:

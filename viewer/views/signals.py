@@ -1,7 +1,9 @@
 """One signal of every clip: before alignment, with links between matched frames, and after."""
 
+from typing import NamedTuple
+
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from alignment._util.arrays import Floats
@@ -10,7 +12,7 @@ from alignment.core.solving import timebase_of
 from alignment.signal.resample import interpolate
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
-from viewer.model.signals_model import SignalsModel
+from viewer.model.signals_model import PlottedSignals, SignalsModel
 from viewer.views import signal_marks
 from viewer.widgets.graphs import faded
 from viewer.widgets.plot.base import Gesture, LivePlot
@@ -20,7 +22,14 @@ from viewer.widgets.plot.transform import ViewTransform, limits
 
 _PIXELS_PER_LINK = 14
 _MOST_THICK_CURVES = 4
+_LEAST_HEIGHT, _LANE_HEIGHT = 72, 60
 _AFTER_FITTING = "After: fitted to this path, so agreement is no proof"
+
+
+class _Lane(NamedTuple):
+    title: str
+    traces: tuple[Floats, ...]
+    """(frames,) a clip, as they are drawn."""
 
 
 class SignalsPlot(LivePlot):
@@ -30,6 +39,7 @@ class SignalsPlot(LivePlot):
         super().__init__(document)
         self._signals_model, self._drag = signals_model, drag
         self._lengths: tuple[float, ...] = ()
+        self._lanes: list[_Lane] = []
         self.before, self.after = self.add_plot(0), self.add_plot(1)
         self.grid.layout.setContentsMargins(0, 20, 10, 0)
         for plot in (self.before, self.after):
@@ -38,7 +48,7 @@ class SignalsPlot(LivePlot):
             for side in ("left", "bottom"):
                 plot.getAxis(side).setStyle(maxTickLevel=0, tickLength=3)
         self.setAccessibleName("Signals before and after")
-        self.setMinimumSize(240, 72)
+        self.setMinimumSize(240, _LEAST_HEIGHT)
         signals_model.changed.connect(self._follow)
         document.clips_changed.connect(self._follow)
         drag.changed.connect(self.redraw_still)
@@ -52,11 +62,10 @@ class SignalsPlot(LivePlot):
     def paint_still(self, painter: QPainter) -> None:
         document, found = self._document, self._signals_model.found
         before, after = self.view_transform(self.before), self.view_transform(self.after)
-        unit = found.shown.unit_of(found.signal) if found.shown else ""
-        signal = f"{found.signal} ({unit})" if unit else found.signal
+        title_before = f"Before: {self._lanes[0].title}" if len(self._lanes) == 1 else "Before"
         fitted = found.shown is not None and found.shown.is_fitted(found.signal)
         for transform, title, time in (
-            (before, f"Before: {signal}", "seconds"),
+            (before, title_before, "seconds"),
             (after, _AFTER_FITTING if fitted else "After", f"seconds of {document.clips[0].name}"),
         ):
             above = QRectF(transform.rect.left(), 0, transform.rect.width(), transform.rect.top())
@@ -66,10 +75,16 @@ class SignalsPlot(LivePlot):
         with inside(painter, before.rect):
             self._paint_links(painter, before)
             for clip in self._shown():
-                self._paint_curve(painter, before, clip, clip)
+                for lane in self._lanes:
+                    self._paint_curve(painter, before, lane, clip, clip)
+            for place, lane in enumerate(self._lanes if len(self._lanes) > 1 else ()):
+                top = QPointF(before.rect.left() + 4, before.point(0, 1 - place).y())
+                line = QRectF(top, QSizeF(before.rect.width(), painter.fontMetrics().height()))
+                write(painter, line, lane.title, document.theme.text)
         with inside(painter, after.rect):
             for clip in self._shown() if document.alignment else ():
-                self._paint_curve(painter, after, clip, 0)
+                for lane in self._lanes:
+                    self._paint_curve(painter, after, lane, clip, 0)
 
     @property
     def legend_entries(self) -> list[LegendEntry]:
@@ -77,7 +92,7 @@ class SignalsPlot(LivePlot):
 
     def paint_figure(self, painter: QPainter) -> None:
         super().paint_figure(painter)
-        document, traces = self._document, self._signals_model.found.traces
+        document, traces = self._document, self._lanes[0].traces
         before, after = self.view_transform(self.before), self.view_transform(self.after)
         if signal_marks.has_spread(document):
             signal_marks.paint_spread(painter, after, document, traces)
@@ -122,7 +137,7 @@ class SignalsPlot(LivePlot):
         return np.multiply(seconds, own.fps) + own.span[0]
 
     def _point(self, transform: ViewTransform, clip: int, frame: float) -> QPointF:
-        value = interpolate(self._signals_model.found.traces[clip], frame)
+        value = interpolate(self._lanes[0].traces[clip], frame)
         return transform.point(float(self._seconds(frame, clip)), float(value))
 
     def _nearest_curve(self, transform: ViewTransform, at: QPointF) -> int:
@@ -145,13 +160,11 @@ class SignalsPlot(LivePlot):
         return document.alignment.map(frames, source, target) if document.alignment else frames
 
     def _paint_curve(
-        self, painter: QPainter, transform: ViewTransform, clip: int, clock: int
+        self, painter: QPainter, transform: ViewTransform, lane: _Lane, clip: int, clock: int
     ) -> None:
         """`clock` is the clip in whose time the curve is drawn."""
-        values, (first, stop) = (
-            self._signals_model.found.traces[clip],
-            self._document.clips[clip].span,
-        )
+        values = lane.traces[clip]
+        first, stop = self._document.clips[clip].span
         start, end = self._map_frames(self._frames(transform.across, clock), clock, clip)
         frames = outline(values, start, end, transform.rect.width())
         frames = frames[(frames >= first) & (frames < stop)]
@@ -176,7 +189,7 @@ class SignalsPlot(LivePlot):
         ends = [
             (transform.xs(self._seconds(at, clip)), transform.ys(interpolate(traces, at)))
             for clip, at in zip(pair, interpolate(path, steps).T, strict=True)
-            for traces in [self._signals_model.found.traces[clip]]
+            for traces in [self._lanes[0].traces[clip]]
         ]
         lines = np.column_stack([*ends[0], *ends[1]])
         painter.setPen(pen(faded(self._document.theme.quiet, 0.4)))
@@ -186,15 +199,36 @@ class SignalsPlot(LivePlot):
 
     def _follow(self) -> None:
         clips, traces = self._document.clips, self._signals_model.found.traces
+        self._lanes = _lanes_of(self._signals_model.found)
+        self.setMinimumHeight(_LEAST_HEIGHT + _LANE_HEIGHT * max(len(self._lanes) - 1, 0))
         if traces and len(traces) == len(clips):
             lengths = [max(clip.span[1] - 1 - clip.span[0], 1) / clip.fps for clip in clips]
             seen = limits(
                 *(trace[slice(*clip.span)] for trace, clip in zip(traces, clips, strict=True))
             )
+            if stacked := len(self._lanes) > 1:
+                seen = 1.0 - len(self._lanes), 1.0
             for plot, length in ((self.before, max(lengths)), (self.after, lengths[0])):
                 plot.setLimits(xMin=0, xMax=length, minXRange=min(4 / clips[0].fps, length))
                 plot.setYRange(*seen, padding=0)
+                plot.getAxis("left").setTicks([[]] if stacked else None)
             if self._lengths != tuple(lengths):
                 self._lengths = tuple(lengths)
                 self.fit()
         self.redraw()
+
+
+def _lanes_of(found: PlottedSignals) -> list[_Lane]:
+    """One signal keeps its values. Of several, each is scaled into a band, and states its range."""
+    if not found.shown:
+        return []
+    lanes = []
+    for place, (name, traces) in enumerate({found.signal: found.traces, **found.further}.items()):
+        unit = found.shown.unit_of(name)
+        if not found.further:
+            return [_Lane(f"{name} ({unit})" if unit else name, traces)]
+        spans = (trace[slice(*clip.span)] for trace, clip in zip(traces, found.clips, strict=True))
+        low, high = limits(*spans, margin=1e-9)
+        scaled = tuple(0.03 + 0.65 * (trace - low) / (high - low) - place for trace in traces)
+        lanes.append(_Lane(f"{name}: {low:.3g} to {high:.3g} {unit}", scaled))
+    return lanes

@@ -59,7 +59,7 @@ def find_occurrences(
     x, y = x / unit, y / unit
     rows = np.clip((np.array(frames) - model.origin[0]) / model.stride[0], 0, len(x) - 1)
     own_cycle = _labelled_cycle(x, rows)
-    cycle = _period(y, own_cycle / _OTHER_PACE, own_cycle * _OTHER_PACE) or own_cycle
+    cycle = find_period(y, own_cycle / _OTHER_PACE, own_cycle * _OTHER_PACE) or own_cycle
     half = int(np.clip(own_cycle / 2, 2, _LONGEST_HALF))
     # Those near the example's ends have a part of their cycle missing.
     room = np.minimum(np.minimum(rows, len(x) - 1 - rows), half)
@@ -75,7 +75,7 @@ def find_occurrences(
         )
 
 
-def _period(values: Floats, shortest: float, longest: float) -> float | None:
+def find_period(values: Floats, shortest: float, longest: float) -> float | None:
     """The lag within these bounds at which the values repeat best, if they do at all."""
     correlation = np.zeros(len(values))
     for column in (values - values.mean(axis=0)).T:
@@ -87,7 +87,7 @@ def _period(values: Floats, shortest: float, longest: float) -> float | None:
 
 def _labelled_cycle(x: Floats, rows: Floats) -> float:
     """In cells. The labels tell it, unless there is only one or they pass over some cycles."""
-    period = _period(x, 0, len(x)) or len(x)
+    period = find_period(x, 0, len(x)) or len(x)
     if len(rows) < 2:
         return period
     labelled = max(float(np.median(np.diff(rows))), 1.0)

@@ -1,0 +1,1 @@
+"""The Curves tab: mean and spread by condition."""
