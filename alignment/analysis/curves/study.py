@@ -180,7 +180,7 @@ def _choose(signals: list[Quantity], wanted: Sequence[str]) -> list[Quantity]:
 
 def _warnings(clips: Sequence[Clip], frames: Floats, confidence: Floats) -> list[str]:
     notes = []
-    if doubted := [clips[at].name for at in np.flatnonzero(confidence < DOUBTED_BELOW)]:
+    if doubted := [clips[at].name for at in np.flatnonzero(confidence < DOUBTED_BELOW).tolist()]:
         notes.append(f"May not be in step with the mean, yet counted in it: {listed(doubted)}.")
     shared = np.median(np.ptp(frames, axis=1) / [max(np.ptp(clip.span) - 1, 1) for clip in clips])
     if shared < _LITTLE_SHARED:

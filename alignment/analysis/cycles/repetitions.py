@@ -48,7 +48,7 @@ def find_repetitions(clip: Clip, progress: Progress) -> list[tuple[float, float]
     if period:
         if period > _CELLS_A_CYCLE:
             count = round(len(values) * _CELLS_A_CYCLE / period)
-            values, frames = resample(values, count), np.linspace(*frames[[0, -1]], count)
+            values, frames = resample(values, count), np.linspace(frames[0], frames[-1], count)
             period = _CELLS_A_CYCLE
         smooth = gaussian_smooth(values, period / 50)
         speeds = vector_lengths(np.gradient(smooth, axis=0))

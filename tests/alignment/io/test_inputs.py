@@ -4,9 +4,9 @@ import json
 
 import numpy as np
 import pytest
-from alignment.analysis.mean_curves import mean_curves
 
 import alignment as al
+from alignment.analysis.curves.mean import at_mean_timing, curves_at
 from alignment.skeleton.roles import role_positions
 from tests.data import small_input
 from viewer.cli.main import main
@@ -115,4 +115,4 @@ def test_one_point_does_not_outrank_many_channels():
 
 def test_degrees_and_radians_give_a_mean_curve_without_spread():
     clips = [loaded("knee_degrees.mot"), loaded("knee_radians.mot")]
-    assert mean_curves(clips, al.align(clips)).spread.max() < 0.01
+    assert curves_at(clips, at_mean_timing(al.align(clips).path)).spread.max() < 0.01
