@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
+from importlib import import_module
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -18,6 +19,10 @@ from alignment.errors import Cancelled, InstepError
 
 Outcome = TypeVar("Outcome")
 _NICENESS = 5
+
+
+_FIRST_IMPORT = threading.Lock()
+"""Two threads that first import parts of scipy together can fail with a KeyError."""
 
 
 class JobKind(Enum):
@@ -145,6 +150,8 @@ class Jobs(QObject):
     def _run(self, job: Job) -> None:
         _give_way()
         try:
+            with _FIRST_IMPORT:
+                import_module("scipy")
             outcome, error = job.work(job.report), None
         except Exception as caught:
             outcome, error = None, caught
