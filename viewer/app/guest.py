@@ -6,13 +6,14 @@ import sys
 from contextlib import ExitStack
 
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
+from PySide6.QtGui import QSurfaceFormat
 from PySide6.QtWidgets import QApplication, QDialog
 
 from viewer.app.application import CrashReport, make_window
 from viewer.app.window import Window
 from viewer.model.given import Given
 from viewer.model.state import State
-from viewer.views.scene.gl.context import prepare_opengl
+from viewer.views.scene.gl.context import prepare_opengl, surface_format
 from viewer.widgets.guard import guarded
 
 
@@ -50,7 +51,8 @@ def run_as_guest(application: QApplication, given: Given) -> State:
     with ExitStack() as undo:
         _restore_afterwards(application, undo)
         application.setQuitOnLastWindowClosed(False)  # It would end the host's event loop.
-        prepare_opengl()  # The host may have made the application.
+        if QSurfaceFormat.defaultFormat() != surface_format():  # The host made the application.
+            prepare_opengl()
         window = make_window(application)
         undo.callback(_dispose_of, window)
         sys.excepthook = CrashReport(window).hook
