@@ -79,6 +79,7 @@ def test_all_results_go_into_a_new_folder_with_their_method(three, tmp_path):
     folder = place / "a_results_2"
     figures = {f"{name}.{kind}" for name in ("matrix", "signals") for kind in ("pdf", "svg", "png")}
     tables = {"warp.csv", "keys.csv", "mean_curves.csv", "methods.txt", "project.instep"}
+    tables.add("mean_curves.signals.csv")
     takes = {"1_b_in_step.bvh", "2_c_in_step.bvh"}
     assert {path.name for path in folder.iterdir()} == figures | tables | takes
     paragraph = (folder / "methods.txt").read_text("utf-8").split("\n")[0]
@@ -99,3 +100,12 @@ def test_what_cannot_be_written_is_named_and_the_rest_is_there(three, tmp_path, 
     assert words in three.document.refusals[0]
     assert words in (tmp_path / "a_results" / "methods.txt").read_text("utf-8")
     assert (tmp_path / "a_results" / "warp.csv").exists()
+
+
+def test_a_dendrogram_names_its_takes_only_in_print(window, tmp_path):
+    window.opener.open_paths([waves(tmp_path / "takes", 3)[0].parent])
+    settle(window.document)
+    export(window, "export_dendrogram", QDialog.accept, tmp_path / "tree.svg")
+    texts = {text.strip() for text in ElementTree.parse(tmp_path / "tree.svg").getroot().itertext()}
+    assert {"a.bvh", "b.bvh", "c.bvh"} <= texts
+    assert not window.tabs.open_figure("dendrogram").tree.getAxis("right").isVisible()

@@ -1,6 +1,8 @@
 """The dendrogram with its cut, beside the distance matrix. Their rows are the same takes."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -71,6 +73,23 @@ class TreeView(pg.GraphicsLayoutWidget):
             LegendEntry(f"group {group} (n = {size})", theme.clip_colour(group))
             for group, size in enumerate(np.bincount(grouping.labels))
         ]
+
+    @contextmanager
+    def in_print(self) -> Iterator[None]:
+        """Name the takes beside their rows, if each has room for a line."""
+        clips = self._grouping.library.clips if self._grouping else ()
+        metrics, axis = self.fontMetrics(), self.tree.getAxis("right")
+        if clips and len(clips) * metrics.height() <= self.height() - 30:
+            room, middle = self.width() // 4, Qt.TextElideMode.ElideMiddle
+            names = [metrics.elidedText(clips[take].name, middle, room) for take in self._order]
+            axis.setTicks([[(row + 0.5, name) for row, name in enumerate(names)]])
+            axis.setStyle(tickLength=0, hideOverlappingLabels=False)
+            axis.setWidth(max(map(metrics.horizontalAdvance, names)) + 12)
+            self.tree.showAxis("right")
+        try:
+            yield
+        finally:
+            self.tree.hideAxis("right")
 
     def leaveEvent(self, event: Any) -> None:
         self.pointed.emit("")

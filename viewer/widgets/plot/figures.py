@@ -2,11 +2,12 @@
 
 A plot is a `pyqtgraph.GraphicsView`, as `LivePlot`, `PlotWidget` and `GraphicsLayoutWidget` all
 are. Of a panel the figure shows the plots and their titles, and none of the controls. A plot or
-panel may have `legend_entries`, and a `usual_layout` where a wide strip does not suit it.
+panel may have `legend_entries`, a `usual_layout` where a wide strip does not suit it, and a context
+manager `in_print` that adds what the pointer tells on screen.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 
@@ -152,9 +153,10 @@ def _pdf_bytes(
 @contextmanager
 def _resized(figure: QWidget, size: QSize) -> Iterator[None]:
     """Laid out anew at this size, so that type keeps its own. Nothing is shown meanwhile."""
-    before = figure.size()
-    figure.resize(size)
-    try:
+    with ExitStack() as undo:
+        undo.callback(figure.resize, figure.size())
+        figure.resize(size)
+        undo.enter_context(getattr(figure, "in_print", nullcontext)())
         # An axis learns its width, and a curve its range, only by being painted.
         scratch = QImage(size, QImage.Format.Format_RGB32)
         for _ in range(2):
@@ -165,8 +167,6 @@ def _resized(figure: QWidget, size: QSize) -> Iterator[None]:
                     if isinstance(item, QGraphicsWidget):
                         QApplication.sendPostedEvents(item, QEvent.Type.LayoutRequest)
         yield
-    finally:
-        figure.resize(before)
 
 
 def _plots_in(widget: QWidget) -> list[pg.GraphicsView]:
