@@ -1,5 +1,7 @@
 """One signal of every clip: before alignment, with links between matched frames, and after."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +19,11 @@ from viewer.views import signal_marks
 from viewer.widgets.graphs import faded
 from viewer.widgets.plot.base import Gesture, LivePlot
 from viewer.widgets.plot.legend import LegendEntry
-from viewer.widgets.plot.strokes import RIGHT, curve, inside, outline, pen, write
+from viewer.widgets.plot.strokes import CENTRE, RIGHT, curve, inside, outline, pen, write
 from viewer.widgets.plot.transform import ViewTransform, limits
 
+_AXIS_NAME = 18
+"""Pixels under the plots of a figure. On screen the axes are named above, to save room."""
 _PIXELS_PER_LINK = 14
 _MOST_THICK_CURVES = 4
 _LEAST_HEIGHT, _LANE_HEIGHT = 72, 60
@@ -40,6 +44,7 @@ class SignalsPlot(LivePlot):
         self._signals_model, self._drag = signals_model, drag
         self._lengths: tuple[float, ...] = ()
         self._lanes: list[_Lane] = []
+        self._in_print = False
         self.before, self.after = self.add_plot(0), self.add_plot(1)
         self.grid.layout.setContentsMargins(0, 20, 10, 0)
         for plot in (self.before, self.after):
@@ -71,7 +76,11 @@ class SignalsPlot(LivePlot):
             above = QRectF(transform.rect.left(), 0, transform.rect.width(), transform.rect.top())
             room = painter.fontMetrics().horizontalAdvance(title) + 12
             write(painter, above, title, document.theme.text)
-            write(painter, above.adjusted(room, 0, 0, 0), time, document.theme.quiet, RIGHT)
+            if self._in_print:
+                below = QRectF(above.left(), self.height() - _AXIS_NAME, above.width(), _AXIS_NAME)
+                write(painter, below, time, document.theme.quiet, CENTRE)
+            else:
+                write(painter, above.adjusted(room, 0, 0, 0), time, document.theme.quiet, RIGHT)
         with inside(painter, before.rect):
             self._paint_links(painter, before)
             for clip in self._shown():
@@ -89,6 +98,18 @@ class SignalsPlot(LivePlot):
     @property
     def legend_entries(self) -> list[LegendEntry]:
         return signal_marks.legend_of(self._document, signal_marks.has_spread(self._document))
+
+    @contextmanager
+    def in_print(self) -> Iterator[None]:
+        *sides, bottom = self.grid.layout.getContentsMargins()
+        self.grid.layout.setContentsMargins(*sides, bottom + _AXIS_NAME)
+        self._in_print = True
+        try:
+            yield
+        finally:
+            self._in_print = False
+            self.grid.layout.setContentsMargins(*sides, bottom)
+            self.redraw()
 
     def paint_figure(self, painter: QPainter) -> None:
         super().paint_figure(painter)

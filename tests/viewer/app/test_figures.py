@@ -57,6 +57,7 @@ def test_a_figure_has_the_chosen_size_on_white_and_leaves_the_window_alone(three
     assert (drawing.get("width"), drawing.get("height")) == ("127mm", "76.2mm")
     texts = {text.strip() for text in drawing.itertext()}
     assert {"a", "b", "c", "mean (n = 3)", "± 1 SD", "key", "lift <b>", "top"} <= texts
+    assert {"seconds", "seconds of a"} <= texts
     assert PAPER.clips[2] in {part.get("stroke") for part in drawing.iter()}
     assert three.document.theme is DARK and three.signals.geometry() == before
 
