@@ -17,6 +17,7 @@ from alignment.analysis.clustering.ensemble import ensemble_of
 from alignment.analysis.clustering.grouping import Grouping, check_cut, compare_takes
 from alignment.analysis.measures import METHODS
 from alignment.core.solving import input_files
+from alignment.editing.export import ExportOptions, save_clip
 from alignment.errors import InstepError
 from viewer.cli import batches
 from viewer.cli.common import add_hint_flags, hints_of, progress_bar
@@ -138,7 +139,8 @@ def _export(
     for group in range(count := len(grouping.prototypes)):
         ensemble = ensemble_of(grouping, group, sub_progress(progress, group, count))
         mean = ensemble.mean()
-        al.save(mean, folder / f"group_{group}_mean{ending_for(mean)}")
+        path = folder / f"group_{group}_mean{ending_for(mean)}"
+        notes += [f"{path.name}: {note}" for note in save_clip(mean, path, ExportOptions())]
         for number in range(arguments.samples if len(ensemble.clips) > 1 else 0):
             progress((group + 1) / count, "Writing samples")
             sample = ensemble.sample((arguments.seed, group, number))

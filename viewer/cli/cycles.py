@@ -4,9 +4,9 @@ import argparse
 import json
 from pathlib import Path
 
-import alignment as al
 from alignment.analysis.batch.folders import ending_for
 from alignment.analysis.cycles.cut import cut_out, find_cycles
+from alignment.editing.export import ExportOptions, save_clip
 from alignment.io.save import WRITABLE
 from viewer.cli import batches
 from viewer.cli.common import add_hint_flags, load_and_tell, progress_bar
@@ -32,8 +32,11 @@ def run(arguments: argparse.Namespace) -> None:
         ending = f".{arguments.format}" if arguments.format else file.suffix.lower()
         ending = ending if ending in WRITABLE else ending_for(clip)
         digits = len(str(len(found)))
+        notes = {}
         for number, part in enumerate(cut_out(clip, found), start=1):
-            al.save(part, arguments.output / f"{file.stem}_cycle_{number:0{digits}}{ending}")
+            path = arguments.output / f"{file.stem}_cycle_{number:0{digits}}{ending}"
+            notes[path] = save_clip(part, path, ExportOptions())
+        batches.tell_notes(notes)
     rows: list[dict[str, object]] = [
         {
             "cycle": number,

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import alignment as al
 from alignment._util.atomic_write import refuse_overwrite
+from alignment.editing.export import ExportOptions, save_clip
 from alignment.errors import InstepError
 from viewer.cli import common
+from viewer.cli.terminal import tell
 
 _ENDINGS = (".csv", ".trc", ".c3d", ".npz")
 
@@ -50,6 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
         share = share_seen(track_of(clip, progress))
     lines = [f"{clip.name}: a person in {share * clip.n_frames:.0f} of {clip.n_frames} frames"]
     for path in arguments.output:
-        al.save(al.track(clip, arguments.coordinates) if arguments.coordinates else clip, path)
+        points = al.track(clip, arguments.coordinates) if arguments.coordinates else clip
+        tell(f"{path.name}: {note}" for note in save_clip(points, path, ExportOptions()))
         lines.append(f"Wrote {path}")
     print(common.printable("\n".join(lines)))

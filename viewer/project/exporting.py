@@ -157,11 +157,12 @@ def write_curves(
     save_curves(state.clips, alignment, path, axes)
 
 
-def write_mean(state: State, alignment: Alignment, path: Path, progress: Progress) -> None:
+def write_mean(state: State, alignment: Alignment, path: Path, progress: Progress) -> list[str]:
     """The mean take, which has the mean timing."""
     from alignment.analysis.curves.mean import mean_clip
+    from alignment.editing.export import ExportOptions, save_clip
 
-    al.save(mean_clip(state.clips, alignment.path), path, progress=progress)
+    return save_clip(mean_clip(state.clips, alignment.path), path, ExportOptions(), progress)
 
 
 def _with_joint_warps(state: State, alignment: Alignment, progress: Progress) -> Alignment:

@@ -12,16 +12,17 @@ from alignment.analysis.transfer.recurring import find_occurrences
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.core.cost_model import CostModel
+from alignment.core.event_names import opposite_event
 from alignment.core.keys import Key
 from alignment.methods import align
 from alignment.methods.auto.time_scale import estimate_time_scale
 from alignment.signal.resample import interpolate
-from alignment.skeleton.roles.by_name import opposite
 
 Events: TypeAlias = Mapping[str, Sequence[float]]
 """The frames of each event in one take, in order."""
 
 _ABBREVIATED_SIDE = re.compile(r"[LR][A-Z]{2,3}[ _]?[0-9]*")
+"""A laboratory's own abbreviation, such as LMS for mid-stance."""
 _COPY_COST = 0.001
 """Added to a cost before it is inverted, so that a copy counts much but not infinitely."""
 _PAST_THE_END = 1.5
@@ -98,7 +99,7 @@ def read_ballot(
 
 def names_a_side(event: str) -> bool:
     """As "Left Foot Strike" and "RHS" do."""
-    return opposite(event) != event or bool(_ABBREVIATED_SIDE.fullmatch(event))
+    return opposite_event(event) != event or bool(_ABBREVIATED_SIDE.fullmatch(event))
 
 
 def _shared_keys(events: Events, known: Events, recurring: Collection[str]) -> list[Key]:

@@ -104,7 +104,7 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
         raise InstepError("--axes is for mean curves. Add --curves OUT.csv.")
     if arguments.mean is not None:
         _check_fit(Path(arguments.mean), state.takes[0])
-        yield Output(Path(arguments.mean), exporting.write_mean)
+        yield Output(Path(arguments.mean), partial(_write_and_tell, exporting.write_mean))
     if arguments.blend is not None:
         if state.takes[0].clip.video:
             raise InstepError(f"--blend: {state.takes[0].name} is a video. Use instep render.")

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
 from alignment._util.progress import Progress, sub_progress
 from viewer.model.jobs import Jobs
+from viewer.model.tracking import reword
 from viewer.views.scene.drawables import Drawables, SceneItem
 from viewer.views.scene.meshes.load import load_mesh, loaded_mesh
 from viewer.views.scene.video.panel import VideoListener
@@ -90,7 +91,7 @@ class DrawableLoader(QObject):
         """What is wrong with the meshes and tracks that are wanted."""
         meshes = (loaded_mesh(item.clip) for item in self.items if not item.mannequin)
         loaded = *meshes, *(loaded_track(item.clip) for item in self.items if item.tracked)
-        return list(dict.fromkeys(each.note for each in loaded if each and each.note))
+        return list(dict.fromkeys(reword(each.note) for each in loaded if each and each.note))
 
     def load(self, items: Sequence[SceneItem]) -> None:
         """Show these items. A job under way is left to finish, since its bodies may serve again."""
