@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from alignment._util.arrays import Floats
+from alignment.signal.resample import neighbouring_frames
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,3 +49,11 @@ class SourceTimes(NamedTuple):
 
     A clip that holds other arrays was edited, whichever code did it.
     """
+
+    def at(self, frames: Floats) -> Floats:
+        """Where a loop starts again, the source goes on past its last frame up to the next one."""
+        seconds = self.seconds
+        before, after, share = neighbouring_frames(frames, len(seconds))
+        steps = seconds[after] - seconds[before]
+        previous = np.maximum(seconds[before] - seconds[np.maximum(before - 1, 0)], 0)
+        return seconds[before] + share * np.where(steps < 0, previous, steps)

@@ -117,16 +117,7 @@ def resample_clip(clip: Clip, frames: ArrayLike, fps: float | None = None) -> Cl
     )
     if clip.source_times is None:
         return sampled
-    seconds = _sample_seconds(clip.source_times.seconds, at)
-    return sampled.showing(seconds, edited=not clip.is_only_retimed)
-
-
-def _sample_seconds(seconds: Floats, frames: Floats) -> Floats:
-    """Where a loop starts again, the source goes on past its last frame up to the next one."""
-    before, after, share = neighbouring_frames(frames, len(seconds))
-    steps = seconds[after] - seconds[before]
-    previous = np.maximum(seconds[before] - seconds[np.maximum(before - 1, 0)], 0)
-    return seconds[before] + share * np.where(steps < 0, previous, steps)
+    return sampled.showing(clip.source_times.at(at), edited=not clip.is_only_retimed)
 
 
 def _sample_rig(rig: Rig, frames: Floats) -> Rig:

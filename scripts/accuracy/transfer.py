@@ -16,7 +16,7 @@ import alignment as al
 from alignment._util.progress import silent
 from alignment.analysis.batch.journal import Journal
 from alignment.analysis.batch.workers import Workers, threads
-from alignment.analysis.transfer.folder import Examples, FolderLabels, Label, Mark, Origin
+from alignment.analysis.transfer.folder import EventLabel, EventMark, Examples, FolderLabels, Origin
 from alignment.tracking.model import why_unavailable
 from scripts.measuring import DATA, print_table
 
@@ -70,7 +70,7 @@ STUDIES = (
 class Outcome(NamedTuple):
     """Of one labelled occurrence."""
 
-    label: Label
+    label: EventLabel
     true: float
     fps: float
 
@@ -84,7 +84,7 @@ def labelled_from(
     truth: Truth, chosen: Sequence[Path], journal: Path, workers: Workers
 ) -> FolderLabels:
     marks = [
-        Mark(take, event, frame)
+        EventMark(take, event, frame)
         for take in chosen
         for event, frames in truth[take].items()
         for frame in frames
@@ -140,7 +140,7 @@ def removed_by_review(labels: FolderLabels, truth: Truth, workers: Workers) -> f
     for part in np.array_split(np.arange(round(len(before) / 5)), _ROUNDS):
         waiting = [o for o in outcomes(labels, truth) if o.label.origin is Origin.ESTIMATED]
         marks = [
-            Mark(*label[:2], true, Origin.ACCEPTED if label.frame == true else Origin.PLACED)
+            EventMark(*label[:2], true, Origin.ACCEPTED if label.frame == true else Origin.PLACED)
             for label, true, _ in sorted(waiting, key=lambda o: -o.label.doubt)[: len(part)]
         ]
         labels.set_decisions([*labels.decisions, *marks])

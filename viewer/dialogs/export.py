@@ -26,7 +26,7 @@ from alignment.errors import InstepError
 from viewer.dialogs import questions
 from viewer.dialogs.export_fields import BlendShares, ClipTicks, OptionField
 from viewer.model.document import Document
-from viewer.project.export_plan import ExportPlan, Findings, examine
+from viewer.project.export_plan import ExportFindings, ExportPlan, examine
 from viewer.project.settings import settings
 from viewer.widgets import controls
 
@@ -57,7 +57,7 @@ class ExportDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self._document, self._state = document, document.state
-        self._findings: Findings | None = None
+        self._findings: ExportFindings | None = None
         self._failure = ""
         self._chosen: dict[str, Any] = {}
         """What the person has set this time. It is remembered if they export."""
@@ -209,7 +209,7 @@ class ExportDialog(QDialog):
             return doubts
         return [f"{len(doubts)} of these clips are in doubt. The clip list says which."]
 
-    def _take_findings(self, findings: Findings) -> None:
+    def _take_findings(self, findings: ExportFindings) -> None:
         self._findings = findings
         self._refresh()
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from alignment.analysis.transfer.folder import FolderLabels, Mark, Origin
+from alignment.analysis.transfer.folder import EventMark, FolderLabels, Origin
 from alignment.errors import InstepError
 from alignment.io.csv import write_csv
 from alignment.io.hints import listed
@@ -24,7 +24,7 @@ _SYNONYMS = {
 _NO_HEADER = "has no header. Start it with the row: take,event,frame"
 
 
-def read_marks(path: Path, files: Sequence[Path]) -> tuple[list[Mark], list[str]]:
+def read_marks(path: Path, files: Sequence[Path]) -> tuple[list[EventMark], list[str]]:
     """The labels in a table, and what the user should be told.
 
     It has a row a label, or a row a take and a column an event, or is a table of keys as the window
@@ -120,7 +120,7 @@ def _by_rows(
     columns: dict[str, int],
     finder: _TakeFinder,
     notes: list[str],
-) -> Iterator[Mark]:
+) -> Iterator[EventMark]:
     by_label = "event" in columns or "frame" in columns
     if by_label and not ("event" in columns and "frame" in columns):
         raise InstepError(f"has the columns {listed(header)}. It needs take, event and frame.")
@@ -154,7 +154,9 @@ def _by_rows(
             )
         if "" in frames:
             raise InstepError(f"line {line} has no event. Name it, or remove the line.")
-        yield from (Mark(take, *each, Origin(stated or Origin.PLACED)) for each in frames.items())
+        yield from (
+            EventMark(take, *each, Origin(stated or Origin.PLACED)) for each in frames.items()
+        )
 
 
 def _holds_only_text(rows: Sequence[Row], column: int) -> bool:
@@ -177,7 +179,7 @@ def _frame(cell: str, line: int, column: str) -> float | None:
 
 def _by_columns(
     header: list[str], rows: list[Row], finder: _TakeFinder, notes: list[str]
-) -> list[Mark]:
+) -> list[EventMark]:
     names = (cell for cell in header if cell and plain_heading(cell) not in FIELDS)
     takes = {name: take for name in names if (take := finder.find(name.removeprefix("frame in ")))}
     if not takes:
@@ -188,7 +190,7 @@ def _by_columns(
     keys, left_out = keys_in_table(header, rows, list(takes))
     notes += left_out
     return [
-        Mark(take, key.name or f"Key {place}", float(frame))
+        EventMark(take, key.name or f"Key {place}", float(frame))
         for place, key in enumerate(keys, 1)
         for take, frame in zip(takes.values(), key.frames, strict=True)
         if key.enabled and frame is not None

@@ -24,7 +24,7 @@ from viewer.project.file.schema import beside
 _NAMED = 3
 
 
-class Findings(NamedTuple):
+class ExportFindings(NamedTuple):
     """What an export rests on, and is too slow to find out on the GUI thread."""
 
     alignment: Alignment
@@ -35,7 +35,7 @@ class Findings(NamedTuple):
     why_no_blend: str
 
 
-def examine(state: State, alignment: Alignment | None, progress: Progress) -> Findings:
+def examine(state: State, alignment: Alignment | None, progress: Progress) -> ExportFindings:
     """`alignment` is that of the state, if it is known."""
     alignment = alignment or state.solve(progress)
     faults = {}
@@ -44,9 +44,9 @@ def examine(state: State, alignment: Alignment | None, progress: Progress) -> Fi
         if fault := source_fault(clip):
             faults[index] = fault
     try:
-        return Findings(alignment, faults, exporting.sample_blend(state), "")
+        return ExportFindings(alignment, faults, exporting.sample_blend(state), "")
     except InstepError as error:
-        return Findings(alignment, faults, None, str(error))
+        return ExportFindings(alignment, faults, None, str(error))
 
 
 class Written(NamedTuple):
@@ -62,7 +62,7 @@ class ExportPlan:
     """Retimed takes or their keys, one file a clip; or, with `weights`, one blend."""
 
     state: State
-    findings: Findings | None = None
+    findings: ExportFindings | None = None
     """None until they are known. Only `kinds` and `unused_options` can do without."""
     clips: Sequence[int] = ()
     weights: Sequence[float] | None = None

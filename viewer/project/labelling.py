@@ -8,7 +8,7 @@ from typing import NamedTuple
 from alignment._util.progress import Progress, sub_progress
 from alignment.analysis.batch.folders import Hints, files_in
 from alignment.analysis.batch.journal import Journal
-from alignment.analysis.transfer.folder import Examples, FolderLabels, Mark, Reading
+from alignment.analysis.transfer.folder import EventMark, Examples, FolderLabels, TakeReading
 from alignment.core.clip import Event
 from alignment.errors import InstepError
 from alignment.io.c3d.events import copy_with_events
@@ -76,7 +76,7 @@ def examples_in(state: State) -> Examples:
     """The enabled keys of the open clips. Keys of one name are an event that recurs."""
     paths = [take.path.parent.resolve() / take.path.name for take in state.takes]
     marks = tuple(
-        Mark(path, key.name, float(frame))
+        EventMark(path, key.name, float(frame))
         for key in state.keys
         for path, take, frame in zip(paths, state.takes, key.frames, strict=True)
         if key.enabled and frame is not None and not take.missing
@@ -92,9 +92,9 @@ def c3d_takes(files: Iterable[Path]) -> list[Path]:
     return [file for file in files if file.suffix.lower() == ".c3d"]
 
 
-def events_of(labels: FolderLabels) -> dict[Reading, list[Event]]:
+def events_of(labels: FolderLabels) -> dict[TakeReading, list[Event]]:
     """Those of each C3D take that has labels, as they stand now."""
-    wanted, events = set(c3d_takes(labels.files)), dict[Reading, list[Event]]()
+    wanted, events = set(c3d_takes(labels.files)), dict[TakeReading, list[Event]]()
     for label in labels.table():
         if label.take in wanted:
             own = events.setdefault(labels.reading(label.take), [])
@@ -103,7 +103,7 @@ def events_of(labels: FolderLabels) -> dict[Reading, list[Event]]:
 
 
 def write_c3d_copies(
-    takes: Mapping[Reading, list[Event]], folder: Path, progress: Progress
+    takes: Mapping[TakeReading, list[Event]], folder: Path, progress: Progress
 ) -> None:
     """Copy each take into `folder` under its own name. One that fails does not stop the others.
 

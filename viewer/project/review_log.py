@@ -10,7 +10,7 @@ from typing import Any
 
 from alignment.analysis.batch.folders import Hints
 from alignment.analysis.batch.journal import digest
-from alignment.analysis.transfer.folder import Examples, Mark, Origin
+from alignment.analysis.transfer.folder import EventMark, Examples, Origin
 from alignment.errors import InstepError
 from viewer.project.file.schema import HINTS
 from viewer.project.settings import home
@@ -31,7 +31,7 @@ class ReviewLog:
         self.path = _place_for(folder)
         self.examples: Examples | None = None
         self.hints: Hints = {}
-        self.decisions: list[Mark] = []
+        self.decisions: list[EventMark] = []
         self.damaged = 0
         """Lines that could not be read."""
         try:
@@ -57,10 +57,10 @@ class ReviewLog:
                 }
             )
 
-    def decide(self, mark: Mark) -> None:
+    def decide(self, mark: EventMark) -> None:
         self._add({"decide": self._as_json(mark)})
 
-    def undo(self, mark: Mark) -> None:
+    def undo(self, mark: EventMark) -> None:
         self._add({"undo": self._as_json(mark)})
 
     def _add(self, record: dict[str, Any]) -> None:
@@ -92,13 +92,13 @@ class ReviewLog:
         elif (mark := self._as_mark(record["undo"])) in self.decisions:
             del self.decisions[-1 - self.decisions[::-1].index(mark)]
 
-    def _as_json(self, mark: Mark) -> dict[str, Any]:
+    def _as_json(self, mark: EventMark) -> dict[str, Any]:
         return mark._asdict() | {"take": self._name(mark.take)}
 
-    def _as_mark(self, stored: Mapping[str, Any]) -> Mark:
+    def _as_mark(self, stored: Mapping[str, Any]) -> EventMark:
         frame, was = (_frame(stored[name]) for name in ("frame", "was"))
         take = self._take(stored["take"])
-        return Mark(take, str(stored["event"]), frame, Origin(stored["origin"]), was)
+        return EventMark(take, str(stored["event"]), frame, Origin(stored["origin"]), was)
 
     def _name(self, take: Path) -> str:
         with suppress(ValueError):  # On another drive.

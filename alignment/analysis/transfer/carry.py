@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from alignment._util.progress import Progress, silent, sub_progress
-from alignment.analysis.transfer.tally import Candidate, Estimate, as_estimate, tally
+from alignment.analysis.transfer.tally import Estimate, EventCandidate, as_estimate, tally
 from alignment.analysis.transfer.votes import Events, cast_ballot
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
@@ -74,7 +74,7 @@ def carry(
     recurring: Collection[str],
     known: Events,
     progress: Progress,
-) -> dict[str, list[Candidate]]:
+) -> dict[str, list[EventCandidate]]:
     """The candidates for each event. An example that cannot be aligned with the take abstains."""
     voters = [(example, events) for example, events in examples if events]
     ballots, refusals = [], []

@@ -19,7 +19,7 @@ from alignment.analysis.batch.folders import Hints, file_stamps
 from alignment.analysis.batch.journal import Journal, digest
 from alignment.analysis.batch.workers import Workers
 from alignment.analysis.transfer.carry import check_events
-from alignment.analysis.transfer.tally import SAME_OCCURRENCE, Candidate, tally
+from alignment.analysis.transfer.tally import SAME_OCCURRENCE, EventCandidate, tally
 from alignment.analysis.transfer.votes import Ballot, Events, Vote, cast_ballot
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
@@ -43,7 +43,7 @@ class Origin(StrEnum):
     ESTIMATED = "estimated"
 
 
-class Mark(NamedTuple):
+class EventMark(NamedTuple):
     """What a person said about one event of one take."""
 
     take: Path
@@ -57,14 +57,14 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Examples:
-    marks: tuple[Mark, ...]
+    marks: tuple[EventMark, ...]
     recurring: frozenset[str] = frozenset()
     """Events to find every occurrence of, besides those that a take has more than once."""
     hints: Mapping[Path, Hints] = field(default_factory=dict)
     """For takes that are not read as the folder's are."""
 
 
-class Label(NamedTuple):
+class EventLabel(NamedTuple):
     """One event of one take, as it stands."""
 
     take: Path
@@ -84,7 +84,7 @@ class TakeInfo(NamedTuple):
     notes: Sequence[str]
 
 
-class Reading(NamedTuple):
+class TakeReading(NamedTuple):
     """A file and how it is read, as a value that changes whenever either does."""
 
     path: Path
@@ -97,28 +97,28 @@ class Reading(NamedTuple):
 
 
 class Voter(NamedTuple):
-    example: Reading
+    example: TakeReading
     events: Events
     key: str
     """Stands for all that the ballot depends on."""
 
 
-class Request(NamedTuple):
+class BallotRequest(NamedTuple):
     """The ballots that a take has yet to get. It can be sent to another process."""
 
-    take: Reading
+    take: TakeReading
     known: Events
     recurring: frozenset[str]
     voters: Sequence[Voter]
 
 
 @lru_cache(maxsize=_CLIPS_KEPT)
-def read_example(reading: Reading) -> Clip:
+def read_example(reading: TakeReading) -> Clip:
     """Examples are needed again for every take, so some are kept."""
     return reading.read()
 
 
-def answer(request: Request, progress: Progress) -> dict[str, Any] | str:
+def answer(request: BallotRequest, progress: Progress) -> dict[str, Any] | str:
     """The journal's record of a request, or what is wrong with the take."""
     path = request.take.path
     stamps = file_stamps([path])
@@ -142,7 +142,7 @@ def answer(request: Request, progress: Progress) -> dict[str, Any] | str:
     }
 
 
-def _ballot(voter: Voter, take: Clip, request: Request, progress: Progress) -> Ballot | str:
+def _ballot(voter: Voter, take: Clip, request: BallotRequest, progress: Progress) -> Ballot | str:
     try:
         example = read_example(voter.example)
         check_events(example, voter.events)
@@ -161,22 +161,22 @@ class FolderLabels:
         self.examples = examples
         self.events = list(dict.fromkeys(mark.event for mark in examples.marks))
         self.recurring = examples.recurring | _repeated(examples.marks)
-        self.decisions: list[Mark] = []
+        self.decisions: list[EventMark] = []
         self.info: dict[Path, TakeInfo] = {}
         self.unreadable: dict[Path, str] = {}
         self._hints, self._journal = hints, journal
-        self._readings: dict[Path, Reading] = {}
+        self._readings: dict[Path, TakeReading] = {}
         self._ballots: dict[Path, dict[Path, tuple[str, Ballot | str]]] = {}
-        self._candidates: dict[Path, dict[str, list[Candidate]]] = {}
-        self._marks: dict[Path, dict[str, list[Mark]]] = {}
+        self._candidates: dict[Path, dict[str, list[EventCandidate]]] = {}
+        self._marks: dict[Path, dict[str, list[EventMark]]] = {}
         self._voters: dict[Path, Events] = {}
         self.set_decisions(())
         self._resume(journal.records)
 
-    def reading(self, path: Path) -> Reading:
+    def reading(self, path: Path) -> TakeReading:
         if path not in self._readings:
             hints = json.dumps(self.examples.hints.get(path, self._hints), sort_keys=True)
-            self._readings[path] = Reading(path, hints, str(stamp(path)))
+            self._readings[path] = TakeReading(path, hints, str(stamp(path)))
         return self._readings[path]
 
     def check_examples(self, progress: Progress) -> None:
@@ -188,7 +188,7 @@ class FolderLabels:
             progress(index / len(given), "Reading the examples")
             check_events(read_example(self.reading(path)), self._voters[path])
 
-    def set_decisions(self, decisions: Iterable[Mark]) -> None:
+    def set_decisions(self, decisions: Iterable[EventMark]) -> None:
         """Put the review's decisions, oldest first, over the examples' labels."""
         self.decisions = [mark for mark in decisions if mark.event in self.events]
         self._marks = {}
@@ -203,7 +203,7 @@ class FolderLabels:
         if before != self._voters:
             self._candidates.clear()
 
-    def request(self, take: Path) -> Request | None:
+    def request(self, take: Path) -> BallotRequest | None:
         """What is left to work out for a take, if anything."""
         if take in self.unreadable:
             return None
@@ -220,7 +220,7 @@ class FolderLabels:
                 voters.append(Voter(self.reading(path), events, key))
         if not voters and take in self.info:
             return None
-        return Request(self.reading(take), known, self.recurring, voters)
+        return BallotRequest(self.reading(take), known, self.recurring, voters)
 
     def receive(self, take: Path, outcome: dict[str, Any] | str) -> None:
         """Take in what `answer` gave, and journal it."""
@@ -245,7 +245,7 @@ class FolderLabels:
             return f"{take}: {ballots[0]}"
         return self.unreadable.get(take)
 
-    def labels(self, take: Path) -> list[Label]:
+    def labels(self, take: Path) -> list[EventLabel]:
         """By event and then by time. Until a take has heard from new examples, the old ones count.
 
         They include occurrences without a frame, which were dismissed or are doubted.
@@ -254,7 +254,7 @@ class FolderLabels:
             return []
         return [label for event in self.events for label in self._labels_of(take, event)]
 
-    def table(self) -> Iterator[Label]:
+    def table(self) -> Iterator[EventLabel]:
         """The labels of all takes, with one empty label for each event that a take lacks."""
         for take in self.files:
             labels = self.labels(take)
@@ -290,17 +290,17 @@ class FolderLabels:
                 voters.setdefault(path, {})[event] = self._placed(path, event)
         return dict(voters)
 
-    def _placers(self, event: str, marks: Iterable[Mark]) -> list[Path]:
+    def _placers(self, event: str, marks: Iterable[EventMark]) -> list[Path]:
         takes = dict.fromkeys(mark.take for mark in marks if mark.event == event)
         return [take for take in takes if self._placed(take, event)]
 
     def _placed(self, take: Path, event: str) -> list[float]:
         return _frames(mark for mark in self._marks[take][event] if mark.origin is Origin.PLACED)
 
-    def _labels_of(self, take: Path, event: str) -> list[Label]:
+    def _labels_of(self, take: Path, event: str) -> list[EventLabel]:
         marks = self._marks.get(take, {}).get(event, [])
         labels = [
-            Label(take, event, m.frame, None if m.frame is None else 0, m.origin, _place_of(m))
+            EventLabel(take, event, m.frame, None if m.frame is None else 0, m.origin, _place_of(m))
             for m in marks
         ]
         if marks and event not in self.recurring:
@@ -313,7 +313,7 @@ class FolderLabels:
             offered = not candidate.cycle or candidate.presence > _WORTH_A_LOOK
             if offered and all(abs(candidate.frame - at) > reach for at in decided):
                 labels.append(_estimated(take, event, candidate, self.info[take]))
-        nowhere = Candidate(self.info[take].n_frames // 2, 0, 0)
+        nowhere = EventCandidate(self.info[take].n_frames // 2, 0, 0)
         labels.sort(key=lambda label: label.place)
         return labels or [_estimated(take, event, nowhere, self.info[take])]
 
@@ -340,28 +340,28 @@ def _as_ballot(weight: float, related: float, votes: Mapping[str, Any]) -> Ballo
     return Ballot(weight, related, {name: [Vote(*v) for v in each] for name, each in votes.items()})
 
 
-def _estimated(take: Path, event: str, candidate: Candidate, info: TakeInfo) -> Label:
+def _estimated(take: Path, event: str, candidate: EventCandidate, info: TakeInfo) -> EventLabel:
     miss = candidate.cycle / 2 or _MISS * info.n_frames
     place = min(max(candidate.frame, 0), info.n_frames - 1)
     if not candidate.found:
         doubt = miss * max(2 * candidate.presence, 0.1)
-        return Label(take, event, None, None, Origin.ESTIMATED, place, doubt / info.fps)
+        return EventLabel(take, event, None, None, Origin.ESTIMATED, place, doubt / info.fps)
     doubt = candidate.uncertainty + miss * (2 * (1 - candidate.presence)) ** 3
-    return Label(
+    return EventLabel(
         take, event, place, candidate.uncertainty, Origin.ESTIMATED, place, doubt / info.fps
     )
 
 
-def _repeated(marks: Iterable[Mark]) -> frozenset[str]:
+def _repeated(marks: Iterable[EventMark]) -> frozenset[str]:
     frames: dict[tuple[Path, str], set[float | None]] = {}
     for mark in marks:
         frames.setdefault((mark.take, mark.event), set()).add(mark.frame)
     return frozenset(event for (_, event), each in frames.items() if len(each - {None}) > 1)
 
 
-def _frames(marks: Iterable[Mark]) -> list[float]:
+def _frames(marks: Iterable[EventMark]) -> list[float]:
     return sorted({float(mark.frame) for mark in marks if mark.frame is not None})
 
 
-def _place_of(mark: Mark) -> float:
+def _place_of(mark: EventMark) -> float:
     return mark.frame if mark.frame is not None else mark.was or 0

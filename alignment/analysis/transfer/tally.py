@@ -53,7 +53,7 @@ class Estimate:
         return Estimate(self.frame, self.uncertainty), *self.recurrences
 
 
-class Candidate(NamedTuple):
+class EventCandidate(NamedTuple):
     """A place on which votes agree. It counts as found if its `presence` is at least a half."""
 
     frame: int
@@ -76,21 +76,21 @@ class _Poll(NamedTuple):
     presence: float
 
 
-def tally(ballots: Sequence[Ballot], recurring: Collection[str]) -> dict[str, list[Candidate]]:
+def tally(ballots: Sequence[Ballot], recurring: Collection[str]) -> dict[str, list[EventCandidate]]:
     """For each event that was voted on: one candidate, or any number if it recurs."""
     names = dict.fromkeys(name for ballot in ballots for name in ballot.votes)
     once = _tally_single(ballots, [name for name in names if name not in recurring])
     return {name: [once[name]] if name in once else _tally_each(ballots, name) for name in names}
 
 
-def as_estimate(candidates: Iterable[Candidate]) -> Estimate:
+def as_estimate(candidates: Iterable[EventCandidate]) -> Estimate:
     found = [Estimate(each.frame, each.uncertainty) for each in candidates if each.found]
     if not found:
         return Estimate(None, None)
     return Estimate(found[0].frame, found[0].uncertainty, tuple(found[1:]))
 
 
-def _tally_single(ballots: Sequence[Ballot], names: Sequence[str]) -> dict[str, Candidate]:
+def _tally_single(ballots: Sequence[Ballot], names: Sequence[str]) -> dict[str, EventCandidate]:
     polls = {}
     for name in names:
         votes = {i: each.votes[name][0] for i, each in enumerate(ballots) if name in each.votes}
@@ -124,13 +124,13 @@ def _support(poll: _Poll) -> Floats:
     return _closeness(poll, poll.frames) @ poll.weights
 
 
-def _settle(poll: _Poll, start: int | np.intp) -> Candidate:
+def _settle(poll: _Poll, start: int | np.intp) -> EventCandidate:
     """Mean shift from one vote: the mean of those near it, and not of two different cycles."""
     frame = float(poll.frames[start])
     for _ in range(_ROUNDS):
         weights = poll.weights * _closeness(poll, frame)
         frame = float(np.average(poll.frames, weights=weights))
-    return Candidate(round(frame), _uncertainty(poll, frame), poll.presence)
+    return EventCandidate(round(frame), _uncertainty(poll, frame), poll.presence)
 
 
 def _uncertainty(poll: _Poll, frame: float) -> float:
@@ -146,7 +146,7 @@ def _uncertainty(poll: _Poll, frame: float) -> float:
     return float(max(np.hypot(_DISAGREEMENT * scatter, shrunk), bulk))
 
 
-def _keeps_order(polls: dict[str, _Poll], found: dict[str, Candidate]) -> bool:
+def _keeps_order(polls: dict[str, _Poll], found: dict[str, EventCandidate]) -> bool:
     """Whether no two events have changed places against every example that has both."""
     votes = {name: dict(zip(p.voters, p.frames, strict=True)) for name, p in polls.items()}
     for a, b in combinations(polls, 2):
@@ -160,7 +160,7 @@ def _keeps_order(polls: dict[str, _Poll], found: dict[str, Candidate]) -> bool:
     return True
 
 
-def _tally_each(ballots: Sequence[Ballot], name: str) -> list[Candidate]:
+def _tally_each(ballots: Sequence[Ballot], name: str) -> list[EventCandidate]:
     """Votes near each other are one occurrence, which is there if enough examples see it."""
     voters = [index for index, ballot in enumerate(ballots) if name in ballot.votes]
     total = sum(ballots[voter].weight for voter in voters)

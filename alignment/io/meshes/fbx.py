@@ -17,13 +17,13 @@ from alignment.io.limits import Unreadable, check_size
 from alignment.io.meshes.polygons import triangulate
 from alignment.io.meshes.primitives import (
     INFLUENCES,
-    Bone,
     MeshBudget,
     MeshMaterial,
     MeshScene,
     MorphChannel,
     MorphTarget,
     Primitive,
+    SkinBone,
     TextureFile,
     read_picture,
     strongest_influences,
@@ -38,7 +38,7 @@ def read_fbx_meshes(request: Request) -> MeshScene:
     """The visible meshes. `request.take` counts among all the file's takes, the empty ones too."""
     facts, arrays = read_in_child(__name__, "ufbx", "an FBX", request)
     scene = MeshScene(parents=facts["parents"], local=lambda node: arrays[f"node {node}"])
-    scene.bones = [Bone(*pair) for pair in zip(facts["bones"], arrays["binds"], strict=True)]
+    scene.bones = [SkinBone(*pair) for pair in zip(facts["bones"], arrays["binds"], strict=True)]
     for index, name in enumerate(facts["channels"]):
         scene.channels.append(MorphChannel(name, (index, 0), arrays["morphs"][:, index]))
     textures = {
@@ -107,7 +107,7 @@ class _Collector:
 
     primitives: list[dict[str, Any]] = field(default_factory=list)
     textures: dict[int, str] = field(default_factory=dict)
-    bones: list[Bone] = field(default_factory=list)
+    bones: list[SkinBone] = field(default_factory=list)
     arrays: dict[str, Any] = field(default_factory=dict)
     budget: MeshBudget = field(default_factory=MeshBudget)
 
@@ -162,7 +162,7 @@ class _Collector:
         """A vertex that no bone moves stays with the mesh's node."""
         bones = np.full((mesh.num_vertices, INFLUENCES), len(self.bones))
         weights = np.zeros(bones.shape)
-        self.bones.append(Bone(node.typed_id, _matrix(node.geometry_to_node)))
+        self.bones.append(SkinBone(node.typed_id, _matrix(node.geometry_to_node)))
         for skin in keep_list(mesh.skin_deformers)[:1]:
             for cluster in keep_list(skin.clusters):
                 vertices, shares = _integers(cluster.vertices), _rows(cluster.weights)
@@ -174,7 +174,7 @@ class _Collector:
                 stronger = shares > weights[vertices, weakest]
                 places = vertices[stronger], weakest[stronger]
                 bones[places], weights[places] = len(self.bones), shares[stronger]
-                self.bones.append(Bone(bone.typed_id, _matrix(cluster.geometry_to_bone)))
+                self.bones.append(SkinBone(bone.typed_id, _matrix(cluster.geometry_to_bone)))
         weights[~weights.any(axis=1), 0] = 1
         return strongest_influences(bones, weights)
 

@@ -15,13 +15,13 @@ from alignment.io.gltf.tracks import naming_curve, node_name, parents_of, sample
 from alignment.io.libraries import parsing
 from alignment.io.limits import Unreadable, check_size
 from alignment.io.meshes.primitives import (
-    Bone,
     MeshBudget,
     MeshMaterial,
     MeshScene,
     MorphChannel,
     MorphTarget,
     Primitive,
+    SkinBone,
     TextureFile,
     Wrap,
     read_picture,
@@ -136,7 +136,7 @@ class _MeshReader:
         skin = self._storage.item("nodes", node).get("skin")
         sets = [n for n in range(len(attributes)) if f"JOINTS_{n}" in attributes]
         if skin is None or not sets:
-            self._scene.bones.append(Bone(node, np.eye(4)))
+            self._scene.bones.append(SkinBone(node, np.eye(4)))
             return np.full((count, 1), len(self._scene.bones) - 1), np.ones((count, 1))
         self._budget.claim(values=8 * count * len(sets))
         numbers, weights = (
@@ -162,7 +162,7 @@ class _MeshReader:
             for joint in joints:
                 self._storage.item("nodes", joint)
             self._skins[index] = len(bones) + np.arange(len(joints))
-            bones += [Bone(*pair) for pair in zip(joints, inverses, strict=True)]
+            bones += [SkinBone(*pair) for pair in zip(joints, inverses, strict=True)]
         return self._skins[index]
 
     def _add_channels(self, node: int, mesh: Any) -> None:

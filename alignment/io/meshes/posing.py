@@ -91,13 +91,9 @@ class Poser:
         return matrices[:, self._points]
 
     def _source_seconds(self, frames: Floats) -> Floats:
-        """Where a loop starts again, no moment of the source lies between two frames."""
         if self._clip.source_times is None:
             return self._character.start + frames / self._clip.fps
-        seconds = self._clip.source_times.seconds
-        before, after, share = neighbouring_frames(frames, len(seconds))
-        share = np.where(seconds[after] < seconds[before], np.rint(share), share)
-        return seconds[before] + share * (seconds[after] - seconds[before])
+        return self._clip.source_times.at(frames)
 
 
 def target_weights(channels: Floats, ramps: Floats) -> Floats:

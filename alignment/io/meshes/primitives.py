@@ -96,7 +96,7 @@ class Primitive:
             raise Unreadable("has vertices that no joint moves.")
 
 
-class Bone(NamedTuple):
+class SkinBone(NamedTuple):
     node: int
     inverse_bind: Floats
     """(4, 4), from a mesh's coordinates to the node's."""
@@ -110,7 +110,7 @@ class MeshScene:
     local: Callable[[int], Floats]
     """A node's matrices to its parent: at rest and then for each frame, or one for all."""
     primitives: list[Primitive] = field(default_factory=list)
-    bones: list[Bone] = field(default_factory=list)
+    bones: list[SkinBone] = field(default_factory=list)
     channels: list[MorphChannel] = field(default_factory=list)
 
 

@@ -204,7 +204,8 @@ def test_a_repeated_take_has_its_morphs_repeated_with_no_moment_from_the_middle(
     twice = clip.with_rig(rig).showing(clip.source_times.seconds[frames], edited=True)
     al.save(resample_clip(twice, [15, 30.4, 30.6, 46]), tmp_path / "out.glb")
     found = Written(tmp_path / "out.glb").curve(0, 0)[1]
-    np.testing.assert_allclose(found, [[1, 0], [0, 0.2], [0, 1], [1, 0]], atol=1e-6)
+    # Up to the first frame of the repetition, the source's last pose holds.
+    np.testing.assert_allclose(found, [[1, 0], [0, 0.2], [0, 0.2], [1, 0]], atol=1e-6)
 
 
 def test_a_face_loads_aligns_and_mirrors_by_its_morph_weights(tmp_path):

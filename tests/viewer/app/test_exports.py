@@ -52,9 +52,10 @@ def test_every_tab_exports_its_figure_once_it_has_one(window, tmp_path):
     assert window.tabs.has_figure("dendrogram") and not window.tabs.has_figure("group curve")
     window.tabs.open("library").open_group(0)
     window.tabs.open("space")
+    window.tabs.open("curves").use_open()
     settle(document)
     words = {"signals": "a", "shared space": "Warps", "check": "copy, %", "search": "distance"}
-    words |= {"dendrogram": "distances", "group curve": "0 s"}
+    words |= {"dendrogram": "distances", "group curve": "0 s", "mean curves": "n = 2"}
     for name in FIGURES.keys() - {"sync"}:  # it needs another method: see views/test_sync.py
         for ending in ("svg", "png", "pdf"):
             export(window, f"export_{name.replace(' ', '_')}", tmp_path / f"{name}.{ending}")

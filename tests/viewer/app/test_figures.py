@@ -79,7 +79,14 @@ def test_all_results_go_into_a_new_folder_with_their_method(three, tmp_path):
     assert sorted(path.name for path in place.iterdir()) == ["a_results", "a_results_2"]
     folder = place / "a_results_2"
     figures = {f"{name}.{kind}" for name in ("matrix", "signals") for kind in ("pdf", "svg", "png")}
-    tables = {"warp.csv", "keys.csv", "mean_curves.csv", "methods.txt", "project.instep"}
+    tables = {
+        "warp.csv",
+        "keys.csv",
+        "mean_curves.csv",
+        "mean_curves.signals.csv",
+        "methods.txt",
+        "project.instep",
+    }
     tables.add("mean_curves.signals.csv")
     takes = {"1_b_in_step.bvh", "2_c_in_step.bvh"}
     assert {path.name for path in folder.iterdir()} == figures | tables | takes

@@ -10,7 +10,7 @@ import alignment as al
 from alignment._util.progress import silent
 from alignment.analysis.batch.workers import threads
 from alignment.analysis.transfer import folder as folders
-from alignment.analysis.transfer.folder import Mark, Origin
+from alignment.analysis.transfer.folder import EventMark, Origin
 from tests.bodies import serve
 from tests.labelled import study, walk
 from viewer.cli import batches
@@ -79,11 +79,11 @@ def test_a_correction_becomes_an_example_and_outlasts_a_move(truth, label, tmp_p
     before = label()
     folder = (tmp_path / "takes").resolve()
     shutil.copy(folder / "t2.npz", folder / "twin.npz")
-    ReviewLog(folder).decide(Mark(folder / "t2.npz", "reach", before[6]["frame"] + 4))
-    ReviewLog(folder).decide(Mark(folder / "t3.npz", "drop", None, Origin.ACCEPTED))
+    ReviewLog(folder).decide(EventMark(folder / "t2.npz", "reach", before[6]["frame"] + 4))
+    ReviewLog(folder).decide(EventMark(folder / "t3.npz", "drop", None, Origin.ACCEPTED))
     with (folder / NAME).open("a") as log:
         log.write('\n{"decide": {"take": "t3.n')
-    ReviewLog(folder).decide(Mark(folder / "t3.npz", "shake", 70, Origin.ACCEPTED))
+    ReviewLog(folder).decide(EventMark(folder / "t3.npz", "shake", 70, Origin.ACCEPTED))
     folder.rename(tmp_path / "moved")
     rows = {(row["take"], row["event"]): row for row in label("moved --keys keys.csv")}
     assert rows["t2.npz", "reach"]["origin"] == "placed"
@@ -94,13 +94,13 @@ def test_a_correction_becomes_an_example_and_outlasts_a_move(truth, label, tmp_p
 
 def test_no_take_stays_in_memory(tmp_path, monkeypatch):
     folder, keys, _ = study(tmp_path, 6)
-    read, seen = folders.Reading.read, []
+    read, seen = folders.TakeReading.read, []
 
     def watched(*arguments):
         seen.append(weakref.ref(clip := read(*arguments)))
         return clip
 
-    monkeypatch.setattr(folders.Reading, "read", watched)
+    monkeypatch.setattr(folders.TakeReading, "read", watched)
     labels = open_labelling(folder, keys, {}, silent).labels
     with threads() as workers:
         labels.update(workers, silent)
@@ -147,7 +147,7 @@ def test_each_shape_of_table_gives_the_same_labels(table, tmp_path):
         file.touch()
     (tmp_path / "k.csv").write_text(table)
     marks, _ = read_marks(tmp_path / "k.csv", files)
-    assert marks == [Mark(files[0], "top", 12), Mark(files[1], "top", 30)]
+    assert marks == [EventMark(files[0], "top", 12), EventMark(files[1], "top", 30)]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
-from alignment.analysis.transfer.folder import Reading, read_example
+from alignment.analysis.transfer.folder import TakeReading, read_example
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
@@ -26,7 +26,7 @@ _REACH = 0.5, 2.0
 
 
 class Comparison(NamedTuple):
-    reading: Reading
+    reading: TakeReading
     clips: tuple[Clip, ...]
     """The take, and then the examples."""
     frames: tuple[float, ...]
@@ -49,8 +49,8 @@ class Comparison(NamedTuple):
 
 
 def compare(
-    take: Reading,
-    examples: Sequence[tuple[Reading, float]],
+    take: TakeReading,
+    examples: Sequence[tuple[TakeReading, float]],
     previous: Comparison | None,
     progress: Progress,
 ) -> Comparison:

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from alignment.analysis.transfer.folder import Label, Mark, Origin, answer, read_example
+from alignment.analysis.transfer.folder import EventLabel, EventMark, Origin, answer, read_example
 from alignment.errors import InstepError
 from viewer.model.jobs import Jobs
 from viewer.project.labelling import Labelling
@@ -36,7 +36,7 @@ class Review(QObject):
         super().__init__(parent)
         self.labelling = labelling
         self.labels = labelling.labels
-        self.current: Label | None = None
+        self.current: EventLabel | None = None
         self.cursor = 0.0
         """The frame of the current take that is shown."""
         self.nudged = False
@@ -63,25 +63,25 @@ class Review(QObject):
             not (self._by_take[take] or self.labels.problem(take)) for take in self._unchecked
         )
 
-    def labels_of(self, take: Path) -> list[Label]:
+    def labels_of(self, take: Path) -> list[EventLabel]:
         return sorted(self._by_take[take], key=lambda label: label.place)
 
-    def all_labels(self) -> Iterator[Label]:
+    def all_labels(self) -> Iterator[EventLabel]:
         return (label for labels in self._by_take.values() for label in labels)
 
-    def queue(self) -> list[Label]:
+    def queue(self) -> list[EventLabel]:
         """The estimated keys, the least sure first, and then those that were skipped."""
         waiting = [label for label in self.all_labels() if label.origin is Origin.ESTIMATED]
         return sorted(
             waiting, key=lambda each: (self._skipped.get(self.identity(each), 0), -each.doubt)
         )
 
-    def identity(self, label: Label) -> _Place:
+    def identity(self, label: EventLabel) -> _Place:
         """What tells a key from the others, even after its estimate has moved."""
         recurs = label.event in self.labels.recurring
         return label.take, label.event, label.place if recurs else 0
 
-    def show(self, label: Label | None) -> None:
+    def show(self, label: EventLabel | None) -> None:
         previous, self.comparison = self.comparison, None
         self.current, self.nudged, self._adding = label, False, False
         if label is not None:
@@ -158,10 +158,12 @@ class Review(QObject):
         self._jobs.cancel(_ESTIMATING, _SHOWING)
         read_example.cache_clear()
 
-    def _decide(self, label: Label, frame: float | None, origin: Origin) -> None:
+    def _decide(self, label: EventLabel, frame: float | None, origin: Origin) -> None:
         if self.comparison is None:  # A held key must not accept what nobody has seen.
             return
-        mark = Mark(label.take, label.event, frame, origin, None if self._adding else label.place)
+        mark = EventMark(
+            label.take, label.event, frame, origin, None if self._adding else label.place
+        )
         try:
             self.labelling.log.decide(mark)
         except InstepError as error:
@@ -170,7 +172,7 @@ class Review(QObject):
         self._follow(mark)
         self._move_on()
 
-    def _follow(self, mark: Mark) -> None:
+    def _follow(self, mark: EventMark) -> None:
         self.labels.set_decisions(self.labelling.log.decisions)
         if mark.take in self._by_take:
             self._by_take[mark.take] = self.labels.labels(mark.take)

@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPol
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from alignment._util.arrays import Floats
-from alignment.analysis.transfer.folder import Label, Origin
+from alignment.analysis.transfer.folder import EventLabel, Origin
 from viewer.model.document import Document
 from viewer.theme import Theme
 from viewer.views.review.comparison import Comparison
@@ -156,11 +156,11 @@ class KeyStrip(_Strip):
         label = self._review.current
         return 0, self._review.labels.info[label.take].n_frames - 1 if label else 1
 
-    def point_of(self, label: Label) -> QPointF:
+    def point_of(self, label: EventLabel) -> QPointF:
         return QPointF(float(self.x_of(label.place)), self._line + 16)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        def distance(label: Label) -> float:
+        def distance(label: EventLabel) -> float:
             return (self.point_of(label) - event.position()).manhattanLength()
 
         nearest = min(self._keys(), key=distance, default=None)
@@ -193,12 +193,12 @@ class KeyStrip(_Strip):
                 draw_key(painter, self.point_of(label), label.origin, theme)
             self._draw_names(painter, keys, theme)
 
-    def _keys(self) -> list[Label]:
+    def _keys(self) -> list[EventLabel]:
         current = self._review.current
         labels = self._review.labels_of(current.take) if current else []
         return [label for label in labels if label.frame is not None]
 
-    def _draw_names(self, painter: QPainter, keys: list[Label], theme: Theme) -> None:
+    def _draw_names(self, painter: QPainter, keys: list[EventLabel], theme: Theme) -> None:
         """The current key's first, and then those that find room."""
         taken: list[QRectF] = []
         current = self._review.current

@@ -10,7 +10,7 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFileDialog, QPushButton, QSplitter, QWidget
 
-from alignment.analysis.transfer.folder import Label, Origin
+from alignment.analysis.transfer.folder import EventLabel, Origin
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
 from viewer.project.events_csv import event_rows, write_events
@@ -50,7 +50,7 @@ class ReviewWindow(QWidget):
         super().__init__(parent, Qt.WindowType.Window)
         self.review, self.stage = review, stage
         self._document = document
-        self._listed: list[Label] = []
+        self._listed: list[EventLabel] = []
         self.setWindowTitle(f"Review of {review.labelling.folder.name} – Instep")
         self.heading, self.status = one_line(""), one_line()
         font = self.heading.font()
@@ -212,7 +212,7 @@ class ReviewWindow(QWidget):
         self._list(review.queue()[:_QUEUE_SHOWN])
         self._show_key()
 
-    def _list(self, labels: list[Label]) -> None:
+    def _list(self, labels: list[EventLabel]) -> None:
         if labels == self._listed:
             return
         self._listed, theme = labels, self._document.theme
@@ -231,7 +231,7 @@ class ReviewWindow(QWidget):
             self.queue.select(at)
 
 
-def _describe(label: Label, cursor: float, moved: bool) -> str:
+def _describe(label: EventLabel, cursor: float, moved: bool) -> str:
     start = f"{label.event} in {label.take.name}"
     if moved:
         by = "" if label.frame is None else f" ({cursor - label.frame:+g})"

@@ -7,7 +7,7 @@ from viewer.views.scene.gl.binding import GLFunctions
 from viewer.views.scene.gl.draw_list import rgb
 from viewer.views.scene.gl.mesh_data import TABLE_WIDTH, MeshArrays, MeshDraw, MeshPart
 from viewer.views.scene.gl.mesh_shaders import Shading, mesh_shader
-from viewer.views.scene.gl.resources import IndexedTriangles, ShaderProgram, Table, Texture
+from viewer.views.scene.gl.resources import DataTexture, IndexedTriangles, ShaderProgram, Texture
 from viewer.views.scene.gl.shaders import ShaderSource
 
 _UNITS = {"image": 0, "pose": 1, "morphTable": 2}
@@ -18,7 +18,7 @@ _FAINTEST = 0.02
 class _UploadedMesh:
     def __init__(self, gl: GLFunctions, arrays: MeshArrays) -> None:
         self.triangles = IndexedTriangles(gl, arrays.vertices, arrays.triangles)
-        self.morphs = Table(gl, TABLE_WIDTH)
+        self.morphs = DataTexture(gl, TABLE_WIDTH)
         self.morphs.fill(arrays.morphs.reshape(-1, 4))
         images = {part.texture.cacheKey(): part.texture for part in arrays.parts if part.texture}
         self.textures = {key: Texture(gl, image, mipmaps=True) for key, image in images.items()}
@@ -37,7 +37,7 @@ class MeshRenderer:
         self._gl = gl
         self._programs: dict[ShaderSource, ShaderProgram] = {}
         self._meshes: dict[MeshArrays, _UploadedMesh] = {}
-        self._pose: Table | None = None
+        self._pose: DataTexture | None = None
 
     def draw(
         self,
@@ -81,7 +81,7 @@ class MeshRenderer:
         gl.glActiveTexture(gl.GL_TEXTURE0 + _UNITS["morphTable"])
         mesh.morphs.bind()
         gl.glActiveTexture(gl.GL_TEXTURE0 + _UNITS["pose"])
-        self._pose = self._pose or Table(gl, TABLE_WIDTH)
+        self._pose = self._pose or DataTexture(gl, TABLE_WIDTH)
         self._pose.fill(draw.pose)
         gl.glActiveTexture(gl.GL_TEXTURE0 + _UNITS["image"])
         return mesh

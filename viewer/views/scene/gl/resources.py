@@ -146,7 +146,7 @@ class IndexedTriangles:
         return name
 
 
-class Table:
+class DataTexture:
     """A list of vec4 for a shader to look up: a texture, in lines of at most `width`."""
 
     def __init__(self, gl: GLFunctions, width: int) -> None:
