@@ -32,11 +32,11 @@ def test_the_table_keeps_going_past_methods_that_refuse(tmp_path, capsys):
     signal, out = tmp_path / "=wave.csv", tmp_path / "table.csv"
     signal.write_text("time,wave\n" + "".join(f"{i / 50},{abs(i % 30 - 15)}\n" for i in range(60)))
     assert main(["check", str(signal), "--table", "-o", str(out), *QUICK]) == 0
-    assert "which method srvt needs" in capsys.readouterr().err
+    assert "which method sphere needs" in capsys.readouterr().err
     with out.open(newline="") as file:
         rows = {(row["method"], row["keys"]): row for row in csv.DictReader(file)}
     assert len(rows) == 14
-    assert (rows["srvt", "no"]["error"], rows["srvt", "no"]["clip"]) == ("", "'=wave")
+    assert (rows["sphere", "no"]["error"], rows["sphere", "no"]["clip"]) == ("", "'=wave")
     assert float(rows["dtw", "yes"]["error"]) < float(rows["linear", "no"]["error"])
 
 
