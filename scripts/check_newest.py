@@ -28,6 +28,9 @@ TESTS = {
 }
 """With what each is here for. Kernels compile anew, which is most of the time that this takes."""
 
+_LEFT_OUT = "not gallery and not real_swings"
+"""Slow tests that reach no dependency that the others do not."""
+
 _PROBE = (
     "import sys, sysconfig, ensurepip; v = sys.version_info;"
     "usual = sys.implementation.name == 'cpython' and v.releaselevel == 'final';"
@@ -47,7 +50,17 @@ def main() -> int:
         install = ["install", *PIP_FLAGS, "--no-compile", "--editable", f"{CHECKOUT}[test-base]"]
         subprocess.check_call([own, "-m", "pip", *install])
         subprocess.check_call([own, "-m", "pip", "freeze", "--exclude-editable"])
-        command = [str(own), "-m", "pytest", "-q", *TESTS, *sys.argv[1:]]
+        command = [
+            str(own),
+            "-m",
+            "pytest",
+            "-q",
+            f"--basetemp={folder}/tests",
+            *TESTS,
+            "-k",
+            _LEFT_OUT,
+            *sys.argv[1:],
+        ]
         return subprocess.call(command, cwd=CHECKOUT, env=displays.environment_for(display))
 
 

@@ -39,7 +39,9 @@ def write_video(clip: Clip, path: Path, name: str, progress: Progress) -> None:
                 progress(number / clip.n_frames, f"Writing {name}")
                 stream = stream or _add_stream(av, container, frame, rate, clip.video)
                 if frame.format.is_rgb:
-                    frame = frame.reformat(format=stream.pix_fmt, dst_color_range=_LIMITED_RANGE)
+                    frame = frame.reformat(
+                        format=stream.codec_context.pix_fmt, dst_color_range=_LIMITED_RANGE
+                    )
                 frame.pts, frame.time_base = number, 1 / rate
                 frame.pict_type = av.video.frame.PictureType.NONE  # or the source's are forced
                 container.mux(stream.encode(frame))

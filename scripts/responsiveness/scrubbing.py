@@ -27,7 +27,7 @@ def write_footage(path: Path) -> None:
     with av.open(str(path), "w") as container:
         options = {"preset": "superfast", "g": str(_KEY_INTERVAL), "b": "45M"}
         stream = container.add_stream("libx264", 30, options)
-        stream.width, stream.height = _SIZE
+        stream.codec_context.width, stream.codec_context.height = _SIZE
         for number in range(_FRAMES):
             part = np.ascontiguousarray(noise[:, number : number + width // 8])
             frame = av.VideoFrame.from_ndarray(part, "rgb24").reformat(width, height, "yuv420p")
