@@ -86,7 +86,7 @@ def _faces_away(across: Floats, twins: Sequence[int]) -> Bools:
         return np.zeros(len(across), dtype=bool)
     away = _two_states(cosines, np.full(len(across) - 1, _TURN))
     midline, sides = unit + unit[:, twins], unit - unit[:, twins]
-    if away.any() and not away.all() and np.linalg.norm(sides) > np.linalg.norm(midline):
+    if np.diff(away).sum() > 1 and np.linalg.norm(sides) > np.linalg.norm(midline):
         # Seen from the side, each step mirrors the one before. Only a turn mirrors the midline too.
         turned, usual = midline[away].mean(axis=0), midline[~away].mean(axis=0)
         if turned @ usual >= _CLEARLY_OPPOSED * np.linalg.norm(turned) * np.linalg.norm(usual):
