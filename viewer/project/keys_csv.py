@@ -1,6 +1,7 @@
 """Keys as a table for spreadsheets: a row a key, a column a clip."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -74,7 +75,8 @@ def _headings(state: State) -> list[str]:
 
 
 def plain_heading(heading: str) -> str:
-    return " ".join(heading.replace("_", " ").split()).casefold()
+    """For comparing names. macOS spells an accent in a file's name as two characters."""
+    return " ".join(unicodedata.normalize("NFC", heading).replace("_", " ").split()).casefold()
 
 
 def find_table(text: str, headings: Sequence[str], no_header: str) -> tuple[list[str], list[Row]]:

@@ -15,7 +15,7 @@ from alignment.core.clip import Event
 from alignment.errors import InstepError
 from alignment.io.folder_takes import is_take_folder
 from alignment.io.hints import listed
-from alignment.io.text import read_text
+from alignment.io.text import read_noting_encoding
 from viewer.project.events_csv import read_marks
 from viewer.project.keys_csv import find_table, plain_heading
 
@@ -52,8 +52,11 @@ def read_trials(
 ) -> tuple[list[Trial], list[str]]:
     """A trial for each take that can be read and compared, and what the user should be told."""
     files = find_takes(places, (conditions, events))
-    given = read_conditions(conditions, files) if conditions else folder_conditions(files)
     marks, notes = read_marks(events, files) if events else ([], [])
+    given = folder_conditions(files)
+    if conditions:
+        given, about_encoding = read_conditions(conditions, files)
+        notes += [f"{conditions.name}: {note}" for note in about_encoding]
     if unlisted := [name_of(path, files) for path in files if path not in given]:
         notes.append(f"Left out, as the table gives no condition: {listed(unlisted)}.")
     batch = read_alike([path for path in files if path in given], hints, workers, progress)
@@ -80,14 +83,15 @@ def folder_conditions(files: Sequence[Path]) -> dict[Path, str]:
     return {path: name_of(path, files).rpartition("/")[0] for path in files}
 
 
-def read_conditions(table: Path, files: Sequence[Path]) -> dict[Path, str]:
-    """The condition of each file that a table with the columns take and condition lists."""
+def read_conditions(table: Path, files: Sequence[Path]) -> tuple[dict[Path, str], list[str]]:
+    """The condition of each file that the table lists, and what the user should be told."""
     names: dict[str, list[Path]] = {}
     for path in files:
         within = f"{path.absolute().parent.name}/"
         for name in {path.name, path.stem, within + path.name, within + path.stem}:
             names.setdefault(plain_heading(name), []).append(path)
-    text, found = read_text(table), dict[Path, str]()
+    text, notes = read_noting_encoding(table)
+    found: dict[Path, str] = {}
     try:
         header, rows = find_table(text, [*_TAKE, *_CONDITION], _NO_HEADER)
         take, condition = (_column(header, wanted) for wanted in (_TAKE, _CONDITION))
@@ -102,7 +106,7 @@ def read_conditions(table: Path, files: Sequence[Path]) -> dict[Path, str]:
             raise InstepError(f"lists none of the takes, such as {files[0].name}.")
     except InstepError as error:
         raise InstepError(f"{table}: {error}") from None
-    return found
+    return found, notes
 
 
 def _column(header: Sequence[str], names: Sequence[str]) -> int:

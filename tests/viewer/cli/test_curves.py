@@ -9,6 +9,7 @@ import alignment as al
 from alignment.core.clip import Event
 from tests.data import recording
 from viewer.cli.main import main
+from viewer.project.study import read_conditions
 
 
 @pytest.fixture
@@ -69,3 +70,9 @@ def test_cycles_are_listed_and_written_with_their_events(tmp_path, capsys):
     stride = al.load(tmp_path / "qualisys_gait_cycle_1.c3d")
     np.testing.assert_allclose(stride.positions, al.load(walk).positions[106:303], atol=1e-5)
     assert [name for name, _ in stride.events] == ["RHS", "LTO", "LHS", "RTO", "RHS"]
+
+
+def test_an_accent_matches_however_it_is_composed(tmp_path):
+    table, take = tmp_path / "groups.csv", tmp_path / "mu\u0308ller.c3d"
+    table.write_text("take,condition\nm\u00fcller,old\n", encoding="utf-8")
+    assert read_conditions(table, [take]) == ({take: "old"}, [])
