@@ -13,7 +13,7 @@ from tests.driving import DEMO
 from viewer.cli.main import main
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -44,7 +44,7 @@ def test_each_public_name_has_an_example_that_runs(name, in_demo):
     assert runner.tries and not runner.failures
 
 
-@pytest.mark.parametrize("name", ["commands.md", "projects.md"])
+@pytest.mark.parametrize("name", ["cli.md", "projects.md"])
 def test_the_commands_run_in_order(name, in_demo, capsys):
     lines = "\n".join(blocks(CHECKOUT / "docs" / name, "sh")).splitlines()
     commands = [shlex.split(line, comments=True) for line in lines if line.startswith("instep ")]

@@ -17,7 +17,7 @@ from alignment.features.series import Series
 
 _JUMP_PENALTY = 0.005
 """Less lets any pose stand for any like it, whatever the order; more makes the number of
-repetitions count. It and the next two were chosen on the CMU takes of docs/library.md."""
+repetitions count. It and the next two were chosen on the CMU takes of docs/benchmarks.md."""
 _ANOTHER_ACTION = 0.036
 """The mean squared difference around which takes stop showing the same action."""
 _CONTRAST = 4

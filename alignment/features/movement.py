@@ -22,7 +22,7 @@ from alignment.skeleton.heading import rotate_about_y
 _LIMB_SPEED = 0.35
 _TRAVEL_SPEED = 0.15
 """The weights of the limbs' and of the body's velocity beside the pose. More tells a walk from a
-run; less forgives a change of pace. Chosen on the CMU takes of docs/library.md."""
+run; less forgives a change of pace. Chosen on the CMU takes of docs/benchmarks.md."""
 _SLOW = 0.1
 """Body sizes a second. Faster speeds count by their root, so that vigour does not outweigh form."""
 _REST = 0.01

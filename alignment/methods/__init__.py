@@ -176,7 +176,7 @@ def align(
         Two or more clips, data frames, (frames,) or (frames, d) arrays of channels,
         or (frames, points, 3) arrays of points. The first is the reference.
     method : str
-        A name from docs/methods.md.
+        A name from docs/methods/index.md.
     keys : iterable of Key or tuple, optional
         Moments that are known to belong together: each a `Key`, or a frame for each clip.
     progress : callable, optional

@@ -1,4 +1,4 @@
-"""Looping and flight on real takes: the figures of docs/loops.md."""
+"""Looping and flight on real takes: the figures of docs/benchmarks.md."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -2,7 +2,7 @@
 
 Two logistic models weigh the `evidence`: whether the clips show one movement, and then whether the
 warp is sound. The uncertainty is a sum of terms, fitted to the 0.9 quantile of the errors at
-labelled events. docs/confidence.md says what they were fitted on, and how they do on other data.
+labelled events. docs/benchmarks.md says what they were fitted on, and how they do on other data.
 """
 
 import math
