@@ -3,7 +3,8 @@
 import time
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, QEvent, QPointF, Qt
+from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 
 DEMO = Path(__file__).resolve().parents[1] / "assets" / "demo"
@@ -77,6 +78,13 @@ def drag(widget, start, end, button=LEFT, modifiers=PLAIN):
     for share in (0.3, 0.7, 1.0):
         move(widget, QPointF(start) + (QPointF(end) - QPointF(start)) * share)
     release(widget, end, button, modifiers)
+
+
+def wheel(widget, at, notches):
+    plain = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
+    turn = QPoint(0, 120 * notches)
+    event = QWheelEvent(at, at, QPoint(), turn, *plain, Qt.ScrollPhase.NoScrollPhase, False)
+    QCoreApplication.sendEvent(widget.viewport(), event)
 
 
 def type_keys(widget, sequence):

@@ -1,7 +1,25 @@
 """Figures as people read them, the same in the window and on the command line."""
 
+import math
 import re
 from collections.abc import Sequence
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def as_number(value: float, digits: int = 3) -> str:
+    """To so many significant digits, written out: "2143", "0.00042". Extremes are "2.1×10⁹"."""
+    if not math.isfinite(value) or not value:
+        return "0" if value == 0 else str(value)
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    power = int(exponent)
+    if -5 <= power <= 5:
+        return _without_trailing_zeros(f"{value:.{max(digits - 1 - power, 0)}f}")
+    return f"{_without_trailing_zeros(mantissa)}×10{str(power).translate(_SUPERSCRIPTS)}"
+
+
+def _without_trailing_zeros(number: str) -> str:
+    return number.rstrip("0").rstrip(".") if "." in number else number
 
 
 def as_percent(fraction: float) -> str:

@@ -49,11 +49,14 @@ class PlottedSignals:
 
 class SignalsModel(QObject):
     changed = Signal()
+    zoomed = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
         self.found = PlottedSignals()
+        self.zoom: tuple[float, float] | None = None
+        """The seconds of the reference that the timeline is zoomed in on."""
         self._asked: tuple[object, ...] = ()
         self._further: tuple[str, ...] = ()
         self._state = document.state
@@ -66,6 +69,11 @@ class SignalsModel(QObject):
         self._further = tuple(names[1:])
         self._document.set_view(signal=names[0])
         self._follow()
+
+    def set_zoom(self, zoom: tuple[float, float] | None) -> None:
+        if zoom != self.zoom:
+            self.zoom = zoom
+            self.zoomed.emit()
 
     def _follow(self) -> None:
         document, before = self._document, self.found

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from alignment._util.arrays import Floats, true_runs
+from alignment.core.clip import Clip
 from alignment.signal.resample import interpolate
 from viewer.model.document import Document
 from viewer.widgets.graphs import faded
@@ -19,6 +21,12 @@ _FEWEST_FOR_SPREAD = 3
 _BAND_OPACITY = 0.16
 _SAMPLES_PER_PIXEL = 2
 _NAME_ROWS = 4
+
+
+def seconds_of(clips: Sequence[Clip], frames: ArrayLike, clip: int) -> Floats:
+    """On the reference's clock, as the timeline reads it, with all clips starting together."""
+    own, reference = clips[clip], clips[0]
+    return np.subtract(frames, own.span[0]) / own.fps + reference.span[0] / reference.fps
 
 
 def legend_of(document: Document, with_spread: bool) -> list[LegendEntry]:
@@ -55,7 +63,7 @@ def paint_spread(
 ) -> None:
     reference, ink = document.clips[0], document.theme.text
     seconds = np.linspace(*transform.across, int(_SAMPLES_PER_PIXEL * transform.rect.width()) + 2)
-    mean, sd = mean_and_deviation(document, traces, reference.span[0] + seconds * reference.fps)
+    mean, sd = mean_and_deviation(document, traces, seconds * reference.fps)
     xs, low, high = transform.xs(seconds), transform.ys(mean - sd), transform.ys(mean + sd)
     with inside(painter, transform.rect):
         for start, stop in true_runs(np.isfinite(mean)):
@@ -78,7 +86,7 @@ def paint_keys(
     dashed.setStyle(Qt.PenStyle.DashLine)
 
     def seconds(frame: float, clip: int) -> float:
-        return (frame - document.clips[clip].span[0]) / document.clips[clip].fps
+        return float(seconds_of(document.clips, frame, clip))
 
     for key in document.state.active_keys():
         placed = {clip: frame for clip, frame in enumerate(key.frames) if frame is not None}

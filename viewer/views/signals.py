@@ -12,8 +12,10 @@ from alignment._util.arrays import Floats
 from alignment.core.paths import as_function, extrapolate
 from alignment.core.solving import timebase_of
 from alignment.signal.resample import interpolate
+from viewer.formatting import as_number
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
+from viewer.model.playhead import frames_together
 from viewer.model.signals_model import PlottedSignals, SignalsModel
 from viewer.views import signal_marks
 from viewer.widgets.graphs import faded
@@ -37,12 +39,12 @@ class _Lane(NamedTuple):
 
 
 class SignalsPlot(LivePlot):
-    """Time is in seconds from the start of each clip's span: its own, and then the reference's."""
+    """Time is the reference's, as on the timeline. Before alignment, the clips start together."""
 
     def __init__(self, document: Document, signals_model: SignalsModel, drag: KeyDrag) -> None:
         super().__init__(document)
         self._signals_model, self._drag = signals_model, drag
-        self._lengths: tuple[float, ...] = ()
+        self._ends: tuple[float, ...] = ()
         self._lanes: list[_Lane] = []
         self._in_print = False
         self.before, self.after = self.add_plot(0), self.add_plot(1)
@@ -55,6 +57,7 @@ class SignalsPlot(LivePlot):
         self.setAccessibleName("Signals before and after")
         self.setMinimumSize(240, _LEAST_HEIGHT)
         signals_model.changed.connect(self._follow)
+        signals_model.zoomed.connect(self._follow_zoom)
         document.clips_changed.connect(self._follow)
         drag.changed.connect(self.redraw_still)
         self.restyle()
@@ -69,9 +72,11 @@ class SignalsPlot(LivePlot):
         before, after = self.view_transform(self.before), self.view_transform(self.after)
         title_before = f"Before: {self._lanes[0].title}" if len(self._lanes) == 1 else "Before"
         fitted = found.shown is not None and found.shown.is_fitted(found.signal)
+        clock = f"seconds of {document.clips[0].name}"
+        shifted = len({clip.span[0] / clip.fps for clip in document.clips}) > 1
         for transform, title, time in (
-            (before, title_before, "seconds"),
-            (after, _AFTER_FITTING if fitted else "After", f"seconds of {document.clips[0].name}"),
+            (before, title_before, f"{clock}; all start together" if shifted else "seconds"),
+            (after, _AFTER_FITTING if fitted else "After", clock),
         ):
             above = QRectF(transform.rect.left(), 0, transform.rect.width(), transform.rect.top())
             room = painter.fontMetrics().horizontalAdvance(title) + 12
@@ -150,12 +155,10 @@ class SignalsPlot(LivePlot):
         return self._document.state.shown
 
     def _seconds(self, frames: Floats | float, clip: int) -> Floats:
-        own = self._document.clips[clip]
-        return np.subtract(frames, own.span[0]) / own.fps
+        return signal_marks.seconds_of(self._document.clips, frames, clip)
 
     def _frames(self, seconds: tuple[float, float] | float, clip: int) -> Floats:
-        own = self._document.clips[clip]
-        return np.multiply(seconds, own.fps) + own.span[0]
+        return (seconds - self._seconds(0, clip)) * self._document.clips[clip].fps
 
     def _point(self, transform: ViewTransform, clip: int, frame: float) -> QPointF:
         value = interpolate(self._lanes[0].traces[clip], frame)
@@ -229,14 +232,29 @@ class SignalsPlot(LivePlot):
             )
             if stacked := len(self._lanes) > 1:
                 seen = 1.0 - len(self._lanes), 1.0
+            start = clips[0].span[0] / clips[0].fps
             for plot, length in ((self.before, max(lengths)), (self.after, lengths[0])):
-                plot.setLimits(xMin=0, xMax=length, minXRange=min(4 / clips[0].fps, length))
+                shortest = min(4 / clips[0].fps, length)
+                plot.setLimits(xMin=start, xMax=start + length, minXRange=shortest)
                 plot.setYRange(*seen, padding=0)
                 plot.getAxis("left").setTicks([[]] if stacked else None)
-            if self._lengths != tuple(lengths):
-                self._lengths = tuple(lengths)
-                self.fit()
+            if self._ends != (start, *lengths):
+                self._ends = start, *lengths
+                self._follow_zoom()
         self.redraw()
+
+    def _follow_zoom(self) -> None:
+        """Show what the timeline shows of the reference, and what goes with it in the others."""
+        document, zoom = self._document, self._signals_model.zoom
+        if zoom is None or not document.clips:
+            self.fit()
+            return
+        start, stop = document.clips[0].span
+        frames = self._frames(zoom, 0).clip(start, stop - 1)
+        matched = frames_together(document.clips, document.in_step, frames)
+        times = [self._seconds(matched[:, clip], clip) for clip in {0, *self._shown()}]
+        self.before.setXRange(np.min(times), np.max(times), padding=0)
+        self.after.setXRange(*self._seconds(frames, 0), padding=0)
 
 
 def _lanes_of(found: PlottedSignals) -> list[_Lane]:
@@ -251,5 +269,5 @@ def _lanes_of(found: PlottedSignals) -> list[_Lane]:
         spans = (trace[slice(*clip.span)] for trace, clip in zip(traces, found.clips, strict=True))
         low, high = limits(*spans, margin=1e-9)
         scaled = tuple(0.03 + 0.65 * (trace - low) / (high - low) - place for trace in traces)
-        lanes.append(_Lane(f"{name}: {low:.3g} to {high:.3g} {unit}", scaled))
+        lanes.append(_Lane(f"{name}: {as_number(low)} to {as_number(high)} {unit}", scaled))
     return lanes

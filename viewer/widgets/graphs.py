@@ -1,8 +1,11 @@
 """pyqtgraph plots in the program's look."""
 
+from collections.abc import Sequence
+
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
+from viewer.formatting import as_number
 from viewer.theme import Theme
 from viewer.widgets.controls import as_markup
 
@@ -13,9 +16,21 @@ class TimeCursor(pg.InfiniteLine):
     """The line that follows playback. Figures leave it out."""
 
 
+class PlainAxis(pg.AxisItem):
+    """Writes 2×10⁶ and 0.00002, where pyqtgraph would have 2e+06 and 2e-05."""
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        usual = super().tickStrings(values, scale, spacing)
+        return [
+            text if "e" not in text else as_number(round(value / spacing) * spacing * scale, 6)
+            for text, value in zip(usual, values, strict=True)
+        ]
+
+
 def new_plot(bottom: str = "", left: str = "") -> pg.PlotItem:
     """A plot without pyqtgraph's own menus and buttons. Give it colours with `dress`."""
-    plot = pg.PlotItem(enableMenu=False)
+    axes = {side: PlainAxis(side) for side in ("left", "bottom")}
+    plot = pg.PlotItem(enableMenu=False, axisItems=axes)
     plot.hideButtons()
     for side, text in (("bottom", bottom), ("left", left)):
         plot.getAxis(side).enableAutoSIPrefix(False)

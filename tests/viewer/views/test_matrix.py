@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QPointF, Qt
 
 import alignment as al
 from tests.driving import (
@@ -16,18 +14,12 @@ from tests.driving import (
     release,
     settle,
     type_keys,
+    wheel,
 )
 from tests.looking import frames_of_keys, pixels, put_keys, shows
 from viewer.model import edits
 
 SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
-
-
-def wheel(widget, at, notches):
-    plain = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
-    turn = QPoint(0, 120 * notches)
-    event = QWheelEvent(at, at, QPoint(), turn, *plain, Qt.ScrollPhase.NoScrollPhase, False)
-    QApplication.sendEvent(widget.viewport(), event)
 
 
 def test_the_path_is_drawn_where_it_runs(serves):
@@ -164,11 +156,13 @@ def test_the_pointer_reads_frames_times_and_cost(window, tmp_path):
     document.open_files([tmp_path / "x.npy", tmp_path / "y.npy"], {"fps": 10})
     settle(document)
     move(matrix, matrix.point_of(5, 12))
-    assert matrix.readout.split("   ·   ") == ["5 : 12", "0.500 : 1.200 s", "cost 13"]
+    dearer = (np.abs(x[:, None] - y) > 13).mean()
+    told = f"more alike than {int(100 * dearer)} % (cost 13)"
+    assert matrix.readout.split("   ·   ") == ["5 : 12", "0.500 : 1.200 s", told]
     window.menus.actions["accumulated"].trigger()
     settle(document)
     move(matrix, matrix.point_of(19, 29))
-    assert matrix.readout.endswith(f"cost {document.current.cost:.4g}")
+    assert matrix.readout.endswith(f"total cost {document.current.cost:.0f}")
 
 
 def test_what_a_band_rules_out_is_shaded(serves):
@@ -241,3 +235,24 @@ def test_a_suggestion_offers_rival_poses_and_one_becomes_a_key(serves):
     preview.choices[-1][1]()
     assert frames_of_keys(document) == [(frame, rival)]
     assert document.preview is None
+
+
+@pytest.mark.parametrize("tolerance", [0, 3])
+def test_what_a_key_rules_out_meets_it_though_the_cells_of_auto_are_coarse(window, tolerance):
+    document, matrix = window.document, window.matrix
+    open_files(document, SERVES[:2])
+    document.set_view(corridor=False)
+    x, y = 150, round(float(document.current.map(150)))
+    matrix.plot.setRange(xRange=(x - 10, x + 10), yRange=(y - 10, y + 10), padding=0)
+    put_keys(document, (x, y), tolerance=tolerance, name=" ")
+    drawn, picture = pixels(matrix), matrix.picture
+
+    def dimmed(right, up):
+        at = matrix.point_of(x + right, y + up).toPoint()
+        column, row = np.abs(picture.across - x - right), np.abs(picture.up - y - up)
+        own = picture.pixels[row.argmin(), column.argmin(), :3]
+        return drawn[at.y(), at.x()].sum() < 0.7 * own.sum()
+
+    past, short = tolerance + 0.4, tolerance - 0.4
+    assert dimmed(-past, 8) and dimmed(-8, past) and dimmed(past, -8) and dimmed(8, -past)
+    assert not any((dimmed(-short, 8), dimmed(-8, short), dimmed(short, -8), dimmed(8, -short)))

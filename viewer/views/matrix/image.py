@@ -8,6 +8,7 @@ from PySide6.QtCore import QRectF
 
 from alignment._util.arrays import Floats, Ints, Pixels
 from alignment._util.progress import Progress
+from viewer.formatting import as_number
 from viewer.model.matrix_model import PairCosts
 from viewer.widgets.graphs import cost_colours
 from viewer.widgets.plot.transform import ViewTransform
@@ -30,6 +31,17 @@ class MatrixImage:
     """In frames."""
     levels: tuple[float, float]
     accumulated: bool
+    ranked: Floats
+    """An even sample of the whole matrix's local costs, in order. Empty if `accumulated`."""
+
+    def describe(self, cost: float) -> str:
+        """A cost has no unit, so it is told by its rank among all pairs of frames."""
+        if not np.isfinite(cost):
+            return "out of reach"
+        if not len(self.ranked):
+            return f"total cost {as_number(cost, 4)}"
+        dearer = 1 - np.searchsorted(self.ranked, cost, side="right") / len(self.ranked)
+        return f"more alike than {int(100 * dearer)} % (cost {as_number(cost, 4)})"
 
     def cell_at(self, x: float, y: float) -> tuple[float, float, float] | None:
         """The frames and the cost of the cell that is shown there."""
@@ -56,11 +68,12 @@ def render_matrix(
         return None
     if accumulated:
         costs = accumulated_cost_matrix(cost_model, pair_costs.keys, rows, columns, progress)
-        levels = _levels(costs, 0, 98)
+        levels, ranked = _levels(costs, 0, 98), np.empty(0)
     else:
         costs = local_cost_matrix(cost_model, rows, columns)
         overview = (_cells(np.array([0, size]), size, _OVERVIEW_CELLS) for size in cost_model.shape)
-        levels = _levels(local_cost_matrix(cost_model, *overview), 0.5, 98)
+        sample = local_cost_matrix(cost_model, *overview)
+        levels, ranked = _levels(sample, 0.5, 98), np.sort(sample[np.isfinite(sample)])
     first, last = np.array([[rows[0], columns[0]], [rows[-1], columns[-1]]], dtype=float)
     low, high = cost_model.frames_of(np.array([first - 0.5, last + 0.5]))
     (left, bottom), (wide, tall) = cost_model.origin, cost_model.stride
@@ -72,6 +85,7 @@ def render_matrix(
         QRectF(*low, *(high - low)),
         levels,
         accumulated,
+        ranked,
     )
 
 

@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QLinearGradient, QPainter
 from alignment._util.arrays import Bools, Floats, true_runs
 from alignment.core.clip import Clip
 from alignment.core.paths import as_function
+from viewer.formatting import as_number
 from viewer.model.guidance import Corridor
 from viewer.model.matrix_model import PairCosts
 from viewer.theme import MATRIX_INK, MATRIX_SHADOW, MATRIX_UNSHARED, Theme
@@ -36,15 +37,29 @@ def shade_ruled_out(painter: QPainter, transform: ViewTransform, pair_costs: Pai
     if pair_costs.allowed is None:
         return
     cost_model, (starts, stops) = pair_costs.cost_model, pair_costs.allowed
+    (left, bottom), (wide, tall) = cost_model.origin, cost_model.stride
     edges = cost_model.cells_of(np.array([transform.across, transform.up]).T)[:, 0]
     first, last = np.clip([np.floor(edges[0]), np.ceil(edges[1])], 0, len(starts) - 1)
     rows = np.unique(np.linspace(first, last, int(transform.rect.width())).round().astype(int))
-    sides = np.append(rows, rows[-1] + 1) - 0.5
-    xs = transform.xs(cost_model.origin[0] + np.repeat(sides, 2) * cost_model.stride[0])
+    row_sides = left + (np.append(rows, rows[-1] + 1) - 0.5) * wide
+    # The region holds a key only to within a step of cells, but the finished path meets it exactly.
+    keys = np.array([(*key.frames, key.tolerance) for key in pair_costs.keys], float).reshape(-1, 3)
+    lowest, highest = keys[:, :2] - keys[:, 2:], keys[:, :2] + keys[:, 2:]
+    sides = np.union1d(row_sides, np.append(lowest[:, 0], highest[:, 0]).clip(*row_sides[[0, -1]]))
+    middles = (sides[1:, None] + sides[:-1, None]) / 2
+    shown = rows[np.searchsorted(row_sides, sides[:-1], side="right") - 1]
+    floor, ceiling, *rims = (
+        bottom + (cells - 0.5) * tall
+        for cells in (starts[shown], stops[shown], 0, cost_model.shape[1])
+    )
+    passed = np.where(middles > highest[:, 0], lowest[:, 1], -np.inf).max(axis=1, initial=-np.inf)
+    coming = np.where(middles < lowest[:, 0], highest[:, 1], np.inf).min(axis=1, initial=np.inf)
+    xs = transform.xs(np.repeat(sides, 2))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    for bound, rim in ((starts, 0), (stops, cost_model.shape[1])):
-        cells = np.concatenate([[rim], np.repeat(bound[rows], 2), [rim]]) - 0.5
-        ys = transform.ys(cost_model.origin[1] + cells * cost_model.stride[1])
+    for bound, rim in zip(
+        (np.maximum(floor, passed), np.minimum(ceiling, coming)), rims, strict=True
+    ):
+        ys = transform.ys(np.concatenate([[rim], np.repeat(bound, 2), [rim]]))
         area(painter, xs, ys, faded(MATRIX_SHADOW, 0.5))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
@@ -168,19 +183,18 @@ def name_axes(painter: QPainter, rect: QRectF, bottom: float, names: list[tuple[
 def paint_scale(painter: QPainter, rect: QRectF, picture: MatrixImage, theme: Theme) -> None:
     """The colour bar, in a margin `rect` beside the matrix."""
     line = painter.fontMetrics().height()
-    bar = QRectF(rect.center().x() - 4, rect.top() + 2 * line + 2, 8, rect.height() - 3 * line - 4)
+    bar = QRectF(rect.center().x() - 4, rect.top() + 2 * line + 2, 8, rect.height() - 4 * line - 4)
     shades = QLinearGradient(bar.bottomLeft(), bar.topLeft())
     for index in range(0, 256, 15):
         shades.setColorAt(index / 255, QColor(*colour_table()[index].tolist()))
     painter.fillRect(bar, shades)
-    low, high = picture.levels
+    low, high = (as_number(level, 2) for level in picture.levels)
+    worst, best = ("high", "low") if picture.accumulated else ("unlike", "alike")
     for top, text in (
-        (rect.top(), "total" if picture.accumulated else "cost"),
-        (rect.top() + line, _brief(high)),
-        (rect.bottom() - line, _brief(low)),
+        (rect.top() - line, "total" if picture.accumulated else "cost"),
+        (rect.top(), high),
+        (rect.top() + line, worst),
+        (rect.bottom() - 2 * line, best),
+        (rect.bottom() - line, low),
     ):
         write(painter, QRectF(rect.left(), top, rect.width(), line), text, theme.quiet, CENTRE)
-
-
-def _brief(number: float) -> str:
-    return f"{number:.0f}" if 100 <= abs(number) < 1e5 else f"{number:.2g}".replace("e-0", "e-")

@@ -1,6 +1,5 @@
 """The cost matrix, with the path and the keys that can be dragged on it."""
 
-import math
 from functools import partial
 
 import pyqtgraph as pg
@@ -49,6 +48,7 @@ class MatrixPlot(LivePlot):
         self._pin_gap = ""
         self._asked: tuple[object, ...] = ()
         self._extent: tuple[int, ...] = ()
+        self._spans: tuple[tuple[int, int], ...] = ()
         self._band: QRectF | None = None
         self._image = pg.ImageItem(levels=None)
         self.plot = self.add_plot(0, zooms_up=True)
@@ -83,6 +83,12 @@ class MatrixPlot(LivePlot):
         few = len(self._document.clips) < 2
         return "The cost matrix appears here\nonce two recordings are open." if few else ""
 
+    def fit(self) -> None:
+        """Show the frames that are aligned. What is trimmed away is seen by zooming out."""
+        if self._spans:
+            across, up = ((start - 0.5, stop - 0.5) for start, stop in self._spans)
+            self.plot.setRange(xRange=across, yRange=up, padding=0)
+
     def set_large_type(self, large: bool) -> None:
         super().set_large_type(large)
         self.large_type_changed.emit(large)
@@ -90,7 +96,7 @@ class MatrixPlot(LivePlot):
     def restyle(self) -> None:
         size = self.type.pixelSize()
         digits = len(str(self._extent[1])) if self._extent else 3
-        self.grid.layout.setContentsMargins(size + 8, size + 10, 3.6 * size + 6, size + 8)
+        self.grid.layout.setContentsMargins(size + 8, size + 10, 4 * size + 6, size + 8)
         self.plot.getAxis("left").setWidth(overlays.STRIP + 0.65 * size * digits + 8)
         self.plot.getAxis("bottom").setHeight(overlays.STRIP + size + 6)
         for axis in map(self.plot.getAxis, ("left", "bottom")):
@@ -194,8 +200,8 @@ class MatrixPlot(LivePlot):
         parts.append(" : ".join(f"{frame:.0f}" for frame in frames))
         seconds = [f"{frame / fps:.3f}" for frame, fps in zip(frames, rates, strict=True)]
         parts.append(" : ".join(seconds) + " s")
-        if cell and not key:
-            parts.append(f"cost {cell[2]:.4g}" if math.isfinite(cell[2]) else "out of reach")
+        if self.picture and cell and not key:
+            parts.append(self.picture.describe(cell[2]))
         return "   ·   ".join(parts)
 
     def _frames_at(self, at: QPointF) -> dict[int, float]:
@@ -296,11 +302,13 @@ class MatrixPlot(LivePlot):
     def _follow(self) -> None:
         document = self._document
         if self.empty_text():
-            self._extent = ()
+            self._extent, self._spans = (), ()
         else:
             extent = tuple(document.clips[clip].n_frames for clip in document.view.pair)
-            if extent != self._extent:
+            spans = tuple(document.clips[clip].span for clip in document.view.pair)
+            if (extent, spans) != (self._extent, self._spans):
                 self._extent = wide, tall = extent
+                self._spans = spans
                 self.plot.setLimits(xMin=-0.5, xMax=wide - 0.5, minXRange=min(_FEWEST_FRAMES, wide))
                 self.plot.setLimits(yMin=-0.5, yMax=tall - 0.5, minYRange=min(_FEWEST_FRAMES, tall))
                 self.restyle()

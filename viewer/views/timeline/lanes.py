@@ -11,11 +11,12 @@ from alignment._util.arrays import Floats, Ints
 from alignment.analysis.gravity import RetimedFlight
 from alignment.core.assessment import Assessment, Verdict
 from alignment.core.clip import Clip
+from viewer.formatting import as_number
 from viewer.model.document import Document
 from viewer.model.signals_model import Residual
 from viewer.theme import Theme
 from viewer.widgets.graphs import faded
-from viewer.widgets.plot.strokes import CENTRE, curve, inside, pen, write
+from viewer.widgets.plot.strokes import CENTRE, area, curve, inside, pen, write
 from viewer.widgets.plot.transform import ViewTransform, limits
 
 GRIP = 5
@@ -27,7 +28,7 @@ _NARROWEST_MARK = 4
 
 
 class Lane(NamedTuple):
-    """One clip's row. All lanes share a scale in seconds."""
+    """One clip's row. All lanes share a scale in seconds, and when zoomed out, an origin."""
 
     clip: Clip
     rect: QRectF
@@ -35,6 +36,9 @@ class Lane(NamedTuple):
 
     def x(self, frame: float) -> float:
         return self.transform.x(frame / self.clip.fps)
+
+    def shows(self, frame: float) -> bool:
+        return self.rect.left() <= self.x(frame) <= self.rect.right()
 
     def point(self, frame: float) -> QPointF:
         return QPointF(self.x(frame), self.rect.center().y())
@@ -67,6 +71,25 @@ def paint_clip(
         painter.fillRect(lane.bar(*np.clip(shared, span[0], span[1] - 1)), faded(colour, 0.24))
     for grip in () if lane.clip.period else lane.grips(span):
         painter.fillRect(grip, QColor(colour))
+
+
+def paint_playhead(painter: QPainter, rect: QRectF, x: float, colour: str) -> None:
+    """A line, or where that is out of sight, an arrow at the edge that points to it."""
+    if rect.left() <= x <= rect.right():
+        painter.fillRect(QRectF(x - 0.75, rect.top(), 1.5, rect.height()), colour)
+    else:
+        tip, back = (rect.left() + 1, 6) if x < rect.left() else (rect.right() - 1, -6)
+        ys = rect.center().y() + np.array([0, -4, 4])
+        area(painter, tip + np.array([0, back, back]), ys, QColor(colour))
+
+
+def paint_shift(painter: QPainter, lane: Lane, seconds: float, theme: Theme) -> None:
+    """Says that the ruler does not hold for this lane, and by how much."""
+    words = f"ruler {'+' if seconds > 0 else '−'} {as_number(abs(seconds))} s"
+    room = painter.fontMetrics().horizontalAdvance(words) + 8
+    tag = QRectF(lane.rect.left() + 10, lane.rect.top(), room, lane.rect.height())
+    painter.fillRect(tag, faded(theme.canvas, 0.7))
+    write(painter, tag, words, theme.text, CENTRE)
 
 
 def paint_flaws(painter: QPainter, lane: Lane, stretches: Ints, colour: str, top: bool) -> None:

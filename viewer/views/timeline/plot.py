@@ -4,10 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QWheelEvent
 
 from alignment._util.arrays import true_runs
 from alignment.core.assessment import Assessment
+from viewer.formatting import as_number
 from viewer.model import edits
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
@@ -44,6 +45,8 @@ class Timeline(LivePlot):
         self._signals_model, self._traits, self._drag = signals_model, traits, drag
         self._ticks: Ticks | None = None
         self._length = 0.0
+        self._shifts: dict[int, float] = {}
+        """The seconds by which a clip's lane runs ahead of the ruler, to show its playhead."""
         self._trimming: dict[int, tuple[int, int]] = {}
         self.plot = self.add_plot(0)
         self.plot.showAxes((False, True, False, False), showValues=(False, True, False, False))
@@ -57,6 +60,7 @@ class Timeline(LivePlot):
         for signal in (document.confidence.changed, traits.changed, document.solved):
             signal.connect(self.redraw_still)
         document.view_changed.connect(self.on_range)
+        document.playhead.moved.connect(self._follow_playhead)
         self._follow()
         self.restyle()
 
@@ -64,9 +68,12 @@ class Timeline(LivePlot):
         transform, clips = self.view_transform(self.plot), self._document.clips
         height = (transform.rect.height() - 2 * _CURVE_LANE) / max(len(clips), 1)
         first = transform.rect.adjusted(-_MARGIN, 0, _MARGIN, height - transform.rect.height())
-        return [
-            Lane(clip, first.translated(0, i * height), transform) for i, clip in enumerate(clips)
-        ]
+        (start, end), rows = transform.across, []
+        for index, clip in enumerate(clips):
+            shift = min(max(self._shifts.get(index, 0.0), -start), max(self._length - end, 0))
+            shifted = transform._replace(across=(start + shift, end + shift))
+            rows.append(Lane(clip, first.translated(0, index * height), shifted))
+        return rows
 
     def ruler(self) -> Ruler:
         return Ruler.of(self._document.clips[0], self._document.view.ruler)
@@ -79,7 +86,16 @@ class Timeline(LivePlot):
             if ticks != self._ticks:
                 self._ticks = ticks
                 self.plot.getAxis("top").setTicks(ticks)
+            zoomed = last - first < self._length * (1 - 1e-6)
+            self._signals_model.set_zoom((first, last) if zoomed else None)
+            if not zoomed:
+                self._shifts = {}
         super().on_range()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        super().wheelEvent(event)
+        if self._document.clips:
+            self._show_playheads(self._lane_at(event.position())[0])
 
     def range_bar(self) -> QRectF | None:
         """The loop range, on the ruler."""
@@ -101,6 +117,8 @@ class Timeline(LivePlot):
             write(painter, self._name_cell(lane.rect), lane.clip.name, document.colour(index))
             with inside(painter, lane.rect):
                 self._paint_lane(painter, lane, index)
+                if shift := round(lane.transform.across[0] - rows[0].transform.across[0], 6):
+                    lanes.paint_shift(painter, lane, shift, theme)
         shown = self._signals_model.found.shown
         difference = "fitted difference" if shown and shown.fitted else "pose difference"
         names = difference, "relative speed"
@@ -128,8 +146,7 @@ class Timeline(LivePlot):
         for rect, x, reading in heads:
             cell = QRectF(_GUTTER - _READING - 8, rect.top(), _READING, rect.height())
             write(painter, cell, reading, theme.text, RIGHT)
-            if rect.left() <= x <= rect.right():
-                painter.fillRect(QRectF(x - 0.75, rect.top(), 1.5, rect.height()), theme.text)
+            lanes.paint_playhead(painter, rect, x, theme.text)
 
     def press(self, at: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
         document, (clip, lane) = self._document, self._lane_at(at)
@@ -168,6 +185,32 @@ class Timeline(LivePlot):
         self.viewport().setCursor(shape)
         tip = "" if at is None else self._describe_place(at)
         self.setToolTip(as_markup(f"Key {key.key.label}" if key else tip or _HELP))
+
+    def _follow_playhead(self) -> None:
+        if self._signals_model.zoom:
+            playhead = self._document.playhead
+            # The lane in the hand must not move under it.
+            held = self.underMouse() and not playhead.playing
+            self._show_playheads(playhead.active_clip if held or self._gesture else 0)
+
+    def _show_playheads(self, leader: int) -> None:
+        """While this clip's playhead is in sight, scroll the lanes that lost theirs under it."""
+        rows, frames = self.lanes(), self._document.playhead.frames
+        if len(rows) != len(frames) or not rows[leader].shows(frames[leader]):
+            return
+        if all(map(Lane.shows, rows, frames)):
+            return
+        starts = [lane.transform.across[0] for lane in rows]
+        into = frames[leader] / rows[leader].clip.fps - starts[leader]
+        for index, (lane, frame) in enumerate(zip(rows, frames, strict=True)):
+            if not lane.shows(frame):
+                starts[index] = frame / lane.clip.fps - into
+        first, last = rows[0].transform.across
+        if starts[0] != first:
+            self.plot.setXRange(starts[0], starts[0] + last - first, padding=0)
+            first = self.plot.getViewBox().viewRange()[0][0]
+        self._shifts = {index: start - first for index, start in enumerate(starts) if index}
+        self.redraw_still()
 
     def _describe_place(self, at: QPointF) -> str:
         if at.y() < _RULER:
@@ -298,7 +341,7 @@ class Timeline(LivePlot):
             if clip == self._document.view.pair[1] and frames[0] <= frame <= frames[-1]:
                 apart = np.interp(frame, frames, difference)
                 pace = f"{np.interp(frame, frames, speed):.2f}×"
-                return (f"{apart:.2g}" if np.isfinite(apart) else ""), pace
+                return (as_number(round(apart, 5), 2) if np.isfinite(apart) else ""), pace
         return "", ""
 
     def _paint_lane(self, painter: QPainter, lane: Lane, index: int) -> None:
