@@ -31,9 +31,11 @@ def main() -> None:
         if arguments.only == "stalls":
             os.environ["NUMBA_CACHE_DIR"] = scratch
         measurement = import_module(f"scripts.responsiveness.{arguments.only or 'soak'}")
-        measurement.main(*(() if arguments.only else (arguments.soak, arguments.seed)))
+        if arguments.only:
+            measurement.main()
+        failed = not (arguments.only or measurement.main(arguments.soak, arguments.seed))
     sys.stdout.flush()
-    os._exit(0)  # The window is still open, and jobs may still run.
+    os._exit(failed)  # The window is still open, and jobs may still run.
 
 
 if __name__ == "__main__":
