@@ -47,7 +47,9 @@ def main(minutes: float, seed: int) -> bool:
         print(readings[-1], file=sys.stderr, flush=True)
     _report(readings, monkey)
     print(f"\nAt most {peak} MB between actions.", *dict.fromkeys(errors), sep="\n")
-    undone = [f"No task of {name} succeeded." for name in monkey.tasks if not monkey.completed[name]]
+    undone = [
+        f"No task of {name} succeeded." for name in monkey.tasks if not monkey.completed[name]
+    ]
     found = faults(readings) + undone
     print("FAILED." if found else "Level, and no errors.", *found)
     return not found

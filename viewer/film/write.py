@@ -10,13 +10,16 @@ from alignment._util.arrays import Floats, Pixels
 from alignment._util.atomic_write import replacing
 from alignment._util.progress import Progress, silent
 from alignment.core.alignment import Alignment
-from alignment.errors import InstepError
+from alignment.core.clip import Clip
+from alignment.errors import Cancelled, InstepError
+from alignment.tracking.movement import is_untracked
 from viewer.film import encoding
 from viewer.film.moments import film_frames, sheet_frames
 from viewer.film.offscreen import offscreen_renderer
 from viewer.film.settings import FilmSettings
 from viewer.film.source_quality import at_source_size, source_rate
 from viewer.model.state import State
+from viewer.model.tracking import VideoFindings, find_track
 from viewer.theme import THEMES
 from viewer.views.scene.camera import Camera
 from viewer.views.scene.drawables import Drawables, SceneItem
@@ -24,7 +27,6 @@ from viewer.views.scene.gl.draw_list import Box, DrawList, rgb
 from viewer.views.scene.layout import arrange_in_rows
 from viewer.views.scene.meshes.load import load_mesh
 from viewer.views.scene.scene import Scene
-from viewer.views.scene.video.performer import load_track
 
 _PALETTE_PICTURES = 8
 """A GIF's colours are chosen from about so many of its pictures, which are drawn twice."""
@@ -54,9 +56,8 @@ def write_film(
     progress(0.0, "Preparing")
     wanted = [] if settings.mannequins else [state.clips[index] for index in shown]
     meshes = [load_mesh(clip, lambda _, stage: progress(0.0, stage)) for clip in wanted]
-    wanted = [state.clips[index] for index in shown] if _is_tracked(settings) else []
-    tracks = [load_track(clip, lambda _, stage: progress(0.0, stage)) for clip in wanted]
-    scene = _build_scene(state, shown, settings, camera or Camera().look_from(settings.view))
+    camera = camera or Camera().look_from(settings.view)
+    scene = _build_scene(state, shown, settings, camera, lambda _, stage: progress(0.0, stage))
     size, rate = settings.size, settings.rate
     finest = settings.source_quality and ending == ".mp4" and bool(scene.drawables.videos)
     if finest:
@@ -82,15 +83,25 @@ def write_film(
             else:
                 encoding.write_mp4(scratch, pictures, size, rate, finest)
         progress(1.0, "Writing")
-    notes = [mesh.note for mesh in meshes] + [track.note for track in tracks]
+    notes = [mesh.note for mesh in meshes] + scene.drawables.notes
     return list(dict.fromkeys(filter(None, notes)))
 
 
-def _is_tracked(settings: FilmSettings) -> bool:
-    return settings.overlaid or settings.tracked_joints
+def _findings(clip: Clip, settings: FilmSettings, progress: Progress) -> VideoFindings | None:
+    """What a window has tracked comes from the tracker's cache."""
+    if not (is_untracked(clip) and (settings.overlaid or settings.tracked_joints)):
+        return None
+    try:
+        return find_track(clip, progress)
+    except Cancelled:
+        raise
+    except InstepError as error:
+        return VideoFindings(clip.span, fault=str(error))
 
 
-def _build_scene(state: State, shown: list[int], settings: FilmSettings, camera: Camera) -> Scene:
+def _build_scene(
+    state: State, shown: list[int], settings: FilmSettings, camera: Camera, progress: Progress
+) -> Scene:
     theme = THEMES[settings.theme]
     takes = [state.takes[index] for index in shown]
     items = [
@@ -100,7 +111,7 @@ def _build_scene(state: State, shown: list[int], settings: FilmSettings, camera:
             take.name,
             take.mirrored,
             settings.mannequins,
-            _is_tracked(settings),
+            _findings(take.clip, settings, progress),
         )
         for take in takes
     ]

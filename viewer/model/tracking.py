@@ -166,7 +166,8 @@ class Tracking(QObject):
         before = self._findings[clip.video] if tried else VideoFindings(clip.span)
 
         def take(found: VideoFindings) -> None:
-            self._findings[clip.video], self._working = found, None
+            self._findings[clip.video] = replace(found, lack=reword(found.lack))
+            self._working = None
             self._forget_descriptions()
             self._work_on()
             self.found.emit()
@@ -174,7 +175,7 @@ class Tracking(QObject):
         self._jobs.start(
             CHANNEL,
             f"Following the movement in {clip.name}" if tried else f"Tracking {clip.name}",
-            partial(_find_flow if tried else _find_track, clip, before),
+            partial(_find_flow, clip, before) if tried else partial(find_track, clip),
             take,
             lambda message: take(replace(before, fault=reword(message))),
             kind=JobKind.SOLVE,
@@ -205,19 +206,20 @@ def _subject(clip: Clip) -> object:
     return clip.video.decoder, clip.video.person
 
 
-def _find_track(clip: Clip, before: VideoFindings, progress: Progress) -> VideoFindings:
+def find_track(clip: Clip, progress: Progress) -> VideoFindings:
+    """Track a video within its trim. Slow the first time: call it from a job."""
     from alignment.tracking.tracks import NoTrack, track_of
 
     try:  # Whether there is a person is judged within the trim, as aligning does.
         track, span = track_of(clip.performance(), progress), clip.span
     except NoTrack as lack:
-        return replace(before, lack=reword(str(lack)))
+        return VideoFindings(clip.span, lack=str(lack))
     if (wider := _span_worked_on(clip)) != span:
         with suppress(NoTrack):
             track, span = track_of(clip.crop(*wider), progress), wider
     pixels, visibility, space = (_padded(values, span, clip) for values in track[:3])
     whole = track._replace(pixels=pixels, visibility=np.nan_to_num(visibility), space=space)
-    return replace(before, track=whole)
+    return VideoFindings(clip.span, whole)
 
 
 def _find_flow(clip: Clip, before: VideoFindings, progress: Progress) -> VideoFindings:

@@ -1,11 +1,12 @@
 """What is drawn for each clip: a body, a video or traces. Each is built once, and kept."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
 from alignment.core.clip import Clip
+from viewer.model.tracking import VideoFindings
 from viewer.theme import Theme
 from viewer.views.scene.bodies.model import BodyModel, face_model
 from viewer.views.scene.gl.draw_list import Box, DrawList
@@ -15,7 +16,7 @@ from viewer.views.scene.meshes.load import loaded_mesh
 from viewer.views.scene.meshes.skin import SkinnedMesh
 from viewer.views.scene.trace_panel import TracePanel
 from viewer.views.scene.video.panel import VideoListener, VideoPanel
-from viewer.views.scene.video.performer import Performer, loaded_track
+from viewer.views.scene.video.performer import Performer, measure
 
 _BODY_HEIGHT = 1.75
 """Of the first body, in scene space."""
@@ -40,8 +41,8 @@ class SceneItem:
     """Whether the clip is the mirror image of its file."""
     mannequin: bool = False
     """Whether to leave its file's own meshes aside."""
-    tracked: bool = False
-    """Whether the person in its video is wanted, to show their joints or to lay others over."""
+    findings: VideoFindings | None = None
+    """Of its video, where the person is wanted: to show their joints or to lay others over."""
 
     @property
     def mesh(self) -> CharacterMesh | None:
@@ -80,6 +81,9 @@ class Drawables:
         self.panels: dict[int, FlatPanel] = {}
         self.performers: dict[int, Performer] = {}
         """For the videos whose person is wanted and known."""
+        self.notes: list[str] = []
+        """Why a video's person is not."""
+        self._measured: dict[VideoFindings, Performer | None] = {}
         self._cache: dict[object, BodyModel | VideoPanel] = {}
         earlier = previous._cache if previous else {}
         for index, item in enumerate(self.items):
@@ -92,8 +96,8 @@ class Drawables:
             elif clip.video is not None:
                 made = made if isinstance(made, VideoPanel) else VideoPanel(clip.video, listener)
                 self._cache[key] = self.panels[index] = made
-                if item.tracked and (loaded := loaded_track(clip)) and loaded.performer:
-                    self.performers[index] = loaded.performer
+                if item.findings:
+                    self._place_person(index, item.findings, previous._measured if previous else {})
             else:
                 self.panels[index] = TracePanel(clip, item.colour)
         self.scales = self._choose_scales()
@@ -129,7 +133,21 @@ class Drawables:
         new = [item for item in items if _cache_key(item, item.mesh, 0) not in self._cache]
         points = [len(item.clip.point_names) for item in new if item.clip.point_names]
         meshes = sum(item.mesh is not None for item in new)
-        return sum(0.005 + (count / 800) ** 2 for count in points) + 0.01 * meshes
+        tracked = (item for item in items if item.findings and item.findings not in self._measured)
+        tracks = sum(item.clip.n_frames for item in tracked) / 100_000
+        return sum(0.005 + (count / 800) ** 2 for count in points) + 0.01 * meshes + tracks
+
+    def _place_person(
+        self, index: int, found: VideoFindings, earlier: Mapping[VideoFindings, Performer | None]
+    ) -> None:
+        clip = self.items[index].clip
+        self._measured[found] = performer = earlier.get(found) or (
+            measure(found.track, clip.fps) if found.track else None
+        )
+        if performer:
+            self.performers[index] = performer
+        else:
+            self.notes.append(found.fault or found.lack or f"{clip.name}: no hips are in view.")
 
     def _choose_scales(self) -> dict[int, float]:
         """One scale for bodies of like size, so that a short person stays shorter."""

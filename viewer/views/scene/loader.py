@@ -10,11 +10,9 @@ from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
 from alignment._util.progress import Progress, sub_progress
 from viewer.model.jobs import Jobs
-from viewer.model.tracking import reword
 from viewer.views.scene.drawables import Drawables, SceneItem
 from viewer.views.scene.meshes.load import load_mesh, loaded_mesh
 from viewer.views.scene.video.panel import VideoListener
-from viewer.views.scene.video.performer import load_track, loaded_track
 from viewer.views.scene.video.proxy import build_proxy, needs_proxy
 
 _UNNOTICED_SECONDS = 0.045
@@ -54,8 +52,8 @@ class _Backlog:
 class DrawableLoader(QObject):
     """Keeps a widget's `Drawables` up to date without holding up the GUI thread.
 
-    A few bodies are built at once. Many are built in a job, and meanwhile none is shown. Meshes,
-    tracks and proxies have their own jobs, and meanwhile their clips are drawn as if they had none.
+    A few bodies are built at once. Many are built in a job, and meanwhile none is shown. Meshes
+    and proxies have their own jobs, and meanwhile their clips are drawn as if they had none.
     """
 
     changed = Signal()
@@ -70,7 +68,6 @@ class DrawableLoader(QObject):
         self._jobs = jobs
         self._channel = f"scene {id(self)}"
         self._meshes = _Backlog(jobs, "Loading meshes", self._refresh)
-        self._tracks = _Backlog(jobs, "Finding joints", self._refresh)
         self._proxies = _Backlog(jobs, "Preparing video for scrubbing", lambda: None)
         self._listener = VideoListener(partial(_emit, self._decoded), partial(_emit, self._crashed))
         self._decoded.connect(self.changed, Qt.ConnectionType.QueuedConnection)
@@ -79,27 +76,20 @@ class DrawableLoader(QObject):
     @property
     def is_busy(self) -> bool:
         decoding = any(video.is_decoding for video in self.drawables.videos)
-        return (
-            decoding
-            or self._jobs.busy(self._channel)
-            or self._meshes.is_busy
-            or self._tracks.is_busy
-        )
+        return decoding or self._jobs.busy(self._channel) or self._meshes.is_busy
 
     @property
     def notes(self) -> list[str]:
         """What is wrong with the meshes and tracks that are wanted."""
         meshes = (loaded_mesh(item.clip) for item in self.items if not item.mannequin)
-        loaded = *meshes, *(loaded_track(item.clip) for item in self.items if item.tracked)
-        return list(dict.fromkeys(reword(each.note) for each in loaded if each and each.note))
+        notes = *(each.note for each in meshes if each), *self.drawables.notes
+        return list(dict.fromkeys(filter(None, notes)))
 
     def load(self, items: Sequence[SceneItem]) -> None:
         """Show these items. A job under way is left to finish, since its bodies may serve again."""
         self.items = tuple(items)
         clips = [item.clip for item in items if not item.mannequin and not loaded_mesh(item.clip)]
         self._meshes.want({clip.source.animation: partial(load_mesh, clip) for clip in clips})
-        clips = [item.clip for item in items if item.tracked and not loaded_track(item.clip)]
-        self._tracks.want({clip.video: partial(load_track, clip) for clip in clips})
         videos = filter(needs_proxy, filter(None, (item.clip.video for item in items)))
         self._proxies.want({video.decoder: partial(build_proxy, video) for video in videos})
         self._refresh()

@@ -11,10 +11,11 @@ from PySide6.QtWidgets import QStackedLayout, QWidget
 from alignment._util.progress import Progress
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
-from alignment.core.source import PersonHint
+from alignment.core.source import PersonHint, Video
 from viewer.model import edits
 from viewer.model.document import Document
 from viewer.model.signals_model import SignalsModel
+from viewer.model.tracking import VideoFindings
 from viewer.views.scene.drawables import SceneItem
 from viewer.views.scene.widget import SceneView
 from viewer.widgets.controls import column, holding, label, placeholder, row, tool_button
@@ -118,8 +119,11 @@ class ScenePanel(QWidget):
             ]
             self._preview.clear()
         self.scene.set_theme(document.theme)
-        mannequin, tracked = self._wanted = self._wanted_now()
-        self._items = [replace(item, mannequin=mannequin, tracked=tracked) for item in items]
+        mannequin, findings = self._wanted = self._wanted_now()
+        self._items = [
+            replace(item, mannequin=mannequin, findings=findings.get(item.clip.video))
+            for item in items
+        ]
         self.scene.set_items(self._items)
         self.scene.set_picked(())
         self._pages.setCurrentIndex(0 if preview or document.clips else 1)
@@ -147,10 +151,11 @@ class ScenePanel(QWidget):
         if self._wanted != self._wanted_now():
             self._show_clips()
 
-    def _wanted_now(self) -> tuple[bool, bool]:
-        """`SceneItem.mannequin` and `.tracked`."""
-        view = self._document.view
-        return not view.meshes, view.overlaid or view.tracked_joints
+    def _wanted_now(self) -> tuple[bool, dict[Video | None, VideoFindings | None]]:
+        """`SceneItem.mannequin`, and `SceneItem.findings` by video."""
+        view, tracking = self._document.view, self._document.tracking
+        videos = tracking.videos if view.overlaid or view.tracked_joints else ()
+        return not view.meshes, {clip.video: tracking.findings(clip) for clip in videos}
 
     def _show_notes(self) -> None:
         """A note that was closed stays closed."""
@@ -163,8 +168,6 @@ class ScenePanel(QWidget):
         self._mark_joints()
 
     def _on_solved(self) -> None:
-        if any(item.tracked and item.clip.video for item in self._items):
-            self.scene.set_items(self._items)  # The pose model may have arrived.
         if self.failure.text != self._document.failure:
             self.failure.say(self._document.failure, self._remedies())
 

@@ -1,6 +1,7 @@
 """Video in the scene: joints, overlays, clicks, proxies and films."""
 
 from dataclasses import replace
+from threading import current_thread
 
 import av
 import numpy as np
@@ -8,17 +9,18 @@ import pytest
 from PySide6.QtCore import QPointF
 
 import alignment as al
+from alignment._util.progress import silent
 from tests.driving import click, open_files, settle, show_with_focus, wait_until
 from tests.filming import BLUE, RED, exercise, use_model, write_video
 from tests.filming import scene as film_scene
 from tests.scene_pixels import coloured, pixels_of
 from viewer.cli.main import main
 from viewer.film.offscreen import offscreen_renderer, offscreen_surface
+from viewer.model.tracking import CHANNEL, find_track
 from viewer.views.scene.drawables import Drawables, SceneItem
 from viewer.views.scene.scene import Scene
 from viewer.views.scene.video import proxy
 from viewer.views.scene.video.panel import VideoListener, VideoPanel
-from viewer.views.scene.video.performer import load_track
 
 pytestmark = pytest.mark.usefixtures("application")
 SIZE, FRAMES, MARK = (660, 520), 10, "#00ff00"
@@ -37,9 +39,12 @@ def people(tmp_path_factory):
 
 def draw(clips, **fields):
     """The pixels, and the function from the first video's pixels to those."""
-    assert not any(load_track(clip).note for clip in clips)
-    items = [SceneItem(clip, MARK, "", tracked=True) for clip in clips]
+    items = [
+        SceneItem(clip, MARK, "", findings=clip.video and find_track(clip, silent))
+        for clip in clips
+    ]
     scene = Scene(Drawables(items), [6] * len(clips), **fields)
+    assert not scene.drawables.notes
     box = scene.video_boxes(SIZE)[0]
     with offscreen_renderer(offscreen_surface(), SIZE) as render:
         return render(scene.compose(SIZE)) / 255, lambda at: box[:2] + at * box.width / 320
@@ -81,6 +86,26 @@ def test_a_figure_is_turned_and_laid_over_the_person(people, monkeypatch):
     pixels, on_screen = draw([large, turned], overlaid=True)
     for role in ("left_hand", "right_hand", "left_knee", "right_foot"):
         assert distance_to(coloured(pixels, MARK), on_screen(joints[6][role])) < 15
+
+
+def test_the_scene_shows_the_documents_track_and_tracks_nothing_itself(window, people, monkeypatch):
+    from alignment.tracking import tracks
+
+    use_model(monkeypatch)
+    document, scene, threads, track_of = (
+        window.document,
+        window.scene_panel.scene,
+        [],
+        tracks.track_of,
+    )
+    monkeypatch.setattr(
+        tracks, "track_of", lambda *given: threads.append(current_thread().name) or track_of(*given)
+    )
+    document.set_view(tracked_joints=True)
+    open_files(document, [people[0][0].source.path])
+    wait_until(lambda: not scene.is_busy)
+    assert threads == [CHANNEL]
+    assert scene._loader.drawables.performers[0].track is document.tracking.track(document.clips[0])
 
 
 def test_without_a_model_the_window_says_why_and_a_click_tells_its_place(window, people):

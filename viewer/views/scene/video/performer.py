@@ -1,15 +1,10 @@
 """Where the person in a video is and how large, so that others can be laid over them."""
 
 from typing import TYPE_CHECKING, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from alignment._util.arrays import Floats, vector_lengths
-from alignment._util.progress import Progress, silent
-from alignment.core.clip import Clip
-from alignment.core.source import Video
-from alignment.errors import Cancelled, InstepError
 from alignment.signal.filters import gaussian_smooth
 from alignment.signal.gaps import fill_gaps
 from viewer.views.scene.bodies.anatomy import HIPS, body_length
@@ -43,45 +38,6 @@ class Performer(NamedTuple):
     """(frames, 2) in the picture's pixels."""
     lengths: Floats
     """For each frame, the pixels that `body_length` would take if it lay across the picture."""
-
-
-class LoadedTrack(NamedTuple):
-    performer: Performer | None = None
-    note: str = ""
-    """Why there is none."""
-
-
-_loaded: WeakKeyDictionary[Video, LoadedTrack] = WeakKeyDictionary()
-
-
-def loaded_track(clip: Clip) -> LoadedTrack | None:
-    """What `load_track` would give, or None if that would have to track."""
-    if clip.video is None or clip.positions is not None:
-        return LoadedTrack()
-    if known := _loaded.get(clip.video):
-        return known
-    from alignment.tracking.model import why_unavailable
-
-    # This is not kept, as the user may yet get the model.
-    lack = why_unavailable()
-    return LoadedTrack(note=f"Videos have no joints, because {lack}") if lack else None
-
-
-def load_track(clip: Clip, progress: Progress = silent) -> LoadedTrack:
-    """Slow the first time: call it from a job."""
-    from alignment.tracking.tracks import track_of
-
-    if (known := loaded_track(clip)) is not None:
-        return known
-    assert clip.video
-    try:
-        performer = measure(track_of(clip, progress), clip.fps)
-        found = LoadedTrack(performer, "" if performer else f"{clip.name}: no hips are in view.")
-    except Cancelled:
-        raise
-    except InstepError as error:
-        found = LoadedTrack(note=str(error))
-    return _loaded.setdefault(clip.video, found)
 
 
 def measure(track: "Track", fps: float) -> Performer | None:
