@@ -13,6 +13,7 @@ PARTS = (
     "consistency",
     "guidance",
     "multimodal",
+    "crossmodal",
     "sync",
     "video",
     "cycles",

@@ -35,6 +35,25 @@ class Alignment:
 
     Offered to programs are `path`, `cost`, `confidence`, `uncertainty`, `method`, `notes`,
     `converged`, `objective`, `cleaned`, `gross_errors`, `offset`, `drift`, `map` and `plot`.
+
+    Attributes
+    ----------
+    path : ndarray
+        (steps, clips) frames that never decrease, over the part that the clips share.
+    cost : float
+        What the method minimised. A low one does not show that the path is right.
+    method : str
+    notes : tuple of str
+        Sentences that a user should see, such as what was left out.
+
+    Examples
+    --------
+    >>> import alignment as al
+    >>> result = al.align([al.load("serve_1.bvh"), al.load("serve_2.bvh")])
+    >>> result.path.shape[1], result.confidence > 0.5
+    (2, True)
+    >>> round(result.map(199))
+    147
     """
 
     path: Floats
@@ -198,6 +217,12 @@ class Alignment:
         -------
         matplotlib.figure.Figure
             Made by pyplot, so that a notebook shows it. It is neither shown nor saved here.
+
+        Examples
+        --------
+        >>> import alignment as al
+        >>> result = al.align([al.load("serve_1.bvh"), al.load("serve_2.bvh")])
+        >>> result.plot().savefig("serves.png")
         """
         self._checked(0, 0, clip)
         if clip == 0:
