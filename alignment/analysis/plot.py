@@ -16,6 +16,7 @@ from alignment.dtw.matrices import local_cost_matrix
 from alignment.errors import InstepError
 from alignment.features import common
 from alignment.io.hints import listed
+from alignment.signal.resample import even_indices
 from alignment.signal.scaling import standard_deviation, standardize
 
 if TYPE_CHECKING:
@@ -85,10 +86,7 @@ def _draw_costs(axes: Axes, alignment: Alignment, clip: int) -> None:
     if not alignment.clips:
         return
     model = find_cost_model(alignment.clips, (0, clip), alignment)
-    rows, columns = (
-        np.linspace(0, size - 1, min(size, _MOST_CELLS)).round().astype(np.int64)
-        for size in model.shape
-    )
+    rows, columns = (even_indices(size, _MOST_CELLS) for size in model.shape)
     costs = local_cost_matrix(model, rows, columns)
     if not (finite := costs[np.isfinite(costs)]).size:
         return

@@ -1,5 +1,6 @@
 """How far the warp between two clips can be trusted."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -79,3 +80,8 @@ class Assessment:
 
     def shifted(self, starts: Sequence[float]) -> "Assessment":
         return replace(self, points=self.points + np.array(starts))
+
+
+def logistic(log_odds: float) -> float:
+    """The probability with these log odds. Nothing overflows."""
+    return 0.5 + 0.5 * math.tanh(log_odds / 2)

@@ -370,6 +370,11 @@ class Clip:
         )
 
 
+def snap_lead_in(clip: Clip, frames: Floats | float) -> Floats:
+    """The frames to sample for these: whole ones in the lead-in, as half a T-pose is no pose."""
+    return np.where(frames < clip.lead_in, np.floor(frames), frames)
+
+
 def relative_rates(clips: Sequence[Clip]) -> list[float]:
     """Each clip's frames in one frame of the first. A plain array has no rate: all are 1."""
     if any(clip.bare for clip in clips):

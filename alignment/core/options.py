@@ -118,6 +118,13 @@ def specs_of(options: type) -> dict[str, Spec]:
     return {each.name: each.metadata["spec"] for each in fields(options)}
 
 
+def accept_fields(settings: object) -> None:
+    """Check the fields of a new, frozen dataclass of `option`s, and give each its usual form."""
+    for name, spec in specs_of(type(settings)).items():
+        if (value := getattr(settings, name)) is not spec.default:
+            object.__setattr__(settings, name, spec.accept(name, value))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """What every method accepts. Subclasses are frozen and keyword-only too."""
@@ -137,10 +144,7 @@ class Options:
     )
 
     def __post_init__(self) -> None:
-        for name, spec in specs_of(type(self)).items():
-            value = getattr(self, name)
-            if value is not spec.default:
-                object.__setattr__(self, name, spec.accept(name, value))
+        accept_fields(self)
 
     @property
     def files(self) -> tuple[Path, ...]:

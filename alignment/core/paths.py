@@ -13,6 +13,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.core.keys import Key
+from alignment.signal.resample import interpolate_columns
 
 _WIDEST_SMOOTHING = 200
 """Steps. It keeps the time for smoothing linear in the length."""
@@ -180,7 +181,7 @@ def resample_path(path: Floats, count: int) -> Floats:
     """`count` steps along `path`, over each of which the clips together advance as far."""
     advance = path.sum(axis=1)
     even = np.linspace(advance[0], advance[-1], count)
-    return np.column_stack([np.interp(even, advance, column) for column in path.T])
+    return interpolate_columns(even, advance, path)
 
 
 def smooth_path(path: Floats, count: int, sigma: float) -> Floats:

@@ -9,6 +9,7 @@ from alignment._util.arrays import Bools, Floats, Ints
 from alignment.core.notes import Note, NoteKind
 from alignment.core.source import Source
 from alignment.signal.gaps import fill_gaps, fill_point_gaps
+from alignment.signal.scaling import varying_columns
 from alignment.skeleton import travel as travelling
 from alignment.skeleton.rig import Rig
 from alignment.skeleton.travel import Travel
@@ -151,7 +152,7 @@ def _sampled(values: Floats) -> Floats:
 
 def _standardised(channels: Floats) -> Floats:
     """Rows whose distance is the root mean square over the channels that vary, in deviations."""
-    varying = channels[:, np.ptp(channels, axis=0) > 0]
+    varying = channels[:, varying_columns(channels)]
     return _sampled(varying) / varying.std(axis=0) / np.sqrt(max(varying.shape[1], 1))
 
 

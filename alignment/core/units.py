@@ -5,6 +5,9 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+GRAVITY = 9.81
+"""In m/s², as it is felt. The unit g is defined as a little less."""
+
 _PREFIXES = {"": 1.0, "k": 1e3, "c": 1e-2, "m": 1e-3, "u": 1e-6, "n": 1e-9}
 _WORDS = {"kilo": "k", "centi": "c", "milli": "m", "micro": "u", "µ": "u", "μ": "u"}
 _PREFIXED = {

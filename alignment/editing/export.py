@@ -13,7 +13,7 @@ from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, silent
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
-from alignment.core.options import Spec, option, specs_of
+from alignment.core.options import Spec, accept_fields, option
 from alignment.editing.blend import blend
 from alignment.editing.retime import in_step
 from alignment.errors import InstepError
@@ -77,8 +77,7 @@ class ExportOptions:
     )
 
     def __post_init__(self) -> None:
-        for name, spec in specs_of(type(self)).items():
-            object.__setattr__(self, name, spec.accept(name, getattr(self, name)))
+        accept_fields(self)
 
     def chosen(self, clips: Sequence[Clip]) -> list[int]:
         """The places of the clips to write."""

@@ -51,9 +51,8 @@ def retarget(puppet: Clip, take: Clip) -> Clip | None:
     for upper, lower in _BONES:
         if {upper, lower} <= roles.keys() & goals.keys():
             ours = joints()
-            _rotate_joint(
-                rig, roles[upper][0], _arc(ours[lower] - ours[upper], goals[lower] - goals[upper])
-            )
+            arc = quaternions.shortest_arc(ours[lower] - ours[upper], goals[lower] - goals[upper])
+            _rotate_joint(rig, roles[upper][0], arc)
     ours = joints()
     rig.translations[:, 0] += np.mean([goals[hip] - ours[hip] for hip in both_sides("hip")], axis=0)
     return replace(puppet, name=take.name, rig=rig, positions=source.positions_of(rig))
@@ -80,10 +79,3 @@ def _rotate_joint(rig: Rig, joint: int, by: Floats) -> None:
     world = rig.in_world()[1][:, joint]
     own = quaternions.multiply(quaternions.inverse(world), quaternions.multiply(by, world))
     rig.rotations[:, joint] = quaternions.multiply(rig.rotations[:, joint], own)
-
-
-def _arc(start: Floats, end: Floats) -> Floats:
-    """The shortest rotation from one direction to the other."""
-    start, end = unit_vectors(start), unit_vectors(end)
-    cosine = np.sum(start * end, axis=1, keepdims=True)
-    return quaternions.normalise(np.hstack([np.cross(start, end), cosine + 1 + 1e-9]))

@@ -8,12 +8,10 @@ from numpy.typing import ArrayLike
 
 from alignment._util.arrays import Floats
 from alignment.core.alignment import Alignment
-from alignment.core.clip import Clip, Event
+from alignment.core.clip import Clip, Event, snap_lead_in
 from alignment.errors import InstepError
 from alignment.io.in_memory import ClipLike, as_clips
-from alignment.signal.resample import interpolate, neighbouring_frames, sample_band_limited
-from alignment.skeleton import quaternions
-from alignment.skeleton.rig import Rig
+from alignment.signal.resample import interpolate, sample_band_limited
 
 
 def retime(clips: Iterable[ClipLike], alignment: Alignment) -> list[Clip]:
@@ -92,10 +90,8 @@ def _at_rate(clip: Clip, frames: Floats, fps: float) -> Clip:
 
 def resample_clip(clip: Clip, frames: ArrayLike, fps: float | None = None) -> Clip:
     """A new clip whose frame i shows `frames[i]` of this one. `frames` never decrease."""
-    at = np.asarray(frames, dtype=float)
-    # Half a T-pose is no pose.
-    at = np.where(at < clip.lead_in, np.floor(at), at)
-    rig = clip.rig and _sample_rig(clip.rig, at)
+    at = snap_lead_in(clip, np.asarray(frames, dtype=float))
+    rig = clip.rig and clip.rig.at(at)
     positions = clip.source.positions_of(rig) if rig else None
     if not rig and clip.positions is not None:
         positions = interpolate(clip.positions, at)
@@ -118,9 +114,3 @@ def resample_clip(clip: Clip, frames: ArrayLike, fps: float | None = None) -> Cl
     if clip.source_times is None:
         return sampled
     return sampled.showing(clip.source_times.at(at), edited=not clip.is_only_retimed)
-
-
-def _sample_rig(rig: Rig, frames: Floats) -> Rig:
-    before, after, share = neighbouring_frames(frames, len(rig.rotations))
-    rotations = quaternions.slerp(rig.rotations[before], rig.rotations[after], share[:, None, None])
-    return Rig(rig.skeleton, rotations, interpolate(rig.translations, frames))

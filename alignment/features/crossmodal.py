@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignment._util.arrays import Floats, vector_lengths
+from alignment._util.arrays import Floats, unit_vectors, vector_lengths
 from alignment._util.progress import Progress, silent
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
+from alignment.core.units import GRAVITY
 from alignment.features.common import match_points
 from alignment.features.modality import FLOW_NAMES, FeatureTable, extract_own_features, modality_of
 from alignment.features.pose import fill_joint_gaps
 from alignment.signal.filters import gaussian_smooth
 from alignment.signal.gaps import fill_gaps
 from alignment.signal.resample import sample_evenly
-from alignment.signal.scaling import standardize
+from alignment.signal.scaling import compress_peaks, standardize
 
-_GRAVITY = np.array([0, 9.81, 0])
 _MOST_POINTS = 24
 _MOST_CHANNELS = 72
 _JITTER = 0.02
@@ -75,9 +75,8 @@ def _of_points(clip: Clip, options: FeatureOptions, frames: Floats) -> Cues:
     points, names = points[:, kept], [matched.names[index] for index in kept]
     step = max(frames[1] - frames[0], 1e-3) / clip.fps
     velocity = _rate(points) / step
-    felt = _rate(velocity) / step + _GRAVITY
-    limb = points[:, _partners(points)] - points
-    limb /= np.maximum(vector_lengths(limb), 1e-12)[..., None]
+    felt = _rate(velocity) / step + np.array([0, GRAVITY, 0])
+    limb = unit_vectors(points[:, _partners(points)] - points)
     spin = np.cross(limb, _rate(limb))
     along = np.einsum("tpc,tpc->tp", felt, limb)
     magnitudes = {
@@ -182,7 +181,7 @@ def _table(
     values = np.hstack(list(kinds.values()))
     if soften:
         values = np.maximum(values, 0)  # Smoothing can take a magnitude below zero at its ends.
-        values = np.log1p(values / np.maximum(values.mean(axis=0), 1e-300))
+        values = compress_peaks(values)
     return FeatureTable(
         standardize(values) * np.sqrt(np.tile(weights, len(kinds))),
         tuple(f"{name} {kind}".strip() for kind in kinds for name in names),

@@ -6,12 +6,12 @@ import numpy as np
 
 from alignment._util.arrays import Floats, true_runs
 from alignment.core.clip import Clip
+from alignment.core.units import GRAVITY
 from alignment.features.body import filled_role_positions, size_from_bones
 from alignment.features.picture import is_picture
 from alignment.signal.filters import gaussian_smooth
 from alignment.skeleton.roles import both_sides
 
-GRAVITY = 9.81
 _USUAL_HEIGHT = 1.75
 _PEOPLE = (1.0, 2.2)
 """Heights in metres. A character of another size is taken to fall as a person scaled to it."""

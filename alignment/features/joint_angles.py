@@ -19,7 +19,7 @@ from alignment.features.common import (
 from alignment.features.matching import shared_channels
 from alignment.features.selection import select_features
 from alignment.signal.gaps import fill_gaps
-from alignment.skeleton.quaternions import make_continuous
+from alignment.skeleton.quaternions import from_vectors, make_continuous
 
 
 class DegreesOfFreedom(NamedTuple):
@@ -83,7 +83,7 @@ def _angles(clips: Sequence[Clip], points: MatchedPoints) -> DegreesOfFreedom | 
     def put(clip: Clip, values: Floats) -> Clip:
         assert clip.rig
         rotations = np.array(clip.rig.rotations)
-        rotations[:, joints] = _from_vectors(values.reshape(len(values), -1, 3))
+        rotations[:, joints] = from_vectors(values.reshape(len(values), -1, 3))
         rig = replace(clip.rig, rotations=rotations)
         return clip.with_rig(rig)
 
@@ -129,8 +129,3 @@ def _as_vectors(rotations: Floats) -> Floats:
     sines = np.linalg.norm(steady[..., :3], axis=-1, keepdims=True)
     vectors = steady[..., :3] * 2 * np.arctan2(sines, steady[..., 3:]) / np.maximum(sines, 1e-12)
     return vectors.reshape(len(vectors), -1)
-
-
-def _from_vectors(vectors: Floats) -> Floats:
-    halves = np.linalg.norm(vectors, axis=-1, keepdims=True) / 2
-    return np.concatenate([vectors * np.sinc(halves / np.pi) / 2, np.cos(halves)], axis=-1)

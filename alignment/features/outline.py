@@ -1,20 +1,20 @@
 """A video as a few numbers a frame: the principal components of its silhouette's shape."""
 
 from collections.abc import Callable
-from threading import Lock
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import spsolve
 
 from alignment._util.arrays import Bools, Floats
+from alignment._util.memo import Memo
 from alignment._util.progress import Progress, silent, sub_progress
 from alignment.core.clip import Clip
-from alignment.core.source import Decoder, Video
+from alignment.core.source import Video
 from alignment.errors import InstepError
 from alignment.features.silhouettes import background_of
+from alignment.signal.resample import even_indices
 
 _LONGEST_SIDE = 240
 _BACKGROUND_SAMPLES = 48
@@ -37,39 +37,32 @@ class Outline(NamedTuple):
     """(frames, 2): where it is in the picture, down and across."""
 
 
-_known: WeakKeyDictionary[Decoder, dict[tuple[str, bool, bytes], Outline]] = WeakKeyDictionary()
-_known_lock = Lock()
+_known = Memo[Outline](_KEPT_A_VIDEO)
 
 
 def outline_of(clip: Clip, kind: str, progress: Progress = silent) -> Outline:
     """Kept for as long as the video is open, so that moving a key decodes nothing."""
-    assert clip.video is not None
-    key = kind, clip.video.mirrored, clip.video.indices.tobytes()
-    with _known_lock:
-        known = _known.setdefault(clip.video.decoder, {})
-        features = known.get(key)
-    if features is None:
-        boxes, centres = boxed_silhouettes(clip.video, sub_progress(progress, 0, 2))
+    video = clip.video
+    assert video is not None
+
+    def find() -> Outline:
+        boxes, centres = boxed_silhouettes(video, sub_progress(progress, 0, 2))
         if not boxes.any():
             raise InstepError(
                 f"{clip.name}: shows nothing that moves. Use a video from a still camera, in "
                 "which the performer stands out from the background."
             )
-        features = Outline(
-            shape_components(boxes, kind, sub_progress(progress, 1, 2)), _extents(boxes), centres
-        )
-        with _known_lock:
-            known[key] = features
-            if len(known) > _KEPT_A_VIDEO:
-                del known[next(iter(known))]
-    return features
+        shapes = shape_components(boxes, kind, sub_progress(progress, 1, 2))
+        return Outline(shapes, _extents(boxes), centres)
+
+    return _known.get(video.decoder, (kind, video.mirrored, video.indices.tobytes()), find)
 
 
 def boxed_silhouettes(video: Video, progress: Progress = silent) -> tuple[Bools, Floats]:
     """(frames, 64, 48): each silhouette about its centre, all at one scale; and the centres."""
     count = len(video.indices)
     samples = []
-    for frame in _spread(count, _BACKGROUND_SAMPLES):
+    for frame in even_indices(count, _BACKGROUND_SAMPLES).tolist():
         progress(0.2 * frame / count, "Finding the background")
         samples.append(video.picture(frame, _LONGEST_SIDE))
     background = background_of(np.array(samples))
@@ -100,7 +93,7 @@ def shape_components(masks: Bools, kind: str, progress: Progress = silent) -> Fl
         progress(done, "Describing silhouettes")
         return SHAPES[kind](masks[frame]).ravel()
 
-    sampled = {seen[at]: shape(seen[at], 0) for at in _spread(len(seen), _AXIS_SAMPLES)}
+    sampled = {seen[at]: shape(seen[at], 0) for at in even_indices(len(seen), _AXIS_SAMPLES)}
     mean = np.mean(list(sampled.values()), axis=0)
     _, sizes, axes = np.linalg.svd(np.array(list(sampled.values())) - mean, full_matrices=False)
     energy = np.cumsum(sizes**2)
@@ -119,10 +112,6 @@ def _extents(masks: Bools) -> Floats:
         for across, size in zip((2, 1), _BOX, strict=True)
     ]
     return np.sqrt(np.column_stack(moments)) / areas[:, None]
-
-
-def _spread(count: int, most: int) -> list[int]:
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
 
 
 def _binary(mask: Bools) -> Floats:

@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from alignment._util.arrays import Floats
+from alignment._util.file_stamp import checksum
 from alignment._util.progress import Progress, silent
 from alignment.core.animation import SourceAnimation
 from alignment.core.clip import Clip
@@ -146,8 +147,8 @@ def opening_source(clip: Clip, kind: str) -> Iterator[tuple[Path, SourceAnimatio
     path, animation = clip.source.path, clip.source.animation
     assert path and animation
     try:
-        for file, checksum in animation.checksums.items():
-            _check_unchanged(clip, file, checksum)
+        for file, known in animation.checksums.items():
+            _check_unchanged(clip, file, known)
         with parsing(kind):
             yield path, animation
     except Interrupted as carrier:
@@ -156,15 +157,15 @@ def opening_source(clip: Clip, kind: str) -> Iterator[tuple[Path, SourceAnimatio
         raise UnusableSource(f"{path}: {error}") from None
 
 
-def _check_unchanged(clip: Clip, file: Path, checksum: str) -> None:
+def _check_unchanged(clip: Clip, file: Path, known: str) -> None:
     try:
-        found = scenes.checksum(file)
+        found = checksum(file)
     except OSError as error:
         raise UnusableSource(
             f"{file}, which {clip.name} was read from, is gone or cannot be read "
             f"({error.strerror}). Put it back."
         ) from None
-    if found != checksum:
+    if found != known:
         raise UnusableSource(f"{file} has changed since it was read. Open it again.")
 
 
@@ -255,8 +256,6 @@ def _differ(one: Transform, other: Transform) -> bool:
 
 def upright(rig: Rig, clip: Clip, unit: float = 1.0) -> Rig:
     """Y-up, in units of so many metres. Only the roots are turned: other joints keep their axes."""
-    roots = np.less(rig.skeleton.parents, 0)[:, None]
-    turn = np.where(roots, quaternions.from_matrix(clip.source.turn), quaternions.IDENTITY)
-    rotations = quaternions.make_continuous(quaternions.multiply(turn, rig.rotations))
-    translations = quaternions.rotate(turn, rig.translations) * (clip.source.unit / unit)
-    return Rig(rig.skeleton, rotations, translations)
+    rig = rig.turned(quaternions.from_matrix(clip.source.turn))
+    rotations = quaternions.make_continuous(rig.rotations)
+    return Rig(rig.skeleton, rotations, rig.translations * (clip.source.unit / unit))

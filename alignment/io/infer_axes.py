@@ -8,6 +8,7 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment.core.source import UP_AXES, Source
 from alignment.io.hints import UNITS
+from alignment.signal.gaps import mean_of_seen
 from alignment.skeleton.rig import Rig, Skeleton
 from alignment.skeleton.roles.by_layout import roles_by_layout
 from alignment.skeleton.roles.by_name import names_a_body, points_in_region, roles_by_name
@@ -147,7 +148,7 @@ def _standing(poses: Floats, names: Sequence[str]) -> tuple[Floats, bool]:
         feet = [*roles["left_foot"], *roles["right_foot"]]
     knees = points_in_region("knee", names)
     for upper, lower in ((head, feet), (trunk, feet), (head, trunk), (trunk, knees), (knees, feet)):
-        along = _centre(poses[:, upper]) - _centre(poses[:, lower])
+        along = mean_of_seen(poses[:, upper], axis=1) - mean_of_seen(poses[:, lower], axis=1)
         length = np.linalg.norm(along, axis=1, keepdims=True)
         if (known := length[:, 0] > 0).any():
             return np.mean((along[known] / length[known]) ** 3, axis=0), True
@@ -155,8 +156,3 @@ def _standing(poses: Floats, names: Sequence[str]) -> tuple[Floats, bool]:
         return np.zeros(3), False
     spread = np.nanvar(poses, axis=1)
     return np.mean(spread / (spread.sum(axis=1, keepdims=True) + 1e-300), axis=0), False
-
-
-def _centre(poses: Floats) -> Floats:
-    seen = np.isfinite(poses).sum(axis=1)
-    return np.nansum(poses, axis=1) / np.where(seen, seen, np.nan)

@@ -52,6 +52,15 @@ def _check(count: float, limit: int, what: str) -> None:
         )
 
 
+def check_unpacked(size: int, limit: int, part: str) -> None:
+    """Refuse a compressed file that claims more bytes. `part` is what one would read of it."""
+    if size > limit:
+        raise Unreadable(
+            f"unpacks to {size / 2**30:.1f} GiB; the limit is {limit // 2**30} GiB. "
+            f"Save the one {part} in a file of its own."
+        )
+
+
 def check_array_count(count: float) -> None:
     if count > ARRAYS:
         raise Unreadable(f"holds more than {ARRAYS:,} arrays, which is the limit.")

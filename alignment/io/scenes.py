@@ -1,24 +1,22 @@
 """From the node trees of glTF and FBX, which scale and nest freely, to a rig."""
 
-import hashlib
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from alignment._util.arrays import Floats
+from alignment._util.file_stamp import checksum
 from alignment.core.animation import SourceAnimation
 from alignment.core.clip import Clip
 from alignment.io.hints import Request
 from alignment.io.limits import Unreadable, check_depth, check_size
 from alignment.io.recording import Recording, distinct
 from alignment.skeleton import quaternions
-from alignment.skeleton.rig import POSITION_CHANNELS, Rig, Skeleton, relative_to_parents
+from alignment.skeleton.rig import Rig, Skeleton, relative_to_parents, usual_channels
 
-_ROTATION_CHANNELS = ("Zrotation", "Xrotation", "Yrotation")
 _NOTHING_MOVES = "has no skeleton and no node that moves. Export it with its animation."
 _ROUNDING = 1e-6
 """What 32-bit keys of one pose may differ by."""
@@ -58,11 +56,6 @@ class SceneRecording(Recording):
         source = replace(clip.source, animation=replace(self.animation, checksums=checksums))
         seconds = self.animation.start + np.arange(clip.n_frames) / clip.fps
         return replace(clip, source=source).showing(seconds, edited=False)
-
-
-def checksum(file: Path) -> str:
-    with file.open("rb") as opened:
-        return hashlib.file_digest(opened, "sha256").hexdigest()
 
 
 def choose_take(request: Request, takes: Sequence[str], retimed: Sequence[bool]) -> int:
@@ -155,9 +148,7 @@ def _of_joints(
         points = baked.positions[1:]
         return SceneRecording(animation=animation, points=points, point_names=baked.names)
     rotations, translations = relative_to_parents(baked.parents, baked.positions, baked.rotations)
-    channels = tuple(
-        POSITION_CHANNELS * (parent < 0) + _ROTATION_CHANNELS for parent in baked.parents
-    )
+    channels = usual_channels(baked.parents)
     skeleton = Skeleton(tuple(baked.parents), translations[0], channels, rest=rotations[0])
     bound = {name: bind_pose[node] for name, node in joints.items() if node in bind_pose}
     return SceneRecording(

@@ -1,6 +1,5 @@
 """Reading video through PyAV. Loading lists the pictures; each is decoded when it is asked for."""
 
-import hashlib
 import threading
 import weakref
 from collections import OrderedDict
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from alignment._util.arrays import Bools, Floats, Ints, Pixels
+from alignment._util.file_stamp import checksum, stamp
 from alignment.core.notes import Note, NoteKind
 from alignment.core.source import Video
 from alignment.errors import InstepError
@@ -130,7 +130,7 @@ class FileDecoder:
         self._frames: Iterator[Any] = iter(())
         self._kept: OrderedDict[int, Any] = OrderedDict()
         self._next = len(stamps)
-        self._checksum: tuple[tuple[int, int], str] | None = None
+        self._checksum: tuple[list[int] | None, str] | None = None
         with parsing("a video", "av"):
             # One for all pictures: setting it up takes longer than converting one.
             self._converter = import_library("av.video.reformatter").VideoReformatter()
@@ -162,11 +162,9 @@ class FileDecoder:
     def checksum(self) -> str:
         """Of the file's content. It is read again only if the file has changed."""
         try:
-            state = self._path.stat()
-            stamp = state.st_mtime_ns, state.st_size
-            if not self._checksum or self._checksum[0] != stamp:
-                with self._path.open("rb") as file:
-                    self._checksum = stamp, hashlib.file_digest(file, "sha256").hexdigest()
+            now = stamp(self._path)
+            if not self._checksum or self._checksum[0] != now:
+                self._checksum = now, checksum(self._path)
         except OSError as error:
             raise InstepError(f"{self._path}: cannot be read ({error.strerror}).") from None
         return self._checksum[1]

@@ -10,7 +10,7 @@ import numpy as np
 from alignment.io.child_process import Answer, read_in_child
 from alignment.io.hints import Request, listed
 from alignment.io.libraries import parsing
-from alignment.io.limits import TEXT_BYTES, Unreadable, check_values
+from alignment.io.limits import TEXT_BYTES, Unreadable, check_unpacked, check_values
 from alignment.io.recording import Recording
 from alignment.io.tables.cells import filled_lines
 from alignment.io.tables.read import MOST_TABLES, Table, find_tables, read_table
@@ -60,11 +60,7 @@ def _unpacked(request: Request) -> int:
         raise Unreadable("is not an Excel workbook. If it is text, give it the ending .csv.")
     with parsing(_KIND), zipfile.ZipFile(request.path) as archive:
         size = sum(member.file_size for member in archive.infolist())
-    if size > TEXT_BYTES:
-        raise Unreadable(
-            f"unpacks to {size / 2**30:.1f} GiB; the limit is {TEXT_BYTES // 2**30} GiB. "
-            "Save the one sheet in a file of its own."
-        )
+    check_unpacked(size, TEXT_BYTES, "sheet")
     return size
 
 

@@ -1,8 +1,14 @@
-"""Bridging gaps, for the methods that cannot skip them."""
+"""Passing over gaps, and bridging them for the methods that cannot."""
 
 import numpy as np
 
 from alignment._util.arrays import Floats
+
+
+def mean_of_seen(values: Floats, axis: int = 0) -> Floats:
+    """The mean of the values that are no gap. A gap where all are, without `nanmean`'s warning."""
+    count = np.isfinite(values).sum(axis=axis)
+    return np.nansum(values, axis=axis) / np.where(count, count, np.nan)
 
 
 def fill_gaps(values: Floats) -> Floats:

@@ -22,6 +22,16 @@ def interpolate(values: Floats, frames: ArrayLike) -> Floats:
     return values[before] + share * (values[after] - values[before])
 
 
+def interpolate_columns(at: ArrayLike, times: Floats | Ints, values: Floats) -> Floats:
+    """`np.interp` for each column of `values`, whose rows lie at these `times`."""
+    return np.column_stack([np.interp(np.asarray(at), times, column) for column in values.T])
+
+
+def even_indices(count: int, most: int) -> Ints:
+    """Up to `most` of `count` indices, evenly spread from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
+
+
 def neighbouring_frames(frames: ArrayLike, count: int) -> tuple[Ints, Ints, Floats]:
     """A whole frame is its own two neighbours, so that a gap beside it does not spread."""
     at = np.clip(np.round(np.asarray(frames, dtype=float), 9), 0, count - 1)

@@ -33,6 +33,11 @@ def standardize(values: Floats) -> Floats:
     return centre(values) / np.where(deviation > 0, deviation, 1)
 
 
+def compress_peaks(magnitudes: Floats) -> Floats:
+    """Gapless magnitudes, linear below each column's mean and logarithmic above it."""
+    return np.log1p(magnitudes / np.maximum(magnitudes.mean(axis=0), 1e-300))
+
+
 def _mean(values: Floats) -> Floats:
     mean = values.mean(axis=0)
     if not np.isnan(mean).any():

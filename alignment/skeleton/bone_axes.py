@@ -153,7 +153,6 @@ def _along_bones(change: Floats, skeleton: Skeleton, one: int, other: int) -> Fl
     below = skeleton.children[one], skeleton.children[other]
     if one == other or not all(len(children) == 1 for children in below):
         return change
-    goal, bone = (unit_vectors(skeleton.offsets[children[0]]) for children in below)
-    start = change @ bone
-    arc = quaternions.normalise(np.append(np.cross(start, goal), 1 + start @ goal))
+    goal, bone = (skeleton.offsets[children[0]] for children in below)
+    arc = quaternions.shortest_arc(change @ bone, goal)
     return quaternions.to_matrix(arc) @ change

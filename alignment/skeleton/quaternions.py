@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from alignment._util.arrays import Bools, Floats
+from alignment._util.arrays import Bools, Floats, unit_vectors, vector_lengths
 
 IDENTITY = np.array([0.0, 0.0, 0.0, 1.0])
 
@@ -48,6 +48,22 @@ def from_euler(order: str, radians: Floats) -> Floats:
     return rotation
 
 
+def from_vectors(vectors: Floats) -> Floats:
+    """Of (..., 3) rotation vectors: each an axis times the angle about it."""
+    half = vector_lengths(vectors)[..., None] / 2
+    return np.concatenate([vectors * np.sinc(half / np.pi) / 2, np.cos(half)], axis=-1)
+
+
+def shortest_arc(start: Floats, end: Floats) -> Floats:
+    """From each (..., 3) direction to the other. No rotation where either has no length."""
+    start, end = unit_vectors(start), unit_vectors(end)
+    cosine = np.sum(start * end, axis=-1, keepdims=True)
+    # Between opposite directions, half a turn about any perpendicular will do.
+    perpendicular = np.cross(start, np.eye(3)[np.abs(start).argmin(axis=-1)])
+    axis = np.where(cosine + 1 < 1e-12, perpendicular, np.cross(start, end))
+    return normalise(np.concatenate([axis, cosine + 1], axis=-1))
+
+
 def slerp(start: Floats, end: Floats, share: Floats) -> Floats:
     """The shorter arc from `start` to `end`; `share` broadcasts against (..., 1)."""
     cosine = np.sum(start * end, axis=-1, keepdims=True)
@@ -65,8 +81,7 @@ def weighted_mean(rotations: Sequence[Floats], shares: Floats) -> Floats:
         turn = multiply(inverse(base), rotation)
         half = np.arccos(np.minimum(np.abs(turn[..., 3:]), 1.0))
         vector = vector + share * turn[..., :3] / np.copysign(np.sinc(half / np.pi), turn[..., 3:])
-    half = np.linalg.norm(vector, axis=-1, keepdims=True)
-    return multiply(base, np.concatenate([vector * np.sinc(half / np.pi), np.cos(half)], axis=-1))
+    return multiply(base, from_vectors(2 * vector))
 
 
 def to_euler(order: str, rotations: Floats) -> Floats:

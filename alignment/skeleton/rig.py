@@ -7,9 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from alignment._util.arrays import Floats, vector_lengths
+from alignment.signal.resample import interpolate, neighbouring_frames
 from alignment.skeleton import quaternions
 
 POSITION_CHANNELS = ("Xposition", "Yposition", "Zposition")
+_USUAL_ROTATIONS = ("Zrotation", "Xrotation", "Yrotation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +83,25 @@ class Rig:
                 positions[joint] = positions[parent] + bone
                 rotations[joint] = quaternions.multiply(rotations[parent], rotations[joint])
         return positions.swapaxes(0, 1), rotations.swapaxes(0, 1)
+
+    def at(self, frames: Floats) -> "Rig":
+        """At fractional frames, held beyond the ends."""
+        before, after, share = neighbouring_frames(frames, len(self.rotations))
+        ends = self.rotations[before], self.rotations[after]
+        rotations = quaternions.slerp(*ends, share[:, None, None])
+        return Rig(self.skeleton, rotations, interpolate(self.translations, frames))
+
+    def turned(self, rotation: Floats) -> "Rig":
+        """Turned as a whole about the origin. Only the roots get other values."""
+        roots = np.less(self.skeleton.parents, 0)[:, None]
+        turn = np.where(roots, rotation, quaternions.IDENTITY)
+        rotations = quaternions.multiply(turn, self.rotations)
+        return Rig(self.skeleton, rotations, quaternions.rotate(turn, self.translations))
+
+
+def usual_channels(parents: Sequence[int]) -> tuple[tuple[str, ...], ...]:
+    """`Skeleton.channels` for a format that has none of its own."""
+    return tuple(POSITION_CHANNELS * (parent < 0) + _USUAL_ROTATIONS for parent in parents)
 
 
 def relative_to_parents(

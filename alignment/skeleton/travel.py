@@ -97,7 +97,7 @@ def carry_rig(rig: Rig, going: Bools, turns: Floats, shifts: Floats, up: Floats)
     for joint, parent in enumerate(parents):
         if parent >= 0 and going[parent]:
             going[joint], tops[joint] = True, False
-    turn = np.column_stack([np.outer(np.sin(turns / 2), up), np.cos(turns / 2)])[:, None]
+    turn = quaternions.from_vectors(np.outer(turns, up))[:, None]
     places = np.where(going[:, None], quaternions.rotate(turn, places) + shifts[:, None], places)
     rotations = np.where(going[:, None], quaternions.multiply(turn, rotations), rotations)
     rotations, translations = relative_to_parents(parents, places, rotations)

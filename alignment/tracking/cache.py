@@ -12,13 +12,15 @@ from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, runtime_checkable
-from weakref import WeakKeyDictionary, WeakValueDictionary
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment._util.atomic_write import replacing
+from alignment._util.memo import Memo
 from alignment._util.progress import Progress
+from alignment._util.user_cache import cache_folder
 from alignment.core.clip import Clip
 from alignment.core.source import Decoder
 from alignment.errors import InstepError
@@ -32,7 +34,7 @@ _KEPT_A_VIDEO = 4
 _STALE_SECONDS = 3600
 """After this long, a half-written file is nobody's."""
 
-_known: WeakKeyDictionary[Decoder, dict[str, Floats]] = WeakKeyDictionary()
+_known = Memo[Floats](_KEPT_A_VIDEO)
 _busy: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
 _lock = threading.Lock()
 
@@ -72,12 +74,6 @@ class Footage:
         return copy(self.decoder) if isinstance(self.decoder, FromFile) else self.decoder
 
 
-def cache_folder() -> Path:
-    from platformdirs import user_cache_path
-
-    return Path(os.environ.get("INSTEP_HOME") or user_cache_path("instep")) / "tracks"
-
-
 def cached(
     footage: Footage,
     recipe: str,
@@ -93,22 +89,18 @@ def cached(
     content = decoder.checksum() if isinstance(decoder, FromFile) else None
     described = f"{content or id(decoder)} {footage.pictures} {recipe}"
     key = hashlib.sha256(described.encode()).hexdigest()[:40]
-    with _one_at_a_time(key, progress):
-        with _lock:
-            known = _known.setdefault(decoder, {})
-            values = known.get(key)
-        file = cache_folder() / f"{key}.zip" if content else None
-        if values is None and file:
-            values = _read(file, (len(footage.pictures), *shape))
+    file = cache_folder("tracks") / f"{key}.zip" if content else None
+
+    def read_or_find() -> Floats:
+        values = _read(file, (len(footage.pictures), *shape)) if file else None
         if values is None:
             values = find().astype(np.float32, copy=False)
             if file:
                 _write(file, values)
-        with _lock:
-            known[key] = values
-            if len(known) > _KEPT_A_VIDEO:
-                del known[next(iter(known))]
-    return values
+        return values
+
+    with _one_at_a_time(key, progress):
+        return _known.get(decoder, key, read_or_find)
 
 
 @contextmanager

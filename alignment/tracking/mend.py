@@ -9,20 +9,10 @@ from alignment._util.arrays import Bools, Floats, true_runs
 from alignment.features.picture import mend_swapped_sides
 from alignment.signal.filters import gaussian_smooth, running_median
 from alignment.signal.gaps import fill_gaps
+from alignment.skeleton.roles.by_layout import MEDIAPIPE_NAMES
 from alignment.skeleton.roles.by_name import opposite
 
-_FACE = "left_eye_inner left_eye left_eye_outer right_eye_inner right_eye right_eye_outer"
-_PAIRS = "shoulder elbow wrist pinky index thumb hip knee ankle heel foot_index"
-NAMES = (
-    "nose",
-    *_FACE.split(),
-    "left_ear",
-    "right_ear",
-    "mouth_left",
-    "mouth_right",
-    *(f"{side}_{part}" for part in _PAIRS.split() for side in ("left", "right")),
-)
-"""MediaPipe's points, in its order."""
+NAMES = MEDIAPIPE_NAMES
 TWINS = np.array([NAMES.index(opposite(name)) for name in NAMES])
 COLUMNS = 6
 """A point's values as they are found: x and y in the picture, visibility, x, y and z in space."""

@@ -2,7 +2,6 @@
 
 import csv
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ import alignment as al
 from alignment._util.arrays import Floats, unit_vectors
 from alignment.analysis.consistency.warps import random_warp
 from alignment.editing.retime import resample_clip
+from alignment.signal.resample import interpolate_columns
 from scripts.measuring import DATA
 
 Random = np.random.Generator
@@ -61,7 +61,7 @@ def cropped(pair: Pair, *shares: tuple[float, float]) -> Pair:
     ).T.astype(int)
     first, second = (pair.clips[i].crop(starts[i], lasts[i] + 1) for i in range(2))
     kept = np.linspace(np.max(shares, axis=0)[0], np.min(shares, axis=0)[1], 400) * steps[-1]
-    truth = np.column_stack([np.interp(kept, steps, frames) for frames in pair.truth.T])
+    truth = interpolate_columns(kept, steps, pair.truth)
     return Pair((first, second), truth - starts)
 
 
@@ -76,11 +76,6 @@ def warped(random: Random, pair: Pair) -> Pair:
 def with_key(random: Random, pair: Pair) -> Pair:
     first, second = random.choice(pair.events)
     return pair._replace(keys=((first, second),))
-
-
-def without_rates(pair: Pair) -> Pair:
-    first, second = (replace(clip, fps=100, bare=True) for clip in pair.clips)
-    return pair._replace(clips=(first, second))
 
 
 def simulated_sensor(random: Random, take: al.Clip, limb: tuple[str, str, str]) -> al.Clip:

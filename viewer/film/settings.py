@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from alignment.core.options import option, specs_of
+from alignment.core.options import accept_fields, option, specs_of
 from alignment.errors import InstepError
 from viewer.theme import DARK, THEMES
 
@@ -34,8 +34,7 @@ class FilmSettings:
     trails: bool = option("flag", False, "Draw the paths of hands and feet.")
 
     def __post_init__(self) -> None:
-        for name, spec in SPECS.items():
-            object.__setattr__(self, name, spec.accept(name, getattr(self, name)))
+        accept_fields(self)
 
     @property
     def size(self) -> tuple[int, int]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import alignment as al
+from alignment._util.file_stamp import checksum
 from alignment._util.progress import Progress, silent
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
@@ -116,8 +117,7 @@ def checksum_of(path: Path) -> str:
             files = (file for own in frame_files(path).values() for file in own.values())
             listing = "".join(f"{checksum_of(file)} {file.name}\n" for file in files)
             return hashlib.sha256(listing.encode("utf-8", "backslashreplace")).hexdigest()
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return checksum(path)
     except OSError as error:
         raise InstepError(f"{path}: cannot be read ({error.strerror}).") from error
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import time
 from collections.abc import Iterable
 from contextlib import suppress
@@ -39,9 +38,9 @@ class Journal:
     @classmethod
     def of_run(cls, command: str, inputs: Iterable[Path], settings: object) -> "Journal":
         """The journal, in the user's cache, of a command on these folders with these settings."""
-        from platformdirs import user_cache_path
+        from alignment._util.user_cache import cache_folder
 
-        home = Path(os.environ.get("INSTEP_HOME") or user_cache_path("instep")) / "journals"
+        home = cache_folder("journals")
         _clear_out(home)
         folders = sorted({str((p if p.is_dir() else p.parent).resolve()) for p in inputs})
         return cls(home / f"{command}-{digest(folders, settings)}.jsonl")

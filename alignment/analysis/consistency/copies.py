@@ -6,16 +6,16 @@ import numpy as np
 
 from alignment._util.arrays import Floats, Pixels
 from alignment.core.clip import Clip
-from alignment.core.options import option, specs_of
+from alignment.core.options import accept_fields, option
 from alignment.core.source import PersonHint, Video
 from alignment.core.validation import refuse_single_frame
 from alignment.editing.retime import resample_clip
 from alignment.errors import InstepError
 from alignment.features.body import body_size
 from alignment.signal.gaps import fill_gaps
+from alignment.signal.scaling import varying_columns
 from alignment.skeleton import quaternions
 from alignment.skeleton.heading import rotate_about_y
-from alignment.skeleton.rig import Rig
 
 _GAP_LENGTH = 0.08
 """The length of a burst of lost frames, as a share of all frames."""
@@ -41,8 +41,7 @@ class Conditions:
     size: float = option("number", 1.0, "The factor that scales the copy.", low=0.01, high=100)
 
     def __post_init__(self) -> None:
-        for name, spec in specs_of(Conditions).items():
-            object.__setattr__(self, name, spec.accept(name, getattr(self, name)))
+        accept_fields(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,10 +127,7 @@ def recorded_span(clip: Clip) -> tuple[int, int]:
 
 
 def _moves(values: Floats | None) -> bool:
-    if values is None:
-        return False
-    filled = fill_gaps(values)
-    return bool((np.ptp(filled, axis=0) > 1e-12 * np.abs(filled).max(axis=0) + 1e-300).any())
+    return values is not None and bool(varying_columns(values).any())
 
 
 def _turn_and_scale(clip: Clip, turn: float, size: float) -> Clip:
@@ -140,18 +136,9 @@ def _turn_and_scale(clip: Clip, turn: float, size: float) -> Clip:
     return replace(
         clip,
         positions=rotate_about_y(clip.positions, turn) * size,
-        rig=clip.rig and _turn_rig(clip.rig, clip.source.turn[1], turn),
+        rig=clip.rig and clip.rig.turned(quaternions.from_vectors(turn * clip.source.turn[1])),
         source=replace(clip.source, unit=clip.source.unit * size),
     )
-
-
-def _turn_rig(rig: Rig, up: Floats, turn: float) -> Rig:
-    rotation = np.append(up * np.sin(turn / 2), np.cos(turn / 2))
-    roots = np.array(rig.skeleton.parents) < 0
-    rotations, translations = np.array(rig.rotations), np.array(rig.translations)
-    rotations[:, roots] = quaternions.multiply(rotation, rotations[:, roots])
-    translations[:, roots] = quaternions.rotate(rotation, translations[:, roots])
-    return Rig(rig.skeleton, rotations, translations)
 
 
 def _add_noise_and_gaps(

@@ -19,6 +19,7 @@ from alignment.features.quantities import Axes, Quantity, channel_signals, coord
 from alignment.io.csv import write_csv
 from alignment.io.save import write_chunks
 from alignment.io.writing import table
+from alignment.signal.gaps import mean_of_seen
 from alignment.signal.resample import interpolate
 
 PERCENT = np.arange(101.0)
@@ -77,7 +78,7 @@ def sample_signals(signals: Sequence[Quantity], frames: Sequence[Floats] | Float
 def summarise(names: Sequence[str], values: Floats) -> Curves:
     """Of (clips, moments, signals) values."""
     count = np.isfinite(values).sum(axis=0)
-    mean = np.nansum(values, axis=0) / np.where(count, count, np.nan)
+    mean = mean_of_seen(values)
     squares = np.nansum((values - mean) ** 2, axis=0)
     spread = np.sqrt(squares / np.where(count > 1, count - 1, np.nan))
     return Curves(tuple(names), mean, spread, count.astype(float))

@@ -13,13 +13,15 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import fftconvolve, find_peaks
+from scipy.signal import find_peaks
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
 from alignment.core.cost_model import CostModel, Steps
 from alignment.dtw.steps import run_spans, sloped_steps, staircase_cells
 from alignment.dtw.subsequence import distance_function
+from alignment.signal.correlation import autocorrelation
+from alignment.signal.resample import even_indices
 
 _MOST_TEMPLATES = 5
 """Of an example's occurrences. More cost time, and hardly average out more noise."""
@@ -64,7 +66,7 @@ def find_occurrences(
     # Those near the example's ends have a part of their cycle missing.
     room = np.minimum(np.minimum(rows, len(x) - 1 - rows), half)
     whole = rows[room >= 0.8 * room.max()]
-    picks = np.unique(np.linspace(0, len(whole) - 1, _MOST_TEMPLATES).round().astype(int))
+    picks = even_indices(len(whole), _MOST_TEMPLATES)
     misfits = np.mean([_misfits(x, y, row, half, progress) for row in whole[picks]], axis=0)
     step = model.stride[1]
     for column in find_peaks(-misfits, height=-_SURELY_NOT, distance=max(0.6 * cycle, 1))[0]:
@@ -77,10 +79,8 @@ def find_occurrences(
 
 def find_period(values: Floats, shortest: float, longest: float) -> float | None:
     """The lag within these bounds at which the values repeat best, if they do at all."""
-    correlation = np.zeros(len(values))
-    for column in (values - values.mean(axis=0)).T:
-        correlation += fftconvolve(column, column[::-1])[len(column) - 1 :]
-    lags = find_peaks(correlation, height=_REPEATS * correlation[0])[0]
+    correlation = autocorrelation(values - values.mean(axis=0))
+    lags = find_peaks(correlation, height=_REPEATS)[0]
     lags = lags[(lags > max(np.argmax(correlation < 0), shortest)) & (lags < longest)]
     return float(lags[correlation[lags].argmax()]) if len(lags) else None
 

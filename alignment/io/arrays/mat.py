@@ -13,7 +13,14 @@ import numpy as np
 from alignment.io.arrays.catalogue import ArrayEntry, needed_arrays, read_take
 from alignment.io.child_process import Answer, read_in_child
 from alignment.io.hints import Request
-from alignment.io.limits import ARRAYS, FILE_BYTES, Unreadable, check_array_count, check_nesting
+from alignment.io.limits import (
+    ARRAYS,
+    FILE_BYTES,
+    Unreadable,
+    check_array_count,
+    check_nesting,
+    check_unpacked,
+)
 from alignment.io.recording import Recording
 
 _HEADER = 128
@@ -73,11 +80,7 @@ def _unpacked_bytes(path: Path) -> int:
                 raise Unreadable("claims more data than it holds. It is cut off: copy it again.")
             total += _inner_length(file.read(1024), f"{order}I") if kind == _COMPRESSED else length
             file.seek(end)
-    if total > FILE_BYTES:
-        raise Unreadable(
-            f"unpacks to {total / 2**30:.1f} GiB; the limit is {FILE_BYTES // 2**30} GiB. "
-            "Save the one recording in a file of its own."
-        )
+    check_unpacked(total, FILE_BYTES, "recording")
     return max(total, size)
 
 

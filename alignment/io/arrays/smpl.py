@@ -8,11 +8,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from alignment._util.arrays import Floats, vector_lengths
+from alignment._util.arrays import Floats
 from alignment.io.limits import HUGE_COORDINATE, Unreadable, check_size, huge_as_gaps
 from alignment.io.recording import Recording
 from alignment.skeleton import quaternions
-from alignment.skeleton.rig import POSITION_CHANNELS, Rig, Skeleton
+from alignment.skeleton.rig import Rig, Skeleton, usual_channels
 
 # Each joint's parent and its offset from it in metres, in a T-pose with x to the left, y up and z
 # forward. A name with {} stands for the left joint and then the right. They make a person of 1.7 m.
@@ -35,7 +35,6 @@ _BODY = (
 _JOINTS = 22
 """Of the body, with which every model of the family begins."""
 _JOINT_COUNTS = (22, 24, 52, 55)
-_TURNS = ("Zrotation", "Xrotation", "Yrotation")
 _WHOLE = ("poses", "pose", "fullpose", "smpl_poses", "thetas")
 _ROOT = ("root_orient", "global_orient", "poses_root")
 _BELOW_ROOT = ("pose_body", "body_pose", "poses_body")
@@ -90,9 +89,7 @@ def _rotations(values: Floats) -> Floats:
     """Quaternions, from rotation vectors or matrices."""
     if values.ndim == 4:
         return quaternions.from_matrix(values[:, :_JOINTS].astype(float))
-    vectors = values.reshape(len(values), -1, 3)[:, :_JOINTS].astype(float)
-    half = vector_lengths(vectors)[..., None] / 2
-    return np.concatenate([vectors * np.sinc(half / np.pi) / 2, np.cos(half)], axis=2)
+    return quaternions.from_vectors(values.reshape(len(values), -1, 3)[:, :_JOINTS].astype(float))
 
 
 def _skeleton() -> tuple[list[str], Skeleton]:
@@ -104,5 +101,4 @@ def _skeleton() -> tuple[list[str], Skeleton]:
     names = list(joints)
     parents = tuple(names.index(parent) if parent else -1 for parent, _ in joints.values())
     offsets = np.array([offset for _, offset in joints.values()], dtype=float)
-    channels = (POSITION_CHANNELS + _TURNS, *[_TURNS] * (_JOINTS - 1))
-    return names, Skeleton(parents, offsets, channels)
+    return names, Skeleton(parents, offsets, usual_channels(parents))

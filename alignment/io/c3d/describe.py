@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from alignment._util.file_stamp import stamp
+from alignment._util.file_stamp import checksum, stamp
 from alignment.core.source_c3d import SourceC3D
 from alignment.io.c3d.contents import Contents, Parameters
 from alignment.io.recording import distinct
-from alignment.io.scenes import checksum
 
 _TIMED = {
     "ANALYSIS:VALUES": "gait parameters",

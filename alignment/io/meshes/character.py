@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from alignment._util.arrays import Bools, Floats, Ints
+from alignment._util.file_stamp import checksum
 from alignment._util.progress import Progress, silent
 from alignment.core.animation import SourceAnimation
 from alignment.core.clip import Clip
@@ -64,7 +65,7 @@ def read_character(clip: Clip, progress: Progress = silent) -> Character | None:
         return None
     fps = max(animation.fps, clip.fps)
     try:
-        if any(scenes.checksum(file) != known for file, known in animation.checksums.items()):
+        if any(checksum(file) != known for file, known in animation.checksums.items()):
             raise Unreadable("has changed since it was opened. Open it again.")
         with parsing("a glTF" if animation.format == "glTF" else "an FBX"):
             return _hang_on_joints(_read_scene(path, animation, fps, progress), animation, fps)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from alignment._util.arrays import Floats, Ints
-from alignment.core.clip import Clip
+from alignment.core.clip import Clip, snap_lead_in
 from alignment.io.meshes.character import Character
-from alignment.signal.resample import interpolate, neighbouring_frames
+from alignment.signal.resample import interpolate
 from alignment.skeleton import quaternions
 from alignment.skeleton.mirror import exchange_sides
 
@@ -57,9 +57,7 @@ class Poser:
     def pose(self, frames: Floats) -> MeshPose:
         """At fractional frames of the clip."""
         clip, character = self._clip, self._character
-        frames = np.clip(
-            np.where(frames < clip.lead_in, np.floor(frames), frames), 0, clip.n_frames - 1
-        )
+        frames = np.clip(snap_lead_in(clip, frames), 0, clip.n_frames - 1)
         moments = (self._source_seconds(frames) - character.start) * character.fps
         joints = self._joints(frames)
         carrier = joints[:, :1].copy() if clip.rig else np.tile(np.eye(4), (len(frames), 1, 1, 1))
@@ -77,13 +75,10 @@ class Poser:
         """(frames, joints, 4, 4) in the file's axes and units, without scale."""
         clip = self._clip
         matrices = np.tile(np.eye(4), (len(frames), len(clip.point_names or ()), 1, 1))
-        if rig := clip.rig:
-            before, after, share = neighbouring_frames(frames, clip.n_frames)
-            turns = quaternions.slerp(
-                rig.rotations[before], rig.rotations[after], share[:, None, None]
-            )
-            matrices[..., :3, :3] = quaternions.to_matrix(turns)
-            matrices[..., :3, 3] = interpolate(rig.translations, frames)
+        if clip.rig:
+            rig = clip.rig.at(frames)
+            matrices[..., :3, :3] = quaternions.to_matrix(rig.rotations)
+            matrices[..., :3, 3] = rig.translations
             for joints, parents in self._generations:
                 matrices[:, joints] = matrices[:, parents] @ matrices[:, joints]
         elif clip.positions is not None:

@@ -12,7 +12,8 @@ from alignment._util.arrays import Bools, Floats, vector_lengths
 from alignment.io.hints import LAYOUTS, PointColumns, index_of, metres_in
 from alignment.io.limits import HUGE_COORDINATE, Unreadable
 from alignment.io.tables.columns import Column, column_titles, words_in
-from alignment.skeleton.roles.by_name import SIDES, points_in_region
+from alignment.skeleton.roles.by_layout import MEDIAPIPE_NAMES
+from alignment.skeleton.roles.by_name import points_in_region
 
 _CONFIDENCE = ("likelihood", "confidence", "conf", "score", "probability", "prob", "c", "p")
 _SPELLED_OUT = {"c": "confidence", "p": "probability", "v": "visibility"}
@@ -43,14 +44,6 @@ _PLACE = re.compile(rf"{_APART}?(?:positions?|pos|translation|location)$|_p$", r
 _DIRECTION = re.compile(r" (up|down)$")
 UNSEEN = 0.1
 """A point with less confidence is a gap."""
-_LIMBS = "shoulder elbow wrist pinky index thumb hip knee ankle heel foot_index"
-# Scripts often save MediaPipe's landmarks by number alone.
-_MEDIAPIPE = (
-    "nose",
-    *(f"{side}_{part}" for side in SIDES for part in ("eye_inner", "eye", "eye_outer")),
-    *("left_ear", "right_ear", "mouth_left", "mouth_right"),
-    *(f"{side}_{part}" for part in _LIMBS.split() for side in SIDES),
-)
 
 
 @dataclass
@@ -137,7 +130,7 @@ def _as_points(chosen: Sequence[_Group]) -> Points:
     ]
     names = [_PLACE.sub("", g.stem).strip(" :-") or f"point {i}" for i, g in enumerate(chosen)]
     if _are_mediapipe(chosen):
-        names = list(_MEDIAPIPE)
+        names = list(MEDIAPIPE_NAMES)
     used = {column for group in chosen for column in group.parts.values()}
     values = np.stack(places, axis=1)
     notes: list[str] = []
@@ -266,9 +259,10 @@ def _stated_up(group: _Group) -> str | None:
 
 
 def _are_mediapipe(groups: Sequence[_Group]) -> bool:
+    """Scripts often save MediaPipe's landmarks by number alone."""
     numbers = [re.sub(r"\D", "", group.stem) for group in groups]
     marked = len(groups[0].parts) > 3 or "landmark" in groups[0].stem.lower()
-    count = len(_MEDIAPIPE)
+    count = len(MEDIAPIPE_NAMES)
     return marked and numbers in ([str(n + first) for n in range(count)] for first in (0, 1))
 
 

@@ -12,10 +12,14 @@ from alignment.io.tables.clock import TimeColumn
 from alignment.io.tables.timeline import apply_clock
 from alignment.io.text import read_text
 from alignment.skeleton import quaternions
-from alignment.skeleton.rig import POSITION_CHANNELS, Rig, Skeleton, relative_to_parents
+from alignment.skeleton.rig import (
+    Rig,
+    Skeleton,
+    relative_to_parents,
+    usual_channels,
+)
 
 _SIGNALS = ("position", "orientation", "jointAngle")
-_TURNS = ("Zrotation", "Xrotation", "Yrotation")
 _CHARACTERS_AT_ONCE = 1_000_000
 
 
@@ -154,5 +158,5 @@ def _rig(contents: _Contents, positions: Floats, turns: Floats) -> Rig | None:
     in_world = quaternions.make_continuous(quaternions.normalise(np.roll(turns, -1, axis=2)))
     rotations, translations = relative_to_parents(parents, positions, in_world)
     offsets = np.median(translations, axis=0) * np.greater_equal(parents, 0)[:, None]
-    channels = tuple(_TURNS if parent >= 0 else POSITION_CHANNELS + _TURNS for parent in parents)
+    channels = usual_channels(parents)
     return Rig(Skeleton(parents, offsets, channels), rotations, translations)

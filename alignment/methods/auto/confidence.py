@@ -13,12 +13,13 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
-from alignment.core.assessment import Assessment
+from alignment.core.assessment import Assessment, logistic
 from alignment.core.keys import Key
 from alignment.methods.auto.evidence import PairEvidence, PathEvidence, path_evidence
 from alignment.methods.auto.search import SearchTerms
 from alignment.methods.auto.tracks import Tracks, time_scales
 from alignment.methods.spline import times_and_offsets
+from alignment.signal.resample import interpolate_columns
 
 _TAUS = 5, 100
 """A match is the more telling the longer it is, within the lengths that the models have seen."""
@@ -63,17 +64,18 @@ def chance_related(pair: PairEvidence) -> float:
     length = math.log(np.clip(pair.taus, *_TAUS))
     if pair.of_bodies:
         errors = 9.9 * pair.motion_error + 9.1 * pair.pose_error
-        return _logistic(5.0 - errors - 5.1 * pair.posture - 5.9 * pair.vigour + 3.4 * length)
+        return logistic(5.0 - errors - 5.1 * pair.posture - 5.9 * pair.vigour + 3.4 * length)
     motion, pose, detail = np.log(np.maximum(pair[:3], 0) + 0.03)
-    chance_motion, chance_detail = np.log(np.maximum(pair[3:5], _LEAST_CHANCE) + 0.03)
+    chances = pair.chance_motion_error, pair.chance_detail_error
+    chance_motion, chance_detail = np.log(np.maximum(chances, _LEAST_CHANCE) + 0.03)
     errors = 1.4 * motion + 1.6 * pose + 4.8 * detail
-    return _logistic(-12.8 - errors + 4.0 * chance_motion + 1.25 * chance_detail + 1.7 * length)
+    return logistic(-12.8 - errors + 4.0 * chance_motion + 1.25 * chance_detail + 1.7 * length)
 
 
 def _chance_sound(pair: PairEvidence, found: PathEvidence) -> float:
     """In the fit a gross error counted six times, so this errs on the side of doubt."""
     scatter = math.log(found.scatter.mean() + 0.1)
-    return _logistic(1.3 - 2.3 * pair.detail_error - 3.0 * found.lost.mean() - 1.2 * scatter)
+    return logistic(1.3 - 2.3 * pair.detail_error - 3.0 * found.lost.mean() - 1.2 * scatter)
 
 
 def _spread(pair: PairEvidence, found: PathEvidence) -> Floats:
@@ -98,7 +100,7 @@ def _beside(own: Assessment, found: PathEvidence, path: Floats, taus: Floats) ->
     # Another method's path may cover more, or less.
     at = np.union1d(times.clip(*other_times[[0, -1]]), other_times[[0, -1]])
     at = np.union1d(at, np.linspace(at[0], at[-1], len(times)))
-    points = np.column_stack([np.interp(at, other_times, frames) for frames in path.T])
+    points = interpolate_columns(at, other_times, path)
     uncertainty = [
         np.abs(np.interp(points[:, side], *own.points.T[[side, 1 - side]]) - points[:, 1 - side])
         + own.spread_at(points[:, side], side, taus[1 - side] / taus[side])
@@ -112,7 +114,3 @@ def _beside(own: Assessment, found: PathEvidence, path: Floats, taus: Floats) ->
         uncertainty=np.column_stack(uncertainty),
         doubt=np.interp(at, times, doubt, left=0, right=0),
     )
-
-
-def _logistic(logit: float) -> float:
-    return 0.5 + 0.5 * math.tanh(logit / 2)

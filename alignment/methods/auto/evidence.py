@@ -26,7 +26,7 @@ from alignment.methods.auto.shared_part import AT_REST, activity_along
 from alignment.methods.auto.tracks import MotionTrack, Tracks, time_scales
 from alignment.methods.spline import times_and_offsets
 from alignment.signal.filters import gaussian_smooth
-from alignment.signal.resample import interpolate
+from alignment.signal.resample import interpolate, interpolate_columns
 
 _TAUS_OF_SURROGATE = 40
 """Of a longer match, so much is enough to tell what chance achieves."""
@@ -178,7 +178,7 @@ def _excerpt_ends(match: CoarseMatch) -> Floats:
     taus = time_scales(match.tracks)
     times = times_and_offsets(match.path, taus)[0]
     wanted = times[[0, -1]].mean() + np.array([-0.5, 0.5]) * _TAUS_OF_SURROGATE
-    return np.column_stack([np.interp(wanted, times, frames) for frames in match.path.T])
+    return interpolate_columns(wanted, times, match.path)
 
 
 def _excerpt(track: MotionTrack, frames: Floats) -> MotionTrack:

@@ -27,6 +27,7 @@ from alignment.signal.filters import gaussian_smooth, running_median
 from alignment.signal.gaps import fill_gaps
 from alignment.signal.local_regression import as_single
 from alignment.signal.noise import noise_level, roughness
+from alignment.signal.resample import even_indices
 from alignment.signal.scaling import varying_columns
 from alignment.skeleton.heading import rotate_about_y
 from alignment.skeleton.roles import ROLES, both_sides
@@ -116,7 +117,7 @@ class Signals(NamedTuple):
         Unless `sided`, each is averaged with its mirror image, so that no side need be known.
         """
         count = self.poses[0].shape[1]
-        some = np.unique(np.linspace(0, count - 1, _MOST_SHAPE_POINTS).round().astype(int))
+        some = even_indices(count, _MOST_SHAPE_POINTS)
         i, j = some[np.array(np.triu_indices(len(some), 1))]
         ends = [(i, j)] if sided or self.twins is None else [(i, j), (self.twins[i], self.twins[j])]
         columns = [

@@ -18,6 +18,7 @@ from alignment.methods.spline import (
     key_constraints,
     times_and_offsets,
 )
+from alignment.signal.resample import interpolate_columns
 
 _TOLERANCES = 1e-3 + 0.14 * 0.5 ** np.arange(12)
 """The scale of the loss in each round: graduated non-convexity. While differences are tolerated the
@@ -147,7 +148,7 @@ def _crop_to_clips(path: Floats, lasts: Floats) -> Floats:
     start = max(_reaching_zero(frames, way) for frames in path.T)
     stop = -max(_reaching_zero(left, -way[::-1]) for left in (lasts - path[::-1]).T)
     cuts = np.unique(np.clip(way, start, max(stop, start)))
-    inside = np.column_stack([np.interp(cuts, way, frames) for frames in path.T])
+    inside = interpolate_columns(cuts, way, path)
     whole = np.rint(inside)
     return np.maximum.accumulate(np.where(abs(inside - whole) < 1e-7, whole, inside).clip(0, lasts))
 

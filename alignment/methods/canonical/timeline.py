@@ -14,6 +14,7 @@ from alignment._util.progress import Progress
 from alignment.core.cost_model import CostModel, Region, Step
 from alignment.core.keys import Key
 from alignment.dtw.solve import best_path
+from alignment.signal.resample import interpolate_columns
 
 GTW_OVERSAMPLING = 1.1
 """Steps for each frame of the longest clip: the paper's l = 1.1 max n."""
@@ -71,7 +72,7 @@ def build_timeline(
     advances = np.diff(np.floor(at_knots + 0.5), axis=0).max(axis=1)
     knots = np.append(0, np.cumsum(np.maximum(np.ceil(oversampling * advances).astype(int), 1)))
     steps = np.arange(knots[-1] + 1)
-    uniform = np.column_stack([np.interp(steps, knots, column) for column in at_knots.T])
+    uniform = interpolate_columns(steps, knots, at_knots)
     low = np.zeros_like(uniform)
     high = low + last
     np.fmax.at(low, knots[knot_of_key], frames - tolerances)
@@ -139,4 +140,4 @@ def resample_like(path: Floats, solved: Floats | Ints) -> Floats:
     The objectives here are means over steps, so two paths compare only on the same steps.
     """
     advance = path.sum(axis=1)
-    return np.column_stack([np.interp(solved.sum(axis=1), advance, column) for column in path.T])
+    return interpolate_columns(solved.sum(axis=1), advance, path)

@@ -14,7 +14,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, progress_range, silent
-from alignment.core.assessment import Assessment
+from alignment.core.assessment import Assessment, logistic
 from alignment.core.keys import Key
 from alignment.core.options import FeatureOptions
 from alignment.core.paths import resample_path
@@ -94,7 +94,7 @@ def _agreement(survey: Survey, points: Floats) -> Floats:
 
 def _chance_of_relation(best: CandidatePath, chance: CandidatePath) -> float:
     information = min(best.evidence.information, best.information * np.sqrt(_LONGEST_OVERLAP))
-    return _logistic(
+    return logistic(
         -3.4
         + 2.3 * np.log1p(information)
         + 0.8 * _lead_over_chance(best, chance)
@@ -109,7 +109,7 @@ def _chance_of_soundness(survey: Survey, points: Floats, chance: CandidatePath) 
     support = survey.shares * agreement
     nearest = survey.candidates[int(support.argmax())]
     share = np.clip(support.sum(), 1e-4, 0.99)
-    sound = _logistic(
+    sound = logistic(
         -0.9
         + 0.75 * np.log(share / (1 - share))
         + 1.0 * _lead_over_chance(nearest, chance)
@@ -179,7 +179,3 @@ def _doubt(survey: Survey, points: Floats, errors: Floats) -> Floats:
     # where the rest of the path shows that it can be done.
     unfit = misfits / max(_MISFITTING, 6 * float(np.median(misfits))) * free
     return np.asarray(np.maximum(unsure, np.minimum(unfit, 0.5 + 4 * unsure)) * moving)
-
-
-def _logistic(log_odds: float) -> float:
-    return float(0.5 + np.tanh(log_odds / 2) / 2)

@@ -6,6 +6,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats, Ints
 from alignment.methods.crossmodal.cue_pair import RIDGE
+from alignment.signal.correlation import autocorrelation
 
 _COMPONENTS = 8
 """Of each clip. More would fit a short overlap by chance."""
@@ -79,13 +80,6 @@ def peaks(values: Floats, reach: int) -> Ints:
     )
     found = found[np.diff(found, prepend=-reach - 1) > reach]
     return found[np.argsort(-values[found], kind="stable")]
-
-
-def autocorrelation(values: Floats) -> Floats:
-    """Of centred (samples, d) values, pooled over the columns, at every lag from 0."""
-    power = np.square(np.abs(np.fft.rfft(values, 2 * len(values), axis=0))).sum(axis=1)
-    products = np.fft.irfft(power)[: len(values)]
-    return products / (products[0] or 1)
 
 
 def memory_of(values: Floats) -> float:

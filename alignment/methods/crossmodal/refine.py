@@ -10,6 +10,7 @@ from alignment.core.keys import Key
 from alignment.methods.crossmodal.cue_pair import CuePair, SharedFit
 from alignment.methods.spline import SmoothingSpline, key_constraints, times_and_offsets
 from alignment.methods.subspace.components import sample_along
+from alignment.signal.resample import interpolate_columns
 
 TRUST = 0.2
 """Of the magnitudes' usual weight. They find the right cycle, but one part of a body peaks a little
@@ -134,7 +135,7 @@ class Refiner(NamedTuple):
         # Keys may lead the path along a border.
         keyed = [np.sum(np.array(key.frames)) for key in self.rules.keys if not key.tolerance]
         first, last = min([first, *keyed]), max([last, *keyed])
-        ends = np.column_stack([np.interp([first, last], sums, column) for column in path.T])
+        ends = interpolate_columns([first, last], sums, path)
         ends = np.where(np.abs(ends - np.rint(ends)) < 1e-6, np.rint(ends), ends)
         inner = path[(sums > first + 1e-6) & (sums < last - 1e-6)]
         return np.maximum.accumulate(np.vstack([ends[0], inner, ends[1]]).clip(0, self.lasts))

@@ -27,6 +27,7 @@ from alignment.core.paths import as_function
 from alignment.core.problem import Problem, Solution
 from alignment.core.solving import Solver
 from alignment.methods.looping.locate import Located, length_of_loop, locate, period_of
+from alignment.signal.resample import interpolate_columns
 
 _AT_THE_EDGE = 0.5
 """In frames. A path may start or end so far outside the clip and is then cut."""
@@ -197,7 +198,7 @@ def _within(path: Floats, *lasts: int) -> Floats:
             start = max(start, np.interp(0, frames, way))
         if frames[-1] > last + _AT_THE_EDGE:
             stop = min(stop, np.interp(last, frames, way))
-    ends = np.column_stack([np.interp([start, stop], way, frames) for frames in path.T]).round(9)
+    ends = interpolate_columns([start, stop], way, path).round(9)
     inside = np.vstack([ends[0], path[(way > start + 1e-6) & (way < stop - 1e-6)], ends[1]])
     return np.maximum.accumulate(inside.clip(0, lasts))
 
@@ -254,8 +255,7 @@ def _assess_part(
     way = found.points.sum(axis=1)
     at = np.unique(np.clip(way, *path[[0, -1]].sum(axis=1)))
     points, uncertainty = (
-        np.column_stack([np.interp(at, way, column) for column in values.T])
-        for values in (found.points, found.uncertainty)
+        interpolate_columns(at, way, values) for values in (found.points, found.uncertainty)
     )
     return replace(
         found,

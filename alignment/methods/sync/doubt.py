@@ -16,6 +16,7 @@ from alignment.core.assessment import DOUBTED_BELOW, Assessment
 from alignment.core.clocks import PPM, ClockFit
 from alignment.core.notes import Note, NoteKind
 from alignment.methods.sync.pair import SHORTEST_FOR_DRIFT, PairFit
+from alignment.signal.resample import even_indices
 
 _NOISE = 15
 """The height that a peak reaches by chance. It is added to both peaks of a comparison."""
@@ -148,7 +149,7 @@ def assess_line(
     fit: ClockFit, drift_error: float, rates: Floats, path: Floats, progress: Progress
 ) -> Assessment:
     """A line is right or wrong as a whole, so every point has the same doubt."""
-    points = path[np.unique(np.linspace(0, len(path) - 1, _MOST_POINTS).round().astype(int))]
+    points = path[even_indices(len(path), _MOST_POINTS)]
     times = points[:, 0] / rates[0]
     seconds = np.hypot(fit.error, drift_error * (times - times.mean()))
     if fit.related < DOUBTED_BELOW:

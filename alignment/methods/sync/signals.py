@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from alignment._util.arrays import Bools, Floats, Ints, unit_vectors, vector_lengths
+from alignment.core.units import GRAVITY
 from alignment.signal.filters import gaussian_smooth
-from alignment.signal.gaps import fill_gaps
-from alignment.signal.scaling import standardize, varying_columns
+from alignment.signal.gaps import fill_gaps, mean_of_seen
+from alignment.signal.scaling import compress_peaks, standardize, varying_columns
 
 _RATE = 100
 """Samples a second that are kept at the least, of a recording that has so many."""
@@ -25,7 +26,6 @@ _MOST_VALUES = 20_000_000
 _COLUMNS_A_POINT = 16
 _JITTER = 0.008
 """Seconds over which positions are smoothed, since they are differentiated twice."""
-_GRAVITY = np.array([0, 9.81, 0])
 _AXIS = re.compile(r"[xyz](?=[^xyz]*$)", re.IGNORECASE)
 
 
@@ -58,13 +58,15 @@ def make_signal(
     Peaks are compressed, since every instrument sees their height differently.
     """
     seen = np.asarray(np.isfinite(signed).any(axis=1))
-    values = np.hstack([np.arcsinh(standardize(fill_gaps(signed))), compress(magnitudes)])
+    values = np.hstack(
+        [np.arcsinh(standardize(fill_gaps(signed))), compress_peaks(fill_gaps(magnitudes))]
+    )
     if len(values) < 3 or not (varying := varying_columns(values)).any():
         return None
     values = standardize(values[:, varying]) * np.sqrt(weights[varying])
     sudden = fill_gaps(impacts)
     sudden = (sudden / np.maximum(sudden.mean(axis=0), 1e-300)).mean(axis=1)
-    return Signal(kind, values.astype(np.float32), compress(sudden), seen, *timing, {})
+    return Signal(kind, values.astype(np.float32), compress_peaks(sudden), seen, *timing, {})
 
 
 def channel_signal(
@@ -112,7 +114,7 @@ def point_signal(positions: Floats, fps: float, weights: Floats) -> Signal | Non
         return np.gradient(values, 1 / rate, axis=0)
 
     velocity = slope(points)
-    force = slope(velocity) + _GRAVITY
+    force = slope(velocity) + np.array([0, GRAVITY, 0])
     jerk = vector_lengths(slope(force))
     turning = [slope(axis) for axis in axes]
     spin = [_dot(turning[index - 2], axes[index - 1]) for index in range(3)]
@@ -123,7 +125,7 @@ def point_signal(positions: Floats, fps: float, weights: Floats) -> Signal | Non
     timing = rate, (block - 1) / 2 / fps
     signal = make_signal("points", np.hstack(signed), np.hstack(magnitudes), jerk, timing, shares)
     # A picture is too slow to show impacts.
-    speed = compress(fill_gaps(magnitudes[0]).mean(axis=1))
+    speed = compress_peaks(fill_gaps(magnitudes[0]).mean(axis=1))
     return signal and signal._replace(stand_ins={"picture": speed})
 
 
@@ -173,16 +175,7 @@ def _block_means(values: Floats, block: int) -> Floats:
     """Of the frames that are seen."""
     blocks = values[: len(values) // block * block].reshape(-1, block, *values.shape[1:])
     means = blocks.mean(axis=1)
-    if block > 1 and np.isnan(means).any():
-        counts = np.isfinite(blocks).sum(axis=1)
-        means = np.nansum(blocks, axis=1) / np.where(counts > 0, counts, np.nan)
-    return means
-
-
-def compress(magnitudes: Floats) -> Floats:
-    """Without gaps, and logarithmic above each column's mean."""
-    filled = fill_gaps(magnitudes)
-    return np.log1p(filled / np.maximum(filled.mean(axis=0), 1e-300))
+    return mean_of_seen(blocks, axis=1) if block > 1 and np.isnan(means).any() else means
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

@@ -1,20 +1,20 @@
 """A video's signals: the motion in its picture, and the loudness of its sound."""
 
 from collections.abc import Callable, Iterable
-from threading import Lock
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.fft import rfft
 from scipy.ndimage import gaussian_filter
 
 from alignment._util.arrays import Floats
+from alignment._util.memo import Memo
 from alignment._util.progress import Progress
 from alignment.core.clip import Clip
-from alignment.core.source import Decoder, Video
-from alignment.methods.sync.signals import Signal, compress, make_signal
+from alignment.core.source import Video
+from alignment.methods.sync.signals import Signal, make_signal
 from alignment.signal.gaps import fill_gaps
+from alignment.signal.scaling import compress_peaks
 
 _LONGEST_SIDE = 96
 _BLUR = 1.5
@@ -35,8 +35,8 @@ _SILENCE = 1e-9
 """A power below the last bit of 16-bit sound."""
 _KEPT_A_VIDEO = 6
 
-_known: WeakKeyDictionary[Decoder, dict[Any, Any]] = WeakKeyDictionary()
-_known_lock = Lock()
+_known = Memo[Floats](_KEPT_A_VIDEO)
+"""Kept for as long as the video is open, so that moving a key decodes nothing."""
 
 
 def picture_signal(clip: Clip, progress: Progress) -> Signal | None:
@@ -44,7 +44,7 @@ def picture_signal(clip: Clip, progress: Progress) -> Signal | None:
     video = clip.video
     if video is None or clip.n_frames < 4:
         return None
-    motion = _remembered(video, video.indices.tobytes(), lambda: _motion(video, progress))
+    motion = _known.get(video.decoder, video.indices.tobytes(), lambda: _motion(video, progress))
     energy, signed = np.hsplit(_without_key_frames(motion, video), [_CELLS**2 + 1])
     if not energy.any():
         return None
@@ -67,7 +67,7 @@ def sound_signal(clip: Clip, progress: Progress) -> Signal | None:
     def report(heard: float) -> None:
         progress(min(heard / max(seconds[-1], 1e-9), 1), "Listening")
 
-    power = _remembered(video, "sound", lambda: _band_power(decoder.sound(_SAMPLE_RATE), report))
+    power = _known.get(decoder, "sound", lambda: _band_power(decoder.sound(_SAMPLE_RATE), report))
     # The sound follows the rate that the user gave the pictures, as in slow motion.
     frames = np.arange(clip.n_frames)
     period, first = np.polyfit(frames, seconds, 1)
@@ -83,7 +83,7 @@ def sound_signal(clip: Clip, progress: Progress) -> Signal | None:
     timing = _SAMPLE_RATE / _HOP * speed, times[inside][0] / speed
     signal = make_signal("sound", loudness, onsets, onsets**2, timing, np.ones(2 * power.shape[1]))
     # A sensor rings on after an impact as the sound does, so the sound's onset would come early.
-    envelope = compress(np.sqrt(power).sum(axis=1))
+    envelope = compress_peaks(np.sqrt(power).sum(axis=1))
     return signal and signal._replace(stand_ins={"channels": envelope})
 
 
@@ -100,20 +100,6 @@ def _without_key_frames(motion: Floats, video: Video) -> Floats:
         return motion
     flicker = afresh & (motion[:, _CELLS**2] < _FLASH)
     return fill_gaps(np.where(flicker[:, None], np.nan, motion))
-
-
-def _remembered(video: Video, key: Any, compute: Callable[[], Floats]) -> Floats:
-    """Kept for as long as the video is open, so that moving a key decodes nothing."""
-    with _known_lock:
-        known = _known.setdefault(video.decoder, {})
-        found = known.get(key)
-    if found is None:
-        found = compute()
-        with _known_lock:
-            known[key] = found
-            if len(known) > _KEPT_A_VIDEO:
-                del known[next(iter(known))]
-    return found
 
 
 def _motion(video: Video, progress: Progress) -> Floats:

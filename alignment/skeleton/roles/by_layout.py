@@ -14,6 +14,15 @@ HEIGHT_SHARES = {
 }
 """The usual lengths in a person, as shares of their height."""
 
+_MEDIAPIPE_LIMBS = "shoulder elbow wrist pinky index thumb hip knee ankle heel foot_index"
+MEDIAPIPE_NAMES = (
+    "nose",
+    *(f"{side}_{part}" for side in SIDES for part in ("eye_inner", "eye", "eye_outer")),
+    *("left_ear", "right_ear", "mouth_left", "mouth_right"),
+    *(f"{side}_{part}" for part in _MEDIAPIPE_LIMBS.split() for side in SIDES),
+)
+"""MediaPipe's points, in its order."""
+
 _PARTS = ("shoulder", "elbow", "hand", "hip", "knee", "foot")
 # The counts of points that a layout comes in, then its left and its right side as in _PARTS.
 _LAYOUTS = {

@@ -75,6 +75,14 @@ def test_channels_repeat_and_a_distance_adds_up(closed, start):
     assert np.allclose(looped.channels, signals(120 + closed))
 
 
+def test_rounding_in_a_constant_channel_is_no_jump():
+    wave = np.cos(2 * np.pi * np.arange(40) / 40)
+    constant = np.full(40, 0.3)
+    constant[0] = 0.1 + 0.2
+    seam = al.Clip.from_channels(np.column_stack([wave, constant])).find_seam()
+    assert seam.meets and seam.period == 40
+
+
 @pytest.mark.parametrize("closed", [True, False])
 def test_a_lone_point_goes_round(closed):
     angles = 2 * np.pi * np.arange(60 + closed) / 30

@@ -46,3 +46,18 @@ def test_euler_angles_pass_smoothly_through_gimbal_lock(order):
     angles = quaternions.to_euler(order, turning.as_quat())
     assert np.degrees(np.abs(np.diff(angles, axis=0))).max() < 5.001
     assert_same(quaternions.from_euler(order, angles), turning)
+
+
+def test_rotation_vectors_equal_scipys():
+    assert_same(quaternions.from_vectors(SOME.as_rotvec()), SOME)
+    assert np.array_equal(quaternions.from_vectors(np.zeros(3)), quaternions.IDENTITY)
+
+
+def test_the_shortest_arc_reaches_any_direction_and_the_opposite_one():
+    start = np.vstack([SOME.apply([1, 0, 0]), np.eye(3)])
+    others = np.vstack([OTHERS.apply([1, 0, 0]), np.eye(3)])
+    for end in (others, -start):
+        arcs = Rotation.from_quat(quaternions.shortest_arc(2 * start, 3 * end))
+        np.testing.assert_allclose(arcs.apply(start), end, atol=1e-9)
+        np.testing.assert_allclose(np.cos(arcs.magnitude()), np.sum(start * end, axis=1), atol=1e-9)
+    assert np.array_equal(quaternions.shortest_arc(np.zeros(3), np.ones(3)), quaternions.IDENTITY)

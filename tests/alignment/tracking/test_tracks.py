@@ -116,7 +116,7 @@ def test_the_cache_goes_by_content_and_survives_damage(home, alone, tmp_path):
     with ThreadPoolExecutor(2) as pool:
         first, second = pool.map(found, [alone[0], shutil.copy(alone[0], tmp_path / "b.mp4")])
     assert found.calls == 1 and np.array_equal(first, second)
-    (file,) = cache.cache_folder().iterdir()
+    (file,) = cache.cache_folder("tracks").iterdir()
     whole = file.read_bytes()
     for damaged in b"", whole[:-30], whole[:100] + b"\xff" + whole[101:]:
         file.write_bytes(damaged)

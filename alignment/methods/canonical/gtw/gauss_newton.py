@@ -11,6 +11,7 @@ from alignment.methods.canonical.gtw.bases import WarpModel
 from alignment.methods.subspace.cca import Projection, fit_cca
 from alignment.methods.subspace.iterations import Iterations
 from alignment.signal.filters import gaussian_smooth
+from alignment.signal.resample import even_indices
 
 _COMMON_SPEED_PENALTY = 0.3
 """A change of speed that all clips share alters no match, only which frames count most. Unpriced,
@@ -57,8 +58,7 @@ class GaussNewton:
         self.model = model
         self.ridge = ridge
         steps = len(model.bases)
-        samples = min(steps, round(_SAMPLES_PER_WIDTH / blur)) if blur else steps
-        self.steps = np.linspace(0, steps - 1, samples).round().astype(int)
+        self.steps = even_indices(steps, round(_SAMPLES_PER_WIDTH / blur) if blur else steps)
         self.bases = model.bases[self.steps]
         spans = np.maximum(model.uniform[:-1].sum(axis=0), 1e-3)
         self.signals = [

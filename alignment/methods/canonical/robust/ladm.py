@@ -23,6 +23,7 @@ from alignment._util.progress import Progress
 from alignment.core.cost_model import CostModel
 from alignment.core.keys import Key
 from alignment.dtw.solve import best_path
+from alignment.signal.resample import even_indices
 
 _DATA_NORM = 20
 """Repair: l |X|1 is scaled to this. It is about the highest rank that pays: for smaller data P = 0
@@ -177,8 +178,8 @@ def find_subspaces(pair: Sequence[Floats], progress: Progress) -> tuple[list[Flo
     """
     clips = []
     for values in pair:
-        frames = np.linspace(0, len(values) - 1, min(len(values), _QUICK_FRAMES)).round()
-        clips.append(_ClipVariables(values[frames.astype(int)], values.shape[1]))
+        frames = even_indices(len(values), _QUICK_FRAMES)
+        clips.append(_ClipVariables(values[frames], values.shape[1]))
     lengths = [len(each.data) for each in clips]
     path = np.linspace(0, np.subtract(lengths, 1), max(lengths)).round().astype(int)
     converged = False

@@ -151,7 +151,7 @@ def test_a_proxy_shows_each_jump_at_once_and_the_sharp_picture_follows(large_vid
 
 def test_proxies_are_kept_by_content_and_within_their_room(large_video, monkeypatch):
     proxy.build_proxy(large_video.video, lambda *_: None)
-    (folder,) = proxy.cache_folder().with_name("proxies").iterdir()
+    (folder,) = proxy.cache_folder("proxies").iterdir()
     (folder / "3.jpg").write_bytes(b"damaged")
     (stale := folder.with_name("other")).mkdir()
     (stale / "0.jpg").write_bytes(bytes(600_000))

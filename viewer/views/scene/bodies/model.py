@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from alignment._util.arrays import Floats, Ints
-from alignment.core.clip import Clip
+from alignment.core.clip import Clip, snap_lead_in
 from alignment.features.body import heading
 from alignment.signal.derivatives import movement_shares
-from alignment.signal.gaps import fill_point_gaps
-from alignment.signal.resample import interpolate
+from alignment.signal.gaps import fill_point_gaps, mean_of_seen
+from alignment.signal.resample import even_indices, interpolate
 from alignment.skeleton.rig import Rig
 from alignment.skeleton.roles import both_sides
 from viewer.views.scene.bodies.anatomy import Anatomy, body_length
@@ -84,7 +84,7 @@ class BodyModel:
             capsules = _as_balls(skin.landmarks(frames.astype(float)))
             if not anatomy.is_person:  # The joints of a prop or a face say little of its size.
                 self.size = skin.mesh.size
-        centres = _nanmean(anatomy.poses[:, self._core], axis=1)
+        centres = mean_of_seen(anatomy.poses[:, self._core], axis=1)
         self._home = _home(centres, capsules)
         strays = np.abs(np.nan_to_num(centres - self._home))[:, ::2]
         self._travels = bool(2 * strays.max() > _ROOM_TO_MOVE * self.size)
@@ -104,12 +104,12 @@ class BodyModel:
 
     def points(self, frames: Floats | float) -> Floats:
         """(..., points, 3) at fractional frames, in the clip's coordinates."""
-        return interpolate(self._positions, self._snap_in_lead_in(frames))
+        return interpolate(self._positions, snap_lead_in(self._clip, frames))
 
     def pose(self, frame: float) -> tuple[Floats, Capsules]:
         """The points at a frame, and the body on them."""
         last = self._clip.n_frames - 1
-        before, share = divmod(min(max(float(self._snap_in_lead_in(frame)), 0), last), 1)
+        before, share = divmod(min(max(float(snap_lead_in(self._clip, frame)), 0), last), 1)
         pair = slice(int(before), int(before) + (2 if share else 1))
         rig = self._clip.rig
         poses = self._positions[pair]
@@ -126,16 +126,12 @@ class BodyModel:
         """Where the body is, without its sway. The window narrows towards the take's ends."""
         room = min(frame - self._clip.lead_in, self._clip.n_frames - 1 - frame)
         reach = max(min(_FOLLOW_SECONDS * self._clip.fps, room), 0)
-        centres = _nanmean(self.points(frame + reach * _FOLLOW_STEPS)[:, self._core], axis=1)
+        centres = mean_of_seen(self.points(frame + reach * _FOLLOW_STEPS)[:, self._core], axis=1)
         seen = np.isfinite(centres[:, 0])
         if not seen.any():
             return self._home
         x, _, z = _FOLLOW_WEIGHTS[seen] @ centres[seen] / _FOLLOW_WEIGHTS[seen].sum()
         return np.array([x, self._home[1], z])
-
-    def _snap_in_lead_in(self, frames: Floats | float) -> Floats:
-        """Whole frames during the lead-in, since half a T-pose is no pose."""
-        return np.where(frames < self._clip.lead_in, np.floor(frames), frames)
 
 
 def face_model(clip: Clip, skin: SkinnedMesh) -> BodyModel:
@@ -157,7 +153,7 @@ def _as_balls(points: Floats) -> Capsules:
 def _sample_frames(clip: Clip) -> Ints:
     """A few from the whole clip, whatever its trim: dragging a handle moves no body."""
     first = min(clip.lead_in, clip.n_frames - 1)
-    return np.unique(np.linspace(first, clip.n_frames - 1, _POSES_SEEN).round().astype(int))
+    return first + even_indices(clip.n_frames - first, _POSES_SEEN)
 
 
 def _sample_poses(clip: Clip, frames: Ints) -> Clip:
@@ -228,9 +224,3 @@ def _outline(capsules: Capsules, origins: Floats) -> Floats:
     poses = np.arange(len(reach))[:, None]
     farthest = reach[poses, np.nan_to_num(reach, nan=-np.inf).argmax(axis=1)].reshape(-1, 2)
     return farthest[np.isfinite(farthest).all(axis=1)]
-
-
-def _nanmean(values: Floats, axis: int) -> Floats:
-    """`nanmean` without its warning."""
-    count = np.isfinite(values).sum(axis=axis)
-    return np.nansum(values, axis=axis) / np.where(count, count, np.nan)

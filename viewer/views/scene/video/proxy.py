@@ -15,9 +15,10 @@ from PySide6.QtGui import QImage, QTransform
 
 from alignment._util.arrays import Pixels
 from alignment._util.progress import Progress
+from alignment._util.user_cache import cache_folder
 from alignment.core.source import Decoder, Video
 from alignment.errors import Cancelled, InstepError
-from alignment.tracking.cache import FromFile, cache_folder
+from alignment.tracking.cache import FromFile
 
 PROXY_SIDE = 960
 MOST_BYTES = 2 * 2**30
@@ -48,7 +49,7 @@ def build_proxy(video: Video, progress: Progress) -> None:
     """Copy the pictures that are still missing. A full disk or a damaged video only ends it."""
     assert isinstance(video.decoder, FromFile)
     try:
-        folder = cache_folder().with_name("proxies") / video.decoder.checksum()[:40]
+        folder = cache_folder("proxies") / video.decoder.checksum()[:40]
         folder.mkdir(parents=True, exist_ok=True)
         os.utime(folder)
         _folders[video.decoder] = folder
