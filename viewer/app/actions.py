@@ -51,6 +51,8 @@ class Action:
     checked: Condition | None = None
     short: str = ""
     """Its text on a button."""
+    hides: bool = False
+    """It is out of sight while it is not enabled."""
 
 
 Menu: TypeAlias = tuple[Action | None, ...]
@@ -430,16 +432,22 @@ def gallery_menu(
     gallery: GalleryCommands, presentation: Presentation, opener: OpenCommands
 ) -> Menu:
     return (
-        *(Action(entry.title, entry.title, entry.caption, partial(gallery.show, entry))
+        *(Action(entry.title, entry.title, entry.subject, partial(gallery.show, entry))
           for entry in (DEMO, *GALLERY)),
         None,
-        Action("next_demo", "Next demo", "Open the gallery's next entry", partial(gallery.step, 1),
-               "PgDown", "gallery", short="Gallery"),
-        Action("previous_demo", "Previous demo", "Open the gallery's previous entry",
+        Action("next_demo", "Next slide", "Show the next example or slide. Open work is kept",
+               partial(gallery.step, 1), "PgDown", "gallery", short="Gallery"),
+        Action("previous_demo", "Previous slide", "Show the slide before. Open work is the first",
                partial(gallery.step, -1), "PgUp"),
-        Action("present", "Present", "Fill the screen with the scene and the matrix",
-               lambda: presentation.set_active(not presentation.active), "F5 F11", "present",
-               checked=lambda: presentation.active),
+        Action("my_work", "Back to my work", "Return to the work that a slide took the place of",
+               gallery.return_to_work, "Ctrl+Home", enabled=lambda: gallery.away, hides=True),
+        Action("choose_slides", "Choose projects as slides…",
+               "Step through your own projects, in the order of their names", opener.choose_slides),
+        Action("gallery_slides", "Use the gallery as slides", "Step through the examples again",
+               partial(gallery.set_slides, ()), enabled=lambda: gallery.deck.projects, hides=True),
+        Action("present", "Present", "Fill the screen with the scene and the matrix. B blanks it",
+               lambda: presentation.set_active(not presentation.active), "F5 F11 Shift+F5",
+               "present", checked=lambda: presentation.active),
         None,
         Action("samples", "Download real takes", "Fetch takes from the CMU motion capture database",
                opener.download_samples),

@@ -29,6 +29,7 @@ class _UntilClosed(QEventLoop):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Close:
+            self._window.gallery.return_to_work(first=True)
             projects = self._window.projects
             if projects.path is None and self._given.covers(self._window.document.state):
                 projects.give_up()  # The keys go back to the caller, so there is nothing to ask.

@@ -81,7 +81,9 @@ class Menus(QObject):
         """Ask each action anew whether it is enabled and checked."""
         for action in self._rows:
             made = self.actions[action.name]
-            made.setEnabled(bool(action.enabled()))
+            enabled = bool(action.enabled())
+            made.setVisible(enabled or not action.hides)
+            made.setEnabled(enabled)
             made.setChecked(bool(action.checked and action.checked()))
         document = self._document
         for name, steps in (("undo", document.undo_steps), ("redo", document.redo_steps)):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 
+from viewer.app.blanking import Blanking
 from viewer.views.matrix.plot import MatrixPlot
 from viewer.views.scene.widget import SceneView
 
@@ -34,6 +35,7 @@ class Presentation(QObject):
         self._chrome = chrome
         self._needs_tabs = False
         self._state_before = Qt.WindowState.WindowNoState
+        self.blanking = Blanking(scene.window())
         self._clock = QElapsedTimer()
         self._orbit = QTimer(self, interval=_TICK_MS)
         self._orbit.timeout.connect(self._turn)
@@ -57,6 +59,7 @@ class Presentation(QObject):
         self._matrix.set_large_type(active)
         self._caption.setStyleSheet(_CAPTION_STYLE if active else "")
         window.setWindowState(Qt.WindowState.WindowFullScreen if active else self._state_before)
+        self.blanking.set_armed(active)
         self._matrix.setFocus()
         self.toggled.emit(active)
 

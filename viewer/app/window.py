@@ -10,6 +10,7 @@ from viewer.app import actions
 from viewer.app.menus import Menus
 from viewer.app.presentation import Presentation
 from viewer.app.tabs import Tabs
+from viewer.commands.captions import Captions
 from viewer.commands.export import ExportCommands
 from viewer.commands.gallery import GalleryCommands
 from viewer.commands.open import OpenCommands
@@ -23,6 +24,7 @@ from viewer.model.signals_model import SignalsModel
 from viewer.model.traits import TraitsModel
 from viewer.project.settings import settings
 from viewer.theme import DARK, THEMES
+from viewer.views.caption import Caption
 from viewer.views.matrix.panel import MatrixPanel
 from viewer.views.matrix.plot import MatrixPlot
 from viewer.views.scene.panel import ScenePanel
@@ -125,7 +127,7 @@ class Window(QMainWindow):
         self.opener.open_paths(files)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.projects.may_discard():
+        if not self.gallery.may_close():
             event.ignore()
             return
         if self.presentation.active:
@@ -157,7 +159,7 @@ class Window(QMainWindow):
         self.transport = Transport(document, by_name)
         self.transport.setFixedWidth(_SIDEBAR + 3)
         self.timeline = Timeline(document, self.signals_model, self.traits, self.drag)
-        self.caption = Notice("notice", closable=False)
+        self.caption = Caption()
         self.video_notice = Notice("notice")
         self.status = Status(document)
 
@@ -182,7 +184,8 @@ class Window(QMainWindow):
         document, advice = self.document, self.scene_panel.advice
         self.projects = ProjectCommands(document, self)
         self.exports = ExportCommands(document, self)
-        self.gallery = GalleryCommands(document, self.projects, self.caption, self)
+        self.gallery = GalleryCommands(document, self.projects, self)
+        self._captions = Captions(document, self.gallery, self.caption, self)
         self.opener = OpenCommands(document, self.projects, self.gallery, advice, self)
         self.videos = VideoCommands(document, self.gallery, self.video_notice, self)
 
@@ -212,21 +215,27 @@ class Window(QMainWindow):
         self.projects.changed.connect(self._show_title)
         self.opener.folder_wanted.connect(self.tabs.open_folder)
         self.gallery.opened.connect(self.scene_panel.advice.clear)
+        self.gallery.changed.connect(self._show_slide)
         self.scene_panel.person_picked.connect(self.videos.follow_clicked)
         self.gallery.tab_wanted.connect(self._show_tab_of)
-        self.presentation.toggled.connect(self.gallery.set_presenting)
+        self.presentation.toggled.connect(self._captions.set_presenting)
         self.presentation.toggled.connect(lambda _: self.menus.refresh())
         self.matrix_model.changed.connect(self.menus.refresh)
         self.clips.menu_wanted.connect(lambda at: self.menus.menus["Clip"].popup(at))
         for view in (self.keys, self.matrix, self.timeline):
             view.menu_wanted.connect(lambda at: self.menus.menus["Keys"].popup(at))
 
-    def _show_tab_of(self, entry: Entry) -> None:
-        self.tabs.open(entry.tab)
-        self.presentation.show_tabs(entry.tab in ("search", "check"))
-        if entry.selection:
+    def _show_slide(self) -> None:
+        self.scene_panel.say_when_empty(self.gallery.failure)
+        self.menus.refresh()
+
+    def _show_tab_of(self, entry: Entry | None) -> None:
+        tab = entry.tab if entry else ""
+        self.tabs.open(tab)
+        self.presentation.show_tabs(tab in ("search", "check"))
+        if entry and entry.selection:
             self.tabs.find_movement()
-        elif entry.tab == "check":
+        elif tab == "check":
             self.tabs.run_check()
 
     def _apply_theme(self) -> None:

@@ -1,5 +1,6 @@
 """Getting recordings into the window: by dialog, by drop, from the command line, as samples."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -54,15 +55,20 @@ class OpenCommands(QObject):
     ) -> None:
         """A project opens, a folder goes to the library, and recordings join those that are open.
 
-        They take their place with `instead`, and always that of an untouched demo.
+        They take their place with `instead`, and always that of an untouched demo. Several
+        projects become the slides.
         """
         files = [Path(path) for path in paths]
         if len(files) == 1 and is_project(files[0]):
-            self._projects.open_project(files[0])
+            if not self._gallery.return_to_project(files[0]):
+                self._gallery.cancel()
+                self._projects.open_project(files[0])
+        elif files and all(map(is_project, files)):
+            self._gallery.set_slides(files)
         elif len(files) == 1 and files[0].is_dir() and not is_take_folder(files[0]):
             self.folder_wanted.emit(files[0])
         elif any(map(is_project, files)):
-            self._document.refused.emit("Open one project at a time, without other files.")
+            self._document.refused.emit("Open projects without other files.")
         elif files:
             untouched_demo = self._gallery.showing and not self._projects.unsaved
             self._open_recordings(
@@ -85,10 +91,17 @@ class OpenCommands(QObject):
         """Several files that are opened together are a new piece of work, unless `adding`."""
         endings = READABLE if adding else (ENDING, *READABLE)
         kinds = f"Recordings ({' '.join(f'*{ending}' for ending in endings)});;All files (*)"
-        folder = next((str(path.parent) for path in self._projects.recent()), "")
         title = "Add clips" if adding else "Open"
-        paths, _ = QFileDialog.getOpenFileNames(self._widget, title, folder, kinds)
+        paths, _ = QFileDialog.getOpenFileNames(self._widget, title, self._last_folder(), kinds)
+        if all(map(is_project, paths)):
+            paths.sort(key=_name_order)
         self.open_paths(paths, instead=len(paths) > 1 and not adding)
+
+    def choose_slides(self) -> None:
+        title, kinds = "Choose projects as slides", f"Instep projects (*{ENDING})"
+        paths, _ = QFileDialog.getOpenFileNames(self._widget, title, self._last_folder(), kinds)
+        if paths:
+            self._gallery.set_slides([Path(path) for path in sorted(paths, key=_name_order)])
 
     def choose_folder(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self._widget, "Open a folder of takes"):
@@ -103,6 +116,9 @@ class OpenCommands(QObject):
 
         work = partial(samples.download, samples.default_folder())
         self._document.jobs.start("samples", "Downloading samples", work, offer)
+
+    def _last_folder(self) -> str:
+        return next((str(path.parent) for path in self._projects.recent()), "")
 
     def _open_recordings(
         self, files: list[Path], hints: Mapping[str, Any] | None, instead: bool
@@ -144,3 +160,9 @@ class OpenCommands(QObject):
             self._advised = text, left
             if text == self._advice.text:
                 self._advise_on(left)
+
+
+def _name_order(path: str) -> list[str | int]:
+    """As a file manager sorts: "2 golf" comes before "10 tennis"."""
+    parts = re.split(r"(\d+)", Path(path).stem.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -19,7 +20,7 @@ from viewer.project import recovery, settings
 from viewer.project.file.read import read_project
 from viewer.project.file.schema import ENDING, Project, beside
 from viewer.project.load import Opened, open_project
-from viewer.project.store import ProjectStore, Stamp, stamp_of
+from viewer.project.store import ProjectStore, SetAside, Stamp, stamp_of
 from viewer.widgets.controls import ask_where_to_save
 
 
@@ -32,13 +33,10 @@ class ProjectCommands(QObject):
         self._document, self._widget = document, parent_widget
         self._store = ProjectStore(document, self)
         self._store.changed.connect(self.changed)
-        self._given_up = False
-        """The user said to discard this very state, so nobody need ask again."""
-        document.changed.connect(self._want_again)
 
     @property
     def path(self) -> Path | None:
-        return self._store.path
+        return self._store.file.path
 
     @property
     def title(self) -> str:
@@ -70,7 +68,7 @@ class ProjectCommands(QObject):
     def save(self) -> None:
         self._store.wait()
         answer = "Replace" if self.path else "Save as…"
-        if self._store.changed_elsewhere:
+        if self._store.file.changed_elsewhere:
             question = f"{self.title} has been changed by another window or program."
             detail = "Replacing it loses those changes."
             answer = ask(self._widget, question, detail, ("Save as…", "Replace", "Cancel"))
@@ -89,12 +87,12 @@ class ProjectCommands(QObject):
     def may_discard(self) -> bool:
         """Whether other work may take the document's place. Asks, and saves if told to."""
         self._store.wait()
-        if not self.unsaved or self._given_up:
+        if not self.unsaved or self._store.file.given_up:
             return True
         question, detail = f"Save the changes to {self.title}?", "Otherwise they are lost."
         answer = ask(self._widget, question, detail, ("Save", "Discard", "Cancel"))
         if answer == "Discard":
-            self._given_up = True
+            self.give_up()
             return True
         if answer == "Save":
             self.save()
@@ -103,7 +101,19 @@ class ProjectCommands(QObject):
 
     def give_up(self) -> None:
         """Let the present state go unasked, as when a program takes the keys over."""
-        self._given_up = True
+        self._store.file.given_up = True
+
+    def set_aside(self) -> SetAside:
+        """Free the document for other work, with nothing asked and nothing lost."""
+        return self._store.set_aside()
+
+    def take_up(self, work: SetAside) -> None:
+        """Go on with it. Call `set_aside` first, for what the document holds."""
+        self._store.take_up(work)
+
+    def show_unasked(self, path: Path, stamp: Stamp, opened: Opened) -> None:
+        """Show a project that `read_stamped` gave. Call `set_aside` first."""
+        self._show(opened, lambda project: self._store.adopt(project, path, stamp))
 
     def offer_recovery(self) -> bool:
         """Ask about work that a crash left behind. True if some is being opened."""
@@ -137,19 +147,13 @@ class ProjectCommands(QObject):
 
     def close(self) -> None:
         """Call it before the document's jobs are closed."""
-        self._store.close(self._given_up)
-
-    def _want_again(self) -> None:
-        self._given_up = False
+        self._store.close()
 
     def _recover(self, slot: recovery.AutosaveSlot, written: float) -> None:
         store = self._store
         self._open(slot.file, lambda copy, _: store.adopt_recovered(slot, copy.origin, written))
 
     def _open(self, path: Path, adopt: Callable[[Project, Stamp], None]) -> None:
-        def work(progress: Progress) -> tuple[Stamp, Opened]:
-            return stamp_of(path), open_project(path, progress)
-
         def show(outcome: tuple[Stamp, Opened]) -> None:
             stamp, opened = outcome
             if not self.may_discard():
@@ -157,22 +161,30 @@ class ProjectCommands(QObject):
             if stamp != stamp_of(path):  # the answer was to save over it
                 self._open(path, adopt)
                 return
-            project = opened.project
-            self._document.reset(project.state, project.view, project.frame)
-            adopt(project, stamp)
-            if project.result and not (opened.troubles or project.state.saved_result):
-                self._document.set_pinned(Pin("As saved", project.result.path))
-            if opened.notes:
-                self._document.told.emit(" ".join(opened.notes))
+            self._show(opened, lambda project: adopt(project, stamp))
             relink.offer_relinking(self._document, self._widget, opened.troubles)
 
+        work = partial(read_stamped, path)
         self._document.jobs.start("project", "Opening", work, show, kind=JobKind.READ)
+
+    def _show(self, opened: Opened, adopt: Callable[[Project], None]) -> None:
+        project = opened.project
+        self._document.reset(project.state, project.view, project.frame)
+        adopt(project)
+        if project.result and not (opened.troubles or project.state.saved_result):
+            self._document.set_pinned(Pin("As saved", project.result.path))
+        if opened.notes:
+            self._document.told.emit(" ".join(opened.notes))
 
     def _beside_clips(self, ending: str) -> Path:
         if self.path:
             return self.path.with_name(self.path.stem + ending)
         takes = self._document.state.takes
         return beside(takes[0], ending) if takes else Path.home() / f"Untitled{ending}"
+
+
+def read_stamped(path: Path, progress: Progress) -> tuple[Stamp, Opened]:
+    return stamp_of(path), open_project(path, progress)
 
 
 def _describe(copy: Path, written: float) -> str:

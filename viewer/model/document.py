@@ -41,6 +41,23 @@ class Result:
     """It was solved with another pose model than there is now."""
 
 
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """All that a document holds of one piece of work, from which that work can go on."""
+
+    state: State
+    result: Result | None
+    view: View
+    pinned: Pin | None
+    selected: frozenset[int]
+    stretch: Stretch | None
+    undo_steps: tuple[tuple[str, State], ...]
+    redo_steps: tuple[tuple[str, State], ...]
+    frames: tuple[float, ...]
+    active_clip: int
+    playing: bool
+
+
 class Document(QObject):
     """Every edit is one undo step, and solves again if it changes the problem."""
 
@@ -162,14 +179,37 @@ class Document(QObject):
 
     def reset(self, state: State, view: View | None = None, frame: float = 0) -> None:
         """Start on other work, with no history."""
-        self.jobs.cancel(JobKind.READ)
-        self.undo_steps.clear()
-        self.redo_steps.clear()
-        self.result, self.pinned, self.view = None, None, view or View()
-        self._become(state)
-        self.view_changed.emit()
+        self.undo_steps, self.redo_steps = [], []
+        self._switch_to(state, view or View(), None)
         if state.takes:
             self.playhead.seek(max(frame, state.clips[0].span[0]))
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(
+            self.state,
+            self.result,
+            self.view,
+            self.pinned,
+            self.selected,
+            self.stretch,
+            tuple(self.undo_steps),
+            tuple(self.redo_steps),
+            self.playhead.frames,
+            self.playhead.active_clip,
+            self.playhead.playing,
+        )
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go on with earlier work. What was solved is not solved again."""
+        self.undo_steps, self.redo_steps = list(snapshot.undo_steps), list(snapshot.redo_steps)
+        self._switch_to(snapshot.state, snapshot.view, snapshot.result)
+        self.set_pinned(snapshot.pinned)
+        self.select(snapshot.selected)
+        self.select_stretch(snapshot.stretch)
+        self.select_clip(snapshot.active_clip)
+        if snapshot.frames:
+            self.playhead.show(snapshot.frames)
+        self.playhead.set_playing(snapshot.playing)
 
     def open_files(
         self,
@@ -289,6 +329,12 @@ class Document(QObject):
             self._start_solving()
             self.confidence.follow(self.current)
             self.solved.emit()
+
+    def _switch_to(self, state: State, view: View, result: Result | None) -> None:
+        self.jobs.cancel(JobKind.READ)
+        self.result, self.pinned, self.view = result, None, view
+        self._become(state)
+        self.view_changed.emit()
 
     def _take_movement(self) -> None:
         if not (self.failure or self.jobs.busy(_SOLVE_CHANNEL)):

@@ -119,6 +119,10 @@ class Jobs(QObject):
         jobs = (*self._running.values(), *self._waiting.values())
         return [job for job in jobs if not job.cancelled]
 
+    def titled(self) -> list[Job]:
+        """The active jobs that the user is told of, the latest last."""
+        return [job for job in self.active() if job.title]
+
     def busy(self, which: str | JobKind) -> bool:
         """Whether a job on this channel, or of this kind, is running or waiting."""
         return any(job.matches(which) for job in self.active())

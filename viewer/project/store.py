@@ -1,14 +1,15 @@
 """Keeps the document and its project file together. It asks nothing."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QObject, QTimer, Signal
 
 from alignment._util.progress import Progress
-from viewer.model.document import Document
+from viewer.model.document import Document, Snapshot
 from viewer.model.jobs import JobKind
 from viewer.model.saved_result import SavedResult
+from viewer.model.state import State
 from viewer.project.file.schema import Project
 from viewer.project.file.write import write_project
 from viewer.project.recovery import AutosaveSlot
@@ -18,55 +19,100 @@ _AUTOSAVE_MS = 1000
 Stamp = tuple[int, int] | None
 
 
-class ProjectStore(QObject):
-    changed = Signal()
-    """Emitted when `path` or `unsaved` may have changed."""
+@dataclass(eq=False)
+class FileStatus:
+    """How one piece of work stands to its project file and its recovery copy."""
 
-    def __init__(self, document: Document, parent: QObject) -> None:
-        super().__init__(parent)
-        self._document = document
-        self.path: Path | None = None
-        self._saved: Project | None = Project(document.state)
-        """What the file holds; None for recovered work."""
-        self._stamp: Stamp = None
-        self._awaits_result = False
-        self._slot = AutosaveSlot()
-        self._slot_in_use = self._warned = False
-        self._timer = QTimer(self, interval=_AUTOSAVE_MS, singleShot=True)
-        self._timer.timeout.connect(self._autosave)
-        document.changed.connect(self._on_change)
-        document.solved.connect(self._add_result)
+    saved: Project | None
+    """What the file holds; None for recovered work."""
+    path: Path | None = None
+    stamp: Stamp = None
+    awaits_result: bool = False
+    slot: AutosaveSlot = field(default_factory=AutosaveSlot)
+    slot_in_use: bool = False
+    given_up: bool = False
+    """The user said to discard this very state, so nobody need ask again."""
 
-    @property
-    def unsaved(self) -> bool:
-        state = self._document.state
-        differs = self._saved is None or state != self._saved.state
+    def lacks(self, state: State) -> bool:
+        differs = self.saved is None or state != self.saved.state
         return differs and bool(state.takes or self.path)
 
     @property
     def changed_elsewhere(self) -> bool:
-        return self.path is not None and stamp_of(self.path) not in (self._stamp, None)
+        return self.path is not None and stamp_of(self.path) not in (self.stamp, None)
+
+
+@dataclass(frozen=True, eq=False)
+class SetAside:
+    """Work that has left the document for a while."""
+
+    snapshot: Snapshot
+    file: FileStatus
+
+    @property
+    def unsaved(self) -> bool:
+        return self.file.lacks(self.snapshot.state)
+
+
+class ProjectStore(QObject):
+    changed = Signal()
+    """Emitted when `file.path` or `unsaved` may have changed."""
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document = document
+        self.file = FileStatus(Project(document.state))
+        """Of the work in the document."""
+        self._protected: list[SetAside] = []
+        """The work set aside that has a recovery copy."""
+        self._warned = False
+        self._timer = QTimer(self, interval=_AUTOSAVE_MS, singleShot=True)
+        self._timer.timeout.connect(self._autosave)
+        document.changed.connect(self._on_edit)
+        document.solved.connect(self._add_result)
+
+    @property
+    def unsaved(self) -> bool:
+        return self.file.lacks(self._document.state)
 
     def adopt(self, project: Project, path: Path | None, stamp: Stamp = None) -> None:
         """Take it that the file holds `project`. With no path there is nothing worth saving."""
-        self.path, self._saved, self._stamp = path, project, stamp
-        self._awaits_result = False
+        file = self.file
+        file.path, file.saved, file.stamp, file.awaits_result = path, project, stamp, False
         self._on_change()
 
     def adopt_recovered(self, slot: AutosaveSlot, origin: Path | None, written: float) -> None:
         """The copy stays in its slot, now ours, until the work is saved or given up."""
         self.wait()
-        self._slot.clear()
-        self._slot, self._slot_in_use = slot, True
+        self.file.slot.clear()
         stamp = stamp_of(origin) if origin else None
         saved_since = stamp is not None and stamp[0] > written * 1e9
-        self.path, self._saved, self._stamp = origin, None, None if saved_since else stamp
+        stamp = None if saved_since else stamp
+        self.file = FileStatus(None, origin, stamp, slot=slot, slot_in_use=True)
         self._on_change()
+
+    def set_aside(self) -> SetAside:
+        """Free the document for other work. What is unsaved keeps a recovery copy of its own."""
+        self._timer.stop()
+        self._autosave()
+        work = SetAside(self._document.snapshot(), self.file)
+        if self.file.slot_in_use:
+            self._protected.append(work)
+        self.file = FileStatus(Project(self._document.state))
+        return work
+
+    def take_up(self, work: SetAside) -> None:
+        """Call `set_aside` first, for what the document holds."""
+        self._protected = [other for other in self._protected if other is not work]
+        self._document.restore(work.snapshot)
+        self.file = work.file
+        self._on_change()
+        self._add_result()
 
     def save(self, path: Path) -> None:
         """Returns at once. A result that is not there yet is added when it comes."""
         self.wait()
-        self._write(self._snapshot(self._result_to_save()), path, f"Saved {path}.")
+        self._write(self._as_project(self._result_to_save()), path, f"Saved {path}.")
 
     def wait(self) -> None:
         """Until all is written. The window is drawn meanwhile, but takes no input."""
@@ -76,45 +122,45 @@ class ProjectStore(QObject):
             loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         jobs.changed.disconnect(loop.quit)
 
-    def close(self, given_up: bool) -> None:
+    def close(self) -> None:
         """Unsaved work stays recoverable, unless the user gave it up."""
         self.wait()
         self._timer.stop()
-        if self.unsaved and not given_up:
+        if self.unsaved and not self.file.given_up:
             self._autosave()
             self.wait()
-            self._slot.release()
-        else:
-            self._slot.clear()
+        for work in (SetAside(self._document.snapshot(), self.file), *self._protected):
+            if work.unsaved and not work.file.given_up:
+                work.file.slot.release()
+            else:
+                work.file.slot.clear()
 
-    def _snapshot(self, result: SavedResult | None) -> Project:
+    def _as_project(self, result: SavedResult | None) -> Project:
         document = self._document
         frame = document.playhead.frames[0] if document.playhead.frames else 0.0
         return Project(document.state, document.view, frame, result)
 
     def _result_to_save(self) -> SavedResult | None:
         """That of the present state: on screen, in force while a clip is missing, or on file."""
-        document, state = self._document, self._document.state
+        document, state, saved = self._document, self._document.state, self.file.saved
         if document.current and document.result:
             return document.result.record
-        on_file = (
-            self._saved.result if self._saved and self._saved.state.same_problem(state) else None
-        )
+        on_file = saved.result if saved and saved.state.same_problem(state) else None
         return state.saved_result or (
             on_file if on_file and state.is_answered_by(on_file) else None
         )
 
     def _write(self, project: Project, path: Path, message: str = "") -> None:
-        before = self._saved
+        file, before = self.file, self.file.saved
 
         def work(progress: Progress) -> Stamp:
             write_project(project, path)
             return stamp_of(path)
 
         def done(stamp: Stamp) -> None:
-            if self._saved is before:  # or else other work was opened meanwhile
-                self.path, self._saved, self._stamp = path, project, stamp
-                self._awaits_result = project.result is None
+            if file.saved is before:  # or else other work was opened meanwhile
+                file.path, file.saved, file.stamp = path, project, stamp
+                file.awaits_result = project.result is None
                 self._on_change()
                 self._add_result()
             if message:
@@ -124,13 +170,17 @@ class ProjectStore(QObject):
         self._document.jobs.start("save", "", work, done, kind=JobKind.SAVE)
 
     def _add_result(self) -> None:
-        saved, result = self._saved, self._document.result
-        if not (self.path and saved and result and self._document.current and self._awaits_result):
+        file, saved, result = self.file, self.file.saved, self._document.result
+        if not (file.path and saved and result and self._document.current and file.awaits_result):
             return
         if saved.state.same_problem(self._document.state) and not self._document.jobs.busy("save"):
-            self._awaits_result = False
-            if stamp_of(self.path) == self._stamp:
-                self._write(replace(saved, result=result.record), self.path)
+            file.awaits_result = False
+            if stamp_of(file.path) == file.stamp:
+                self._write(replace(saved, result=result.record), file.path)
+
+    def _on_edit(self) -> None:
+        self.file.given_up = False
+        self._on_change()
 
     def _on_change(self) -> None:
         if not self.unsaved:
@@ -140,21 +190,22 @@ class ProjectStore(QObject):
         self.changed.emit()
 
     def _autosave(self) -> None:
-        slot, jobs = self._slot, self._document.jobs
-        keeps = self.unsaved and not any(take.in_memory for take in self._document.state.takes)
+        file, slot, state = self.file, self.file.slot, self._document.state
+        jobs, channel = self._document.jobs, f"autosave {slot.file}"
+        keeps = self.unsaved and not any(take.in_memory for take in state.takes)
         if keeps:
-            copy = replace(self._snapshot(self._document.state.saved_result), origin=self.path)
+            copy = replace(self._as_project(state.saved_result), origin=file.path)
             jobs.start(
-                "autosave",
+                channel,
                 "",
                 lambda _: slot.keep(copy),
                 lambda _: None,
                 self._warn,
                 kind=JobKind.SAVE,
             )
-        elif self._slot_in_use:
-            jobs.start("autosave", "", lambda _: slot.clear(), lambda _: None, kind=JobKind.SAVE)
-        self._slot_in_use = keeps
+        elif file.slot_in_use:
+            jobs.start(channel, "", lambda _: slot.clear(), lambda _: None, kind=JobKind.SAVE)
+        file.slot_in_use = keeps
 
     def _warn(self, cause: str) -> None:
         if not self._warned:

@@ -3,17 +3,16 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from alignment._util.progress import compiling
 from alignment.core.alignment import Alignment
 from alignment.methods import METHODS
 from viewer.model.document import Document
-from viewer.model.jobs import Job, JobKind
+from viewer.model.jobs import JobKind
+from viewer.model.standing import activity
 from viewer.views.sidebar.method import title_of
 from viewer.widgets.controls import button, label, with_tip
 from viewer.widgets.elided_label import ElidedLabel
 
 _POLL_MS, _REMARK_MS = 150, 9000
-_COMPILING = "Compiling for this machine, which happens only once"
 
 
 class Status(QStatusBar):
@@ -50,12 +49,9 @@ class Status(QStatusBar):
         if not self._poll.isActive():
             self._poll.start()
 
-    def _visible_jobs(self) -> list[Job]:
-        return [job for job in self._document.jobs.active() if job.title]
-
     def _show_work(self) -> None:
-        document, jobs = self._document, self._visible_jobs()
-        text = _COMPILING if compiling.is_set() else jobs[-1].title if jobs else ""
+        document, jobs = self._document, self._document.jobs.titled()
+        text = activity(jobs)
         self.activity.setText(f"{text}…")
         self.activity.setVisible(bool(text))
         self._bar.setUpdatesEnabled(False)  # or it paints the whole window there and then
@@ -69,7 +65,7 @@ class Status(QStatusBar):
             self._poll.stop()
 
     def _cancel(self) -> None:
-        self._document.jobs.cancel(*(job.channel for job in self._visible_jobs()[-1:]))
+        self._document.jobs.cancel(*(job.channel for job in self._document.jobs.titled()[-1:]))
 
     def _sum_up(self) -> None:
         document, result = self._document, self._document.result

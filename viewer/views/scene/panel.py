@@ -62,7 +62,8 @@ class ScenePanel(QWidget):
         self.header = holding(row(label(" Scene", "heading"), None, *buttons, margin=2, spacing=1))
         self._pages = QStackedLayout()
         self._pages.addWidget(self.scene)
-        self._pages.addWidget(placeholder(_EMPTY))
+        self.empty = placeholder(_EMPTY)
+        self._pages.addWidget(self.empty)
         notices = self.problem, self.failure, self.advice, self.omissions
         layout = column(self.header, *notices, self._pages, self._preview, spacing=0)
         layout.setStretchFactor(self._pages, 1)
@@ -85,6 +86,10 @@ class ScenePanel(QWidget):
         self.picking = picking
         if picking:
             self._document.told.emit("Click joints in the scene to count them or leave them out.")
+
+    def say_when_empty(self, text: str) -> None:
+        """Why there are no clips. With no text, the panel says how to get some."""
+        self.empty.setText(text or _EMPTY)
 
     def frame_selected(self) -> None:
         clip = self._document.playhead.active_clip
