@@ -27,6 +27,9 @@ class KeyDrag(QObject):
     """Views draw `keys` and `path`, which are the document's own while nothing is dragged."""
 
     changed = Signal()
+    """Emitted when the document's keys or path may be others, and when a drag ends."""
+    moved = Signal()
+    """Emitted instead during a drag, in which nothing but `keys` and `path` changes."""
 
     def __init__(self, document: Document, matrix_model: MatrixModel) -> None:
         super().__init__(document)
@@ -109,7 +112,7 @@ class KeyDrag(QObject):
     def _show(self, preview: State, held: Keyframe) -> None:
         self._path = self._path_of(preview, preview.keyframe(held.uid))
         self._document.playhead.show(preview.keyframe(held.uid).frames)
-        self.changed.emit()
+        self.moved.emit()
 
     def _path_of(self, preview: State, moved: Keyframe) -> Floats | None:
         pair = self._document.view.pair
@@ -157,7 +160,7 @@ class KeyDrag(QObject):
             self._show(self._preview, self._held)
         else:
             self._path = None
-            self.changed.emit()
+        self.changed.emit()
 
     def _snap(self, clip: int, frame: float, reach: float) -> int:
         marks = self._landmarks.get(self._document.clips[clip], ())

@@ -59,7 +59,9 @@ class SignalsPlot(LivePlot):
         signals_model.changed.connect(self._follow)
         signals_model.zoomed.connect(self._follow_zoom)
         document.clips_changed.connect(self._follow)
+        document.view_changed.connect(self.redraw_still)
         drag.changed.connect(self.redraw_still)
+        drag.moved.connect(self.redraw_keyed)
         self.restyle()
 
     def empty_text(self) -> str:
@@ -87,7 +89,6 @@ class SignalsPlot(LivePlot):
             else:
                 write(painter, above.adjusted(room, 0, 0, 0), time, document.theme.quiet, RIGHT)
         with inside(painter, before.rect):
-            self._paint_links(painter, before)
             for clip in self._shown():
                 for lane in self._lanes:
                     self._paint_curve(painter, before, lane, clip, clip)
@@ -95,10 +96,16 @@ class SignalsPlot(LivePlot):
                 top = QPointF(before.rect.left() + 4, before.point(0, 1 - place).y())
                 line = QRectF(top, QSizeF(before.rect.width(), painter.fontMetrics().height()))
                 write(painter, line, lane.title, document.theme.text)
-        with inside(painter, after.rect):
-            for clip in self._shown() if document.alignment else ():
-                for lane in self._lanes:
-                    self._paint_curve(painter, after, lane, clip, 0)
+        self._paint_after(
+            painter, [clip for clip in self._shown() if clip != document.view.pair[1]]
+        )
+
+    def paint_keyed(self, painter: QPainter) -> None:
+        before = self.view_transform(self.before)
+        with inside(painter, before.rect):
+            self._paint_links(painter, before)
+        second = self._document.view.pair[1]
+        self._paint_after(painter, [clip for clip in self._shown() if clip == second])
 
     @property
     def legend_entries(self) -> list[LegendEntry]:
@@ -182,6 +189,13 @@ class SignalsPlot(LivePlot):
                 frames, *knots, *(timebase_of(document.clips[i]) for i in (source, target))
             )
         return document.alignment.map(frames, source, target) if document.alignment else frames
+
+    def _paint_after(self, painter: QPainter, clips: list[int]) -> None:
+        after = self.view_transform(self.after)
+        with inside(painter, after.rect):
+            for clip in clips if self._document.alignment else ():
+                for lane in self._lanes:
+                    self._paint_curve(painter, after, lane, clip, 0)
 
     def _paint_curve(
         self, painter: QPainter, transform: ViewTransform, lane: _Lane, clip: int, clock: int

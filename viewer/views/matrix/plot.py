@@ -60,6 +60,7 @@ class MatrixPlot(LivePlot):
         for signal in (document.selection_changed, signals_model.changed, drag.changed):
             signal.connect(self.redraw_still)
         document.preview_changed.connect(self.redraw_still)
+        drag.moved.connect(self.redraw_keyed)
         self.restyle()
 
     @property
@@ -118,10 +119,6 @@ class MatrixPlot(LivePlot):
         pair = document.view.pair
         if not self.picture:
             painter.fillRect(transform.rect, MATRIX_BLANK)
-        with inside(painter, transform.rect):
-            self._paint_paths(painter, transform)
-        with inside(painter, transform.rect.adjusted(-8, -8, 8, 8)):
-            self._paint_keys(painter, transform)
         if traces:
             corrupted = [self._signals_model.found.flaws[clip].corrupted for clip in pair]
             overlays.mark_corrupted(painter, transform, corrupted, document.theme.warning)
@@ -138,6 +135,13 @@ class MatrixPlot(LivePlot):
             write(painter, transform.rect, "Not aligned yet", faded(MATRIX_INK, 0.6), CENTRE)
         names = [(document.clips[clip].name, document.colour(clip)) for clip in pair]
         overlays.name_axes(painter, transform.rect, self.height(), names)
+
+    def paint_keyed(self, painter: QPainter) -> None:
+        transform = self.view_transform(self.plot)
+        with inside(painter, transform.rect):
+            self._paint_paths(painter, transform)
+        with inside(painter, transform.rect.adjusted(-8, -8, 8, 8)):
+            self._paint_keys(painter, transform)
 
     def paint_live(self, painter: QPainter) -> None:
         document, transform = self._document, self.view_transform(self.plot)

@@ -147,6 +147,7 @@ class KeysModel(QAbstractTableModel):
         self.keys: tuple[Keyframe, ...] = ()
         self._titles: list[tuple[str, str]] = []
         drag.changed.connect(self._follow)
+        drag.moved.connect(self._follow)
         document.theme_changed.connect(self._follow)
         self._follow()
 

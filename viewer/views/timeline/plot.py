@@ -59,6 +59,7 @@ class Timeline(LivePlot):
             signal.connect(self.redraw_still)
         for signal in (document.confidence.changed, traits.changed, document.solved):
             signal.connect(self.redraw_still)
+        drag.moved.connect(self.redraw_keyed)
         document.view_changed.connect(self.on_range)
         document.playhead.moved.connect(self._follow_playhead)
         self._follow()
@@ -125,14 +126,17 @@ class Timeline(LivePlot):
         for transform, name in zip(self._curve_transforms(), names, strict=True):
             write(painter, self._name_cell(transform.rect), name, theme.quiet)
         lanes.paint_residuals(painter, document, self._residuals(), *self._curve_transforms())
-        with inside(painter, rows[0].rect.united(rows[-1].rect)):
-            for key in self._drag.keys:
-                self._paint_key(painter, key, rows)
         if bar := self.range_bar():
             with inside(painter, QRectF(_GUTTER, 0, self.width(), _RULER)):
                 painter.fillRect(bar, faded(theme.accent, 0.25))
                 for x in (bar.left(), bar.right()):
                     painter.fillRect(QRectF(x - 1, 0, 2, _RULER), theme.accent)
+
+    def paint_keyed(self, painter: QPainter) -> None:
+        rows = self.lanes()
+        with inside(painter, rows[0].rect.united(rows[-1].rect)):
+            for key in self._drag.keys:
+                self._paint_key(painter, key, rows)
 
     def paint_live(self, painter: QPainter) -> None:
         theme, frames, rows = self._document.theme, self._document.playhead.frames, self.lanes()

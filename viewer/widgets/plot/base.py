@@ -39,9 +39,10 @@ class Gesture(NamedTuple):
 
 @guarded
 class LivePlot(pg.GraphicsView):
-    """Three layers: pyqtgraph's items, `paint_still` and `paint_live`. The first two are cached.
+    """Four layers: pyqtgraph's items, `paint_still`, `paint_keyed` and `paint_live`.
 
-    pyqtgraph takes several milliseconds over a plot's axes, which playback cannot spare.
+    The first three are cached. pyqtgraph takes several milliseconds over a plot's axes, and the
+    still layer as long again, which neither playback nor a drag can spare.
     """
 
     menu_wanted = Signal(QPoint)
@@ -52,6 +53,8 @@ class LivePlot(pg.GraphicsView):
         self._plots: list[pg.PlotItem] = []
         self._backdrop: QPixmap | None = None
         self._still: QPixmap | None = None
+        self._keyed: QPixmap | None = None
+        self._key_moved = False
         self._gesture: Gesture | None = None
         self._pressed_at: QPointF | None = None
         self.grid = pg.GraphicsLayout()
@@ -68,6 +71,9 @@ class LivePlot(pg.GraphicsView):
 
     def paint_still(self, painter: QPainter) -> None:
         """What changes with an edit."""
+
+    def paint_keyed(self, painter: QPainter) -> None:
+        """What changes while a key is dragged, too."""
 
     def paint_live(self, painter: QPainter) -> None:
         """What changes with the playhead or the pointer. Figures leave it out."""
@@ -124,7 +130,11 @@ class LivePlot(pg.GraphicsView):
         self.redraw_still()
 
     def redraw_still(self) -> None:
-        self._still = None
+        self._still = self._keyed = None
+        self.redraw_live()
+
+    def redraw_keyed(self) -> None:
+        self._keyed, self._key_moved = None, True
         self.redraw_live()
 
     def redraw_live(self) -> None:
@@ -133,6 +143,7 @@ class LivePlot(pg.GraphicsView):
     def paint_figure(self, painter: QPainter) -> None:
         self._paint_backdrop(painter)
         self.paint_still(self._ready(painter))
+        self.paint_keyed(painter)
 
     def cancel_gesture(self) -> bool:
         gesture, self._gesture = self._gesture, None
@@ -147,8 +158,13 @@ class LivePlot(pg.GraphicsView):
                 painter.setPen(QColor(self._document.theme.quiet))
                 painter.drawText(self.rect(), CENTRE | Qt.TextFlag.TextWordWrap, text)
             else:
-                painter.drawPixmap(0, 0, self._cached_layers())
-                self.paint_live(self._ready(painter))
+                # In a drag, the next frame would have no use for a picture of this one's keys.
+                moved, self._key_moved = self._key_moved, False
+                painter.drawPixmap(0, 0, self._still_layers() if moved else self._keyed_layers())
+                self._ready(painter)
+                if moved:
+                    self.paint_keyed(painter)
+                self.paint_live(painter)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
@@ -215,7 +231,7 @@ class LivePlot(pg.GraphicsView):
 
         return Gesture(move)
 
-    def _cached_layers(self) -> QPixmap:
+    def _still_layers(self) -> QPixmap:
         ratio = self.devicePixelRatioF()
         if self._backdrop is None or self._backdrop.devicePixelRatio() != ratio:
             backdrop = QPixmap(self.size() * ratio)
@@ -224,10 +240,20 @@ class LivePlot(pg.GraphicsView):
                 self._paint_backdrop(painter)
             self._backdrop, self._still = backdrop, None
         if self._still is None:
-            self._still = self._backdrop.copy()
-            with QPainter(self._still) as painter:
-                self.paint_still(self._ready(painter))
+            self._still, self._keyed = self._painted_over(self._backdrop, self.paint_still), None
         return self._still
+
+    def _keyed_layers(self) -> QPixmap:
+        still = self._still_layers()
+        if self._keyed is None:
+            self._keyed = self._painted_over(still, self.paint_keyed)
+        return self._keyed
+
+    def _painted_over(self, below: QPixmap, paint: Callable[[QPainter], None]) -> QPixmap:
+        picture = below.copy()
+        with QPainter(picture) as painter:
+            paint(self._ready(painter))
+        return picture
 
     def _paint_backdrop(self, painter: QPainter) -> None:
         self._settle_layout()

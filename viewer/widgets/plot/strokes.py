@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache, lru_cache
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
+from PySide6.QtWidgets import QWidget
 
 from alignment._util.arrays import Floats, Ints, true_runs
 from viewer.widgets.plot.transform import ViewTransform
@@ -19,7 +21,14 @@ _FAR = 1e5
 
 
 def pen(colour: str | QColor, width: float = 1.0) -> QPen:
-    return QPen(QColor(colour), width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap)
+    return QPen(_pen(colour if isinstance(colour, str) else colour.rgba(), width))
+
+
+@lru_cache(maxsize=256)
+def _pen(colour: str | int, width: float) -> QPen:
+    """PySide takes ten times as long to make a pen as to copy one."""
+    ink = QColor(colour) if isinstance(colour, str) else QColor.fromRgba(colour)
+    return QPen(ink, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap)
 
 
 @contextmanager
@@ -43,7 +52,7 @@ def polygon(xs: Floats, ys: Floats) -> QPolygonF:
 def curve(painter: QPainter, xs: Floats, ys: Floats, stroke: QPen) -> None:
     """A line through the points, broken at gaps."""
     shifts: tuple[tuple[float, float], ...] = ((0, 0),)
-    if isinstance(painter.device(), QPixmap):
+    if isinstance(painter.device(), QPixmap | QWidget):
         # On screen, hairlines side by side look like a thick line and take a tenth of the time.
         pixel = 1 / painter.device().devicePixelRatioF()
         if (spread := (stroke.widthF() - pixel) / 2) > 0:
@@ -101,4 +110,9 @@ def write(
     """One line of plain text, shortened to fit."""
     fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(rect.width()))
     painter.setPen(QColor(colour))
-    painter.drawText(rect, align | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip, fitted)
+    painter.drawText(rect, _text_flags(align), fitted)
+
+
+@cache
+def _text_flags(align: Qt.AlignmentFlag) -> int:
+    return int(align | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip)
