@@ -1,23 +1,23 @@
 """The signals, and the tabs beside them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from viewer.model.document import Document
 from viewer.model.signals_model import SignalsModel
+from viewer.model.turns import run_in_turns
 from viewer.views.signals import SignalsPlot
 from viewer.widgets.controls import as_markup, column, holding
+from viewer.widgets.graphs import make_plot_ahead
 from viewer.widgets.plot.figures import shows_plot
 from viewer.widgets.signal_picker import SignalPicker
 
-if TYPE_CHECKING:
-    from viewer.views.check.panel import CheckPanel
-    from viewer.views.library.panel import LibraryPanel
-    from viewer.views.search.panel import SearchPanel
+_CHANNEL = "tab"
 
 
 class Tabs(QTabWidget):
@@ -30,6 +30,7 @@ class Tabs(QTabWidget):
         self._document, self._signals_model = document, signals_model
         self._names = ("", *TABS)
         self._panels: dict[str, QWidget] = {"": signals}
+        self._waiting: dict[str, Callable[[Any], object]] = {}
         self.setDocumentMode(True)
         self.tabBar().setDrawBase(False)
         self.addTab(signals, "Signals")
@@ -39,7 +40,7 @@ class Tabs(QTabWidget):
         self.signal = SignalPicker("The signal that is plotted here and along the matrix", most=4)
         self.signal.picked.connect(signals_model.plot)
         self.setCornerWidget(self.signal)
-        self.currentChanged.connect(lambda index: self.open(self._names[index]))
+        self.currentChanged.connect(lambda index: self.open_soon(self._names[index]))
         signals_model.changed.connect(self._list_signals)
         self._list_signals()
         document.changed.connect(self._offer_tabs)
@@ -47,25 +48,30 @@ class Tabs(QTabWidget):
 
     def open(self, name: str) -> QWidget:
         """Bring a tab of TABS to the front, or the signals for "", and give its panel."""
-        index = self._names.index(name)
-        page = self.widget(index)
-        if name not in self._panels and page and (layout := page.layout()):
-            self._panels[name] = TABS[name].build(self._document)
-            layout.addWidget(self._panels[name])
-        self.setCurrentIndex(index)
-        # The panels need more room than the signals. The divider goes back afterwards.
-        self.setMinimumHeight(self.window().height() // 3 if name else 0)
-        self.signal.setVisible(not name and bool(self.signal.chosen))
-        return self._panels[name]
+        panel = self._panel(name)
+        self._bring_to_front(name)
+        return panel
+
+    def open_soon(self, name: str, then: Callable[[Any], object] | None = None) -> None:
+        """As `open`, but a new panel is made in steps. `then` gets the panel."""
+        self._bring_to_front(name)
+        if then:
+            self._waiting[name] = then
+        if name in self._panels:
+            self._hand_over(name)
+        elif not self._document.jobs.busy(f"{_CHANNEL} {name}"):
+            plots = [make_plot_ahead] * TABS[name].plots
+            steps = *plots, partial(self._panel, name), partial(self._hand_over, name)
+            run_in_turns(self._document.jobs, f"{_CHANNEL} {name}", steps, first=TABS[name].load)
 
     def find_movement(self) -> None:
-        cast("SearchPanel", self.open("search")).find_movement()
+        self._use_on_these_clips("search", lambda panel: panel.find_movement())
 
     def run_check(self) -> None:
-        cast("CheckPanel", self.open("check")).run()
+        self._use_on_these_clips("check", lambda panel: panel.run())
 
     def open_folder(self, folder: Path) -> None:
-        cast("LibraryPanel", self.open("library")).open_folder(folder)
+        self.open_soon("library", lambda panel: panel.open_folder(folder))
 
     def has_figure(self, name: str) -> bool:
         """Whether a figure of FIGURES has something to show."""
@@ -86,6 +92,28 @@ class Tabs(QTabWidget):
                 if self.has_figure(name):  # A tab catches up with the document only when shown.
                     yield name, widget
         self.open(front)
+
+    def _use_on_these_clips(self, name: str, use: Callable[[Any], object]) -> None:
+        """Others may have been opened by the time that the panel is there."""
+        document, asked = self._document, self._document.state
+        self.open_soon(name, lambda panel: document.state.same_recordings(asked) and use(panel))
+
+    def _panel(self, name: str) -> QWidget:
+        page = self.widget(self._names.index(name))
+        if name not in self._panels and page and (layout := page.layout()):
+            self._panels[name] = TABS[name].load()(self._document)
+            layout.addWidget(self._panels[name])
+        return self._panels[name]
+
+    def _bring_to_front(self, name: str) -> None:
+        self.setCurrentIndex(self._names.index(name))
+        # The panels need more room than the signals. The divider goes back afterwards.
+        self.setMinimumHeight(self.window().height() // 3 if name else 0)
+        self.signal.setVisible(not name and bool(self.signal.chosen))
+
+    def _hand_over(self, name: str) -> None:
+        if then := self._waiting.pop(name, None):
+            then(self._panels[name])
 
     def _offer_tabs(self) -> None:
         for name, tab in TABS.items():
@@ -108,12 +136,15 @@ class Tab(NamedTuple):
     tip: str
     panel: str
     """"module:class" below viewer.views. The class takes the document."""
+    plots: int
+    """How many the panel makes with `new_plot`."""
     method: str = ""
     """The tab is there only while this method is chosen."""
 
-    def build(self, document: Document) -> QWidget:
+    def load(self) -> Callable[[Document], QWidget]:
+        """Import the panel's class. Safe on any thread."""
         module, name = self.panel.split(":")
-        return getattr(import_module(f"viewer.views.{module}"), name)(document)
+        return getattr(import_module(f"viewer.views.{module}"), name)
 
 
 TABS = {
@@ -121,22 +152,32 @@ TABS = {
         "Sync",
         "Each clip's offset and drift, and how well every other offset fits",
         "sync.panel:SyncPanel",
+        plots=1,
         method="sync",
     ),
     "space": Tab(
         "Shared space",
         "What GTW and its kin have learnt: warps, embedding, objective and weights",
         "shared_space.panel:SharedSpacePanel",
+        plots=5,
     ),
     "check": Tab(
-        "Check", "How well each method recovers known warps of a clip", "check.panel:CheckPanel"
+        "Check",
+        "How well each method recovers known warps of a clip",
+        "check.panel:CheckPanel",
+        plots=2,
     ),
-    "search": Tab("Search", "Where else the selected movement occurs", "search.panel:SearchPanel"),
+    "search": Tab(
+        "Search", "Where else the selected movement occurs", "search.panel:SearchPanel", plots=1
+    ),
     "curves": Tab(
-        "Curves", "Mean and spread over 0 to 100 %, by condition", "curves.panel:CurvesPanel"
+        "Curves",
+        "Mean and spread over 0 to 100 %, by condition",
+        "curves.panel:CurvesPanel",
+        plots=2,
     ),
     "library": Tab(
-        "Library", "A folder of takes, sorted into groups", "library.panel:LibraryPanel"
+        "Library", "A folder of takes, sorted into groups", "library.panel:LibraryPanel", plots=3
     ),
 }
 

@@ -1,9 +1,12 @@
 """Exporting a figure, and all results at once."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QTimer
@@ -14,6 +17,7 @@ from alignment._util.progress import Progress
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
 from viewer.model.jobs import JobKind
+from viewer.model.turns import run_in_turns
 from viewer.project.file.schema import beside
 from viewer.theme import PAPER
 from viewer.widgets.controls import ask_where_to_save
@@ -44,8 +48,7 @@ def write_figure(
     document: Document, figure: QWidget, path: Path, layout: FigureLayout, name: str = ""
 ) -> None:
     """Draw the figure now, on the GUI thread, and encode and write it in a job."""
-    with _on_white(document, layout.light):
-        encode = _draw(document, figure, layout, path.suffix.lower(), name)
+    encode = _draw(document, figure, layout, path.suffix.lower(), name)
 
     def write(progress: Progress) -> None:
         with replacing(path) as scratch:
@@ -61,43 +64,76 @@ def export_results(
 
     `each_figure` gives the name and the widget of each figure, while that is on screen.
     """
-    from viewer.project import results
-
     suggested = _suggest(document, "_results")
     title = "Export all results, into a new folder in…"
     if not (place := QFileDialog.getExistingDirectory(parent, title, str(suggested.parent))):
         return
 
-    def start() -> None:
+    _ResultsExport(document, each_figure, Path(place) / suggested.name).begin()
+
+
+class _ResultsExport:
+    """Draws one file at a turn of the event loop, and then writes them all in a job.
+
+    It begins again if an edit comes between, so that figures and tables show the same alignment.
+    """
+
+    def __init__(
+        self,
+        document: Document,
+        each_figure: Callable[[], Iterator[tuple[str, QWidget]]],
+        folder: Path,
+    ) -> None:
+        self._document, self._each_figure, self._folder = document, each_figure, folder
+
+    def begin(self) -> None:
+        _once_drawn(self._document, self._start)
+
+    def _start(self) -> None:
+        load = partial(import_module, "viewer.project.results")
+        jobs, channel = self._document.jobs, f"figures {id(self)}"
+        steps = self._steps()
+        run_in_turns(jobs, channel, steps, first=load, title="Exporting", kind=JobKind.EXPORT)
+
+    def _steps(self) -> Iterator[Callable[[], object]]:
+        from viewer.project import results
+
+        document, drawn = self._document, dict[str, "Encoder"]()
         state, alignment = document.state, document.current
+        if _is_working(document):
+            yield self.begin
+            return
         if alignment is None:
             document.refused.emit(f"There is no alignment to export. {document.failure}".strip())
             return
-        folder = results.unused_folder(Path(place) / suggested.name)
-        drawn = _draw_all(document, each_figure())
+
+        def draw(name: str, figure: QWidget, ending: str) -> None:
+            layout = replace(_layout_of(figure), light=True)
+            drawn[name.replace(" ", "_") + ending] = _draw(document, figure, layout, ending, name)
+
+        disturbed = False
+        for name, figure in self._each_figure():
+            in_sight = figure.isVisible()
+            yield lambda: None  # Its tab is laid out and painted.
+            for ending in figures.KINDS:
+                disturbed |= document.state is not state or figure.isVisible() != in_sight
+                if not disturbed:
+                    yield partial(draw, name, figure, ending)
+        if disturbed:
+            yield self.begin
+            return
+        folder = results.unused_folder(self._folder)
         start_export(
-            document, folder, lambda p: results.write_results(state, alignment, drawn, folder, p)
+            document, folder, partial(results.write_results, state, alignment, drawn, folder)
         )
-
-    _once_drawn(document, start)
-
-
-def _draw_all(document: Document, each: Iterator[tuple[str, QWidget]]) -> Mapping[str, "Encoder"]:
-    with _on_white(document, True):
-        return {
-            f"{name.replace(' ', '_')}{ending}": _draw(
-                document, figure, _layout_of(figure), ending, name
-            )
-            for name, figure in each
-            for ending in figures.KINDS
-        }
 
 
 def _draw(
     document: Document, figure: QWidget, layout: FigureLayout, ending: str, name: str
 ) -> "Encoder":
     title = figure.accessibleName() or name.capitalize()
-    return figures.draw_figure(figure, document.theme, layout, ending, title)
+    with _on_white(document, figure) if layout.light else nullcontext():
+        return figures.draw_figure(figure, document.theme, layout, ending, title)
 
 
 def _layout_of(figure: QWidget) -> FigureLayout:
@@ -110,24 +146,30 @@ def _suggest(document: Document, ending: str) -> Path:
 
 
 @contextmanager
-def _on_white(document: Document, wanted: bool) -> Iterator[None]:
-    """The window is not painted meanwhile, so nobody sees it change."""
-    theme = document.theme
-    if wanted:
-        document.set_theme(PAPER)
+def _on_white(document: Document, figure: QWidget) -> Iterator[None]:
+    """Only the figure's own view learns of it: restyling the window would take far longer."""
+    view: Any = figure
+    while not hasattr(view, "restyle"):
+        view = view.parentWidget()
+    theme, document.theme = document.theme, PAPER
     try:
+        view.restyle()
         yield
     finally:
-        if wanted:
-            document.set_theme(theme)
+        document.theme = theme
+        view.restyle()
+
+
+def _is_working(document: Document) -> bool:
+    return any(
+        job.kind is JobKind.SOLVE or (job.kind is JobKind.COMPUTE and not job.title)
+        for job in document.jobs.active()
+    )
 
 
 def _once_drawn(document: Document, then: Callable[[], None]) -> None:
     """Wait for the solver and the views' own jobs, or a figure could show an earlier edit."""
-    if any(
-        job.kind is JobKind.SOLVE or (job.kind is JobKind.COMPUTE and not job.title)
-        for job in document.jobs.active()
-    ):
+    if _is_working(document):
         document.told.emit("Exporting once the plots are up to date.")
         QTimer.singleShot(_POLL_MS, document, lambda: _once_drawn(document, then))
     else:

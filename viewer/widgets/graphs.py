@@ -27,10 +27,22 @@ class PlainAxis(pg.AxisItem):
         ]
 
 
+_made_ahead: list[pg.PlotItem] = []
+
+
+def make_plot_ahead() -> None:
+    """Make one for `new_plot` to hand out. A panel's plots take too long to make all at once."""
+    _made_ahead.append(_bare_plot())
+
+
+def _bare_plot() -> pg.PlotItem:
+    axes = {side: PlainAxis(side) for side in ("left", "bottom")}
+    return pg.PlotItem(enableMenu=False, axisItems=axes)
+
+
 def new_plot(bottom: str = "", left: str = "") -> pg.PlotItem:
     """A plot without pyqtgraph's own menus and buttons. Give it colours with `dress`."""
-    axes = {side: PlainAxis(side) for side in ("left", "bottom")}
-    plot = pg.PlotItem(enableMenu=False, axisItems=axes)
+    plot = _made_ahead.pop() if _made_ahead else _bare_plot()
     plot.hideButtons()
     for side, text in (("bottom", bottom), ("left", left)):
         plot.getAxis(side).enableAutoSIPrefix(False)

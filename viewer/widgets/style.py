@@ -83,6 +83,8 @@ def apply_theme(application: QApplication, theme: Theme) -> None:
     wash = f"rgba({accent.red()}, {accent.green()}, {accent.blue()}, 60)"
     if not application.styleSheet():
         application.setStyle("Fusion")
+    # Qt takes three times as long to swap one sheet for another as to drop one and apply one.
+    application.setStyleSheet("")
     application.setPalette(_palette(theme))
     application.setStyleSheet(
         _SHEET.format(t=theme, wash=wash, icons=(ASSETS / "icons").as_posix())

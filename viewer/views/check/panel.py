@@ -50,7 +50,7 @@ class CheckPanel(QWidget):
         self.plot.drawn.connect(self._use_warp)
         document.jobs.changed.connect(self._enable)
         document.clips_changed.connect(self._follow_clips)
-        document.theme_changed.connect(self._show)
+        document.theme_changed.connect(self.restyle)
         self._follow_clips()
 
     @property
@@ -88,6 +88,9 @@ class CheckPanel(QWidget):
             experiment, rows = self._run.experiment, list(self.rows)
             inputs = self._document.state.files
             start_export(self._document, path, lambda _: save_table(experiment, rows, path, inputs))
+
+    def restyle(self) -> None:
+        self._show()
 
     def _lay_out(self) -> None:
         self._pages = QStackedWidget()

@@ -69,7 +69,7 @@ class CurvesPanel(QWidget):
         self.setLayout(column(top, self._pages, margin=6))
         self.cut.activated.connect(self._register)
         self.signal.picked.connect(self._draw)
-        document.theme_changed.connect(lambda: self._draw(self.signal.chosen))
+        document.theme_changed.connect(self.restyle)
         self._show_message(_HOW)
 
     def use_open(self) -> None:
@@ -90,6 +90,9 @@ class CurvesPanel(QWidget):
         study, tables = self.study, [table for table in [self._input.table] if table]
         assert study
         start_export(self._document, folder, lambda p: save_study(study, folder, tables, p))
+
+    def restyle(self) -> None:
+        self._draw(self.signal.chosen)
 
     def _ask_for_folder(self) -> None:
         if chosen := QFileDialog.getExistingDirectory(self, "Folder of takes"):

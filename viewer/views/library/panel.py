@@ -75,6 +75,9 @@ class LibraryPanel(QWidget):
             self._take_group,
         )
 
+    def restyle(self) -> None:
+        self._draw()
+
     def _lay_out(self) -> None:
         results = QSplitter()
         for part in (self.tree, self.table, self._group_pages):
@@ -105,7 +108,7 @@ class LibraryPanel(QWidget):
         self.tree.pointed.connect(self._say)
         for source in (self.tree.picked, self.table.picked, self.commands.classified):
             source.connect(self.open_group)
-        self._document.theme_changed.connect(self._draw)
+        self._document.theme_changed.connect(self.restyle)
         self._document.playhead.moved.connect(self._show_time)
         self._document.preview_changed.connect(self._show_time)
 

@@ -40,7 +40,7 @@ class SearchPanel(QWidget):
         self.plot.picked.connect(self.show_match)
         self.table.picked.connect(self.show_match)
         document.selection_changed.connect(self._follow_selection)
-        document.theme_changed.connect(self._draw)
+        document.theme_changed.connect(self.restyle)
         document.changed.connect(self._cancel_preview)
         self._follow_selection()
 
@@ -73,6 +73,9 @@ class SearchPanel(QWidget):
             document.playhead.set_playing(True)
 
         document.jobs.start("match", "Aligning", lambda p: worker.in_step(pair, p), show_preview)
+
+    def restyle(self) -> None:
+        self._draw()
 
     def _lay_out(self) -> None:
         results = QSplitter()

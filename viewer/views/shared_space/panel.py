@@ -95,6 +95,9 @@ class SharedSpacePanel(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._follow()
 
+    def restyle(self) -> None:
+        self._follow()
+
     def _lay_out(self) -> None:
         self._grid, page = QGridLayout(), QWidget()
         self._grid.setSpacing(4)

@@ -37,6 +37,9 @@ class SyncPanel(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._follow()
 
+    def restyle(self) -> None:
+        self._follow()
+
     def _follow(self) -> None:
         document = self._document
         busy = len(document.clips) > 1

@@ -3,7 +3,8 @@
 A plot is a `pyqtgraph.GraphicsView`, as `LivePlot`, `PlotWidget` and `GraphicsLayoutWidget` all
 are. Of a panel the figure shows the plots and their titles, and none of the controls. A plot or
 panel may have `legend_entries`, a `usual_layout` where a wide strip does not suit it, and a context
-manager `in_print` that adds what the pointer tells on screen.
+manager `in_print` that adds what the pointer tells on screen. It, or a panel around it,
+takes up the document's theme in `restyle`.
 """
 
 from collections.abc import Callable, Iterator
@@ -83,11 +84,11 @@ def draw_figure(
         scale = min(page.width() / size.width(), page.height() / size.height())
         painter.scale(scale, scale)
         painter.save()
-        _paint_part(painter, figure)
+        _paint_part(painter, figure, theme)
         painter.restore()
         legend.paint(painter, size.height() - legend.height, theme)
 
-    with _resized(figure, size - QSize(0, legend.height)):
+    with _resized(figure, size - QSize(0, legend.height), theme):
         if ending == ".png":
             return partial(png_bytes, _as_image(paint, layout))
         drawn = (_pdf_bytes if ending == ".pdf" else _svg_bytes)(paint, layout, title)
@@ -151,7 +152,7 @@ def _pdf_bytes(
 
 
 @contextmanager
-def _resized(figure: QWidget, size: QSize) -> Iterator[None]:
+def _resized(figure: QWidget, size: QSize, theme: Theme) -> Iterator[None]:
     """Laid out anew at this size, so that type keeps its own. Nothing is shown meanwhile."""
     with ExitStack() as undo:
         undo.callback(figure.resize, figure.size())
@@ -161,7 +162,7 @@ def _resized(figure: QWidget, size: QSize) -> Iterator[None]:
         scratch = QImage(size, QImage.Format.Format_RGB32)
         for _ in range(2):
             with QPainter(scratch) as painter:
-                _paint_part(painter, figure)
+                _paint_part(painter, figure, theme)
             for plot in _plots_in(figure):
                 for item in plot.scene().items():
                     if isinstance(item, QGraphicsWidget):
@@ -173,7 +174,7 @@ def _plots_in(widget: QWidget) -> list[pg.GraphicsView]:
     return [widget] if isinstance(widget, pg.GraphicsView) else widget.findChildren(pg.GraphicsView)
 
 
-def _paint_part(painter: QPainter, part: QWidget) -> None:
+def _paint_part(painter: QPainter, part: QWidget, theme: Theme) -> None:
     if isinstance(part, LivePlot):
         with _prepare_items(part, painter.transform().m11()):
             part.paint_figure(painter)
@@ -185,17 +186,25 @@ def _paint_part(painter: QPainter, part: QWidget) -> None:
             part.scene().render(painter, QRectF(part.viewport().rect()), shown)
     elif isinstance(part, QLabel):  # A title may use the room of a control that is left out.
         painter.setFont(part.font())
-        painter.setPen(part.palette().windowText().color())
+        painter.setPen(_colour_of(part, theme))
         painter.drawText(part.rect(), LEFT | Qt.TextFlag.TextDontClip, part.text())
     elif children := [child for child in part.children() if isinstance(child, QWidget)]:
         for child in children:
             if child.isVisibleTo(part) and not isinstance(child, _CONTROLS):
                 painter.save()
                 painter.translate(child.pos())
-                _paint_part(painter, child)
+                _paint_part(painter, child, theme)
                 painter.restore()
     else:
         part.render(painter, QPoint(), QRegion(), QWidget.RenderFlag.DrawChildren)
+
+
+def _colour_of(title: QLabel, theme: Theme) -> QColor:
+    """The window's style sheet may be of another theme than the figure."""
+    if title.styleSheet():
+        return title.palette().windowText().color()
+    by_role = {"heading": theme.quiet, "quiet": theme.quiet, "warning": theme.warning}
+    return QColor(by_role.get(title.property("role"), theme.text))
 
 
 @contextmanager
