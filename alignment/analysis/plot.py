@@ -11,11 +11,11 @@ from alignment._util.arrays import Floats
 from alignment.analysis.pair_costs import find_cost_model
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
+from alignment.core.notes import listed
 from alignment.core.options import FeatureOptions
 from alignment.dtw.matrices import local_cost_matrix
 from alignment.errors import InstepError
 from alignment.features import common
-from alignment.io.hints import listed
 from alignment.signal.resample import even_indices
 from alignment.signal.scaling import standard_deviation, standardize
 

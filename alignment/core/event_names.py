@@ -1,6 +1,7 @@
 """The many names that laboratories give to the same events of gait."""
 
 import re
+from collections.abc import Iterable
 
 from alignment.skeleton.roles.by_name import opposite, other_side
 
@@ -12,6 +13,8 @@ _KINDS = {
 _SPELLINGS = {word: kind for kind, words in _KINDS.items() for word in words.split()}
 _SIDES = {"left": "Left", "right": "Right", "l": "Left", "r": "Right"}
 _SIDE_LETTER = re.compile(r"^[lr]|[lr](?=[\W\d_]*$)", re.IGNORECASE)
+_SAME_MOMENT = 0.1
+"""Seconds. Marks of one event under two names, such as LHS and LON, differ by less."""
 
 
 def gait_event(name: str) -> str | None:
@@ -27,6 +30,18 @@ def gait_event(name: str) -> str | None:
 def event_key(name: str) -> str:
     """The same for all names of one event."""
     return re.sub(r"[\s_.-]+", "", gait_event(name) or name).casefold()
+
+
+def occurrences(
+    events: Iterable[tuple[str, float]], event: str, fps: float, start: float, stop: float
+) -> list[float]:
+    """The frames of an event from `start` up to `stop`. A second name for a moment adds none."""
+    key = event_key(event)
+    kept: list[tuple[float, str]] = []
+    for frame, name in sorted((frame, name) for name, frame in events if event_key(name) == key):
+        if not kept or frame - kept[-1][0] >= (name != kept[-1][1]) * _SAME_MOMENT * fps + 1:
+            kept.append((frame, name))
+    return [frame for frame, _ in kept if start <= frame < stop]
 
 
 def opposite_event(name: str) -> str:

@@ -69,6 +69,11 @@ class Key:
         return replace(self, frames=tuple(None if at is None else at + by for at, by in moved))
 
 
+def ties_clips(frames: Sequence[float | None]) -> bool:
+    """Whether a key with these frames has one in at least two clips."""
+    return sum(frame is not None for frame in frames) > 1
+
+
 def check_keys(keys: Iterable[Key | Sequence[Any]], clips: Sequence[Clip]) -> tuple[Key, ...]:
     """The keys in order of time. Keys that cross or lie outside a clip are refused by name."""
     if not isinstance(keys, Iterable):

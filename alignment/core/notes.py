@@ -1,5 +1,6 @@
-"""Sentences for the user, each with a kind by which a program can sort them."""
+"""Sentences for the user, each with a kind by which a program can sort them, and their lists."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple, Self
 
@@ -50,3 +51,19 @@ def kind_of(note: str) -> NoteKind:
 
 def decision_of(note: str) -> Decision | None:
     return note.decision if isinstance(note, Note) else None
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """The first few names for a message, and how many more there are."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(name[:60] for name in names[:most]) + more
+
+
+def in_words(names: Sequence[str]) -> str:
+    """All the names, with "and" before the last."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 take" and "3 takes"."""
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -14,7 +14,7 @@ from alignment.core.alignment import Alignment
 from alignment.core.assessment import Assessment
 from alignment.core.clip import Clip
 from alignment.core.clocks import Clock
-from alignment.core.keys import Key, sort_keys
+from alignment.core.keys import Key, sort_keys, ties_clips
 from alignment.core.options import Options
 from alignment.core.paths import Timebase, join_on_reference, straighten
 from alignment.core.problem import Problem, Solution
@@ -40,7 +40,7 @@ def solve_clips(
     keys = [_off_lead_in(key, starts) for key in keys]
     whole = Problem(
         tuple(clip.performance() for clip in clips),
-        tuple(key.shifted([-start for start in starts]) for key in keys if _ties(key) > 1),
+        tuple(key.shifted([-start for start in starts]) for key in keys if ties_clips(key.frames)),
         progress,
         tuple(starts),
     )
@@ -115,7 +115,7 @@ def _each_to_reference(solver: Solver, whole: Problem) -> dict[tuple[int, ...], 
 
 def _pair_of(whole: Problem, keys: Sequence[Key], other: int) -> Problem:
     pair = whole.clips[0], whole.clips[other]
-    tied = [key for key in (key.of_clips((0, other)) for key in keys) if _ties(key) == 2]
+    tied = [key for key in (key.of_clips((0, other)) for key in keys) if ties_clips(key.frames)]
     ordered = sort_keys(tied, [clip.name for clip in pair]) if tied else ()
     return Problem(pair, ordered, sub_progress(whole.progress, other - 1, len(whole.clips) - 1))
 
@@ -155,7 +155,3 @@ def _bound(keys: Sequence[Key], index: int, side: int) -> float:
 def _off_lead_in(key: Key, starts: Sequence[int]) -> Key:
     frames = zip(key.frames, starts, strict=True)
     return replace(key, frames=tuple(None if at is None else max(at, low) for at, low in frames))
-
-
-def _ties(key: Key) -> int:
-    return sum(frame is not None for frame in key.frames)

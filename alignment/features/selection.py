@@ -6,6 +6,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
+from alignment.core.notes import listed
 from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
 from alignment.features.matching import normalise_name
@@ -51,7 +52,7 @@ def select_features(
         if len(options.weights) != len(weight_of):
             raise InstepError(
                 f"There are {len(options.weights)} weights for {len(weight_of)} joints or channels "
-                f"({_list_names(list(weight_of))}). Give one for each, or give them by name."
+                f"({listed(list(weight_of), len(ROLES))}). Give one for each, or give them by name."
             )
         weight_of = dict(zip(weight_of, options.weights, strict=True))
     if not (counted := {name: weight for name, weight in weight_of.items() if weight > 0}):
@@ -76,7 +77,7 @@ def _resolve(
     lacking = next((clip for clip in clips if not _has(clip, key)), clips[-1])
     raise InstepError(
         f"{lacking.name}: has no joint or channel {asked!r} that the other clips have too. "
-        f"Choose from: {_list_names(usual)}."
+        f"Choose from: {listed(usual, len(ROLES))}."
     )
 
 
@@ -84,7 +85,3 @@ def _has(clip: Clip, key: str) -> bool:
     roles = match_roles(clip)
     names = (*roles, *(clip.point_names or ()), *(clip.channel_names or ()))
     return key in map(normalise_name, names) or any(role in roles for role in _GROUPS.get(key, ()))
-
-
-def _list_names(names: Sequence[str]) -> str:
-    return ", ".join(names[: len(ROLES)]) + (", ..." if len(names) > len(ROLES) else "")

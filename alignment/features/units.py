@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from alignment.core.clip import Clip
-from alignment.core.notes import Note, NoteKind
+from alignment.core.notes import Note, NoteKind, listed
 from alignment.core.units import conversion_factor
 from alignment.features.matching import shared_channels
 
@@ -41,8 +41,7 @@ def in_common_units(clips: Sequence[Clip]) -> tuple[tuple[Clip, ...], list[Note]
 
 
 def _note(clip: Clip, channels: Sequence[str], unit: str, wanted: str) -> Note:
-    more = f" and {len(channels) - 3} more" if len(channels) > 3 else ""
-    start = f"{clip.name} has {', '.join(channels[:3])}{more} in {unit}"
+    start = f"{clip.name} has {listed(channels, 3)} in {unit}"
     if conversion_factor(unit, wanted) is None:
         return Note(
             f"{start}, and another take in {wanted}. The numbers are compared as they are.",

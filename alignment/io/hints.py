@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from alignment._util.progress import Progress, silent
+from alignment.core.notes import listed
 from alignment.core.source import UP_AXES
 from alignment.errors import Cancelled
 from alignment.io.limits import Unreadable
@@ -119,17 +120,6 @@ def index_of(wanted: str | int, names: Sequence[str], kind: str) -> int:
     raise Unreadable(
         f"has no {kind} {wanted!r:.60}. Give a name, or a number from 0, of: {listed(names, 30)}."
     )
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """The first few names for a message, and how many more there are."""
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(name[:60] for name in names[:most]) + more
-
-
-def in_words(names: Sequence[str]) -> str:
-    """All the names, with "and" before the last."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _positive(value: Any) -> float | None:

@@ -12,10 +12,9 @@ from numpy.typing import ArrayLike
 
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip, as_columns, as_numbers, numbered_names, refuse_infinite
-from alignment.core.notes import Note, NoteKind
+from alignment.core.notes import Note, NoteKind, listed
 from alignment.core.source import Source
 from alignment.errors import InstepError
-from alignment.io.hints import listed
 from alignment.io.tables.clock import time_unit_named
 
 ClipLike: TypeAlias = Clip | ArrayLike

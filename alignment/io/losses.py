@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from alignment.core.clip import Clip
+from alignment.core.notes import in_words
 from alignment.io.c3d import carried
-from alignment.io.hints import in_words
 from alignment.io.in_place import SCENE_FORMATS, Destination, goes_in_place, too_old
 from alignment.io.opensim.write import notes_on_units
 

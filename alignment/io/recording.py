@@ -8,11 +8,11 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip, Event
-from alignment.core.notes import Note, NoteKind
+from alignment.core.notes import Note, NoteKind, listed
 from alignment.core.source import PersonHint, Source, Video
 from alignment.core.source_c3d import SourceC3D
 from alignment.io import infer_axes
-from alignment.io.hints import Request, index_of, listed, unit_name
+from alignment.io.hints import Request, index_of, unit_name
 from alignment.io.limits import HUGE_COORDINATE, HUGE_VALUE, Unreadable, check_size
 from alignment.skeleton.rig import Rig
 from alignment.skeleton.roles.plausibility import NO_PLAUSIBLE_BODY, find_body_fault

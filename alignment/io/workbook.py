@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from alignment.core.notes import listed
 from alignment.io.child_process import Answer, read_in_child
-from alignment.io.hints import Request, listed
+from alignment.io.hints import Request
 from alignment.io.libraries import parsing
 from alignment.io.limits import TEXT_BYTES, Unreadable, check_unpacked, check_values
 from alignment.io.recording import Recording

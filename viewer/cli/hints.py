@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from alignment._util.progress import Progress, silent, sub_progress
+from alignment.core.notes import listed
 from alignment.errors import InstepError
-from alignment.io.hints import listed
 from viewer.model.takes import Take, read_take
 from viewer.project.file.schema import HINTS
 

@@ -8,8 +8,9 @@ import numpy as np
 
 import alignment as al
 from alignment.core.clip import Clip
+from alignment.core.notes import listed
 from alignment.errors import InstepError
-from alignment.io.hints import listed, unit_name
+from alignment.io.hints import unit_name
 from alignment.skeleton.roles import match_roles
 from viewer.cli import common
 from viewer.project.file.schema import is_project

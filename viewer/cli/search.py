@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from alignment._util.progress import Progress
-from alignment.analysis.batch.folders import Reference, each_file, files_in
+from alignment.analysis.batch.folders import TakeReading, each_file, files_in, read_once
 from alignment.analysis.batch.journal import Journal
 from alignment.analysis.search import check_limit, scan
 from alignment.core.clip import Clip
@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
     files, hints = files_in(arguments.takes), hints_of(arguments)
     query = load_and_tell(arguments.query, arguments)
     settings = (
-        Reference.of(query, arguments.query, hints),
+        TakeReading.of(arguments.query, hints, query),
         _span(arguments.frames, query),
         arguments.limit,
         batches.joints_of(arguments),
@@ -68,7 +68,7 @@ def _span(text: str | None, query: Clip) -> tuple[int, int]:
 
 
 def _matches(
-    query: Reference,
+    query: TakeReading,
     span: tuple[int, int],
     limit: int,
     options: FeatureOptions,
@@ -76,5 +76,5 @@ def _matches(
     take: Clip,
     progress: Progress,
 ) -> tuple[list[dict[str, float]], list[Path]]:
-    found = scan(replace(query.read(), trim=span), take, 0, limit, options, progress).matches
+    found = scan(replace(read_once(query), trim=span), take, 0, limit, options, progress).matches
     return [{"start": each.start, "stop": each.stop, "cost": each.cost} for each in found], []

@@ -1,10 +1,10 @@
 """Adding, finding, changing and visiting keys."""
 
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,8 @@ from alignment._util.progress import Progress
 from alignment.analysis.pair_costs import find_cost_model
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
-from alignment.core.keys import Key
+from alignment.core.event_names import event_key, occurrences
+from alignment.core.keys import Key, ties_clips
 from alignment.editing.retime import resample_clip
 from alignment.errors import InstepError
 from viewer.dialogs.questions import ask, ask_for_file
@@ -104,21 +105,24 @@ def add_from_events(document: Document) -> None:
 
 
 def keys_of_events(clips: Sequence[Clip]) -> list[Key]:
-    """The first event of a name in each clip makes one key, the second the next, and so on."""
-    found: dict[tuple[str, int], list[float | None]] = {}
-    titles: dict[str, str] = {}
-    for index, clip in enumerate(clips):
-        seen = Counter[str]()
-        for name, frame in sorted(clip.events, key=lambda event: event.frame):
-            if clip.span[0] <= round(frame) < clip.span[1]:
-                title = titles.setdefault(name.strip().casefold(), name)
-                seen[title] += 1
-                found.setdefault((title, seen[title]), [None] * len(clips))[index] = frame
-    return [
-        Key(tuple(frames), name if number == 1 else f"{name} {number}")
-        for (name, number), frames in found.items()
-        if len(frames) - frames.count(None) > 1
-    ]
+    """The first of an event in each clip makes one key, the second the next, and so on."""
+    names: dict[str, str] = {}
+    for name, _ in (event for clip in clips for event in clip.events):
+        names.setdefault(event_key(name), name)
+    keys = []
+    for name in names.values():
+        found = (
+            occurrences(clip.events, name, clip.fps, clip.span[0] - 0.5, clip.span[1] - 0.5)
+            for clip in clips
+        )
+        for number, frames in enumerate(zip_longest(*found), start=1):
+            if ties_clips(frames):
+                keys.append(Key(frames, name if number == 1 else f"{name} {number}"))
+    return sorted(keys, key=_first_frame)
+
+
+def _first_frame(key: Key) -> tuple[int, float]:
+    return next((clip, frame) for clip, frame in enumerate(key.frames) if frame is not None)
 
 
 def _add_found(

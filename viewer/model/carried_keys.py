@@ -7,8 +7,8 @@ from alignment._util.progress import Progress, sub_progress
 from alignment.analysis.transfer.carry import carry
 from alignment.analysis.transfer.tally import as_estimate
 from alignment.analysis.transfer.votes import Events, names_a_side
+from alignment.core.notes import listed
 from alignment.errors import InstepError
-from alignment.io.hints import listed
 from viewer.model import key_edits
 from viewer.model.state import State
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from alignment.core.keys import ties_clips
 from alignment.errors import InstepError
 from alignment.methods import method_named
 from viewer.model.key_edits import with_keys
@@ -68,7 +69,7 @@ def put_other_recording(state: State, index: int, take: Take) -> State:
     kept = []
     for key in state.keys:
         frames = (*key.frames[:index], None, *key.frames[index + 1 :])
-        if frames == key.frames or len(frames) - frames.count(None) > 1:
+        if frames == key.frames or ties_clips(frames):
             kept.append(replace(key, frames=frames))
     return with_keys(put_take(state, index, take), kept)
 

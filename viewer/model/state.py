@@ -11,7 +11,7 @@ import alignment as al
 from alignment._util.progress import Progress, silent
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
-from alignment.core.keys import Key
+from alignment.core.keys import Key, ties_clips
 from alignment.core.options import Options
 from alignment.core.solving import input_files
 from alignment.errors import InstepError
@@ -93,7 +93,7 @@ class State:
     @cached_property
     def _active_keys(self) -> tuple[Key, ...]:
         keys = (self.in_force(keyframe) for keyframe in self.keys)
-        return tuple(key for key in keys if len(key.frames) - key.frames.count(None) > 1)
+        return tuple(key for key in keys if ties_clips(key.frames))
 
     def keys_of_pair(self, pair: tuple[int, int]) -> tuple[Key, ...]:
         keys = (key.of_clips(pair) for key in self.active_keys())

@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from alignment.analysis.transfer.folder import EventMark, FolderLabels, Origin
+from alignment.core.notes import listed
 from alignment.errors import InstepError
 from alignment.io.csv import write_csv
-from alignment.io.hints import listed
 from alignment.io.tables.cells import decimal_marks, kind, number
 from alignment.io.text import read_noting_encoding
 from viewer.project.keys_csv import FIELDS, Row, find_table, keys_in_table, plain_heading

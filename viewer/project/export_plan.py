@@ -13,6 +13,7 @@ from alignment._util.atomic_write import refuse_overwrite
 from alignment._util.progress import Progress, sub_progress
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
+from alignment.core.notes import listed
 from alignment.editing.export import ExportOptions, losses_of, source_fault
 from alignment.errors import InstepError
 from alignment.io.in_place import SCENE_FORMATS, Destination, goes_in_place
@@ -234,13 +235,8 @@ class ExportPlan:
             for sentence in own:
                 owners[sentence].append(self.subjects[index].name)
         return [
-            f"{_in_brief(names)}: {sentence}"
+            f"{listed(names, _NAMED)}: {sentence}"
             if always or len(names) < len(self.subjects)
             else sentence
             for sentence, names in owners.items()
         ]
-
-
-def _in_brief(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more

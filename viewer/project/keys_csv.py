@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from alignment.core.notes import listed
 from alignment.errors import InstepError
 from alignment.io.csv import cell_text, write_csv
-from alignment.io.hints import listed
 from alignment.io.tables.cells import SPACES, filled_lines, find_delimiter, split, split_rows
 from alignment.io.text import read_noting_encoding
 from viewer.model.state import Keyframe, State

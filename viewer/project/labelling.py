@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from alignment._util.progress import Progress, sub_progress
-from alignment.analysis.batch.folders import Hints, files_in
+from alignment.analysis.batch.folders import Hints, TakeReading, files_in
 from alignment.analysis.batch.journal import Journal
-from alignment.analysis.transfer.folder import EventMark, Examples, FolderLabels, TakeReading
+from alignment.analysis.transfer.folder import EventMark, Examples, FolderLabels
 from alignment.core.clip import Event
+from alignment.core.notes import listed
 from alignment.errors import InstepError
 from alignment.io.c3d.events import copy_with_events
-from alignment.io.hints import listed
 from alignment.tracking.model import model_path, why_unavailable
 from viewer.model.state import State
 from viewer.project.events_csv import is_event_table, read_marks

@@ -12,9 +12,9 @@ from alignment.analysis.batch.workers import Workers
 from alignment.analysis.curves.study import Trial
 from alignment.analysis.curves.tables import FILES
 from alignment.core.clip import Event
+from alignment.core.notes import listed
 from alignment.errors import InstepError
 from alignment.io.folder_takes import is_take_folder
-from alignment.io.hints import listed
 from alignment.io.text import read_noting_encoding
 from viewer.project.events_csv import read_marks
 from viewer.project.keys_csv import find_table, plain_heading

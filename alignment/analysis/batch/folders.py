@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from alignment._util.file_stamp import stamp
-from alignment._util.progress import Progress
+from alignment._util.progress import Progress, silent
 from alignment.analysis.batch.journal import Journal
 from alignment.analysis.batch.workers import Workers
 from alignment.analysis.measures import extract_series, find_incomparable, measure_for
@@ -47,22 +47,25 @@ class Batch(NamedTuple):
         self.problems[path] = _naming(path, problem)
 
 
-class Reference(NamedTuple):
-    """A recording that every job needs, which each worker reads once."""
+class TakeReading(NamedTuple):
+    """A file and how it is read, as a value that another process can read the clip from."""
 
     path: Path
+    name: str
     hints: str
     """As JSON, which can be hashed."""
     state: str
     """Another whenever its files are, so that no journal or worker keeps an old copy."""
 
     @classmethod
-    def of(cls, clip: Clip, path: Path, hints: Hints) -> "Reference":
-        state = str(file_stamps([path, *clip.source.companions]))
-        return cls(path.absolute(), json.dumps(hints), state)
+    def of(cls, path: Path, hints: Hints, clip: Clip | None = None) -> "TakeReading":
+        """A `clip` that was read already gives the name, and the companions to watch."""
+        stamps = file_stamps([path, *(clip.source.companions if clip else ())])
+        name = clip.name if clip else path.name
+        return cls(path.absolute(), name, json.dumps(hints, sort_keys=True), str(stamps))
 
-    def read(self) -> Clip:
-        return _read_once(self)
+    def read(self, progress: Progress = silent) -> Clip:
+        return replace(load(self.path, progress=progress, **json.loads(self.hints)), name=self.name)
 
 
 def files_in(places: Iterable[Path]) -> list[Path]:
@@ -113,7 +116,7 @@ def each_file(
     """Run `job` on each file, except where the journal has a result that still stands.
 
     It stands for as long as the files that were read and written for it are unchanged. What else
-    the job reads must go into the journal's name, by `Reference` or `file_stamps`.
+    the job reads must go into the journal's name, by `TakeReading` or `file_stamps`.
     A file's `own_hints` overrule the `hints`.
     """
     latest = {record.get("file"): record for record in journal.records if _is_sound(record)}
@@ -121,7 +124,7 @@ def each_file(
     results = {
         path: record["result"]
         for path, record in records.items()
-        if record and record["stamps"] == file_stamps(map(Path, record["stamps"]))
+        if record and are_unchanged(record["stamps"])
     }
     left, problems = [path for path in files if path not in results], {}
     own = own_hints or {}
@@ -146,10 +149,8 @@ def _attempt(job: FileJob, path: Path, hints: Hints, progress: Progress) -> dict
         clip = replace(load(path, progress=progress, **hints), name=path.name)
         before |= file_stamps(clip.source.companions)
         result, written = job(path, clip, progress)
-    except InstepError as error:
-        return _naming(path, str(error))
-    except MemoryError:
-        return f"{path}: does not fit in memory."
+    except (InstepError, MemoryError) as error:
+        return problem_with(path, error)
     return {"file": str(path), "stamps": before | file_stamps(written), "result": result}
 
 
@@ -162,8 +163,16 @@ def _comparable(path: Path, clip: Clip, progress: Progress) -> tuple[Clip, list[
 
 
 @lru_cache(maxsize=1)
-def _read_once(reference: Reference) -> Clip:
-    return load(reference.path, **json.loads(reference.hints))
+def read_once(reading: TakeReading) -> Clip:
+    """For a recording that every job needs, which each worker then reads once."""
+    return reading.read()
+
+
+def problem_with(path: Path, error: InstepError | MemoryError) -> str:
+    """Why a file is skipped, in words that name it."""
+    if isinstance(error, MemoryError):
+        return f"{path}: does not fit in memory."
+    return _naming(path, str(error))
 
 
 def _naming(path: Path, problem: str) -> str:
@@ -173,6 +182,10 @@ def _naming(path: Path, problem: str) -> str:
 def file_stamps(paths: Iterable[Path]) -> Stamps:
     """A value that JSON can hold, and that changes whenever one of the files does."""
     return {str(path.absolute()): stamp(path) for path in paths}
+
+
+def are_unchanged(stamps: Stamps) -> bool:
+    return stamps == file_stamps(map(Path, stamps))
 
 
 def _is_sound(record: Mapping[str, Any]) -> bool:

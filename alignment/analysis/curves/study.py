@@ -26,12 +26,12 @@ from alignment.analysis.curves.mean import (
 from alignment.analysis.cycles.cut import cut_out, find_cycles
 from alignment.core.assessment import DOUBTED_BELOW
 from alignment.core.clip import Clip
+from alignment.core.notes import listed
 from alignment.core.solving import input_files
 from alignment.errors import InstepError
 from alignment.features.matching import find_name
 from alignment.features.quantities import Axes, Quantity, angle_signals
 from alignment.features.units import in_common_units
-from alignment.io.hints import listed
 from alignment.methods import align, method_named
 
 Cut: TypeAlias = str | Literal[True] | None

@@ -10,13 +10,11 @@ import numpy as np
 
 from alignment._util.progress import Progress, silent
 from alignment.core.clip import Clip, Event
-from alignment.core.event_names import event_key, gait_event
+from alignment.core.event_names import event_key, gait_event, occurrences
+from alignment.core.notes import listed
 from alignment.errors import InstepError
-from alignment.io.hints import listed
 from alignment.io.in_memory import ClipLike, as_clip
 
-_SAME_MOMENT = 0.1
-"""Seconds. Marks of one event under two names, such as LHS and LON, differ by less."""
 _ODD_LENGTH = 1.6
 """Times the median, or as much shorter. A missed event doubles a cycle; a change of pace does
 not."""
@@ -110,7 +108,7 @@ def recurring_events(clips: Iterable[Clip]) -> list[str]:
 def _frames_of(clip: Clip, at: str) -> list[float]:
     if not isinstance(at, str):
         raise InstepError(f"Name the event to cut at, such as 'Left Foot Strike', not {at!r:.60}.")
-    frames = _occurrences(clip, event_key(at), clip.span[0] - 0.5, clip.span[1] - 0.5)
+    frames = occurrences(clip.events, at, clip.fps, clip.span[0] - 0.5, clip.span[1] - 0.5)
     if len(frames) < 2:
         others = recurring_events([clip])
         cure = f"Choose from {listed(others)}, or" if others else "No event of it recurs, so"
@@ -121,21 +119,11 @@ def _frames_of(clip: Clip, at: str) -> list[float]:
     return frames
 
 
-def _occurrences(clip: Clip, key: str, start: float, stop: float) -> list[float]:
-    """The frames of an event from `start` up to `stop`. A second name for a moment adds none."""
-    marks = sorted((frame, name) for name, frame in clip.events if event_key(name) == key)
-    kept: list[tuple[float, str]] = []
-    for frame, name in marks:
-        if not kept or frame - kept[-1][0] >= (name != kept[-1][1]) * _SAME_MOMENT * clip.fps + 1:
-            kept.append((frame, name))
-    return [frame for frame, _ in kept if start <= frame < stop]
-
-
 def _doubt(clip: Clip, first: int, last: int, usual: float) -> str:
     ratio = (last - first) / usual
     if not 1 / _ODD_LENGTH < ratio < _ODD_LENGTH:
         return f"it lasts {ratio:.1f} times as long as the others"
     for name in dict.fromkeys(filter(None, (gait_event(name) for name, _ in clip.events))):
-        if len(_occurrences(clip, event_key(name), first + 1, last - 1)) > 1:
+        if len(occurrences(clip.events, name, clip.fps, first + 1, last - 1)) > 1:
             return f"it holds two of the event {name}"
     return ""

@@ -4,31 +4,27 @@ Only votes are kept, a few numbers for each take and example. A take is read whe
 from an example, and dropped again.
 """
 
-import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from alignment._util.file_stamp import stamp
-from alignment._util.progress import Progress, silent, sub_progress
-from alignment.analysis.batch.folders import Hints, file_stamps
+from alignment._util.progress import Progress
+from alignment.analysis.batch.folders import Hints, TakeReading, are_unchanged
 from alignment.analysis.batch.journal import Journal, digest
 from alignment.analysis.batch.workers import Workers
 from alignment.analysis.transfer.carry import check_events
+from alignment.analysis.transfer.requests import BallotRequest, Voter, answer, read_example
 from alignment.analysis.transfer.tally import SAME_OCCURRENCE, EventCandidate, tally
-from alignment.analysis.transfer.votes import Ballot, Events, Vote, cast_ballot
-from alignment.core.clip import Clip
+from alignment.analysis.transfer.votes import Ballot, Events, Vote
 from alignment.errors import InstepError
-from alignment.io.load import load
 
 MOST_EXAMPLES, MOST_CORRECTIONS = 20, 10
 """Of each event, so many labelled takes vote, and so many of the latest corrections. Each costs an
 alignment for every take."""
-_CLIPS_KEPT = 24
 _WORTH_A_LOOK = 0.25
 """The presence from which on an occurrence that was not found is offered for review."""
 _MISS = 0.1
@@ -84,73 +80,6 @@ class TakeInfo(NamedTuple):
     notes: Sequence[str]
 
 
-class TakeReading(NamedTuple):
-    """A file and how it is read, as a value that changes whenever either does."""
-
-    path: Path
-    hints: str
-    state: str
-
-    def read(self, progress: Progress = silent) -> Clip:
-        clip = load(self.path, progress=progress, **json.loads(self.hints))
-        return replace(clip, name=self.path.name)
-
-
-class Voter(NamedTuple):
-    example: TakeReading
-    events: Events
-    key: str
-    """Stands for all that the ballot depends on."""
-
-
-class BallotRequest(NamedTuple):
-    """The ballots that a take has yet to get. It can be sent to another process."""
-
-    take: TakeReading
-    known: Events
-    recurring: frozenset[str]
-    voters: Sequence[Voter]
-
-
-@lru_cache(maxsize=_CLIPS_KEPT)
-def read_example(reading: TakeReading) -> Clip:
-    """Examples are needed again for every take, so some are kept."""
-    return reading.read()
-
-
-def answer(request: BallotRequest, progress: Progress) -> dict[str, Any] | str:
-    """The journal's record of a request, or what is wrong with the take."""
-    path = request.take.path
-    stamps = file_stamps([path])
-    try:
-        take = request.take.read(progress)
-        check_events(take, request.known)
-        ballots = {}
-        for index, voter in enumerate(request.voters):
-            hook = sub_progress(progress, index, len(request.voters))
-            ballots[str(voter.example.path)] = voter.key, _ballot(voter, take, request, hook)
-    except InstepError as error:
-        return str(error) if path.name in str(error) else f"{path}: {error}"
-    except MemoryError:
-        return f"{path}: does not fit in memory."
-    return {
-        "file": str(path),
-        "hints": request.take.hints,
-        "stamps": stamps | file_stamps(take.source.companions),
-        "info": (take.fps, take.n_frames, take.source.notes),
-        "ballots": ballots,
-    }
-
-
-def _ballot(voter: Voter, take: Clip, request: BallotRequest, progress: Progress) -> Ballot | str:
-    try:
-        example = read_example(voter.example)
-        check_events(example, voter.events)
-        return cast_ballot(example, voter.events, take, request.recurring, request.known, progress)
-    except InstepError as error:
-        return str(error)
-
-
 class FolderLabels:
     """All paths are absolute. `answer` does the slow work, so this may live on the GUI thread."""
 
@@ -175,8 +104,7 @@ class FolderLabels:
 
     def reading(self, path: Path) -> TakeReading:
         if path not in self._readings:
-            hints = json.dumps(self.examples.hints.get(path, self._hints), sort_keys=True)
-            self._readings[path] = TakeReading(path, hints, str(stamp(path)))
+            self._readings[path] = TakeReading.of(path, self.examples.hints.get(path, self._hints))
         return self._readings[path]
 
     def check_examples(self, progress: Progress) -> None:
@@ -322,7 +250,7 @@ class FolderLabels:
         for record in records:
             with suppress(KeyError, TypeError, ValueError, AttributeError):  # A damaged record.
                 take = wanted[record["file"]]
-                unchanged = record["stamps"] == file_stamps(map(Path, record["stamps"]))
+                unchanged = are_unchanged(record["stamps"])
                 if unchanged and record["hints"] == self.reading(take).hints:
                     self._absorb(take, record)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from alignment._util.arrays import Floats
+from alignment.core.notes import counted
 from alignment.io.hints import UNITS
 from alignment.io.limits import Unreadable, check_depth, check_size
 from alignment.io.text import numbers, read_text
@@ -128,7 +129,7 @@ def _numbers(words: list[str], count: int, what: str) -> Floats:
     try:
         return numbers(words).reshape(count)
     except ValueError:
-        raise Unreadable(f"needs {count} number{'s' * (count > 1)} for {what:.90}.") from None
+        raise Unreadable(f"needs {counted(count, 'number')} for {what:.90}.") from None
 
 
 def _in_order(bones: dict[str, Bone], hierarchy: list[list[str]]) -> list[Bone]:

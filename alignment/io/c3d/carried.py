@@ -8,9 +8,9 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment._util.file_stamp import checksum, stamp
 from alignment.core.clip import Clip
+from alignment.core.notes import in_words, listed
 from alignment.io.c3d.contents import LARGEST_WORD
 from alignment.io.c3d.section import longest_text
-from alignment.io.hints import in_words, listed
 from alignment.io.writing import encode_utf8
 
 

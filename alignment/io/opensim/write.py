@@ -8,8 +8,8 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
+from alignment.core.notes import listed
 from alignment.core.units import conversion_factor
-from alignment.io.hints import listed
 from alignment.io.recording import distinct
 from alignment.io.tables.opensim import coordinate_units
 from alignment.io.writing import Chunks, encode_utf8, one_line, require_values, rows

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from alignment.io.hints import NONE, Request, listed
+from alignment.core.notes import listed
+from alignment.io.hints import NONE, Request
 from alignment.io.limits import huge_as_gaps
 from alignment.io.recording import Recording
 from alignment.io.tables.clock import TimeColumn, find_clock, find_own_clocks, mark_time_column

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignment.io.hints import Request, listed
+from alignment.core.notes import listed
+from alignment.io.hints import Request
 from alignment.io.limits import Unreadable, huge_as_gaps
 from alignment.io.people import choose_person
 from alignment.io.recording import Recording, distinct, warning

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from alignment._util.arrays import Bools, Floats
-from alignment.io.hints import Request, listed
+from alignment.core.notes import listed
+from alignment.io.hints import Request
 from alignment.io.limits import Unreadable, check_size
 from alignment.io.recording import Recording, warning
 from alignment.io.tables.clock import OwnClock, TimeColumn

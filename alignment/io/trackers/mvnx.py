@@ -5,7 +5,8 @@ from xml.parsers import expat
 import numpy as np
 
 from alignment._util.arrays import Floats
-from alignment.io.hints import Request, listed
+from alignment.core.notes import listed
+from alignment.io.hints import Request
 from alignment.io.limits import HUGE_COORDINATE, Unreadable, check_depth, check_size, huge_as_gaps
 from alignment.io.recording import Recording
 from alignment.io.tables.clock import TimeColumn

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from alignment._util.arrays import Floats
 from alignment.core.assessment import DOUBTED_BELOW
 from alignment.core.clip import Clip
-from alignment.core.notes import Decision, Note, NoteKind
+from alignment.core.notes import Decision, Note, NoteKind, listed
 from alignment.methods.auto.readings import Reading
 from alignment.methods.auto.shared_part import movement_left_out
 from alignment.methods.options import AutoOptions
@@ -34,12 +34,12 @@ def describe_decisions(
             )
         )
     if names := reading.turned_over:
-        listed = ", ".join(names[:_MOST_NAMED]) + (", ..." if len(names) > _MOST_NAMED else "")
+        turned = listed(names, _MOST_NAMED)
         notes.append(
             Note(
-                f"In {clips[1].name}, {listed} seemed to have the opposite sign, and was compared "
+                f"In {clips[1].name}, {turned} seemed to have the opposite sign, and was compared "
                 "turned over. To keep every sign, set signs to same.",
-                decision=_same_signs(f"Turned over in {clips[1].name}: {listed}"),
+                decision=_same_signs(f"Turned over in {clips[1].name}: {turned}"),
             )
         )
     if reading.basis:

@@ -5,6 +5,7 @@ from typing import Any
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
+from alignment.core.notes import counted
 from alignment.core.problem import Solution
 
 
@@ -42,7 +43,7 @@ class Iterations:
     def solution(self, path: Floats, notes: tuple[str, ...] = (), **details: Any) -> Solution:
         if not self.converged:
             notes += (
-                f"The alignment did not converge in {self.limit} round{'s' * (self.limit > 1)}. "
+                f"The alignment did not converge in {counted(self.limit, 'round')}. "
                 "Allow more rounds, or place a key.",
             )
         return Solution(

@@ -8,10 +8,11 @@ import pytest
 
 import alignment as al
 from alignment._util.progress import silent
+from alignment.analysis.batch.folders import TakeReading
 from alignment.analysis.batch.workers import threads
-from alignment.analysis.transfer import folder as folders
 from alignment.analysis.transfer.folder import EventMark, Origin
 from tests.bodies import serve
+from tests.data import recording
 from tests.labelled import study, walk
 from viewer.cli import batches
 from viewer.cli.main import main
@@ -61,6 +62,19 @@ def test_a_second_run_does_only_what_has_changed(truth, label, tmp_path):
     assert label("takes --keys takes/events.csv")[:9] == first[:9]
 
 
+def test_votes_are_cast_anew_when_an_examples_skeleton_changes(truth, label, tmp_path):
+    (runs := tmp_path / "runs").mkdir()
+    for name in ("09_01.amc", "09.asf"):
+        shutil.copyfile(recording(f"cmu/{name}"), runs / name)
+    al.save(al.load(runs / "09_01.amc"), runs / "other.bvh")
+    (tmp_path / "runs.csv").write_text("take,event,frame\n09_01,step,60")
+    label("runs --keys runs.csv")
+    assert label("runs --keys runs.csv") and "Resumed: 2 of 2" in label.notes
+    with (runs / "09.asf").open("a") as skeleton:
+        skeleton.write("\n")
+    assert label("runs --keys runs.csv") and "Resumed" not in label.notes
+
+
 def test_a_recurring_event_is_filled_in_around_its_labels(label, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(batches, "processes", threads)
@@ -94,13 +108,13 @@ def test_a_correction_becomes_an_example_and_outlasts_a_move(truth, label, tmp_p
 
 def test_no_take_stays_in_memory(tmp_path, monkeypatch):
     folder, keys, _ = study(tmp_path, 6)
-    read, seen = folders.TakeReading.read, []
+    read, seen = TakeReading.read, []
 
     def watched(*arguments):
         seen.append(weakref.ref(clip := read(*arguments)))
         return clip
 
-    monkeypatch.setattr(folders.TakeReading, "read", watched)
+    monkeypatch.setattr(TakeReading, "read", watched)
     labels = open_labelling(folder, keys, {}, silent).labels
     with threads() as workers:
         labels.update(workers, silent)

@@ -13,7 +13,14 @@ import numpy as np
 import alignment as al
 from alignment._util.atomic_write import refuse_overwrite
 from alignment._util.progress import Progress
-from alignment.analysis.batch.folders import Reference, each_file, ending_for, file_stamps, files_in
+from alignment.analysis.batch.folders import (
+    TakeReading,
+    each_file,
+    ending_for,
+    file_stamps,
+    files_in,
+    read_once,
+)
 from alignment.analysis.batch.journal import Journal
 from alignment.core.clip import Clip
 from alignment.core.solving import input_files
@@ -60,7 +67,7 @@ def run(arguments: argparse.Namespace) -> None:
     tables, folder = _outputs(arguments.output or (), [first, *files], shared)
     export = export_options(arguments, are_used=folder is not None)
     writing = folder, arguments.format, export
-    settings = Reference.of(clip, first, reference.hints), method, options, *writing
+    settings = TakeReading.of(first, reference.hints, clip), method, options, *writing
     every_hint = hints, {str(path.absolute()): given for path, given in own.items() if given}
     journal = Journal.of_run("align", places, (settings, every_hint, file_stamps(checked.files)))
     job = partial(_align_one, *settings, _stems(files))
@@ -112,7 +119,7 @@ def _stems(files: Sequence[Path]) -> dict[Path, str]:
 
 
 def _align_one(
-    reference: Reference,
+    reference: TakeReading,
     method: str,
     options: Mapping[str, Any],
     folder: Path | None,
@@ -124,7 +131,7 @@ def _align_one(
     progress: Progress,
 ) -> tuple[tuple[dict[str, Any], Sequence[str]], list[Path]]:
     """The job for one take: its row of the summary with its notes, and the files written."""
-    pair = reference.read(), take
+    pair = read_once(reference), take
     alignment = al.align(pair, method, progress=progress, **options)
     written: list[Path] = []
     lost: list[str] = []

@@ -10,9 +10,9 @@ import numpy as np
 from alignment.core.assessment import Assessment
 from alignment.core.clip import Clip
 from alignment.core.clocks import Clock
-from alignment.core.notes import Decision, Note, NoteKind
+from alignment.core.notes import Decision, Note, NoteKind, listed
 from alignment.errors import InstepError
-from alignment.io.hints import checked_request, listed
+from alignment.io.hints import checked_request
 from alignment.io.text import read_text
 from alignment.methods import method_named
 from viewer.model import edits, key_edits

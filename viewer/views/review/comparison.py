@@ -8,7 +8,8 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
-from alignment.analysis.transfer.folder import TakeReading, read_example
+from alignment.analysis.batch.folders import TakeReading
+from alignment.analysis.transfer.requests import read_example
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError

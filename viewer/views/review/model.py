@@ -7,7 +7,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from alignment.analysis.transfer.folder import EventLabel, EventMark, Origin, answer, read_example
+from alignment.analysis.transfer.folder import EventLabel, EventMark, Origin
+from alignment.analysis.transfer.requests import answer, read_example
 from alignment.errors import InstepError
 from viewer.model.jobs import Jobs
 from viewer.project.labelling import Labelling

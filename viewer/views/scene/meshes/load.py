@@ -8,8 +8,8 @@ import numpy as np
 from alignment._util.progress import Progress, progress_range, silent
 from alignment.core.animation import SourceAnimation
 from alignment.core.clip import Clip
+from alignment.core.notes import listed
 from alignment.errors import Cancelled, InstepError
-from alignment.io.hints import listed
 from alignment.io.meshes.character import has_meshes, read_character
 from alignment.io.meshes.posing import Poser
 from viewer.views.scene.meshes.build import CharacterMesh, build_mesh
