@@ -20,7 +20,9 @@ class Theme:
     floor_glow: tuple[float, float, float]
     """The RGB that the scene's floor adds to a dark canvas, or takes off a light."""
     clips: tuple[str, ...]
-    """After Okabe and Ito, "Color Universal Design": told apart with every colour vision."""
+    """The first follow Okabe and Ito, "Color Universal Design", for every colour vision. From the
+    eleventh on, each is the legible colour that is furthest in Oklab from all before it, and has
+    the same hue in both themes."""
 
     def clip_colour(self, index: int) -> str:
         return self.clips[index % len(self.clips)]
@@ -32,14 +34,26 @@ DARK = Theme(
     line="#343943", text="#dde1e8", quiet="#8e96a3", accent="#6ea8fe", key="#ffd75e",
     warning="#ff8a73", floor_glow=(0.105, 0.115, 0.135),
     clips=("#56b4e9", "#f0a030", "#1fc496", "#dd8ab8", "#f0e442",
-           "#e8703a", "#7d8cff", "#c9ced6", "#a5dd7a", "#b08968"),
+           "#e8703a", "#7d8cff", "#c9ced6", "#a5dd7a", "#b08968",
+           "#6e799e", "#be5ff1", "#04f1dc", "#ffb3fc", "#0576ea",
+           "#62c700", "#ffaba5", "#f657bf", "#bea7fe", "#7962dd",
+           "#fe7dfc", "#bf5350", "#9f83c4", "#0d96af", "#f76689",
+           "#e63281", "#ada21e", "#86cdff", "#d7c477", "#70815b",
+           "#9a6c73", "#b3f835", "#d140b7", "#16b4bb", "#ffd5b0",
+           "#b67703", "#9bc3a5", "#54e75c", "#965fb6", "#829b76"),
 )
 LIGHT = Theme(
     name="light", window="#e4e7ec", panel="#f3f4f7", canvas="#fbfbfd", field="#ffffff",
     line="#c8cdd6", text="#1d2128", quiet="#5d6573", accent="#1f66d0", key="#c98a00",
     warning="#b8321a", floor_glow=(0.095, 0.085, 0.07),
     clips=("#0072b2", "#d97a00", "#00926a", "#bb5a94", "#9a8f00",
-           "#c4420f", "#4c57d6", "#58606c", "#5c9a2a", "#7f5539"),
+           "#c4420f", "#4c57d6", "#58606c", "#5c9a2a", "#7f5539",
+           "#7f8ab1", "#a03ed0", "#074d45", "#661c66", "#2b8afd",
+           "#367103", "#881f23", "#b90c89", "#6621be", "#8a75f1",
+           "#8d018e", "#d46661", "#8366a6", "#1190a8", "#ba2b57",
+           "#df2a7c", "#766d0b", "#075178", "#594b03", "#82936c",
+           "#ad7d85", "#2a4001", "#cb39b1", "#087a7f", "#532e01",
+           "#af7204", "#3c6045", "#045d11", "#a871c9", "#667e5b"),
 )
 # fmt: on
 THEMES = {theme.name: theme for theme in (DARK, LIGHT)}
