@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
+_WORD, _RUN = r"\d+|[^\W\d_]+", r"[^\W_]+"
+"""Digits or letters, and both together."""
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -32,9 +34,16 @@ def as_duration(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds >= 1 else f"{1000 * seconds:.{int(seconds < 0.01)}f} ms"
 
 
-def distinguishing_parts(names: Sequence[str]) -> list[str]:
+def shortenings(names: Sequence[str]) -> list[list[str]]:
+    """Ever shorter ways to tell the names apart: "s1_trial10_walk", "…trial10…", "…10…"."""
+    if len(names) < 2:
+        return [list(names)]
+    return [list(names), distinguishing_parts(names, _RUN), distinguishing_parts(names)]
+
+
+def distinguishing_parts(names: Sequence[str], word: str = _WORD) -> list[str]:
     """The names without the words that all of them start or end with, which an ellipsis marks."""
-    words = [re.findall(r"\d+|[^\W\d_]+|.", name, re.DOTALL) for name in names]
+    words = [re.findall(f"{word}|.", name, re.DOTALL) for name in names]
 
     def count_shared(lists: list[list[str]]) -> int:
         differing = (at for at, each in enumerate(zip(*lists, strict=False)) if len(set(each)) > 1)

@@ -17,7 +17,11 @@ _END_ROOM = 0.7
 """What a row's outer bodies need beyond that, in widths."""
 _FLOOR_IN_FRONT = 0.55
 """The metres of floor that stay in view around a body's feet."""
-_PANEL_MARGIN = 0.05
+_TRACE_SHARE = 0.42
+"""Of the view, the least that traces get beside bodies and videos."""
+_ALMOST = 0.85
+_TRACE_ASPECT = 2.5
+"""The width over the height at which traces read best."""
 _VIDEO_MARGIN = 0.008
 _SNAP_PIXELS = 4
 """A video that is so near to its own size is given it, since resampling would blur it."""
@@ -116,10 +120,45 @@ def arrange_in_rows(
     return boxes
 
 
-def row_width(widths: Sequence[float], height: int, caption: float, flat: bool) -> int:
-    """The width in which `arrange` has room for one row, in a view of this height."""
+def arrange_with_traces(
+    widths: Sequence[float],
+    count: int,
+    size: tuple[int, int],
+    caption: float,
+    flat: bool,
+    traces_first: bool,
+) -> list[Box]:
+    """As `arrange`, and then `count` boxes for traces, which fill all the room that is left.
+
+    They go beside the others, or below them, where they read better, if that leaves the others
+    almost as large.
+    """
+    width, height = size
+    if not widths:
+        return _tile(count, Box(0, 0, width, height), caption)
+    narrower, lower = (round(side * (1 - _TRACE_SHARE)) for side in size)
+    beside, above = (
+        arrange(widths, room, caption, flat) for room in ((narrower, height), (width, lower))
+    )
+    if above[0].height > _ALMOST * beside[0].height:
+        return above + _tile(count, Box(0, lower, width, height - lower), caption)
+    columns = sum(box.top == beside[0].top for box in beside)
+    row = _row_width(widths, columns, 0.0 if flat else _END_ROOM)
+    needed = min(math.ceil(row * beside[0].height + caption), narrower)
+    boxes = arrange_in_rows(widths, columns, (needed, height), caption, 0.0 if flat else _END_ROOM)
+    left, traces_left = (width - needed, 0) if traces_first else (0, needed)
+    moved = [box._replace(left=box.left + left) for box in boxes]
+    return moved + _tile(count, Box(traces_left, 0, width - needed, height), caption)
+
+
+def row_width(
+    widths: Sequence[float], height: int, caption: float, flat: bool, with_traces: bool
+) -> int:
+    """The width that has room for one row, and for any traces, in a view of this height."""
     row = _row_width(widths, len(widths), 0.0 if flat else _END_ROOM)
-    return math.ceil(row * max(height - 1.5 * caption, 1) + caption)
+    return math.ceil(
+        (row * max(height - 1.5 * caption, 1) + caption) / (1 - _TRACE_SHARE * with_traces)
+    )
 
 
 def body_width(extent: Extent, alone: bool) -> float:
@@ -128,24 +167,38 @@ def body_width(extent: Extent, alone: bool) -> float:
     return (extent.width if alone else shared) / extent.height
 
 
-def fit_panel(box: Box, aspect: float) -> Box:
-    """The largest box of this aspect that leaves a margin in `box`, on whole pixels."""
-    inner = 1 - 2 * _PANEL_MARGIN
-    width = min(box.width * inner, box.height * inner * aspect)
-    height = width / aspect
-    left = box.left + (box.width - width) / 2
-    top = box.top + box.height * 0.97 - height
-    return Box(round(left), round(top), max(round(width), 1), max(round(height), 1))
+def fit_traces(box: Box, margin: float) -> Box:
+    """The box less a margin at each side, on whole pixels."""
+    width = max(round(box.width - 2 * margin), 1)
+    return Box(round(box.left + margin), round(box.top), width, max(round(box.height), 1))
 
 
 def fit_video(box: Box, size: tuple[int, int]) -> Box:
-    """As `fit_panel`, for a picture of so many pixels and with hardly any margin."""
+    """The largest picture of this shape that stands in `box`, on whole pixels."""
     zoom = (1 - 2 * _VIDEO_MARGIN) * min(box.width / size[0], box.height / size[1])
     if abs(zoom - 1) * max(size) < _SNAP_PIXELS:
         zoom = 1.0
     width, height = (max(round(side * zoom), 1) for side in size)
     left = box.left + (box.width - width) / 2
     return Box(round(left), round(box.top + box.height - height), width, height)
+
+
+def _tile(count: int, room: Box, caption: float) -> list[Box]:
+    """Equal boxes that fill the room, each with a caption below."""
+    width, height = room.width - caption / 2, room.height - caption / 2
+
+    def tile_size(columns: int) -> tuple[float, float]:
+        return max(width / columns, 1), max(height / math.ceil(count / columns) - caption, 1)
+
+    def merit(columns: int) -> float:
+        wide, tall = tile_size(columns)
+        return min(wide / _TRACE_ASPECT, tall)
+
+    columns = max(range(1, count + 1), key=merit)
+    wide, tall = tile_size(columns)
+    left, top = room.left + caption / 4, room.top + caption / 2
+    places = (divmod(index, columns) for index in range(count))
+    return [Box(left + at * wide, top + row * (tall + caption), wide, tall) for row, at in places]
 
 
 def _box_height(

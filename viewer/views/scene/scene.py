@@ -10,11 +10,20 @@ from alignment._util.arrays import Floats
 from viewer.theme import DARK, Theme
 from viewer.views.scene.body_drawer import BodyDrawer, PosedBody
 from viewer.views.scene.camera import Camera, CameraTransform
+from viewer.views.scene.captions import Caption, draw_captions, rooms_below
 from viewer.views.scene.drawables import Drawables
 from viewer.views.scene.gl.draw_list import Box, DrawList, TexturedQuad, mix, rgb
 from viewer.views.scene.instances import floor_row, ground_line_rows
-from viewer.views.scene.layout import Extent, arrange, body_width, fit_panel, fit_video, row_width
-from viewer.views.scene.text_images import render_text
+from viewer.views.scene.layout import (
+    Extent,
+    arrange,
+    arrange_with_traces,
+    body_width,
+    fit_traces,
+    fit_video,
+    row_width,
+)
+from viewer.views.scene.trace_panel import TracePanel
 from viewer.views.scene.video.drawer import PlacedVideo, shares_in
 from viewer.views.scene.video.panel import VideoPanel
 
@@ -80,30 +89,38 @@ class Scene:
     def width_of(self, group: list[int], alone: bool = False) -> float:
         """The width that a group needs, in heights."""
         if panel := self.drawables.panels.get(group[0]):
-            return panel.aspect if self._is_all_video else min(panel.aspect, _WIDEST_PANEL)
+            return panel.aspect if self._is_flat else min(panel.aspect, _WIDEST_PANEL)
         return body_width(self.extent, alone)
 
     def lay_out(self, size: tuple[int, int]) -> list[tuple[list[int], Box]]:
         """Each group and its box in the unzoomed view."""
-        groups = self.groups()
-        widths = [self.width_of(group, len(groups) == 1) for group in groups]
-        boxes = arrange(widths, size, self.caption_height, self._is_all_video) if groups else []
-        return list(zip(groups, boxes, strict=True))
+        figures, traces = self._figures_and_traces()
+        widths = [self.width_of(group, len(figures) == 1) for group in figures]
+        caption, flat = self.caption_height, self._is_flat
+        if not traces:
+            boxes = arrange(widths, size, caption, flat) if figures else []
+        else:
+            traces_first = traces[0] == [0]
+            boxes = arrange_with_traces(widths, len(traces), size, caption, flat, traces_first)
+        return sorted(zip(figures + traces, boxes, strict=True))
 
     def row_width(self, height: int) -> int:
-        """The width of a view of this height in which all groups stand in one row."""
-        groups = self.groups()
-        widths = [self.width_of(group, len(groups) == 1) for group in groups]
-        return row_width(widths, height, self.caption_height, self._is_all_video)
+        """The width of a view of this height in which all bodies and videos stand in one row."""
+        figures, traces = self._figures_and_traces()
+        widths = [self.width_of(group, len(figures) == 1) for group in figures]
+        return row_width(widths, height, self.caption_height, self._is_flat, bool(traces))
 
     def compose(self, size: tuple[int, int]) -> DrawList:
         """One frame of the whole scene, in a view of `size` device pixels."""
         draw_list = DrawList(size, rgb(self.theme.canvas), draft=self.draft)
-        for group, unzoomed in self.lay_out(size):
+        placed, items, captions = self.lay_out(size), self.drawables.items, []
+        rooms = rooms_below(tuple(box for _, box in placed), size[0])
+        for (group, unzoomed), room in zip(placed, rooms, strict=True):
             box = self.camera.map_box(unzoomed, size)
             self.draw_group(draw_list, group, box)
-            items = [self.drawables.items[index] for index in group]
-            self.draw_caption(draw_list, [(item.label, item.colour) for item in items], box)
+            words = [(items[index].label, items[index].colour) for index in group]
+            captions.append(Caption(words, box, room * self.camera.zoom))
+        draw_captions(draw_list, captions, self.font_size)
         return draw_list
 
     def draw_group(self, draw_list: DrawList, group: list[int], box: Box) -> None:
@@ -113,7 +130,7 @@ class Scene:
             self._draw_video(draw_list, panel, group, fit_video(box, panel.size))
             return
         if panel:
-            inner = fit_panel(box, panel.aspect)
+            inner = fit_traces(box, self.font_size / 3)
             panel.draw(draw_list, inner, self._frame(group[0]), self.theme, self.font_size)
             return
         transform = self.extent.fit_camera(self.camera, box)
@@ -136,19 +153,7 @@ class Scene:
 
     def draw_caption(self, draw_list: DrawList, words: Sequence[tuple[str, str]], box: Box) -> None:
         """Add texts, each with its colour, in a line below the box."""
-        room = box.width
-        if len(words) > 1:
-            room = max(room, draw_list.size[0] / len(self.groups()))
-        # In steps, so that zooming does not render the text anew at every frame.
-        widest = int(room / len(words) - self.font_size / 2) // 8 * 8
-        images = [render_text(text, colour, self.font_size, widest) for text, colour in words]
-        gap = min(self.font_size, int(room - sum(image.width() for image in images)) // len(images))
-        left = box.left + (box.width + gap - sum(image.width() + gap for image in images)) / 2
-        top = round(box.top + box.height + 0.25 * self.font_size)
-        for image in images:
-            label_box = Box(round(left), top, image.width(), image.height())
-            draw_list.labels.append(TexturedQuad(image, label_box))
-            left += image.width() + gap
+        draw_captions(draw_list, [Caption(words, box, box.width)], self.font_size)
 
     def project_points(self, size: tuple[int, int]) -> dict[int, Floats]:
         """For each item with points, their pixels (points, 2); NaN where one is not drawn."""
@@ -182,9 +187,15 @@ class Scene:
         return None
 
     @property
-    def _is_all_video(self) -> bool:
+    def _is_flat(self) -> bool:
         panels = self.drawables.panels
-        return all(isinstance(panels.get(group[0]), VideoPanel) for group in self.groups())
+        return all(group[0] in panels for group in self.groups())
+
+    def _figures_and_traces(self) -> tuple[list[list[int]], list[list[int]]]:
+        """The groups that have a shape of their own, and those that fill any box."""
+        groups, panels = self.groups(), self.drawables.panels
+        traces = [group for group in groups if isinstance(panels.get(group[0]), TracePanel)]
+        return [group for group in groups if group not in traces], traces
 
     def _draw_video(
         self, draw_list: DrawList, panel: VideoPanel, group: list[int], box: Box

@@ -50,6 +50,12 @@ def elide(text: str, font: QFont, width: float) -> str:
     return QFontMetrics(font).elidedText(line, Qt.TextElideMode.ElideMiddle, int(width))
 
 
+@lru_cache(maxsize=1024)
+def text_width(text: str, pixels: int) -> int:
+    """The least width in which `render_text` leaves the text whole."""
+    return QFontMetrics(make_font(pixels)).horizontalAdvance(" ".join(text.split())) + 1
+
+
 @lru_cache(maxsize=128)
 def render_text(text: str, colour: str, pixels: int, widest: int) -> QImage:
     """Plain text in a font of `pixels`, as an image at most about `widest` across."""

@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QWheelEvent
+from PySide6.QtGui import QFontMetrics, QPainter, QWheelEvent
 
 from alignment._util.arrays import true_runs
 from alignment.core.assessment import Assessment
-from viewer.formatting import as_number
+from viewer.formatting import as_number, shortenings
 from viewer.model import edits
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
@@ -111,19 +111,20 @@ class Timeline(LivePlot):
     def paint_still(self, painter: QPainter) -> None:
         document, theme, rows = self._document, self._document.theme, self.lanes()
         write(painter, QRectF(8, 0, _GUTTER, _RULER), document.view.ruler, theme.accent)
+        names = self._names(painter.fontMetrics())
         for index, lane in enumerate(rows):
             if index == document.playhead.active_clip:
                 row = QRectF(0, lane.rect.top(), _GUTTER - 2, lane.rect.height())
                 painter.fillRect(row, faded(theme.accent, 0.14))
-            write(painter, self._name_cell(lane.rect), lane.clip.name, document.colour(index))
+            write(painter, self._name_cell(lane.rect), names[index], document.colour(index))
             with inside(painter, lane.rect):
                 self._paint_lane(painter, lane, index)
                 if shift := round(lane.transform.across[0] - rows[0].transform.across[0], 6):
                     lanes.paint_shift(painter, lane, shift, theme)
         shown = self._signals_model.found.shown
         difference = "fitted difference" if shown and shown.fitted else "pose difference"
-        names = difference, "relative speed"
-        for transform, name in zip(self._curve_transforms(), names, strict=True):
+        curves = difference, "relative speed"
+        for transform, name in zip(self._curve_transforms(), curves, strict=True):
             write(painter, self._name_cell(transform.rect), name, theme.quiet)
         lanes.paint_residuals(painter, document, self._residuals(), *self._curve_transforms())
         if bar := self.range_bar():
@@ -324,6 +325,13 @@ class Timeline(LivePlot):
 
         self._document.select_stretch(None)
         return Gesture(move, cancel=lambda: self._document.select_stretch(None))
+
+    def _names(self, metrics: QFontMetrics) -> list[str]:
+        """Names that would be cut lose what they share, not the ending in which they differ."""
+        ways = shortenings([clip.name for clip in self._document.clips])
+        room = self._name_cell(QRectF()).width()
+        fitting = (way for way in ways if max(map(metrics.horizontalAdvance, way)) <= room)
+        return next(fitting, ways[-1])
 
     def _name_cell(self, row: QRectF) -> QRectF:
         return QRectF(8, row.top(), _GUTTER - _READING - 8, row.height())

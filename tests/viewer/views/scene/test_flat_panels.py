@@ -1,13 +1,19 @@
 import threading
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QRectF
 
 import alignment as al
 from alignment.core.source import Video
 from tests.driving import wait_until
 from tests.scene_pixels import coloured, pixels_of, serve, show
 from viewer.theme import DARK
+from viewer.views.scene import trace_panel
+from viewer.views.scene.drawables import Drawables, SceneItem
+from viewer.views.scene.scene import Scene
 
 
 class Flags:
@@ -67,3 +73,28 @@ def test_the_cursor_of_a_trace_stands_on_the_frame(scene, frames, peak):
     rows, columns = np.nonzero(pixels[..., 2] - pixels[..., 0] > 0.2)
     cursor = (pixels.min(axis=2) > 0.8).sum(axis=0).argmax()
     assert abs(columns[rows.argmin()] - cursor) <= 4
+
+
+@pytest.mark.parametrize("size", [(700, 500), (1920, 1080), (500, 900)])
+@pytest.mark.parametrize(
+    ("kinds", "least"),
+    [("t", 0.85), ("tt", 0.8), ("tttt", 0.8), ("bt", 0.3), ("tv", 0.3), ("btvt", 0.3)],
+)
+def test_traces_fill_the_room_that_bodies_and_videos_leave(application, video, kinds, least, size):
+    made = {"t": al.Clip.from_channels(np.sin(np.arange(99))), "v": video, "b": serve(1)}
+    scene = Scene(Drawables([SceneItem(made[kind], "#ffffff", kind) for kind in kinds]))
+    boxes = [QRectF(*box).adjusted(1, 1, -1, -1) for _, box in scene.lay_out(size)]
+    assert all(map(QRectF(0, 0, *size).contains, boxes))
+    assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
+    traces = [box for box, kind in zip(boxes, kinds, strict=True) if kind == "t"]
+    assert sum(box.width() * box.height() for box in traces) > least * size[0] * size[1]
+
+
+def test_a_trace_shows_its_trimmed_part_with_units(application, monkeypatch):
+    lines = []
+    monkeypatch.setattr(trace_panel, "_write_line", lambda *given: lines.append(given[3:]))
+    clip = al.Clip.from_channels(np.arange(1000.0), fps=100)
+    (name,) = clip.channel_names
+    clip = replace(clip, trim=(400, 601), channel_units={name: "N"})
+    Scene(Drawables([SceneItem(clip, "#ffffff", "")]), [450]).compose((700, 500))
+    assert lines == [(name, "0 to 999 N"), ("4.00 to 6.00 s", "")]
