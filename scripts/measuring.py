@@ -6,9 +6,14 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
+from alignment._util.fallback import retire_fallback
+
 _BESIDE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "data"
 DATA = Path(os.environ.get("INSTEP_DATA") or _BESIDE_CHECKOUT).expanduser().absolute()
 """The folder of real recordings, for benchmarks and tests alike. See docs/data.md."""
+
+# What is measured is a process that has been at work for a while. Starting has its own benchmark.
+retire_fallback()
 
 
 def use_pose_model() -> None:

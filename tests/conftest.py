@@ -5,8 +5,12 @@ from pathlib import Path
 
 import pytest
 
+from alignment._util import fallback
+
 # BLAS threads would only fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Or the tests that ran before would decide whether NumPy stands in. See `backend`.
+fallback.retire_fallback()
 
 if displays := os.environ.get("INSTEP_TEST_DISPLAYS", "").split():
     worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
@@ -19,6 +23,21 @@ def _no_model_or_tracks_of_the_user(tmp_path_factory):
         patch.delenv("INSTEP_POSE_MODEL", raising=False)
         patch.setenv("INSTEP_HOME", str(tmp_path_factory.mktemp("home")))
         yield
+
+
+@pytest.fixture
+def numpy_only(monkeypatch):
+    """NumPy stands in for every kernel that it can, whatever the size."""
+    monkeypatch.setattr(fallback, "_account", fallback._Account(postponed=True))
+    monkeypatch.setattr(fallback, "_LOADING_SECONDS", float("inf"))
+    monkeypatch.setattr(fallback, "_is_imported", lambda module: False)
+
+
+@pytest.fixture(params=["kernels", "numpy"])
+def backend(request):
+    """Runs a test with each."""
+    if request.param == "numpy":
+        request.getfixturevalue("numpy_only")
 
 
 @pytest.hookimpl(tryfirst=True)

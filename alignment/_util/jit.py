@@ -2,8 +2,9 @@
 
 import hashlib
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -16,6 +17,8 @@ from alignment._util.progress import compiling
 
 _PROJECT = Path(__file__).parents[2]
 _IMPORT = re.compile(rb"^from ([\w.]+) import", re.MULTILINE)
+
+_cached_only = ContextVar("cached_only", default=False)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,6 +39,27 @@ def kernel(**flags: Any) -> Callable[[Function], Function]:
     return compile_lazily
 
 
+def is_compiled(compiled: Any) -> bool:
+    """Whether a kernel is in memory or cached on disk, for arguments of some type."""
+    with suppress(Exception):  # It has no cache, or a damaged one.
+        return bool(compiled.signatures or compiled._cache._cache_file._load_index())
+    return False
+
+
+class NotCompiled(Exception):
+    """Raised within `cached_only`."""
+
+
+@contextmanager
+def cached_only() -> Iterator[None]:
+    """On this thread, a kernel that the cache lacks raises NotCompiled instead of compiling."""
+    token = _cached_only.set(True)
+    try:
+        yield
+    finally:
+        _cached_only.reset(token)
+
+
 class _ForgivingCache(FunctionCache):
     """What `cache=True` sets up, except that a damaged cache or a full disk only costs time."""
 
@@ -46,11 +70,14 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            loaded = super().load_overload(sig, target_context)
         except Exception:  # Cut off, or written by a version whose classes are gone.
             with suppress(OSError):
                 self.flush()
-            return None
+            loaded = None
+        if loaded is None and _cached_only.get():
+            raise NotCompiled
+        return loaded
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):

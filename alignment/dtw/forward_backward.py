@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +10,9 @@ from alignment._util.arrays import Floats, Ints
 from alignment._util.progress import Progress, silent, sub_progress
 from alignment.core.cost_model import CostModel, Ends
 from alignment.core.keys import Key
-from alignment.dtw._kernels.backtrack import path_to
-from alignment.dtw._kernels.dp_problem import DpProblem, build_dp_problem
-from alignment.dtw._kernels.strips import Choices
-from alignment.dtw._kernels.sweep import Sweep
 from alignment.dtw.anchors import anchor_boxes, reverse_boxes
+from alignment.dtw.backends import AccumulatedCosts, accumulate
+from alignment.dtw.dp_problem import build_dp_problem
 from alignment.dtw.multiscale import coarsen, factor_for
 from alignment.dtw.regions import reverse_region
 from alignment.dtw.steps import reverse_steps
@@ -33,13 +30,6 @@ class TableGrid(NamedTuple):
     """Rows and columns of the original to a cell."""
 
 
-class AccumulatedCosts(NamedTuple):
-    totals: Floats
-    """(n, m), infinite where no path leads."""
-    dp: DpProblem
-    choices: Choices
-
-
 def grid_of(cost_model: CostModel, keys: Sequence[Key]) -> TableGrid:
     factor = factor_for(cost_model.shape, MOST_CELLS)
     return TableGrid(coarsen(cost_model, factor), anchor_boxes(cost_model, keys) // factor, factor)
@@ -47,7 +37,7 @@ def grid_of(cost_model: CostModel, keys: Sequence[Key]) -> TableGrid:
 
 def accumulate_forward(grid: TableGrid, progress: Progress) -> AccumulatedCosts:
     """The least cost of reaching each cell, its own included."""
-    return _table(build_dp_problem(grid.cost_model, grid.boxes), progress)
+    return accumulate(build_dp_problem(grid.cost_model, grid.boxes), progress)
 
 
 def accumulate_backward(grid: TableGrid, progress: Progress) -> AccumulatedCosts:
@@ -64,12 +54,7 @@ def accumulate_backward(grid: TableGrid, progress: Progress) -> AccumulatedCosts
         ends=Ends(*ends[2:], *ends[:2]),
     )
     boxes = reverse_boxes(grid.boxes, cost_model.shape)
-    return _table(build_dp_problem(other_way, boxes, first_weight=0.0), progress)
-
-
-def _table(dp: DpProblem, progress: Progress) -> AccumulatedCosts:
-    sweep, totals = Sweep(dp, progress), np.full(dp.shape, np.inf)
-    return AccumulatedCosts(totals, dp, sweep.run(0, sweep.count, totals))
+    return accumulate(build_dp_problem(other_way, boxes, first_weight=0.0), progress)
 
 
 class ForwardBackward:
@@ -84,8 +69,7 @@ class ForwardBackward:
         self._cost_model, self.grid = cost_model, grid_of(cost_model, other_keys)
         before = accumulate_forward(self.grid, sub_progress(progress, 0, 2))
         after = accumulate_backward(self.grid, sub_progress(progress, 1, 2))
-        self._before = partial(path_to, before.dp, before.choices)
-        self._after = partial(path_to, after.dp, after.choices)
+        self._before, self._after = before.path_to, after.path_to
         self.costs = np.add(before.totals, after.totals[::-1, ::-1], out=before.totals)
         """Of the best path that lands on each cell of `grid`; infinite where there is none."""
         self.path(cost_model.origin)  # Compiles now, not during the drag.

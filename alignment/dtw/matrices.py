@@ -8,8 +8,9 @@ from alignment._util.arrays import Floats, Ints
 from alignment._util.progress import Progress, silent
 from alignment.core.cost_model import CostModel, Region
 from alignment.core.keys import Key
-from alignment.dtw._kernels.distances import all_costs, sampled_costs
 from alignment.dtw.anchors import anchor_boxes, open_cells
+from alignment.dtw.backends import all_costs
+from alignment.dtw.costs import sampled_costs
 from alignment.dtw.forward_backward import accumulate_forward, grid_of
 
 _DIAGONAL_BLOCK = 256

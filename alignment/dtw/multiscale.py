@@ -12,11 +12,10 @@ from alignment._util.arrays import Floats, Ints
 from alignment._util.progress import Progress, progress_range, silent
 from alignment.core.cost_model import CLASSIC, CostModel, Ends
 from alignment.core.keys import Key
-from alignment.dtw._kernels.backtrack import CellPath
-from alignment.dtw._kernels.distances import fill_lost_frames
-from alignment.dtw._kernels.dp_problem import DpProblem, build_dp_problem
-from alignment.dtw._pruning.exact import solve_pruned
 from alignment.dtw.anchors import anchor_boxes, open_cells
+from alignment.dtw.backends import solve_problem
+from alignment.dtw.costs import fill_lost_frames
+from alignment.dtw.dp_problem import CellPath, DpProblem, build_dp_problem
 from alignment.dtw.infeasible import check_slopes, no_path
 from alignment.dtw.regions import cell_count, coarsen_region, intersection, tube
 from alignment.dtw.solve import EXACT_CELLS, best_path
@@ -114,7 +113,7 @@ def _descend(
         cost_model, boxes = level
         dp = build_dp_problem(cost_model, boxes)
         if guide is None:
-            found = solve_pruned(dp, hook)
+            found = solve_problem(dp, hook)
         else:
             found = _solve_near(dp, guide.cells, _FACTOR, radius, hook)
         if found is None and cost_model is not finest and cost_model.steps != CLASSIC:
@@ -134,7 +133,7 @@ def _solve_near(
     """
     while True:
         region = intersection(tube(guide, factor, radius, dp.shape), dp.region)
-        found = solve_pruned(dp.within(region), progress)
+        found = solve_problem(dp.within(region), progress)
         if found is not None or cell_count(region) >= min(cell_count(dp.region), EXACT_CELLS // 4):
             return found
         radius = 4 * radius + factor

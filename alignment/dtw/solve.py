@@ -6,9 +6,9 @@ from alignment._util.arrays import Floats
 from alignment._util.progress import Progress, silent
 from alignment.core.cost_model import CostModel
 from alignment.core.keys import Key
-from alignment.dtw._kernels.dp_problem import build_dp_problem
-from alignment.dtw._pruning.exact import solve_pruned
 from alignment.dtw.anchors import anchor_boxes
+from alignment.dtw.backends import solve_problem
+from alignment.dtw.dp_problem import build_dp_problem
 from alignment.dtw.infeasible import check_slopes, no_path
 
 EXACT_CELLS = 4 * 10**9
@@ -25,7 +25,7 @@ def best_path(
     """
     boxes = anchor_boxes(cost_model, keys)
     check_slopes(cost_model, keys, boxes)
-    found = solve_pruned(build_dp_problem(cost_model, boxes), progress)
+    found = solve_problem(build_dp_problem(cost_model, boxes), progress)
     if found is None:
         raise no_path(cost_model, keys, boxes)
     return cost_model.frames_of(found.cells), found.cost

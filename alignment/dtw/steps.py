@@ -133,6 +133,9 @@ class StepTable(NamedTuple):
     """(steps + 1,): where each step's entries of `cells` and `weights` begin."""
     cells: Ints
     weights: Floats
+    trails: Ints
+    """(steps, longest, 2): how far back from its end lie the cells that a step adds to a path, the
+    nearest first and its origin last. Zeros fill the rest."""
     reach: int
     """The most rows that a step looks back."""
     horizontal: int
@@ -163,6 +166,19 @@ def step_table(steps: Steps) -> StepTable:
         np.cumsum([0, *(len(step.cells) for step in steps)], dtype=np.int64),
         np.array([cell[:2] for cell in paid], dtype=np.int64).reshape(-1, 2),
         np.array([cell[2] for cell in paid], dtype=float),
+        _trails(steps),
         int(spans[:, 0].max()),
         int(horizontal[0]) if len(horizontal) else -1,
     )
+
+
+def _trails(steps: Steps) -> Ints:
+    """A path takes those of a step's paid cells that lie in order between its two ends."""
+    trails = np.zeros((len(steps), 1 + max(len(step.cells) for step in steps), 2), dtype=np.int64)
+    for trail, (rows, columns, cells, _) in zip(trails, steps, strict=True):
+        backs = [(0, 0)]
+        for a, b, _ in reversed(cells):
+            if a >= backs[-1][0] and b >= backs[-1][1] and sum(backs[-1]) < a + b < rows + columns:
+                backs.append((a, b))
+        trail[: len(backs)] = [*backs[1:], (rows, columns)]
+    return trails

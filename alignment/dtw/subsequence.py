@@ -8,10 +8,10 @@ from alignment._util.arrays import Floats, Ints
 from alignment._util.jit import kernel
 from alignment._util.progress import Progress, silent
 from alignment.core.cost_model import CostModel, Ends, Region
-from alignment.dtw._kernels.dp_problem import build_dp_problem
 from alignment.dtw._kernels.strips import ROWS, Choices, choice_place
 from alignment.dtw._kernels.sweep import Sweep
 from alignment.dtw.anchors import NO_BOXES
+from alignment.dtw.dp_problem import build_dp_problem
 from alignment.dtw.steps import START, StepTable
 
 _OVERLAP = 0.25

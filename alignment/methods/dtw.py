@@ -14,8 +14,8 @@ from alignment.core.keys import Key
 from alignment.core.options import specs_of
 from alignment.core.problem import Problem, Solution
 from alignment.core.validation import refuse_only_gaps
-from alignment.dtw._kernels.distances import is_finite_and_small
 from alignment.dtw.anchors import anchor_boxes, open_cells
+from alignment.dtw.costs import is_finite_and_small
 from alignment.dtw.infeasible import touches
 from alignment.dtw.matrices import cost_along, local_cost_matrix
 from alignment.dtw.multiscale import has_one_level, multiscale_path

@@ -16,11 +16,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from alignment._util.arrays import Bools, Floats
 from alignment.core.keys import Key
 from alignment.core.paths import force_step
+from alignment.signal.banded import solve_pentadiagonal
 
 _TENSION = 0.1
 """Draws the two speeds together where the data say nothing. More would bias slow passages."""
@@ -91,7 +91,7 @@ class SmoothingSpline:
         pinned, limited = self.constraints.sides == 0, np.zeros(len(self.steepest), dtype=bool)
         _add_point_term(bands, right_side, rigid, nodes[pinned], heights[pinned])
         for _ in range(_MOST_PASSES):
-            offsets = solveh_banded(bands, right_side, lower=True, check_finite=False)
+            offsets = solve_pentadiagonal(bands, right_side)
             slopes = np.diff(offsets) / self.step
             steep = (np.abs(slopes) > self.steepest + 1e-3) & ~limited
             crossed = self._crossed(offsets) & ~pinned

@@ -1,14 +1,14 @@
-"""Local linear regression, compiled, for values and slopes between frames."""
-
-import math
+"""Local linear regression, for values and slopes between frames."""
 
 import numpy as np
 
 from alignment._util.arrays import Floats
-from alignment._util.jit import SUMS_IN_ANY_ORDER, kernel
+from alignment._util.fallback import prefer_numpy
 
 _NARROWEST = 0.3
 """In frames. A fit this narrow all but interpolates."""
+_KERNEL = "alignment.signal._local_regression_kernel:fit_lines"
+_VALUES_AT_ONCE = 1 << 18
 
 
 def local_fit(values: Floats, at: Floats, width: float, slope: bool = False) -> Floats:
@@ -16,40 +16,35 @@ def local_fit(values: Floats, at: Floats, width: float, slope: bool = False) -> 
 
     Unlike a filter, it is unbiased at the ends of a clip.
     """
-    width = max(float(width), _NARROWEST)
-    return _local_fit(as_single(values), np.array(at, dtype=float), width, slope)
+    values, at, width = as_single(values), np.array(at, dtype=float), max(float(width), _NARROWEST)
+    reach = max(3 * width, 1.2)
+    work = len(at) * int(2 * reach + 2) * (values.shape[1] + 16)
+    if prefer_numpy(_KERNEL, lambda: 1e-4 + 2e-9 * work):
+        parts = np.array_split(at, work // _VALUES_AT_ONCE + 1)
+        return np.concatenate([_fit_lines(values, part, width, reach, slope) for part in parts])
+    from alignment.signal._local_regression_kernel import fit_lines
+
+    return fit_lines(values, at, width, reach, slope)
 
 
 def as_single(values: Floats) -> Floats:
     return np.require(values, np.float32, ["C", "W"])
 
 
-@kernel(fastmath=SUMS_IN_ANY_ORDER)
-def _local_fit(values: Floats, at: Floats, width: float, slope: bool) -> Floats:
-    fitted = np.zeros((len(at), values.shape[1]), dtype=np.float32)
-    reach = max(3 * width, 1.2)
-    window = np.empty(int(2 * reach) + 2)
-    for place in range(len(at)):
-        first = max(math.ceil(at[place] - reach), 0)
-        count = min(math.floor(at[place] + reach) + 1, len(values)) - first
-        total = mean = square = 0.0
-        for step in range(count):
-            offset = first + step - at[place]
-            window[step] = math.exp(-0.5 * (offset / width) ** 2)
-            total += window[step]
-            mean += window[step] * offset
-            square += window[step] * offset * offset
-        mean /= total
-        variance = square / total - mean * mean + 1e-12
-        out, base = fitted[place], values[first]
-        for step in range(1, count):
-            tilt = (first + step - at[place] - mean) / variance
-            share = np.float32(window[step] / total * (tilt if slope else 1 - mean * tilt))
-            row = values[first + step]
-            # Summing differences leaves a constant exactly constant, and its slope exactly 0.
-            for column in range(len(out)):
-                out[column] += share * (row[column] - base[column])
-        if not slope:
-            for column in range(len(out)):
-                out[column] += base[column]
-    return fitted
+def _fit_lines(values: Floats, at: Floats, width: float, reach: float, slope: bool) -> Floats:
+    """The kernel's sums, in NumPy."""
+    at = at[:, None]
+    first = np.maximum(np.ceil(at - reach), 0).astype(int)
+    frames = first + np.arange(min(int(2 * reach) + 2, len(values)))
+    within = (frames <= at + reach) & (frames < len(values))
+    offsets = frames - at
+    window = np.exp(-0.5 * (offsets / width) ** 2) * within
+    window /= window.sum(axis=1, keepdims=True)
+    mean = np.vecdot(window, offsets)[:, None]
+    variance = np.vecdot(window, offsets**2)[:, None] - mean**2 + 1e-12
+    tilt = (offsets - mean) / variance
+    shares = (window * (tilt if slope else 1 - mean * tilt)).astype(np.float32)
+    base = values[first]
+    # A frame beyond the window is read as the first, so that a gap there does not count.
+    fitted = shares[:, None, 1:] @ (values[np.where(within, frames, first)[:, 1:]] - base)
+    return (fitted if slope else fitted + base)[:, 0]

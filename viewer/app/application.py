@@ -11,6 +11,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from alignment._util.progress import compiling
+from viewer.app.kernel_loader import KernelLoader
 from viewer.app.window import Window
 from viewer.model.document import Document
 
@@ -83,10 +84,11 @@ def make_window(application: QApplication) -> Window:
 
 
 def run_window(application: QApplication, window: Window) -> int:
+    kernels = KernelLoader(window.document.jobs, window)
     window.show()
     status = application.exec()
     window.hide()
-    if not window.document.jobs.close(_PATIENCE_SECONDS):
+    if not all([kernels.close(_PATIENCE_SECONDS), window.document.jobs.close(_PATIENCE_SECONDS)]):
         # Python cannot shut down under a thread that is still compiling.
         sys.stdout.flush()
         sys.stderr.flush()

@@ -1,24 +1,15 @@
 """From the choices of a sweep back to a path."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from alignment._util.arrays import Ints
 from alignment._util.jit import kernel
 from alignment._util.progress import Progress, progress_range
-from alignment.dtw._kernels.dp_problem import DpProblem
 from alignment.dtw._kernels.strips import ROWS, Choices, choice_place
 from alignment.dtw._kernels.sweep import Sweep
+from alignment.dtw.dp_problem import CellPath, DpProblem
 from alignment.dtw.regions import left_of
 from alignment.dtw.steps import START, StepTable
-
-
-class CellPath(NamedTuple):
-    """A path as (steps, 2) cell indices, and its cost."""
-
-    cells: Ints
-    cost: float
 
 
 def solve_full(dp: DpProblem, progress: Progress) -> CellPath | None:
@@ -36,7 +27,7 @@ def solve_full(dp: DpProblem, progress: Progress) -> CellPath | None:
         saved.append((section, sweep.rows.totals.copy()))
         sweep.run(*section)
     choices = sweep.run(*last)
-    end, cost = sweep.best_end()
+    end, cost = dp.best_end(sweep.rows.last_column, sweep.last_row)
     if not cost < np.inf:
         return None
     cells_back = np.empty((sum(dp.shape), 2), dtype=np.int64)
@@ -72,15 +63,10 @@ def _walk_back(steps: StepTable, choices: Choices, cells_back: Ints, count: int)
         step = np.int64(choices.steps[choice_place(choices, i, j)])
         if step == START:
             break
-        rows, columns = steps.spans[step, 0], steps.spans[step, 1]
-        back_rows = back_columns = 0
-        for cell in range(steps.firsts[step + 1] - 1, steps.firsts[step] - 1, -1):
-            a, b = steps.cells[cell, 0], steps.cells[cell, 1]
-            onward = back_rows <= a <= rows and back_columns <= b <= columns
-            if onward and back_rows + back_columns < a + b < rows + columns:
+        for place in range(steps.trails.shape[1]):
+            a, b = steps.trails[step, place, 0], steps.trails[step, place, 1]
+            if a + b:
                 cells_back[count, 0], cells_back[count, 1] = i - a, j - b
-                back_rows, back_columns, count = a, b, count + 1
-        i, j = i - rows, j - columns
-        cells_back[count, 0], cells_back[count, 1] = i, j
-        count += 1
+                count += 1
+        i, j = cells_back[count - 1, 0], cells_back[count - 1, 1]
     return count

@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alignment._util.arrays import Bools, Floats, Ints
-from alignment.core.cost_model import Region
+from alignment._util.arrays import Floats, Ints
 from alignment.dtw._kernels.simd import (
     LANES,
     any_less,
@@ -22,28 +21,10 @@ from alignment.dtw._kernels.simd import (
     store,
 )
 from alignment.dtw._kernels.strips import ROWS, Choices, choice_place, column_span, pad_row
+from alignment.dtw.dp_problem import Constraints
 from alignment.dtw.steps import START, StepTable
 
 _LANE_INDICES = np.arange(LANES, dtype=float)
-
-
-class Constraints(NamedTuple):
-    """Where a path may go."""
-
-    region: Region
-    columns: int
-    row_bounds: Floats
-    """(2, n + 1): the lowest row and column from which a step may reach a row. Empty if no keys."""
-    column_bounds: Floats
-    """(2, m + LANES): the same for reaching a column."""
-    start_rows: Floats
-    """The price of starting at (i, 0). It is infinite past the end of the array."""
-    start_columns: Floats
-    """(m + LANES,): the price of starting at (0, j)."""
-    first_weight: float
-    """How much of its first cell's cost a path pays."""
-    plain: Bools
-    """(strips,): it has classic steps, and no path begins, ends or passes a key in it."""
 
 
 class Rows(NamedTuple):

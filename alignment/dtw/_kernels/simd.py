@@ -14,8 +14,7 @@ from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 from alignment._util.jit import kernel
-
-LANES = 16
+from alignment.dtw.dp_problem import LANES
 
 inlined = kernel(_nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 """For a part of a kernel. Python cannot call it, which saves most of its compiling."""

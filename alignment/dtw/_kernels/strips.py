@@ -12,9 +12,7 @@ from alignment._util.arrays import Bools, Floats, Ints, Pixels
 from alignment._util.jit import kernel
 from alignment.core.cost_model import Region
 from alignment.dtw._kernels.simd import LANES, inlined, splat, store
-
-ROWS = LANES
-"""The rows of a strip."""
+from alignment.dtw.dp_problem import ROWS
 
 
 class Strips(NamedTuple):

@@ -7,10 +7,9 @@ from alignment._util.jit import kernel
 from alignment._util.progress import Progress
 from alignment.core.cost_model import Region
 from alignment.dtw._kernels import prefetch
-from alignment.dtw._kernels.distances import Costs, fill_costs
-from alignment.dtw._kernels.dp_problem import DpProblem
+from alignment.dtw._kernels.distances import PanelledCosts, fill_costs, with_panels
 from alignment.dtw._kernels.prefetch import load_acquire, store_release
-from alignment.dtw._kernels.recurrence import Constraints, Rows, accumulate_row, accumulate_strip
+from alignment.dtw._kernels.recurrence import Rows, accumulate_row, accumulate_strip
 from alignment.dtw._kernels.simd import inlined
 from alignment.dtw._kernels.strips import (
     ROWS,
@@ -21,6 +20,8 @@ from alignment.dtw._kernels.strips import (
     split_strips,
     strips_of,
 )
+from alignment.dtw.dp_problem import Constraints, DpProblem
+from alignment.dtw.steps import StepTable
 
 MOST_CHOICES = 1 << 27
 """Cells whose choices are kept at once. More would save sweeping sections twice, and cost a
@@ -47,7 +48,8 @@ class Sweep:
         self.dp, self.progress = dp, progress
         self.strips = strips = strips_of(dp.region)
         self.count = len(strips.lows)
-        (n, _), costs, width = dp.shape, dp.costs, int(strips.widths.max())
+        self._costs = costs = with_panels(dp.costs)
+        (n, _), width = dp.shape, int(strips.widths.max())
         depth = costs.panels.shape[1] * (4 if costs.gaps else 1)
         self._cells_per_call = WORK_PER_CALL // (depth + 4 * len(dp.steps.weights) + 8)
         worthwhile = depth >= 8 and strips.offsets[-1] * depth >= WORK_TO_SHARE
@@ -80,10 +82,12 @@ class Sweep:
             self.progress(float(before[begin] / before[-1]), "Aligning")
             status = np.full(_OWN + _SHARED, -1, dtype=np.int64)
             if self._shares:
-                ahead = dp.costs, dp.region, self.strips, self.rows, status
+                ahead = self._costs, dp.region, self.strips, self.rows, status
                 _prefetch_costs(*ahead, 0, 0)  # Compiles here, where the wait is shown.
                 prefetch.offer(_prefetch_costs, *ahead, begin, end)
-            _sweep(dp, self.rows, choices, table, status, begin, end)
+            _sweep(
+                self._costs, dp.steps, dp.constraints, self.rows, choices, table, status, begin, end
+            )
         return choices
 
     def last_row(self) -> Floats:
@@ -93,24 +97,12 @@ class Sweep:
         totals[start:stop] = self.rows.totals[place + start : place + stop]
         return totals
 
-    def best_end(self) -> tuple[tuple[int, int], float]:
-        """The cell in which the best path ends, and its cost. The corner wins a tie."""
-        dp, (n, m) = self.dp, self.dp.shape
-        cell, cost = (n - 1, m - 1), float(self.rows.last_column[-1])
-        if (count := len(dp.end_columns)) > 1:
-            totals = self.last_row()[-count:] + dp.end_columns
-            if totals.min() < cost:
-                cell, cost = (n - 1, m - count + int(totals.argmin())), float(totals.min())
-        if (count := len(dp.end_rows)) > 1:
-            totals = self.rows.last_column[-count:] + dp.end_rows
-            if totals.min() < cost:
-                cell, cost = (n - count + int(totals.argmin()), m - 1), float(totals.min())
-        return cell, cost
-
 
 @kernel(_nrt=False)
 def _sweep(
-    dp: DpProblem,
+    costs: PanelledCosts,
+    steps: StepTable,
+    constraints: Constraints,
     rows: Rows,
     choices: Choices,
     table: Floats,
@@ -119,14 +111,14 @@ def _sweep(
     stop: int,
 ) -> None:
     """The first thread: take or compute the costs of each strip, and accumulate them."""
-    steps, constraints, strips = dp.steps, dp.constraints, choices.strips
+    strips = choices.strips
     # Steps also pay for cells in the strip before, whose slot stays untouched meanwhile.
     for strip in range(max(first - 1, 0), stop):
         store_release(status, _SWEEP_AT, strip)
         slot = _shared_slot(strip)
         if load_acquire(status, slot) != strip:
             slot = strip % _OWN
-            _fill_strip(dp.costs, constraints.region, strips, rows, strip, slot)
+            _fill_strip(costs, constraints.region, strips, rows, strip, slot)
         top, bottom = strip * ROWS, min((strip + 1) * ROWS, len(rows.last_column))
         place = slot * rows.slot - strips.lows[strip]
         for i in range(top, bottom):
@@ -156,7 +148,13 @@ def _keep_row(constraints: Constraints, rows: Rows, table: Floats, i: int) -> No
 
 @kernel(_nrt=False)
 def _prefetch_costs(
-    costs: Costs, region: Region, strips: Strips, rows: Rows, status: Ints, first: int, stop: int
+    costs: PanelledCosts,
+    region: Region,
+    strips: Strips,
+    rows: Rows,
+    status: Ints,
+    first: int,
+    stop: int,
 ) -> None:
     """The second thread: fill shared slots as they fall free, unless the sweep stands still."""
     for strip in range(first | 1, stop, 2):
@@ -178,7 +176,7 @@ def _shared_slot(strip: int) -> int:
 
 @inlined
 def _fill_strip(
-    costs: Costs, region: Region, strips: Strips, rows: Rows, strip: int, slot: int
+    costs: PanelledCosts, region: Region, strips: Strips, rows: Rows, strip: int, slot: int
 ) -> None:
     top, bottom = strip * ROWS, min((strip + 1) * ROWS, len(region.starts))
     place, width = slot * rows.slot - strips.lows[strip], strips.widths[strip]

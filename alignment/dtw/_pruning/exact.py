@@ -3,11 +3,11 @@
 import math
 
 from alignment._util.progress import Progress, progress_range
-from alignment.dtw._kernels.backtrack import CellPath, solve_full
-from alignment.dtw._kernels.distances import COSINE, EUCLIDEAN, SQUARED
-from alignment.dtw._kernels.dp_problem import DpProblem
+from alignment.dtw._kernels.backtrack import solve_full
 from alignment.dtw._pruning.bounds import NearOptimalRegion
 from alignment.dtw._pruning.quantize import Quantized, quantize
+from alignment.dtw.costs import COSINE, EUCLIDEAN, SQUARED
+from alignment.dtw.dp_problem import CellPath, DpProblem
 from alignment.dtw.regions import cell_count, intersection
 
 LEAST_WORK = 1 << 23

@@ -13,7 +13,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import eigh
 
 from alignment._util.arrays import Floats, vector_lengths
 from alignment._util.progress import Progress
@@ -207,6 +206,8 @@ def _agreeing_directions(signals: Signals, match: CoarseMatch) -> Signals:
     These are the generalised eigenvectors of the covariances of the two clips' sum and of their
     difference, as in linear discriminant analysis, each times the Wiener gain 1 - 1 / eigenvalue.
     """
+    from scipy.linalg import eigh
+
     x, y = (
         (gaussian_smooth(track.pose, 0.2 * track.tau) - gaussian_smooth(track.pose, 4 * track.tau))[
             at

@@ -10,7 +10,7 @@ offset, its Gauss-Newton weight is J.J and its descent r.J.
 import numpy as np
 
 from alignment._util.arrays import Bools, Floats, Ints, weighted_median
-from alignment.methods.auto.kernels import gauss_newton_sums
+from alignment.methods.auto.gauss_newton import gauss_newton_sums
 from alignment.methods.auto.tracks import MotionTrack, Tracks
 from alignment.signal.local_regression import as_single, local_fit
 

@@ -10,6 +10,8 @@ from alignment.dtw.forward_backward import ForwardBackward
 from alignment.dtw.solve import best_path
 from tests.naive_dtw import every_kind, naive_path
 
+pytestmark = pytest.mark.usefixtures("backend")
+
 
 def test_the_cost_through_a_cell_is_that_of_a_solve_with_one_more_key():
     rng, solved = np.random.default_rng(0), 0

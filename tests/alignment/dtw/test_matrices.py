@@ -11,6 +11,8 @@ from tests.naive_dtw import METRICS, cost_matrix, every_kind, naive_path, naive_
 
 ROWS, COLUMNS = np.array([0, 0, 7, 29]), np.arange(0, 40, 2)
 
+pytestmark = pytest.mark.usefixtures("backend")
+
 
 @pytest.mark.parametrize("gaps", [False, True])
 @pytest.mark.parametrize("metric", METRICS)

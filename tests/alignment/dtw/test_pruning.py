@@ -8,10 +8,10 @@ from alignment._util.progress import silent
 from alignment.core.cost_model import CostModel
 from alignment.dtw import regions
 from alignment.dtw._kernels.backtrack import solve_full
-from alignment.dtw._kernels.dp_problem import build_dp_problem
 from alignment.dtw._pruning import bounds, exact
 from alignment.dtw._pruning.quantize import quantize
 from alignment.dtw.anchors import anchor_boxes
+from alignment.dtw.dp_problem import build_dp_problem
 from tests.naive_dtw import random_keys, random_region
 
 

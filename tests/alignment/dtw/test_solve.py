@@ -7,9 +7,12 @@ import pytest
 from alignment import InstepError, Key
 from alignment.core.cost_model import CLASSIC, CostModel
 from alignment.dtw._kernels import sweep
+from alignment.dtw._numpy import recurrence
 from alignment.dtw.solve import best_path
 from alignment.dtw.steps import LONGEST, slope_limited, weight_steps
 from tests.naive_dtw import METRICS, every_kind, naive_path, random_ends, random_keys, random_region
+
+pytestmark = pytest.mark.usefixtures("backend")
 
 
 def assert_as_naive(cost_model, keys):
@@ -32,12 +35,14 @@ def test_every_combination_gives_the_naive_path_ties_included():
 def test_a_problem_too_large_to_keep_is_swept_in_sections(monkeypatch):
     monkeypatch.setattr(sweep, "MOST_CHOICES", 40)
     monkeypatch.setattr(sweep, "WORK_PER_CALL", 1000)
+    monkeypatch.setattr(recurrence, "_MOST_PRICES", 1)
     problems = list(every_kind(seed=1, longest=60))[::17]
     assert sum(assert_as_naive(*problem) for problem in problems) > 10
 
 
 @pytest.mark.parametrize("weights", [(1, 1, 1), (2, 1, 0.5), (1, 0, 1)])
-def test_classic_steps_along_anti_diagonals_give_the_naive_path(weights):
+def test_classic_steps_along_anti_diagonals_give_the_naive_path(weights, monkeypatch):
+    monkeypatch.setattr(recurrence, "_MOST_PRICES", 1)
     rng = np.random.default_rng(5)
     for region, keys, ends in product(["none", "ragged"], ["none", "loose"], ["pinned", "priced"]):
         shape = int(rng.integers(66, 90)), int(rng.integers(20, 50))
@@ -53,7 +58,8 @@ def test_classic_steps_along_anti_diagonals_give_the_naive_path(weights):
         assert_as_naive(cost_model, random_keys(rng, keys, shape))
 
 
-def test_the_longest_moves_reach_across_strips():
+def test_the_longest_moves_reach_across_strips(monkeypatch):
+    monkeypatch.setattr(recurrence, "_MOST_PRICES", 1)
     rng = np.random.default_rng(6)
     x, y = rng.integers(0, 3, (100, 1)).astype(float), rng.integers(0, 3, (30, 1)).astype(float)
     assert assert_as_naive(CostModel(x=x, y=y, steps=slope_limited(LONGEST)), ())

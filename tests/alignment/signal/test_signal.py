@@ -17,7 +17,7 @@ def test_smoothing_leaves_a_line_as_it_is_up_to_its_ends(sigma):
 
 
 @pytest.mark.parametrize(("sigma", "within"), [(2, 1e-12), (20, 0.04)])
-def test_away_from_the_ends_it_is_a_gaussian(sigma, within):
+def test_away_from_the_ends_it_is_a_gaussian(sigma, within, backend):
     apart = gaussian_smooth(NOISE, sigma) - gaussian_filter1d(NOISE, sigma, axis=0)
     assert np.abs(apart[100:-100]).max() < within
 

@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 
-from alignment.methods.auto.kernels import gauss_newton_sums
+from alignment.methods.auto.gauss_newton import gauss_newton_sums
 from alignment.methods.auto.time_scale import estimate_time_scale
 from alignment.signal.local_regression import as_single, local_fit
 from alignment.signal.noise import noise_level
 from alignment.signal.resample import interpolate
+
+pytestmark = pytest.mark.usefixtures("backend")
 
 
 @pytest.mark.parametrize("at", [0, 0.4, 17.3, 39])

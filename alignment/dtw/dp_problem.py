@@ -1,23 +1,51 @@
 """A cost model and its keys, made ready for the exact recurrence."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from alignment._util.arrays import Bools, Floats, Ints
 from alignment.core.cost_model import CLASSIC, CostModel, Region
-from alignment.dtw._kernels.distances import Costs, costs_of
-from alignment.dtw._kernels.recurrence import Constraints
-from alignment.dtw._kernels.simd import LANES
-from alignment.dtw._kernels.strips import ROWS
 from alignment.dtw.anchors import open_cells, predecessor_bounds
+from alignment.dtw.costs import Costs, costs_of
 from alignment.dtw.steps import StepTable, is_classic, step_table
 
+LANES = 16
+"""The numbers in a vector of the kernels, by which arrays are padded."""
+ROWS = LANES
+"""The rows of a strip."""
 _CORNER_ONLY = np.zeros(1)
 
 
+class CellPath(NamedTuple):
+    """A path as (steps, 2) cell indices, and its cost."""
+
+    cells: Ints
+    cost: float
+
+
+class Constraints(NamedTuple):
+    """Where a path may go."""
+
+    region: Region
+    columns: int
+    row_bounds: Floats
+    """(2, n + 1): the lowest row and column from which a step may reach a row. Empty if no keys."""
+    column_bounds: Floats
+    """(2, m + LANES): the same for reaching a column."""
+    start_rows: Floats
+    """The price of starting at (i, 0). It is infinite past the end of the array."""
+    start_columns: Floats
+    """(m + LANES,): the price of starting at (0, j)."""
+    first_weight: float
+    """How much of its first cell's cost a path pays."""
+    plain: Bools
+    """(strips,): it has classic steps, and no path begins, ends or passes a key in it."""
+
+
 class DpProblem(NamedTuple):
-    """All that a sweep reads, in a tuple that numba can take."""
+    """All that a sweep reads."""
 
     costs: Costs
     steps: StepTable
@@ -39,6 +67,25 @@ class DpProblem(NamedTuple):
     def within(self, region: Region) -> "DpProblem":
         """The same problem in a smaller region, which has to lie inside the present one."""
         return self._replace(constraints=self.constraints._replace(region=region))
+
+    def best_end(
+        self, last_column: Floats, last_row: Callable[[], Floats]
+    ) -> tuple[tuple[int, int], float]:
+        """The cell in which the best path ends, and its cost, from the totals on the far edges.
+
+        The corner wins a tie.
+        """
+        n, m = self.shape
+        cell, cost = (n - 1, m - 1), float(last_column[-1])
+        if (count := len(self.end_columns)) > 1:
+            totals = last_row()[-count:] + self.end_columns
+            if totals.min() < cost:
+                cell, cost = (n - 1, m - count + int(totals.argmin())), float(totals.min())
+        if (count := len(self.end_rows)) > 1:
+            totals = last_column[-count:] + self.end_rows
+            if totals.min() < cost:
+                cell, cost = (n - count + int(totals.argmin()), m - 1), float(totals.min())
+        return cell, cost
 
 
 def build_dp_problem(cost_model: CostModel, boxes: Ints, first_weight: float = 1.0) -> DpProblem:

@@ -1,4 +1,4 @@
-"""The inner loop of the Gauss-Newton step, on (frames, d) single-precision arrays."""
+"""`gauss_newton.gauss_newton_sums`, compiled."""
 
 import numpy as np
 
@@ -7,15 +7,9 @@ from alignment._util.jit import SUMS_IN_ANY_ORDER, kernel
 
 
 @kernel(fastmath=SUMS_IN_ANY_ORDER)
-def gauss_newton_sums(
+def sum_steps(
     first: Floats, second: Floats, path: Floats, rates: Floats, gain: float, biases: Floats
 ) -> Floats:
-    """(3, steps): r·r, r·j and j·j at each step of a path that lies inside both clips.
-
-    r is first - gain * second - offset, and j is how fast r falls as the step slides back in the
-    first clip and on in the second, by `rates` frames. `biases` are spread evenly over the path.
-    Gaps are left out.
-    """
     sums = np.zeros((3, len(path)))
     scale = np.float32(gain)
     for step in range(len(path)):
