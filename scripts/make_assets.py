@@ -1,4 +1,4 @@
-"""Write the synthetic recordings of the demo and the gallery: python scripts/make_assets.py"""
+"""Write the synthetic takes of the demo, gallery and tutorials: python scripts/make_assets.py"""
 
 import argparse
 import re
@@ -27,6 +27,9 @@ def make(folder: Path) -> None:
     _save_briefly(devices.with_glitches(serves[1], GLITCHES), gallery / "corrupted.bvh")
     character.write_character(gallery / "player.glb", with_rehearsal=True)
 
+    filmed_serve = devices.before_camera(serve.rehearsed_serve(25), degrees=60, scale=0.95)
+    devices.write_video(filmed_serve, gallery / "rehearsed.mp4", handheld=True)
+
     captured, worn, filmed = exercises.WARM_UPS
     _save_briefly(captured.performed(Build(1.8), 30), gallery / "skeleton.bvh")
     sensor = devices.accelerometer(worn.performed(Build(1.64), 50), "Chest")
@@ -41,6 +44,17 @@ def make(folder: Path) -> None:
 
     workout = exercises.Routine(exercises.WORKOUT_STEPS)
     _save_briefly(workout.performed(Build(1.72), 30), gallery / "workout.bvh")
+    _make_study(folder / "study", gallery / "conditions.csv")
+
+
+def _make_study(folder: Path, conditions: Path) -> None:
+    """The folder that the researcher's tutorial labels, and each take's condition."""
+    folder.mkdir(exist_ok=True)
+    players = serve.study_players()
+    for name, player in players.items():
+        _save_briefly(serve.serve(player, every=2), folder / f"{name}.bvh")
+    rows = (f"{name},{name.split('_')[0]}\n" for name in players)
+    write_text(conditions, "take,condition\n" + "".join(rows))
 
 
 def _save_briefly(clip: al.Clip, path: Path) -> None:

@@ -1,12 +1,14 @@
-"""Real takes to try, fetched on request."""
+"""Takes to try: the synthetic examples that ship with Instep, and real ones fetched on request."""
 
 import logging
 import os
+import shutil
 import tomllib
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+from alignment._util.atomic_write import replacing
 from alignment._util.progress import Progress, silent, sub_progress
 from alignment.errors import InstepError
 from viewer.model.takes import checksum_of
@@ -18,6 +20,8 @@ CREDIT = (
 )
 """The acknowledgement that the CMU Graphics Lab asks for."""
 TABLE = ASSETS / "samples.toml"
+_EXAMPLES = ("demo", ""), ("gallery", ""), ("demo", "serves"), ("study", "study")
+"""A folder of the assets, and where its files go."""
 _PATIENCE_SECONDS = 15
 _CHUNK_BYTES = 1 << 15
 
@@ -28,12 +32,36 @@ class _Sample(NamedTuple):
     url: str
 
 
-def default_folder() -> Path:
+def default_folder(kind: str = "samples") -> Path:
     if home := os.environ.get("INSTEP_HOME"):
-        return Path(home) / "samples"
+        return Path(home) / kind
     import platformdirs
 
-    return platformdirs.user_documents_path() / "Instep samples"
+    return platformdirs.user_documents_path() / f"Instep {kind}"
+
+
+def copy_examples(folder: Path) -> list[str]:
+    """Copy the shipped recordings that the folder lacks. Returns a note on each that differs."""
+    notes = []
+    for shipped, below in _EXAMPLES:
+        for source in sorted((ASSETS / shipped).iterdir()):
+            target = folder / below / source.name
+            if not os.path.lexists(target):
+                _copy(source, target)
+            elif checksum_of(target) != checksum_of(source):
+                notes.append(f"{target} differs from the example of that name, and was kept.")
+    return notes
+
+
+def _copy(source: Path, target: Path) -> None:
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InstepError(
+            f"{target.parent}: cannot be made ({error.strerror}). Choose another folder."
+        ) from None
+    with replacing(target) as scratch:
+        shutil.copyfile(source, scratch)
 
 
 def download(folder: Path, progress: Progress = silent) -> list[Path]:

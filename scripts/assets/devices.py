@@ -18,6 +18,7 @@ _PLACES = (_COLUMNS - _WIDTH / 2 + 1j * (_FLOOR_ROW - _ROWS)) / _PIXELS_PER_METR
 """Each pixel, as metres to the right plus i times metres up."""
 _SKIN, _SHIRT, _TROUSERS, _SHOES = (150, 100, 72), (20, 140, 110), (36, 44, 66), (70, 70, 76)
 _WOOD, _SKY, _WHITE, _HAIR = (176, 128, 76), (160, 196, 226), (240, 240, 236), (40, 30, 28)
+_RACKET = (190, 50, 36)
 _FACE = (
     (0.45, -0.044, -0.028, _HAIR),
     (0.45, 0.028, 0.044, _HAIR),
@@ -62,6 +63,15 @@ def with_glitches(clip: Clip, bursts: list[tuple[int, int]], seed: int = 0) -> C
             rotations[start:stop, joint] = quaternions.from_euler("ZXY", angles)
     rig = replace(clip.rig, rotations=rotations)
     return Clip.from_rig(rig, clip.source, fps=clip.fps, point_names=clip.point_names)
+
+
+def before_camera(clip: Clip, degrees: float, scale: float) -> Clip:
+    """Turned about the vertical, scaled and centred, so that `write_video` has it in view."""
+    assert clip.positions is not None
+    turn = quaternions.from_euler("YXZ", np.radians([degrees, 0, 0]))
+    centre = clip.positions[:, 0].mean(axis=0) * (1, 0, 1)
+    points = scale * quaternions.rotate(turn, clip.positions - centre)
+    return Clip.from_positions(points, clip.fps, clip.point_names)
 
 
 def write_video(clip: Clip, path: Path, handheld: bool = False) -> None:
@@ -118,11 +128,16 @@ def _picture(joints: dict[str, Floats], room: Floats, with_face: bool) -> Pixels
     picture = room.astype(np.float32)
     # The camera looks down a little, so what is nearer is lower.
     at = {name: complex(x, y - 0.15 * z) for name, (x, y, z) in joints.items()}
+    at.setdefault("RightHand_end", at.get("Racket", 0))
     for start, end, radius, colour in _TRUNK:
         _paint(picture, at[start], at[end], radius, colour)
     for start, end, radius, colour in _LIMBS:
         for side in ("Left", "Right"):
             _paint(picture, at[side + start], at[side + end], radius, colour)
+    if "Racket" in at:
+        shaft = at["Racket_end"] - at["Racket"]
+        _paint(picture, at["Racket"], at["Racket_end"], 0.012, _RACKET)
+        _paint(picture, at["Racket"] + 0.65 * shaft, at["Racket"] + 0.85 * shaft, 0.075, _RACKET)
     skull = at["Head_end"] - at["Head"]
     if with_face:
         _paint(picture, at["Head"] + 0.5 * skull, at["Head"] + 0.6 * skull, 0.096, _HAIR)

@@ -107,11 +107,28 @@ def phases(player: Player) -> Floats:
     return PchipInterpolator(player.times, _PHASES)(frame_times(player.times[-1], FPS))
 
 
-def serve(player: Player) -> Clip:
-    return perform(eased(_poses(player), _PHASES, phases(player)), player.build, FPS, racket=True)
+def serve(player: Player, every: int = 1) -> Clip:
+    """`every` thins the frames: with 2, the rate is half of FPS."""
+    poses = eased(_poses(player), _PHASES, phases(player)[::every])
+    return perform(poses, player.build, FPS / every, racket=True)
 
 
-def rehearsed_serve() -> Clip:
+def study_players(each: int = 5) -> dict[str, Player]:
+    """Two groups, by name, that differ in how deeply they bend their knees, and in much else."""
+    random, players = np.random.default_rng(0), {}
+    for group, crouch in (("deep", 0.07), ("shallow", -0.04)):
+        for number in range(1, each + 1):
+            steps = np.diff(_PHASES) * random.lognormal(0, 0.2, len(_PHASES) - 1)
+            players[f"{group}_{number}"] = Player(
+                Build(random.uniform(1.62, 1.95), breadth=random.uniform(0.9, 1.12)),
+                (0, *np.cumsum(steps * random.uniform(0.8, 1.2)).round(2)),
+                crouch + random.normal(0, 0.02),
+                arch=random.normal(0, 5),
+            )
+    return players
+
+
+def rehearsed_serve(fps: float = FPS) -> Clip:
     """A swing by the book, a step back, and then a serve in a style of the player's own."""
     player = PLAYERS[1]._replace(crouch=0.12, arch=12)
     halfway = np.add(_LANDED, _BACK) / 2 + (-0.05, 0.08, 0)
@@ -119,7 +136,7 @@ def rehearsed_serve() -> Clip:
     poses = [*POSES.values(), stepping_back, *_poses(player)]
     rehearsal = 1.1 * np.array(_PHASES)
     times = [*rehearsal, rehearsal[-1] + 0.45, *(rehearsal[-1] + 0.9 + np.array(player.times))]
-    return perform(eased(poses, times, frame_times(times[-1], FPS)), player.build, FPS, racket=True)
+    return perform(eased(poses, times, frame_times(times[-1], fps)), player.build, fps, racket=True)
 
 
 def _poses(player: Player) -> list[Pose]:

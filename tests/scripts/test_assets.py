@@ -38,9 +38,13 @@ def test_the_racket_is_highest_and_fast_at_impact(path, player):
 
 def test_the_shipped_recordings_are_what_the_script_makes(tmp_path):
     make(tmp_path)
-    shipped = sorted([*ASSETS.glob("demo/*"), *ASSETS.glob("gallery/*")])
-    made = sorted(tmp_path.glob("*/*"))
+    made = sorted(tmp_path.rglob("*.*"))
+    shipped = sorted(path for part in tmp_path.iterdir() for path in ASSETS.glob(f"{part.name}/*"))
     assert [path.name for path in made] == [path.name for path in shipped]
+    table = "gallery/conditions.csv"
+    assert (tmp_path / table).read_text() == (ASSETS / table).read_text()
+    made.remove(tmp_path / table)
+    shipped.remove(ASSETS / table)
     for ours, theirs in zip(map(al.load, made), map(al.load, shipped), strict=True):
         assert (ours.n_frames, ours.fps) == (theirs.n_frames, theirs.fps)
         if ours.video:

@@ -24,6 +24,7 @@ SUBCOMMANDS = {
     "track": "find a person's joints in a video, and export them",
     "label": "carry the keys of a few takes to all others in a folder",
     "render": "write a film or a contact sheet of takes in step",
+    "examples": "copy the example files that the manual uses",
     "samples": "download real takes to try",
 }
 _VERSION = f"instep {__version__}"
