@@ -8,7 +8,7 @@ import pytest
 import alignment as al
 from scripts.assets import character, exercises, serve
 from scripts.make_assets import GLITCHES
-from scripts.make_tutorial import KEY
+from scripts.pictures.animator import KEY
 from tests.filming import use_model
 from viewer.gallery import DEMO, GALLERY
 
