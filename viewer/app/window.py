@@ -231,7 +231,7 @@ class Window(QMainWindow):
 
     def _show_tab_of(self, entry: Entry | None) -> None:
         tab = entry.tab if entry else ""
-        self.tabs.open(tab)
+        self.tabs.open_soon(tab)
         self.presentation.show_tabs(tab in ("search", "check"))
         if entry and entry.selection:
             self.tabs.find_movement()

@@ -58,8 +58,8 @@ def run(arguments: argparse.Namespace) -> None:
     for path in arguments.output:
         settings.check(path)
     start_application()
-    from viewer.film.offscreen import offscreen_surface
     from viewer.film.write import write_film
+    from viewer.views.scene.gl.offscreen import offscreen_surface
 
     state, alignment = solved(arguments)
     for path in arguments.output:

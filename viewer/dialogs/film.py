@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QProgressBar, QWidget
 
 from alignment._util.progress import Progress
 from alignment.errors import InstepError
-from viewer.film.offscreen import offscreen_surface
 from viewer.film.settings import KINDS, SPECS, FilmSettings
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
 from viewer.resources import ASSETS
 from viewer.views.scene.camera import Camera
+from viewer.views.scene.gl.offscreen import offscreen_surface
 from viewer.widgets import controls
 from viewer.widgets.option_fields import NumberBox
 

@@ -15,7 +15,6 @@ from alignment.errors import Cancelled, InstepError
 from alignment.tracking.movement import is_untracked
 from viewer.film import encoding
 from viewer.film.moments import film_frames, sheet_frames
-from viewer.film.offscreen import offscreen_renderer
 from viewer.film.settings import FilmSettings
 from viewer.film.source_quality import at_source_size, source_rate
 from viewer.model.state import State
@@ -24,6 +23,7 @@ from viewer.theme import THEMES
 from viewer.views.scene.camera import Camera
 from viewer.views.scene.drawables import Drawables, SceneItem
 from viewer.views.scene.gl.draw_list import Box, DrawList, rgb
+from viewer.views.scene.gl.offscreen import offscreen_renderer
 from viewer.views.scene.layout import arrange_in_rows
 from viewer.views.scene.meshes.load import load_mesh
 from viewer.views.scene.scene import Scene

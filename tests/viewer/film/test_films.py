@@ -12,13 +12,13 @@ from tests.scene_pixels import coloured, serve
 from viewer.cli.main import main
 from viewer.dialogs.film import FilmDialog
 from viewer.film.moments import sheet_frames
-from viewer.film.offscreen import offscreen_surface
 from viewer.film.settings import FilmSettings
 from viewer.film.write import write_film
 from viewer.model import edits
 from viewer.model.state import State
 from viewer.model.takes import read_take
 from viewer.theme import DARK
+from viewer.views.scene.gl.offscreen import offscreen_surface
 
 pytestmark = [
     pytest.mark.usefixtures("application"),

@@ -6,7 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QMouseEvent, QNativeGestureEvent, QOpenGLContext, QShowEvent, QWheelEvent
+from PySide6.QtGui import (
+    QMouseEvent,
+    QNativeGestureEvent,
+    QOpenGLContext,
+    QPaintEvent,
+    QShowEvent,
+    QWheelEvent,
+)
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -17,9 +24,12 @@ from viewer.theme import Theme
 from viewer.views.scene.camera import Camera
 from viewer.views.scene.drawables import SceneItem
 from viewer.views.scene.gl.context import is_software, no_opengl, surface_format
+from viewer.views.scene.gl.draw_list import DrawList
+from viewer.views.scene.gl.first_uses import FirstUses
 from viewer.views.scene.gl.renderer import DrawError, Renderer
 from viewer.views.scene.loader import DrawableLoader
 from viewer.views.scene.scene import Scene
+from viewer.views.scene.shader_pacing import ShaderPacing
 from viewer.widgets.guard import guarded
 
 _FONT_SIZES = {False: 12, True: 22}
@@ -61,6 +71,7 @@ class SceneView(QOpenGLWidget):
         self._drafts = False
         self._moving = QTimer(self, singleShot=True, interval=_AT_REST_MS)
         self._moving.timeout.connect(self._finish_draft)
+        self._pacing = ShaderPacing(self, jobs, self._compose)
         self._loader = DrawableLoader(jobs, self)
         self._loader.changed.connect(self._show_drawables)
         self.installEventFilter(self)
@@ -71,8 +82,8 @@ class SceneView(QOpenGLWidget):
 
     @property
     def is_busy(self) -> bool:
-        """Whether bodies or a video's picture are still on their way."""
-        return self._loader.is_busy
+        """Whether bodies, their shaders or a video's picture are still on their way."""
+        return self._loader.is_busy or self._pacing.is_busy
 
     @property
     def notes(self) -> list[str]:
@@ -145,19 +156,24 @@ class SceneView(QOpenGLWidget):
     def initializeGL(self) -> None:
         """Make the renderer. Qt calls this again whenever the widget gets another context."""
         try:
-            self._renderer = Renderer()
             self._drafts = is_software()
+            self._pacing.uses = FirstUses(precompiles=self._drafts)
+            self._renderer = Renderer(self._pacing.uses)
             self.context().aboutToBeDestroyed.connect(self._release)
         except InstepError as error:
             self._fail(error)
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Only frames for the screen may be incomplete: a grab calls `paintGL` directly."""
+        with self._pacing.frame():
+            super().paintEvent(event)
+
     def paintGL(self) -> None:
         if self._renderer is None:
             return
-        scene, size = self._sized_scene()
-        scene.draft = self._drafts and self._moving.isActive()
+        self._scene.draft = self._drafts and self._moving.isActive()
         try:
-            self._renderer.draw(scene.compose(size))
+            self._renderer.draw(self._compose())
         except DrawError as error:
             self._report(error)
         except InstepError as error:
@@ -235,6 +251,10 @@ class SceneView(QOpenGLWidget):
         if fields.keys() & {"frames", "camera"}:
             self._moving.start()
         self.update()
+
+    def _compose(self) -> DrawList:
+        scene, size = self._sized_scene()
+        return scene.compose(size)
 
     def _finish_draft(self) -> None:
         if self._scene.draft and any(body.skin for body in self._scene.drawables.bodies.values()):

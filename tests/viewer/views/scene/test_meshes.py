@@ -16,12 +16,12 @@ from tests.driving import drag, open_files, show_with_focus, type_keys, wait_unt
 from tests.scene_pixels import at, coloured, joint, pixels_of, serve, show
 from tests.skinning import edited, reference_triangles
 from viewer.cli.main import main
-from viewer.film.offscreen import offscreen_renderer, offscreen_surface
 from viewer.film.settings import SPECS
 from viewer.theme import DARK, SCENE_TINT
 from viewer.views.scene.camera import VIEWS, Camera
 from viewer.views.scene.drawables import Drawables, SceneItem
 from viewer.views.scene.gl.draw_list import Layer, rgb
+from viewer.views.scene.gl.offscreen import offscreen_renderer, offscreen_surface
 from viewer.views.scene.meshes.load import load_mesh
 from viewer.views.scene.scene import Scene
 from viewer.views.scene.text_images import blank_image

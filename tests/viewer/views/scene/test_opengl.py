@@ -11,11 +11,11 @@ import pytest
 import alignment as al
 from tests.driving import SERVES, wait_until
 from tests.scene_pixels import coloured, pixels_of, serve, show
-from viewer.film.offscreen import offscreen_renderer, offscreen_surface
 from viewer.theme import DARK
 from viewer.views.scene.gl import shaders
 from viewer.views.scene.gl.context import gl_functions
 from viewer.views.scene.gl.draw_list import Box, DrawList, TexturedQuad
+from viewer.views.scene.gl.offscreen import offscreen_renderer, offscreen_surface
 from viewer.views.scene.gl.renderer import Renderer
 from viewer.views.scene.text_images import solid_image
 

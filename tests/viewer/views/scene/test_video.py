@@ -15,9 +15,9 @@ from tests.filming import BLUE, RED, exercise, use_model, write_video
 from tests.filming import scene as film_scene
 from tests.scene_pixels import coloured, pixels_of
 from viewer.cli.main import main
-from viewer.film.offscreen import offscreen_renderer, offscreen_surface
 from viewer.model.tracking import CHANNEL, find_track
 from viewer.views.scene.drawables import Drawables, SceneItem
+from viewer.views.scene.gl.offscreen import offscreen_renderer, offscreen_surface
 from viewer.views.scene.scene import Scene
 from viewer.views.scene.video import proxy
 from viewer.views.scene.video.panel import VideoListener, VideoPanel

@@ -19,8 +19,8 @@ from alignment.errors import InstepError
 
 _VERSIONS = ("1_0", "1_1", "1_2", "1_3", "1_4", "1_5", "2_0", "2_1", "3_0", "3_1", "3_2", "3_3")
 _BLOCKING = frozenset({"glCompileShader", "glLinkProgram", "glFinish", "glReadPixels"})
-"""The calls that wait for the driver, and so release the GIL. The others keep it: beside a busy
-job, each of a frame's many short calls could wait a switch interval to get it back."""
+"""The calls that wait for the driver, and so release the GIL. On the GUI thread the others keep it:
+beside a busy job, each of a frame's many short calls could wait a switch interval for it."""
 
 
 class GLFunctions:
@@ -29,8 +29,8 @@ class GLFunctions:
     They act on the calling thread's current context. Each is bound at its first use.
     """
 
-    def __init__(self, platform: Any) -> None:
-        self._platform = platform
+    def __init__(self, platform: Any, in_job: bool) -> None:
+        self._platform, self._in_job = platform, in_job
         self._library = platform.GL
         # PyOpenGL reads the calling convention from the library, so this needs a second handle.
         self._library_with_gil = ctypes.CDLL(platform.GL._name)
@@ -43,7 +43,8 @@ class GLFunctions:
         return found
 
     def _bind(self, name: str, declared: Any) -> Any:
-        library = self._library if name in _BLOCKING else self._library_with_gil
+        releases = self._in_job or name in _BLOCKING
+        library = self._library if releases else self._library_with_gil
         function = self._platform.createBaseFunction(
             name, library, resultType=declared.restype, argTypes=declared.argtypes
         )
@@ -53,14 +54,17 @@ class GLFunctions:
 
 
 @cache
-def load_functions() -> GLFunctions:
-    """Import PyOpenGL for the context that is current. Raises InstepError if that fails."""
+def load_functions(in_job: bool) -> GLFunctions:
+    """Import PyOpenGL for the context that is current. Raises InstepError if that fails.
+
+    `in_job` makes every call release the GIL, since any draw may compile for long.
+    """
     try:
         with _platform_variable(context_platform()):
             platform = import_module("OpenGL.platform").PLATFORM
         if software := _qt_software_library():
             platform.GL = software
-        functions = GLFunctions(platform)
+        functions = GLFunctions(platform, in_job)
         reaches_context = bool(functions.glGetString(functions.GL_VERSION))
     except (ImportError, OSError, AttributeError) as error:
         # PyOpenGL gives None for a library that it cannot find, hence the AttributeError.

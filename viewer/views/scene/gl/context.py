@@ -1,6 +1,7 @@
 """The OpenGL context that the scene needs. Qt makes it, and PyOpenGL draws in it."""
 
 import ctypes
+import threading
 
 from PySide6.QtCore import QCoreApplication, Qt
 from PySide6.QtGui import QOpenGLContext, QSurfaceFormat
@@ -45,7 +46,7 @@ def gl_functions() -> GLFunctions:
     context = QOpenGLContext.currentContext()
     if context is None or not _is_sufficient(context):
         raise no_opengl()
-    return load_functions()
+    return load_functions(in_job=threading.current_thread() is not threading.main_thread())
 
 
 def is_software() -> bool:

@@ -1,10 +1,11 @@
 """Draws skinned meshes. A mesh is uploaded once; a frame sends only its bones and morph weights."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 
 from viewer.theme import SCENE_TINT
 from viewer.views.scene.gl.binding import GLFunctions
 from viewer.views.scene.gl.draw_list import rgb
+from viewer.views.scene.gl.first_uses import FirstUses
 from viewer.views.scene.gl.mesh_data import TABLE_WIDTH, MeshArrays, MeshDraw, MeshPart
 from viewer.views.scene.gl.mesh_shaders import Shading, mesh_shader
 from viewer.views.scene.gl.resources import DataTexture, IndexedTriangles, ShaderProgram, Texture
@@ -33,8 +34,8 @@ class _UploadedMesh:
 class MeshRenderer:
     """A part of `Renderer`, which sets the blending and the depth test."""
 
-    def __init__(self, gl: GLFunctions) -> None:
-        self._gl = gl
+    def __init__(self, gl: GLFunctions, first_uses: FirstUses) -> None:
+        self._gl, self._first_uses = gl, first_uses
         self._programs: dict[ShaderSource, ShaderProgram] = {}
         self._meshes: dict[MeshArrays, _UploadedMesh] = {}
         self._pose: DataTexture | None = None
@@ -47,12 +48,19 @@ class MeshRenderer:
         blended: bool | None = None,
     ) -> None:
         """Draw the parts that are `blended`, those that are not, or by default all."""
-        gl = self._gl
+        gl, uses = self._gl, self._first_uses
         for draw in draws:
             parts = [draw.arrays.shadow] if shading == "shadow" else draw.arrays.parts
-            if parts := [part for part in parts if blended in (None, part.blended)]:
+            parts = [
+                part
+                for part in parts
+                if blended in (None, part.blended) and uses.is_compiled(_program_of(part, shading))
+            ]
+            if parts and (draw.arrays in self._meshes or uses.has_time()):
                 mesh = self._bind(draw)
                 for part in parts:
+                    if not uses.admit(_program_of(part, shading)):
+                        continue
                     self._set_up(draw, part, shading, size)
                     if part.texture:
                         mesh.textures[part.texture.cacheKey()].bind(part.wrap)
@@ -106,3 +114,8 @@ class MeshRenderer:
             look=(draw.dye, draw.muting, draw.opacity, max(part.cutoff, _FAINTEST)),
             blended=int(part.blended),
         )
+
+
+def _program_of(part: MeshPart, shading: Shading) -> Hashable:
+    """All that a driver may compile into the code for a part."""
+    return part.features, shading, part.wrap

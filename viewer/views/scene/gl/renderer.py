@@ -11,6 +11,7 @@ from alignment.errors import InstepError
 from viewer.views.scene.gl import shaders
 from viewer.views.scene.gl.context import gl_functions
 from viewer.views.scene.gl.draw_list import DrawList, Layer, TexturedQuad
+from viewer.views.scene.gl.first_uses import FirstUses
 from viewer.views.scene.gl.mesh_renderer import MeshRenderer
 from viewer.views.scene.gl.mesh_shaders import Shading
 from viewer.views.scene.gl.resources import Framebuffer, InstancedQuads, ShaderProgram, Texture
@@ -31,11 +32,12 @@ class Renderer:
     Programs and textures are made when first needed, so it can draw again after `release`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, first_uses: FirstUses | None = None) -> None:
         self._gl = gl_functions()
+        self._first_uses = first_uses or FirstUses()
         self._programs: dict[shaders.ShaderSource, tuple[ShaderProgram, InstancedQuads]] = {}
         self._textures: dict[int, Texture] = {}
-        self._meshes = MeshRenderer(self._gl)
+        self._meshes = MeshRenderer(self._gl, self._first_uses)
         self._multisampled: Framebuffer | None = None
         self._size = (1, 1)
 
@@ -47,7 +49,8 @@ class Renderer:
         meshes = {
             draw.arrays for layer in (draw_list.bodies, *draw_list.veils) for draw in layer.meshes
         }
-        with self._smoothing(bool(meshes) and not draw_list.draft):
+        self._first_uses.smooth = bool(meshes) and not draw_list.draft
+        with self._smoothing(self._first_uses.smooth):
             self._draw_all(draw_list)
         self._keep_textures({quad.image.cacheKey() for quad in draw_list.panels + draw_list.labels})
         self._meshes.keep(meshes)
@@ -112,11 +115,14 @@ class Renderer:
         gl.glClearColor(*draw_list.background.tolist(), 1.0)
         gl.glClear(gl.GL_COLOR_BUFFER_BIT | gl.GL_DEPTH_BUFFER_BIT)
         gl.glEnable(gl.GL_BLEND)
+        self._first_uses.stage = "ground", draw_list.is_dark
         self._draw_ground(draw_list)
         gl.glBlendEquation(gl.GL_FUNC_ADD)
         gl.glBlendFunc(gl.GL_ONE, gl.GL_ONE_MINUS_SRC_ALPHA)
+        self._first_uses.stage = "images"
         self._draw_images(draw_list.panels)
         self._draw_layers(draw_list)
+        self._first_uses.stage = "labels"
         self._draw_images(draw_list.labels)
         gl.glDisable(gl.GL_BLEND)
         gl.glBindVertexArray(0)
@@ -144,8 +150,10 @@ class Renderer:
                 gl.glClear(gl.GL_DEPTH_BUFFER_BIT)
             if any(layer is veil for veil in draw_list.veils):
                 gl.glColorMask(False, False, False, False)
+                self._first_uses.stage = "depth"
                 self._draw_layer(layer, "lit")
                 gl.glColorMask(True, True, True, True)
+            self._first_uses.stage = "bodies"
             self._draw_layer(layer, "silhouette" if layer is draw_list.onion_skins else "lit")
         gl.glDisable(gl.GL_DEPTH_TEST)
 
@@ -159,7 +167,7 @@ class Renderer:
         self._meshes.draw(layer.meshes, shading, self._size, blended=True)
 
     def _draw_images(self, quads: Sequence[TexturedQuad]) -> None:
-        if not quads:
+        if not (quads and self._first_uses.admit(shaders.IMAGE)):
             return
         instances = self._use(shaders.IMAGE)
         for image, box, within, opacity in quads:
@@ -170,7 +178,7 @@ class Renderer:
             instances.draw(np.array([[*box, *(within or box), opacity, 0, 0, 0]], np.float32))
 
     def _draw_instances(self, source: shaders.ShaderSource, batches: Sequence[Floats]) -> None:
-        if any(len(batch) for batch in batches):
+        if any(len(batch) for batch in batches) and self._first_uses.admit(source):
             self._use(source).draw(np.concatenate(batches, dtype=np.float32))
 
     def _use(self, source: shaders.ShaderSource) -> InstancedQuads:

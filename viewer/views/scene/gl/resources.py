@@ -219,7 +219,8 @@ class Framebuffer:
         self.bind()
         self._renderbuffers = [
             self._attach(gl.GL_COLOR_ATTACHMENT0, gl.GL_RGBA8),
-            self._attach(gl.GL_DEPTH_ATTACHMENT, gl.GL_DEPTH_COMPONENT24),
+            # As a widget's, so that code which a driver has compiled for one serves the other.
+            self._attach(gl.GL_DEPTH_STENCIL_ATTACHMENT, gl.GL_DEPTH24_STENCIL8),
         ]
         if gl.glCheckFramebufferStatus(gl.GL_FRAMEBUFFER) != gl.GL_FRAMEBUFFER_COMPLETE:
             self.release()

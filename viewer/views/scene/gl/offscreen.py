@@ -15,7 +15,7 @@ from viewer.views.scene.gl.resources import Framebuffer
 
 @cache
 def offscreen_surface() -> QOffscreenSurface:
-    """The surface that films are drawn for. Call on the GUI thread.
+    """The surface that jobs draw for. Call on the GUI thread.
 
     It lasts as long as the application, and so outlives any job.
     """
