@@ -170,6 +170,7 @@ def test_no_example_escapes_under_another_language():
 @pytest.mark.parametrize("name", al.__all__)
 def test_each_public_name_has_an_example_that_runs(name, in_examples):
     thing, runner = getattr(al, name), doctest.DocTestRunner()
+    assert ">>>" in thing.__doc__
     for example in doctest.DocTestFinder().find(thing, name):
         runner.run(example)
     assert runner.tries and not runner.failures

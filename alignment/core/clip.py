@@ -45,6 +45,27 @@ class Clip:
     Make one with `load`, `from_positions` or `from_channels`. Offered to programs are `n_frames`,
     `fps`, `name`, `positions`, `point_names`, `channels`, `channel_names`, `events`, `crop`,
     `mirrored` and `looped`.
+
+    Attributes
+    ----------
+    name : str
+    n_frames : int
+    fps : float
+        Frames a second.
+    positions : ndarray or None
+        (frames, points, 3), Y-up, in metres.
+    channels : ndarray or None
+        (frames, channels), in the file's units.
+    point_names, channel_names : tuple of str or None
+    events : tuple
+        The file's named moments, each with `name` and `frame`.
+
+    Examples
+    --------
+    >>> import alignment as al
+    >>> serve = al.load("serve_1.bvh")
+    >>> serve.positions[:, serve.point_names.index("RightHand")].shape
+    (321, 3)
     """
 
     fps: float

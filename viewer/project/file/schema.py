@@ -1,4 +1,4 @@
-"""What a project file holds. docs/projects.md describes the format."""
+"""What a project file holds. docs/project-format.md describes the format."""
 
 import hashlib
 import json
