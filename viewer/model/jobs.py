@@ -63,6 +63,24 @@ class Job:
         self.share, self.stage = share, stage
 
 
+@dataclass(frozen=True)
+class _Failure:
+    """An error as text. The error itself would keep every frame's arrays, in a cycle."""
+
+    text: str
+    is_crash: bool = False
+
+    @classmethod
+    def of(cls, error: Exception) -> "_Failure":
+        if isinstance(error, InstepError):
+            return cls(str(error))
+        if isinstance(error, MemoryError):
+            return cls(
+                "There is not enough memory for this. Trim the clips or close other programs."
+            )
+        return cls("".join(traceback.format_exception(error)), is_crash=True)
+
+
 class Jobs(QObject):
     """A channel runs one job at a time. A new job cancels the one before it and takes its place."""
 
@@ -156,31 +174,28 @@ class Jobs(QObject):
         try:
             with _FIRST_IMPORT:
                 import_module("scipy")
-            outcome, error = job.work(job.report), None
-        except Exception as caught:
-            outcome, error = None, caught
+            outcome, failure = job.work(job.report), None
+        except Exception as error:
+            outcome, failure = None, None if job.cancelled else _Failure.of(error)
         if not self._closed:
-            self._ended.emit(job, outcome, error)
+            self._ended.emit(job, outcome, failure)
 
-    def _deliver(self, job: Job, outcome: Any, error: Exception | None) -> None:
+    def _deliver(self, job: Job, outcome: Any, failure: _Failure | None) -> None:
         del self._running[job.channel]
         self._launch_soon()
         try:
             if not job.cancelled:
-                self._conclude(job, outcome, error)
+                self._conclude(job, outcome, failure)
         finally:
             self.changed.emit()
 
-    def _conclude(self, job: Job, outcome: Any, error: Exception | None) -> None:
-        fail = job.failed or self.refused.emit
-        if error is None:
+    def _conclude(self, job: Job, outcome: Any, failure: _Failure | None) -> None:
+        if failure is None:
             job.done(outcome)
-        elif isinstance(error, InstepError):
-            fail(str(error))
-        elif isinstance(error, MemoryError):
-            fail("There is not enough memory for this. Trim the clips or close other programs.")
+        elif failure.is_crash:
+            self.crashed.emit(failure.text)
         else:
-            self.crashed.emit("".join(traceback.format_exception(error)))
+            (job.failed or self.refused.emit)(failure.text)
 
 
 def _give_way() -> None:
