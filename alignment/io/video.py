@@ -128,19 +128,17 @@ class FileDecoder:
         self._open = ExitStack()
         weakref.finalize(self, self._open.close)
         self._frames: Iterator[Any] = iter(())
+        self._stream: Any = None
         self._kept: OrderedDict[int, Any] = OrderedDict()
         self._next = len(stamps)
         self._checksum: tuple[list[int] | None, str] | None = None
         with parsing("a video", "av"):
-            # One for all pictures: setting it up takes longer than converting one.
-            self._converter = import_library("av.video.reformatter").VideoReformatter()
             first = self._frame(0)
             self._tick = float(self._stream.time_base)
             self._turns, self.mirrored = _orientation(first)
             self._stored = max(1, round(first.width * self._aspect)), first.height
         # The file stays closed until it is watched, as a folder may hold thousands.
-        self._open.close()
-        self._next = len(stamps)
+        self.release()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FileDecoder, (self._path, self._stamps, self._keys)
@@ -194,6 +192,16 @@ class FileDecoder:
                 return np.array(pixels[:, ::-1] if self.mirrored else pixels, order="C")
         except Unreadable as error:
             raise InstepError(f"{self._path}: {error}") from None
+
+    def release(self) -> None:
+        """Give up the open file, the codec and the kept pictures until another is asked for."""
+        with self._lock:
+            self._frames, self._next = iter(()), len(self._stamps)
+            self._kept.clear()
+            self._open.close()
+            self._stream = None
+            # One for all pictures: setting it up takes longer than converting one.
+            self._converter = import_library("av.video.reformatter").VideoReformatter()
 
     def sound(self, rate: int) -> Iterator[Floats]:
         """Blocks of mono samples from the time of the first picture on; none if it is silent."""

@@ -35,6 +35,14 @@ def number_of(picture):
     return round(picture[24:, 32:].mean() / 4)
 
 
+def test_a_video_holds_no_codec_or_picture_until_it_is_watched_nor_once_released(tmp_path):
+    decoder = al.load(filmed(tmp_path / "a.mp4")).video.decoder
+    for index in (30, 31, 0):
+        assert decoder._stream is None and not decoder._kept
+        assert number_of(decoder.picture(index)) == index
+        decoder.release()
+
+
 @pytest.mark.parametrize(
     ("name", "frames", "fps", "size", "mean"),
     [

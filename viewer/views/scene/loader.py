@@ -9,6 +9,7 @@ import shiboken6
 from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
 from alignment._util.progress import Progress, sub_progress
+from alignment.io.video import FileDecoder
 from viewer.model.jobs import Jobs
 from viewer.views.scene.drawables import Drawables, SceneItem
 from viewer.views.scene.meshes.load import load_mesh, loaded_mesh
@@ -87,6 +88,8 @@ class DrawableLoader(QObject):
 
     def load(self, items: Sequence[SceneItem]) -> None:
         """Show these items. A job under way is left to finish, since its bodies may serve again."""
+        for decoder in _decoders(self.items) - _decoders(items):
+            self._release(decoder)
         self.items = tuple(items)
         clips = [item.clip for item in items if not item.mannequin and not loaded_mesh(item.clip)]
         self._meshes.want({clip.source.animation: partial(load_mesh, clip) for clip in clips})
@@ -98,6 +101,10 @@ class DrawableLoader(QObject):
         """Wait for the videos' threads. Drawing starts them again."""
         for video in self.drawables.videos:
             video.close(wait=True)
+
+    def _release(self, decoder: FileDecoder) -> None:
+        """Undo keeps a video that is no longer shown. As a job, since it may be decoding."""
+        self._jobs.start(f"release {id(decoder)}", "", lambda _: decoder.release(), lambda _: None)
 
     def _refresh(self) -> None:
         if not self._jobs.busy(self._channel):
@@ -113,6 +120,11 @@ class DrawableLoader(QObject):
             self.drawables = Drawables()
             self._jobs.start(self._channel, "", lambda _: build(), self._update)
         self.changed.emit()
+
+
+def _decoders(items: Sequence[SceneItem]) -> set[FileDecoder]:
+    decoders = (item.clip.video.decoder for item in items if item.clip.video)
+    return {decoder for decoder in decoders if isinstance(decoder, FileDecoder)}
 
 
 def _emit(signal: SignalInstance, *values: object) -> None:
