@@ -15,6 +15,7 @@ from viewer.commands.project import ProjectCommands, read_stamped
 from viewer.gallery import Entry
 from viewer.model import edits, key_edits
 from viewer.model.document import Document
+from viewer.model.history import count_surplus
 from viewer.model.jobs import JobKind
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import Take, read_take
@@ -86,6 +87,11 @@ class GalleryCommands(QObject):
     def away(self) -> bool:
         """Whether some of the user's work is set aside."""
         return any(work in self._aside for work in self.deck.works)
+
+    @property
+    def kept(self) -> tuple[Slide, ...]:
+        """The slides that are set aside, the last shown last."""
+        return tuple(self._aside)
 
     @property
     def failure(self) -> str:
@@ -222,14 +228,21 @@ class GalleryCommands(QObject):
         self._shown, self._failure = slide, ""
         fill()
         self._aside.pop(slide, None)
-        for work in self.deck.works[1 : 1 - _MOST_WORKS]:
-            if work in self._aside and not self._aside[work].unsaved:
-                self._forget(work)
+        self._close_surplus()
         # As a job, so that the clips are painted first and a later slide cancels it.
         entry = slide if isinstance(slide, Entry) and not self._failure else None
         jobs.start(_TAB_CHANNEL, "", lambda _: entry, self.tab_wanted.emit, kind=JobKind.READ)
         self.opened.emit()
         self.changed.emit()
+
+    def _close_surplus(self) -> None:
+        """Of what has no unsaved changes. A project among the slides is read again when due."""
+        saved = [slide for slide, work in self._aside.items() if not work.unsaved]
+        projects = [slide for slide in saved if isinstance(slide, Path)]
+        states = [self._aside[slide].snapshot.state for slide in projects]
+        works = [work for work in self.deck.works[1 : 1 - _MOST_WORKS] if work in saved]
+        for slide in [*works, *projects[: count_surplus(states, self._document.state)]]:
+            self._forget(slide)
 
     def _set_aside(self) -> None:
         """Keep what the document holds, unless it would come out better from its files."""

@@ -14,6 +14,7 @@ from alignment.core.clip import Clip
 from alignment.errors import InstepError
 from viewer.model import edits, key_edits
 from viewer.model.confidence import Confidence
+from viewer.model.history import forget_oldest
 from viewer.model.jobs import JobKind, Jobs
 from viewer.model.playhead import Playhead
 from viewer.model.saved_result import SavedResult, describe_difference, same_path
@@ -156,6 +157,7 @@ class Document(QObject):
         if state != self.state:
             self.undo_steps.append((label, self.state))
             self.redo_steps.clear()
+            forget_oldest(self.undo_steps, state)
             references = [[take.loaded for take in each.takes[:1]] for each in (self.state, state)]
             if references[0] != references[1]:
                 self.set_view(loop_range=None)  # It was in the frames of the old one.
