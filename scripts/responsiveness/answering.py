@@ -94,7 +94,8 @@ class Answerer(QObject):
         if dialog.acceptMode() == QFileDialog.AcceptMode.AcceptSave:
             path = files.unused(f".{dialog.defaultSuffix()}")
         elif dialog.fileMode() != QFileDialog.FileMode.Directory:
-            path = self._chance.choice(sorted(files.recordings.iterdir()))
+            projects = files.projects if "slides" in dialog.windowTitle() else []
+            path = self._chance.choice(projects or sorted(files.recordings.iterdir()))
         elif any(word in dialog.windowTitle() for word in ("Export", "Folder for")):
             path = files.output
         else:

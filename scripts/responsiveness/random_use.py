@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import cast
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
@@ -19,6 +20,7 @@ from viewer.app.window import Window
 from viewer.gallery import DEMO, GALLERY
 from viewer.model import edits
 from viewer.model.jobs import JobKind
+from viewer.views.curves.panel import CurvesPanel
 from viewer.views.review.window import ReviewWindow
 
 _NEVER = {"quit", "samples"}
@@ -72,9 +74,17 @@ class Monkey:
         hands.wait_for(lambda: not front_dialog())
 
     def return_to_demo(self) -> None:
+        """Unsaved work is kept for as long as the user likes, so first all of it is discarded."""
+        gallery = self.window.gallery
         with self._in_earnest():
-            self.window.gallery.show(DEMO)
-            self.window.tabs.open("")
+            self._run("new")
+            for slide in gallery.kept:
+                if slide in gallery.kept:
+                    gallery.show(slide)
+                    hands.wait_for(lambda: not gallery.awaited)
+                    self._run("new")
+            gallery.set_slides(())
+            gallery.show(DEMO)
             hands.settle(self.window)
 
     def trigger(self) -> None:
@@ -156,7 +166,7 @@ class Monkey:
 
     def average(self) -> object:
         self._open(*_SERVES, "serve_3.bvh")
-        self.window.tabs.open("curves")
+        cast(CurvesPanel, self.window.tabs.open("curves")).open_button.click()
         self._wait()
         return self._writes("export_curves") and self._writes("export_mean_curves")
 
@@ -183,15 +193,23 @@ class Monkey:
         return self.window.projects.path
 
     def present(self) -> object:
+        """Through the gallery or the saved projects, and back to the work that was open."""
+        window = self.window
         self._open_any_pair()
         self._run("add_key", "present")
-        work, left = self.window.document.state, False
+        work, left = window.document.state, False
+        window.gallery.set_slides(self.chance.choice([[], self.files.projects[-4:]]))
+        step = window.menus.actions[self.chance.choice(["next_demo", "previous_demo"])]
         for _ in range(4):
-            self.window.menus.actions[self.chance.choice(["next_demo", "previous_demo"])].trigger()
+            step.trigger()
             self._wait(self.chance.choice([0.1, 2]))
-            left |= self.window.document.state != work
+            left |= window.document.state != work
+            for _ in range(self.chance.choice([0, 2])):
+                QTest.keyClick(window.windowHandle(), Qt.Key.Key_B)
+        if window.document.state != work:
+            self._run("my_work")
         self._run("present")
-        return left
+        return left and window.document.state == work
 
     @contextmanager
     def _in_earnest(self) -> Iterator[None]:
