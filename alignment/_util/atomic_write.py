@@ -66,3 +66,13 @@ def refuse_overwrite(path: str | os.PathLike[str], inputs: Iterable[Path | None]
         with suppress(OSError):
             if source is not None and source.samefile(path):
                 raise InstepError(f"{path}: is an input, so it is kept. Choose another name.")
+
+
+def find_repeated(paths: Iterable[Path]) -> Path | None:
+    """The first that may be the same file as one before it. Most disks ignore letter case."""
+    seen: set[str] = set()
+    for path in paths:
+        if (real := os.path.realpath(path).casefold()) in seen:
+            return path
+        seen.add(real)
+    return None

@@ -17,7 +17,7 @@ from alignment.dtw.matrices import local_cost_matrix
 from alignment.errors import InstepError
 from alignment.features import common
 from alignment.signal.resample import even_indices
-from alignment.signal.scaling import standard_deviation, standardize
+from alignment.signal.scaling import standard_deviation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -166,7 +166,8 @@ def _choose_signal(clips: tuple[Clip, ...], wanted: str | None) -> _Signal:
         cure = f"They share: {listed(offered)}." if offered else "They share none."
         raise InstepError(f"The clips have no signal {wanted!r:.60} in common. {cure}")
     if not kinds:
-        return _Signal("each clip's liveliest signal, standardised", list(map(_liveliest, clips)))
+        own = [common.liveliest_signal(clip) for clip in clips]
+        return _Signal("each clip's liveliest signal, standardised", own)
     names, units, values = kinds[0]
     spread = np.prod([standard_deviation(each) for each in values], axis=0)
     return _pick(names, units, values, int(np.argmax(spread)))
@@ -188,10 +189,3 @@ def _common_signals(clips: tuple[Clip, ...]) -> list[tuple[list[str], list[str],
 def _pick(names: list[str], units: list[str], values: list[Floats], column: int) -> _Signal:
     label = f"{names[column]} ({units[column]})" if units[column] else names[column]
     return _Signal(label, [each[:, column] for each in values])
-
-
-def _liveliest(clip: Clip) -> Floats:
-    values = clip.channels if clip.positions is None else clip.positions[:, :, 1]
-    if values is None:
-        return np.full(clip.n_frames, np.nan)
-    return standardize(values)[:, np.argmax(standard_deviation(values))]

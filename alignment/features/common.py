@@ -13,6 +13,7 @@ from alignment.features.matching import shared_channels, shared_points, shared_r
 from alignment.features.pose import BodyFrame, body_frames
 from alignment.features.selection import NOISY, select_features
 from alignment.signal.derivatives import keogh_derivative
+from alignment.signal.scaling import standard_deviation, standardize
 from alignment.skeleton.roles import PointGroups, mean_points
 
 _ROLES_OF_A_BODY = 12
@@ -21,6 +22,7 @@ _ROLES_OF_A_LIMB = 2
 _FEW_POINTS = 4
 _CHANNELS_A_POINT = 6
 """Twice its coordinates, and more than the quaternion and the error beside a rigid body."""
+_FRAMES_SEEN = 2000
 
 
 class MatchedPoints(NamedTuple):
@@ -144,6 +146,20 @@ def match_channels(clips: Sequence[Clip], options: FeatureOptions) -> tuple[Feat
         whole = columns == list(range(clip.channels.shape[1]))
         values.append(clip.channels if whole else clip.channels[:, columns])
     return Features(tuple(values), names), weights
+
+
+def liveliest_signal(clip: Clip) -> Floats:
+    """(frames,) to plot for a clip that shares none: the height or channel that varies most.
+
+    It is standardised, and a gap during the lead-in.
+    """
+    signal = np.full(clip.n_frames, np.nan)
+    values = clip.channels if clip.positions is None else clip.positions[:, :, 1]
+    if values is not None:
+        values = values[clip.lead_in :]
+        spread = standard_deviation(values[:: max(len(values) // _FRAMES_SEEN, 1)])
+        signal[clip.lead_in :] = standardize(values[:, [np.argmax(spread)]])[:, 0]
+    return signal
 
 
 def _joints(clips: Sequence[Clip]) -> _Joints:

@@ -69,7 +69,6 @@ def decimate(clip: Clip) -> Clip:
     assert clip.positions is not None
     stride = max(int(clip.fps / RATE + 1e-3), 1)
     kept = slice(*clip.span, stride)
-    if rig := clip.rig:
-        rig = replace(rig, rotations=rig.rotations[kept], translations=rig.translations[kept])
+    rig = clip.rig and clip.rig.part(kept)
     positions, fps = clip.positions[kept], clip.fps / stride
     return replace(clip, fps=fps, positions=positions, rig=rig, lead_in=0, trim=None)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from alignment._util.arrays import Floats, vector_lengths
+from alignment._util.arrays import Floats, Ints, vector_lengths
 from alignment.signal.resample import interpolate, neighbouring_frames
 from alignment.skeleton import quaternions
 
@@ -83,6 +83,9 @@ class Rig:
                 positions[joint] = positions[parent] + bone
                 rotations[joint] = quaternions.multiply(rotations[parent], rotations[joint])
         return positions.swapaxes(0, 1), rotations.swapaxes(0, 1)
+
+    def part(self, frames: slice | Ints) -> "Rig":
+        return Rig(self.skeleton, self.rotations[frames], self.translations[frames])
 
     def at(self, frames: Floats) -> "Rig":
         """At fractional frames, held beyond the ends."""

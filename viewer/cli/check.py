@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from alignment._util.atomic_write import refuse_overwrite
 from alignment._util.progress import Progress, sub_progress
 from alignment.analysis.consistency import summary
 from alignment.analysis.consistency.check import PROPERTIES, Candidate
@@ -46,7 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
     conditions = Conditions(**{name: getattr(arguments, name) for name in specs_of(Conditions)})
     options = method_named(arguments.method).with_options(common.options_of(arguments))
     if arguments.output is not None:
-        refuse_overwrite(arguments.output, [Path(arguments.file), *options.files])
+        common.check_writable(Path(arguments.output), [Path(arguments.file), *options.files])
         if Path(arguments.output).suffix.lower() != ".csv":
             raise InstepError(f"{arguments.output}: the table is CSV. Give a name ending in .csv.")
     clip = common.load_and_tell(arguments.file, arguments)

@@ -1,16 +1,19 @@
 """Flags and output that several subcommands share."""
 
 import argparse
+import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import alignment as al
+from alignment._util.atomic_write import refuse_overwrite
 from alignment._util.progress import Progress, silent
 from alignment.core.clip import Clip
 from alignment.core.options import Spec, as_text
+from alignment.errors import InstepError
 from alignment.methods import METHODS
 from viewer.cli.terminal import printable, tell
 from viewer.project.file.schema import HINTS
@@ -105,6 +108,24 @@ def add_spec_flag(parser: argparse._ActionsContainer, name: str, spec: Spec) -> 
 def options_of(arguments: argparse.Namespace) -> dict[str, Any]:
     given = vars(arguments).items()
     return {name[len("option_") :]: value for name, value in given if name.startswith("option_")}
+
+
+def check_ending(path: Path, endings: Collection[str]) -> str:
+    if (ending := path.suffix.lower()) not in endings:
+        raise InstepError(f"{path}: its ending picks what is written. Use {' '.join(endings)}.")
+    return ending
+
+
+def check_writable(path: Path, inputs: Iterable[Path | None]) -> None:
+    """Refuse an output before the long work, and not after it."""
+    refuse_overwrite(path, inputs)
+    real = Path(os.path.realpath(path))
+    if os.path.exists(real) and not os.path.isfile(real):  # noqa: PTH110, PTH113 - they never raise
+        raise InstepError(f"{path}: is a folder or a device. Give the name of a file.")
+    if not (os.access(real.parent, os.W_OK) and real.parent.is_dir()):
+        raise InstepError(
+            f"{path}: cannot be written. Choose a folder that exists and is writable."
+        )
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from typing import Any
 from alignment._util.progress import Progress, silent, sub_progress
 from alignment.core.notes import listed
 from alignment.errors import InstepError
+from viewer.cli.common import split_names
 from viewer.model.takes import Take, read_take
 from viewer.project.file.schema import HINTS
 
@@ -104,7 +105,7 @@ def _parse(hint: str) -> tuple[str, Any]:
     if name not in HINTS or not value:
         raise InstepError(f"--hint-for: {hint} must be HINT=VALUE, with one of {', '.join(HINTS)}.")
     if name in ("columns", "points"):
-        return name, [column.strip() for column in value.split(",")]
+        return name, split_names(value)
     try:
         return name, float(value) if name == "fps" else value
     except ValueError:

@@ -2,17 +2,15 @@
 
 import argparse
 import json
-import os
 import sys
 from pathlib import Path
 
-from alignment._util.atomic_write import refuse_overwrite
 from alignment.analysis.batch.folders import Batch
 from alignment.analysis.transfer.folder import FolderLabels
 from alignment.errors import InstepError
 from alignment.io.csv import format_row
 from viewer.cli import batches
-from viewer.cli.common import add_hint_flags, hints_of, progress_bar
+from viewer.cli.common import add_hint_flags, check_writable, hints_of, progress_bar
 from viewer.cli.terminal import printable, tell
 from viewer.project.events_csv import COLUMNS, event_rows, write_events
 from viewer.project.file.schema import is_project
@@ -111,11 +109,7 @@ def _check_outputs(arguments: argparse.Namespace, labelling: Labelling) -> None:
     if output := arguments.output:
         if output.suffix.lower() != ".csv":
             raise InstepError(f"{output}: the table of events is CSV. End its name in .csv.")
-        refuse_overwrite(output, labelling.inputs)
-        if output.is_dir() or not (output.parent.is_dir() and os.access(output.parent, os.W_OK)):
-            raise InstepError(
-                f"{output}: cannot be written. Name a file in a folder that is writable."
-            )
+        check_writable(output, labelling.inputs)
     if arguments.c3d:
         if not c3d_takes(labelling.labels.files):
             raise InstepError(f"--c3d: {arguments.folder} holds no C3D files. Use -o for a table.")

@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 
 import alignment as al
-from alignment._util.atomic_write import refuse_overwrite
 from alignment.editing.export import ExportOptions, save_clip
 from alignment.errors import InstepError
 from viewer.cli import common
@@ -40,9 +39,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise InstepError("Give a video to track. See 'instep track --help'.")
     for path in arguments.output:
         endings = (".csv", ".npz") if arguments.coordinates == "pixels" else _ENDINGS
-        if path.suffix.lower() not in endings:
-            raise InstepError(f"{path}: its ending picks the format. Use {' '.join(endings)}.")
-        refuse_overwrite(path, [arguments.video])
+        common.check_ending(path, endings)
+        common.check_writable(path, [arguments.video])
     clip = common.load_and_tell(arguments.video, arguments)
     if clip.video is None:
         raise InstepError(f"{arguments.video}: is no video, so there is nobody to track.")

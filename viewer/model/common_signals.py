@@ -13,7 +13,7 @@ from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.signal.resample import interpolate
-from alignment.signal.scaling import standard_deviation, standardize
+from alignment.signal.scaling import standard_deviation
 
 if TYPE_CHECKING:
     from alignment.features.quantities import Quantity
@@ -101,7 +101,7 @@ def _compared_signals(clips: Sequence[Clip]) -> CommonSignals:
     if shared_channels(clips)[0]:
         parts.append(common.channel_features(clips, options))
     if not parts:
-        own = tuple(_liveliest_of(clip) for clip in clips)
+        own = tuple(common.liveliest_signal(clip)[:, None] for clip in clips)
         return CommonSignals(("each clip's liveliest signal",), own, 1, "standardised", alike=False)
     values = tuple(
         _without_lead_in(np.hstack([part.values[index] for part in parts]), clip)
@@ -142,15 +142,6 @@ def in_shared_space(
         others=own.others,
         groups={"Shared space": names, **own.groups},
     )
-
-
-def _liveliest_of(clip: Clip) -> Floats:
-    if clip.positions is not None:
-        values = clip.positions[:, :, 1]
-    else:
-        values = np.full((clip.n_frames, 1), np.nan) if clip.channels is None else clip.channels
-    liveliest = int(np.argmax(_spread(values)))
-    return standardize(_without_lead_in(values[:, [liveliest]], clip))
 
 
 def _spread(values: Floats) -> Floats:

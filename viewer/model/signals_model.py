@@ -12,6 +12,7 @@ from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
+from alignment.signal.gaps import mean_of_seen
 from alignment.signal.resample import interpolate
 from viewer.model.common_signals import CommonSignals, find_common_signals, in_shared_space
 from viewer.model.document import Document
@@ -129,8 +130,6 @@ def _compute_residual(clip: int, alignment: Alignment, shown: CommonSignals) -> 
     ours = np.linspace(knots[0], max(knots[-1], knots[0] + 1), count)
     theirs = alignment.map(ours, 0, clip)
     apart = interpolate(shown.values[0], ours) - interpolate(shown.values[clip], theirs)
-    squares = apart[:, : shown.n_primary] ** 2
-    seen = np.isfinite(squares).sum(axis=1)
-    mean = np.where(seen, np.nansum(squares, axis=1) / np.maximum(seen, 1), np.nan)
+    mean = mean_of_seen(apart[:, : shown.n_primary] ** 2, axis=1)
     rates = alignment.timebases[0].fps / alignment.timebases[clip].fps
     return Residual(clip, ours, np.sqrt(mean), np.gradient(theirs, ours) * rates)

@@ -12,7 +12,14 @@ from alignment.errors import InstepError
 from alignment.io.csv import write_csv
 from alignment.io.tables.cells import decimal_marks, kind, number
 from alignment.io.text import read_noting_encoding
-from viewer.project.keys_csv import FIELDS, Row, find_table, keys_in_table, plain_heading
+from viewer.project.keys_csv import (
+    FIELDS,
+    Row,
+    find_table,
+    keys_in_table,
+    plain_heading,
+    refuse_wider,
+)
 
 COLUMNS = ("take", "event", "frame", "seconds", "uncertainty", "origin")
 _SYNONYMS = {
@@ -129,10 +136,7 @@ def _by_rows(
         notes.append(f"Left out the columns {listed([header[at] for at in texts])}.")
         events = [at for at in events if at not in texts]
     for line, cells in rows:
-        if any(cells[len(header) :]):
-            raise InstepError(
-                f"line {line} has more cells than the header. Quote names with commas."
-            )
+        refuse_wider((line, cells), header)
         cells = [*cells, *[""] * (len(header) - len(cells))]
         stated = cells[columns["origin"]].casefold() if "origin" in columns else ""
         if stated not in ("", *Origin):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignment._util.atomic_write import refuse_overwrite
+from alignment._util.atomic_write import find_repeated, refuse_overwrite
 from alignment._util.progress import Progress, sub_progress
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
@@ -172,7 +172,7 @@ class ExportPlan:
         written = Written([], [], [])
         for file in files:
             refuse_overwrite(file, self.state.files)
-        if len({str(file).casefold() for file in files}) < len(files):
+        if find_repeated(files):
             raise InstepError(f"{path}: two clips would get the same file. Rename one of them.")
         for done, (index, own) in enumerate(paths.items()):
             if self.weights is None:

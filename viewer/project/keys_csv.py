@@ -104,6 +104,12 @@ def find_table(text: str, headings: Sequence[str], no_header: str) -> tuple[list
     return rows[at][1], rows[at + 1 :]
 
 
+def refuse_wider(row: Row, header: Sequence[str]) -> None:
+    line, cells = row
+    if any(cells[len(header) :]):
+        raise InstepError(f"line {line} has more cells than the header. Quote names with commas.")
+
+
 def _columns(header: list[str], headings: list[str]) -> tuple[dict[str | int, int], list[str]]:
     """The column of each field, by name, and of each clip, by index."""
     columns: dict[str | int, int] = {}
@@ -133,8 +139,7 @@ def _columns(header: list[str], headings: list[str]) -> tuple[dict[str | int, in
 
 def _key(row: Row, header: list[str], columns: dict[str | int, int], clips: int) -> Keyframe:
     line, cells = row
-    if any(cells[len(header) :]):
-        raise InstepError(f"line {line} has more cells than the header. Quote names with commas.")
+    refuse_wider(row, header)
     values: dict[Any, Any] = {}
     for what, at in columns.items():
         if at < len(cells) and (what == "name" or cells[at].casefold() not in _BLANK):

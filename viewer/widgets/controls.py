@@ -147,6 +147,14 @@ def ask_where_to_save(
     return chosen
 
 
+def empty(layout: QLayout) -> None:
+    """Take out its widgets and delete them."""
+    while item := layout.takeAt(0):
+        if old := item.widget():
+            old.hide()
+            old.deleteLater()
+
+
 def _fill(layout: Box, parts: Iterable[QWidget | QLayout | None], margin: int, spacing: int) -> Box:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(spacing)

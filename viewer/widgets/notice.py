@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
-from viewer.widgets.controls import button, label, row, with_tip
+from viewer.widgets.controls import button, empty, label, row, with_tip
 
 Choices = Sequence[tuple[str, Callable[[], object]]]
 _LONGEST, _NARROWEST = 600, 140
@@ -35,10 +35,7 @@ class Notice(QFrame):
         self.text = text
         self.message.setText(text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…")
         with_tip(self.message, text)
-        while item := self._buttons.takeAt(0):
-            if old := item.widget():
-                old.hide()
-                old.deleteLater()
+        empty(self._buttons)
         for title, chosen in choices:
             self._buttons.addWidget(button(title, title, chosen))
         self.setVisible(bool(text))

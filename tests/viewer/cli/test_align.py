@@ -194,6 +194,7 @@ def test_without_json_it_says_what_it_did(capsys):
         ("a.bvh b.bvh -o w.csv -o absent/w.csv", "absent/w.csv: cannot be written"),
         ("a.bvh b.bvh -o a.bvh", "a.bvh: is an input"),
         ("a.bvh b.bvh -o w.csv --retimed ./w.csv", "written twice"),
+        ("a.bvh b.bvh -o w.csv --retimed W.csv", "written twice"),
         ("a.bvh signal.npy -o t.bvh", "cannot hold signal"),
         ("a.bvh b.bvh --curves m.png", "Use .csv"),
         ("a.bvh b.bvh --blend m.bvh --shares 1,2,3", "needs 2 numbers"),

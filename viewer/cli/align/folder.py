@@ -32,7 +32,7 @@ from alignment.io.save import WRITABLE
 from alignment.methods import method_named
 from viewer.cli import batches
 from viewer.cli.align.outputs import export_options
-from viewer.cli.common import hints_of, options_of, progress_bar
+from viewer.cli.common import check_writable, hints_of, options_of, progress_bar
 from viewer.cli.hints import own_hints, read_reference
 from viewer.cli.terminal import tell
 
@@ -99,9 +99,7 @@ def _outputs(
     for folder in folders:
         batches.prepare_folder(folder, takes)
     for table in tables:
-        refuse_overwrite(table, [*takes, *shared])
-        if not table.parent.is_dir():
-            raise InstepError(f"{table}: cannot be written, as its folder does not exist.")
+        check_writable(table, [*takes, *shared])
     return tables, folders[0].absolute() if folders else None
 
 

@@ -1,14 +1,13 @@
 """What `instep align` writes. Every output is checked before anything is solved."""
 
 import argparse
-import os
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from alignment._util.atomic_write import refuse_overwrite
+from alignment._util.atomic_write import find_repeated
 from alignment._util.progress import Progress
 from alignment.core.alignment import Alignment
 from alignment.core.options import Spec, as_text, specs_of
@@ -17,6 +16,7 @@ from alignment.errors import InstepError
 from alignment.features.quantities import AXES
 from alignment.io.remap.write import REMAP_KINDS
 from alignment.io.save import VIDEO_KINDS, WARP_KINDS, WRITABLE
+from viewer.cli.common import check_ending, check_writable
 from viewer.cli.terminal import tell
 from viewer.model.state import State
 from viewer.model.takes import Take
@@ -69,14 +69,10 @@ def check_outputs(
 ) -> list[tuple[Path, exporting.Writer]]:
     outputs = sorted(_outputs(arguments, project), key=lambda output: output.fails)
     inputs = [*map(Path, arguments.files), *project.state.files]
-    taken: set[str] = set()
-    for path, *_ in outputs:
-        refuse_overwrite(path, inputs)
-        real = os.path.realpath(path)
-        if real in taken:
-            raise InstepError(f"{path}: would be written twice. Give each output its own name.")
-        taken.add(real)
-        _check_writable(path, Path(real))
+    for output in outputs:
+        check_writable(output.path, inputs)
+    if twice := find_repeated(output.path for output in outputs):
+        raise InstepError(f"{twice}: would be written twice. Give each output its own name.")
     return [(path, write) for path, write, _ in outputs]
 
 
@@ -85,7 +81,7 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
     endings = {Path(path).suffix.lower() for path in arguments.output} - {*WARP_KINDS, ENDING}
     options = export_options(arguments, bool(endings or arguments.retimed or arguments.blend))
     for path in map(Path, arguments.output):
-        ending = _check_ending(
+        ending = check_ending(
             path, WARP_KINDS | {ENDING: ""} | WRITABLE | VIDEO_KINDS | REMAP_KINDS
         )
         if ending in WARP_KINDS:
@@ -97,7 +93,7 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
     if arguments.retimed is not None:
         yield from _retimed_outputs(Path(arguments.retimed), state, options)
     if arguments.curves is not None:
-        _check_ending(Path(arguments.curves), exporting.CURVE_KINDS)
+        check_ending(Path(arguments.curves), exporting.CURVE_KINDS)
         write_curves = partial(exporting.write_curves, axes=arguments.axes or "body")
         yield Output(Path(arguments.curves), write_curves)
     elif arguments.axes is not None:
@@ -117,7 +113,7 @@ def _outputs(arguments: argparse.Namespace, project: Project) -> Iterator[Output
     if arguments.table is not None:
         if state.method != "sync":
             raise InstepError("--table needs --method sync. For a warp, use --retimed.")
-        _check_ending(Path(arguments.table), exporting.TABLE_KINDS)
+        check_ending(Path(arguments.table), exporting.TABLE_KINDS)
         rate = _RATE.accept("--table-rate", arguments.table_rate)
         yield Output(Path(arguments.table), exporting.table_writer(rate))
     elif arguments.table_rate is not None:
@@ -170,25 +166,10 @@ def _weights(shares: str | None, clips: int) -> list[float]:
     return [share / sum(given) for share in given]
 
 
-def _check_ending(path: Path, kinds: dict[str, str]) -> str:
-    if (ending := path.suffix.lower()) not in kinds:
-        raise InstepError(f"{path}: its ending picks what is written. Use {' '.join(kinds)}.")
-    return ending
-
-
 def _check_fit(path: Path, take: Take) -> None:
     kinds = exporting.kinds_for(take)
-    if _check_ending(path, WRITABLE | VIDEO_KINDS) not in kinds:
+    if check_ending(path, WRITABLE | VIDEO_KINDS) not in kinds:
         raise InstepError(
             f"{path}: this format cannot hold {take.name}. "
             + (f"Use --retimed with {' '.join(kinds)}." if kinds else "Write the warp instead.")
-        )
-
-
-def _check_writable(path: Path, real: Path) -> None:
-    if os.path.exists(real) and not os.path.isfile(real):  # noqa: PTH110, PTH113 - they never raise
-        raise InstepError(f"{path}: is a folder or a device. Give the name of a file.")
-    if not (os.access(real.parent, os.W_OK) and real.parent.is_dir()):
-        raise InstepError(
-            f"{path}: cannot be written. Choose a folder that exists and is writable."
         )

@@ -11,6 +11,7 @@ from alignment.analysis.batch.workers import threads
 from alignment.analysis.curves.study import Cut, Study, Trial, run_study
 from alignment.analysis.curves.tables import FILES, save_study
 from alignment.analysis.cycles.cut import recurring_events
+from alignment.core.notes import counted
 from alignment.features.quantities import by_group
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
@@ -146,7 +147,7 @@ class CurvesPanel(QWidget):
         self.study, notes = study, [*self._input.notes, *study.notes]
         takes = len({trial.take for trial in study.trials})
         more = f"{len(notes)} notes: " if len(notes) > 1 else ""
-        summary = f"{len(study.trials)} curves of {takes} take{'s' * (takes > 1)}."
+        summary = f"{len(study.trials)} curves of {counted(takes, 'take')}."
         self.status.setText(f"{more}{notes[0]}" if notes else summary)
         set_role(self.status, "warning" if notes else "quiet")
         with_tip(self.status, "\n".join([summary, *notes[:20]]))

@@ -8,6 +8,7 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QFileDialog, QSpinBox, QSplitter, QStackedWidget, QWidget
 
 from alignment.analysis.clustering.grouping import Grouping
+from alignment.core.notes import counted
 from alignment.signal.scaling import standard_deviation
 from viewer.model.document import Document
 from viewer.model.view_state import Preview
@@ -204,6 +205,7 @@ class LibraryPanel(QWidget):
 
 def _caption(group: OpenGroup) -> str:
     used, left_out = len(group.ensemble.members), len(group.ensemble.left_out)
-    of = f"{used} of its {used + left_out}" if left_out else f"its {used}"
+    takes = counted(used + left_out, "take")
+    of = f"{used} of its {takes}" if left_out else f"its {takes}"
     shown = f", and the {_MOST_PREVIEWED} most typical" if used > _MOST_PREVIEWED else ""
-    return f"Group {group.number}: the mean of {of} take{'s' * (used + left_out > 1)}{shown}"
+    return f"Group {group.number}: the mean of {of}{shown}"

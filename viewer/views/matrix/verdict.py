@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QFrame
 
 from alignment.core.assessment import Verdict
+from alignment.core.notes import in_words, listed
 from viewer.model.document import Document
 from viewer.widgets.controls import label, row, set_role, with_tip
 from viewer.widgets.elided_label import ElidedLabel
@@ -77,7 +78,5 @@ def _sum_up(document: Document) -> str:
 
 
 def _list(clips: Sequence[int], names: Sequence[str]) -> str:
-    parts = [names[clip] for clip in clips[:_MOST_NAMED]]
-    if len(clips) > _MOST_NAMED:
-        parts.append(f"{len(clips) - _MOST_NAMED} more")
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    own = [names[clip] for clip in clips]
+    return listed(own, _MOST_NAMED) if len(own) > _MOST_NAMED else in_words(own)

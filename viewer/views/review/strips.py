@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from alignment._util.arrays import Floats
@@ -13,6 +13,7 @@ from viewer.views.review.comparison import Comparison
 from viewer.views.review.model import Review
 from viewer.widgets.controls import with_tip
 from viewer.widgets.guard import guarded
+from viewer.widgets.plot.strokes import curve, diamond
 
 _MARGIN = 14
 _RADIUS = 6
@@ -23,13 +24,14 @@ _LEGEND_GAP = 18
 def draw_key(painter: QPainter, at: QPointF, origin: Origin, theme: Theme) -> None:
     """A full diamond is placed, a full circle accepted and a hollow diamond estimated."""
     colours = {Origin.PLACED: theme.key, Origin.ACCEPTED: theme.accent}
-    painter.setPen(QPen(QColor(colours.get(origin, theme.text)), 1.4))
-    painter.setBrush(QColor(colours.get(origin, theme.canvas)))
+    edge = QPen(QColor(colours.get(origin, theme.text)), 1.4)
+    fill = QColor(colours.get(origin, theme.canvas))
     if origin is Origin.ACCEPTED:
+        painter.setPen(edge)
+        painter.setBrush(fill)
         painter.drawEllipse(at, _RADIUS - 1.5, _RADIUS - 1.5)
     else:
-        corners = (0, -1), (1, 0), (0, 1), (-1, 0)
-        painter.drawPolygon(QPolygonF([at + QPointF(*corner) * _RADIUS for corner in corners]))
+        diamond(painter, at, _RADIUS, fill, edge)
 
 
 class _Strip(QWidget):
@@ -136,8 +138,7 @@ class SignalStrip(_Strip):
         span = max(high - low, (np.nanmax(values) - np.nanmin(values)) / 3) or 1
         x = self.x_of(self._review.cursor + (frames - key) / rate)
         y = room.center().y() - (values[frames] - (low + high) / 2) / span * room.height()
-        strokes = np.column_stack([x[:-1], y[:-1], x[1:], y[1:]])
-        painter.drawLines([QLineF(*row) for row in strokes[np.isfinite(y[:-1] + y[1:])].tolist()])
+        curve(painter, x, y, painter.pen())
 
 
 @guarded

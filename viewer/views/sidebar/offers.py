@@ -5,13 +5,12 @@ from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from alignment.analysis.gravity import describe_unnatural
 from viewer.model.document import Document
 from viewer.model.traits import TraitsModel
-from viewer.widgets.controls import button, column, row, set_role, with_tip
-from viewer.widgets.elided_label import ElidedLabel
+from viewer.widgets.controls import button
+from viewer.widgets.remedy_list import RemedyList
 
 _ORDER = ("match_joints", "fit_loops", "loop_clip", "keep_flight")
 _MOST_SHOWN = 2
@@ -27,7 +26,7 @@ class Offer(NamedTuple):
     detail: str
 
 
-class OfferList(QWidget):
+class OfferList(RemedyList):
     """A line an action, the most urgent first, for the first clip that calls for it."""
 
     def __init__(
@@ -37,10 +36,6 @@ class OfferList(QWidget):
         self._document, self._traits = document, traits
         self._actions = {name: actions[name] for name in _ORDER}
         self.offers: list[Offer] = []
-        self.buttons: dict[str, QPushButton] = {}
-        """By action."""
-        self._lines = column(spacing=1)
-        self.setLayout(self._lines)
         traits.changed.connect(self._show)
         document.changed.connect(self._show)
 
@@ -52,13 +47,11 @@ class OfferList(QWidget):
         offers = [by_action[name] for name in _ORDER if name in by_action][:_MOST_SHOWN]
         if offers == self.offers:
             return
-        self.offers, self.buttons = offers, {}
-        while item := self._lines.takeAt(0):
-            if old := item.widget():
-                old.hide()
-                old.deleteLater()
+        self.offers = offers
+        self.clear()
         for offer in offers:
-            self._lines.addWidget(self._make_line(offer))
+            accept = button(offer.remedy, offer.detail, partial(self._accept, offer))
+            self.add_line(offer.action, offer.summary, offer.detail, accept)
 
     def _offers_for(self, clip: int) -> Iterator[Offer]:
         state, traits = self._document.state, self._traits.of(clip)
@@ -76,18 +69,6 @@ class OfferList(QWidget):
         if wrong and not state.all_options.keep_flight:
             detail = describe_unnatural(traits.flights, name)
             yield Offer("keep_flight", clip, f"{name} looks {wrong[0]}", "Keep flight", detail)
-
-    def _make_line(self, offer: Offer) -> QFrame:
-        summary = ElidedLabel()
-        summary.setText(offer.summary)
-        accept = button(offer.remedy, offer.detail, partial(self._accept, offer))
-        set_role(accept, "small")
-        self.buttons[offer.action] = accept
-        line, layout = with_tip(QFrame(), offer.detail), row(summary, accept, margin=2)
-        layout.setStretch(0, 1)
-        line.setLayout(layout)
-        set_role(line, "notice")
-        return line
 
     def _accept(self, offer: Offer) -> None:
         self._document.select_clip(offer.clip)

@@ -11,7 +11,6 @@ from alignment.features.body import heading
 from alignment.signal.derivatives import movement_shares
 from alignment.signal.gaps import fill_point_gaps, mean_of_seen
 from alignment.signal.resample import even_indices, interpolate
-from alignment.skeleton.rig import Rig
 from alignment.skeleton.roles import both_sides
 from viewer.views.scene.bodies.anatomy import Anatomy, body_length
 from viewer.views.scene.bodies.axes import AxisFinder
@@ -162,7 +161,7 @@ def _sample_poses(clip: Clip, frames: Ints) -> Clip:
     return replace(
         clip,
         positions=clip.positions[frames],
-        rig=rig and Rig(rig.skeleton, rig.rotations[frames], rig.translations[frames]),
+        rig=rig and rig.part(frames),
         channels=None,
         video=None,
         lead_in=0,
