@@ -89,6 +89,9 @@ def _install(python: Path, checkout: Path, extras: Sequence[str]) -> None:
     target = f"{checkout}[{','.join(extras)}]" if extras else str(checkout)
     command = [str(python), "-m", "pip", "install", *PIP_FLAGS, "--editable", target]
     _step("Installing Instep's packages, which takes a minute or two", command)
+    # pip compiles the modules that it copies, but not these. A failure only slows the first start.
+    packages = [str(checkout / package) for package in ("alignment", "viewer")]
+    subprocess.call([str(python), "-m", "compileall", "-qq", "-j0", *packages])
 
 
 def _step(title: str, command: Sequence[str]) -> None:

@@ -14,8 +14,8 @@ IDENTITY = np.array([0.0, 0.0, 0.0, 1.0])
 
 def multiply(first: Floats, second: Floats) -> Floats:
     """The rotation that applies `second`, then `first`."""
-    ax, ay, az, aw = np.moveaxis(first, -1, 0)
-    bx, by, bz, bw = np.moveaxis(second, -1, 0)
+    ax, ay, az, aw = _components(first)
+    bx, by, bz, bw = _components(second)
     return np.stack(
         [
             aw * bx + ax * bw + ay * bz - az * by,
@@ -32,9 +32,22 @@ def inverse(rotation: Floats) -> Floats:
 
 
 def rotate(rotation: Floats, vectors: Floats) -> Floats:
-    axis, w = rotation[..., :3], rotation[..., 3:]
-    twice = 2 * np.cross(axis, vectors)
-    return vectors + w * twice + np.cross(axis, twice)
+    """v + w t + q × t, with t = 2 q × v. Written out, as `np.cross` is slow on few vectors."""
+    (qx, qy, qz, w), (x, y, z) = _components(rotation), _components(vectors)
+    tx, ty, tz = 2 * (qy * z - qz * y), 2 * (qz * x - qx * z), 2 * (qx * y - qy * x)
+    return np.stack(
+        [
+            x + w * tx + (qy * tz - qz * ty),
+            y + w * ty + (qz * tx - qx * tz),
+            z + w * tz + (qx * ty - qy * tx),
+        ],
+        axis=-1,
+    )
+
+
+def _components(values: Floats) -> Floats:
+    values = np.asarray(values)
+    return values.transpose(-1, *range(values.ndim - 1))
 
 
 def from_euler(order: str, radians: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""From the command to the demo on screen, beside a bare PySide6 and pyqtgraph window."""
+"""From the command to an alignment, in the shell and in the window, beside bare imports."""
 
 import json
 import os
@@ -6,8 +6,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from statistics import median
 
-from scripts.measuring import print_table
+from scripts.measuring import DATA, print_table
 
 _PRELUDE = """
 import json, os, time
@@ -44,25 +45,61 @@ def watched(qt, window):
     window.scene_panel.scene.frameSwapped.connect(painted)
     return run(qt, window)
 application.run_window = watched
-main([])
+main()
 """
+_IMPORTS = "import numpy, scipy.linalg, numba"
+_RUNS = 9
 
 
 def main() -> None:
+    warm_up = [sys.executable, "-m", "viewer.model.warm_up"]
+    subprocess.run(warm_up, check=True)
+    _shell()
+    _window()
+
+
+def _shell() -> None:
+    swings = [str(DATA / "cmu" / f"64_0{take}.amc") for take in (1, 2)]
+    align = "-m", "viewer", "align", *swings
+    runs = [(_seconds("-c", _IMPORTS), _seconds(*align)) for _ in range(_RUNS)]
+    bare, later = (median(each) for each in zip(*runs, strict=True))
+    script = f"import alignment as al; al.align([al.load(take) for take in {swings}]).confidence"
+    with tempfile.TemporaryDirectory() as empty:
+        seconds = {
+            _IMPORTS: bare,
+            "instep align": later,
+            "instep align, nothing compiled": _seconds(*align, NUMBA_CACHE_DIR=empty),
+            "a Python script, nothing compiled": _seconds("-c", script, NUMBA_CACHE_DIR=empty),
+        }
+    _report("Two golf swings from the shell (targets: 1.3×, and 4 s)", seconds, bare)
+
+
+def _window() -> None:
     _started(_INSTEP)
-    runs = [(_started(_BARE), _started(_INSTEP)) for _ in range(5)]
-    bare = min(run[0]["window"] for run in runs)
-    with tempfile.TemporaryDirectory() as no_kernels:
-        first = _started(_INSTEP, NUMBA_CACHE_DIR=no_kernels)
+    runs = [(_started(_BARE), _started(_INSTEP)) for _ in range(_RUNS)]
+    bare = median(run[0]["window"] for run in runs)
+    with tempfile.TemporaryDirectory() as empty:
+        first = _started(_INSTEP, NUMBA_CACHE_DIR=empty, MESA_SHADER_CACHE_DIR=empty)
     seconds = {
         "a bare PySide6 and pyqtgraph window": bare,
-        "the demo plays": min(run[1]["demo"] for run in runs),
-        "the demo plays in step": min(run[1]["aligned"] for run in runs),
-        "first start: the demo plays": first["demo"],
-        "first start: compiled and in step": first["aligned"],
+        "the demo plays": median(run[1]["demo"] for run in runs),
+        "the demo plays in step": median(run[1]["aligned"] for run in runs),
+        "the demo plays in step, no kernel or shader compiled": first["aligned"],
     }
-    rows = [(name, f"{taken:.2f}", f"{taken / bare:.1f}") for name, taken in seconds.items()]
-    print_table("Start-up, best of five (target 2×)", ("until", "seconds", "× bare"), rows)
+    _report("The window (targets: in step at 2.5×, and 4 s)", seconds, bare)
+
+
+def _report(title: str, seconds: dict[str, float], bare: float) -> None:
+    rows = [(name, f"{taken:.2f}", f"{taken / bare:.2f}") for name, taken in seconds.items()]
+    print_table(f"{title}; medians of {_RUNS}, first runs once", ("", "seconds", "× bare"), rows)
+
+
+def _seconds(*arguments: str, **environment: str) -> float:
+    began = time.perf_counter()
+    subprocess.run(
+        [sys.executable, *arguments], env=os.environ | environment, check=True, capture_output=True
+    )
+    return time.perf_counter() - began
 
 
 def _started(program: str, **environment: str) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """The entry point: picks a subcommand and turns bad input into one plain message."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -9,6 +10,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from alignment import __version__
+from alignment._util.fallback import postpone_loading
 from alignment.errors import InstepError
 from viewer.cli.terminal import tell
 
@@ -28,6 +30,8 @@ SUBCOMMANDS = {
     "samples": "download real takes to try",
 }
 _VERSION = f"instep {__version__}"
+_OBJECTS_PER_COLLECTION = 100_000
+"""Imports make about so many, all lasting, which Python would otherwise search again and again."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,6 +43,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run `instep` with these arguments, and return its exit status."""
     # Before numpy is loaded. See alignment._util.parallel; this also covers the window's own jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if argv is None:  # The process is ours, and most commands end before a kernel would pay.
+        postpone_loading()
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
     words = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the code page

@@ -1,6 +1,5 @@
 """Running jobs, and the threads or processes of this machine to run them on."""
 
-import multiprocessing
 import os
 import signal
 import threading
@@ -10,7 +9,6 @@ from concurrent.futures import (
     BrokenExecutor,
     Executor,
     Future,
-    ProcessPoolExecutor,
     ThreadPoolExecutor,
     wait,
 )
@@ -92,6 +90,9 @@ def threads() -> Iterator[Workers]:
 @contextmanager
 def processes() -> Iterator[Workers]:
     """For jobs that read and write text files, which holds the GIL."""
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     pool = ProcessPoolExecutor(core_count(), context, _prepare_process, (theirs,))

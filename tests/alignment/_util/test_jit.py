@@ -41,3 +41,18 @@ def test_kernels_run_where_no_cache_can_be_written():
     # Code without a file has no place for a cache, which numba reports as it does a read-only one.
     printed = subprocess.check_output([sys.executable, "-c", PROGRAM], text=True)
     assert printed.split() == ["42", "0"]
+
+
+def test_the_cache_can_be_asked_without_compiling(tmp_path):
+    asking = """
+from alignment._util.jit import NotCompiled, cached_only, is_compiled
+print(is_compiled(twice))
+try:
+    with cached_only():
+        twice(1)
+except NotCompiled:
+    print("refused")
+"""
+    (script := tmp_path / "program.py").write_text(PROGRAM.replace("print(", asking + "print("))
+    assert run(script, tmp_path) == ["False", "refused", "42", "0"]
+    assert run(script, tmp_path) == ["True", "42", "1"]

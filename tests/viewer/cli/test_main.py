@@ -32,6 +32,13 @@ def test_the_version_is_told_before_even_numpy_is_loaded(capsys):
     assert "numpy" not in packages_loaded_by("import viewer.cli.main as m; m.main(['--version'])")
 
 
+def test_aligning_two_short_takes_loads_neither_numba_nor_scipy():
+    takes = [str(Path(__file__).parents[3] / f"assets/demo/serve_{take}.bvh") for take in (1, 2)]
+    code = f"from viewer.cli.main import main; sys.argv[1:] = ['align', *{takes}]; sys.exit(main())"
+    loaded = packages_loaded_by(code)
+    assert "numpy" in loaded and not loaded & {"numba", "scipy"}
+
+
 def test_aligning_loads_no_qt(tmp_path):
     words = ["align", *map(str, waves(tmp_path)), "--method=linear", f"-o{tmp_path}/p.instep"]
     loaded = packages_loaded_by(f"from viewer.cli.main import main; sys.exit(main({words!r}))")
