@@ -1,6 +1,5 @@
 """The time and memory that `auto` and its confidence take, on real takes of up to an hour."""
 
-import resource
 import sys
 import time
 from functools import partial
@@ -15,7 +14,7 @@ from alignment.analysis.consistency.warps import random_warp
 from alignment.editing.retime import resample_clip
 from alignment.signal.resample import interpolate
 from alignment.skeleton.roles import role_positions
-from scripts.measuring import DATA, best_time, print_table
+from scripts.measuring import DATA, best_time, peak_megabytes, print_table
 
 _LONG_TAKES = ("13_29", "14_20", "13_30", "86_01")
 _PIECE = 1200
@@ -56,17 +55,12 @@ def _print_hour(takes: list[al.Clip]) -> None:
     clips = [al.Clip(fps=120, positions=each, point_names=names) for each in (copy, hour)]
     began = time.perf_counter()
     result = al.align(clips)
-    rows = [["the path", f"{time.perf_counter() - began:.1f}", _peak_megabytes()]]
+    rows = [["the path", f"{time.perf_counter() - began:.1f}", peak_megabytes()]]
     confidence = result.confidence
-    rows.append(["and the confidence", f"{time.perf_counter() - began:.1f}", _peak_megabytes()])
+    rows.append(["and the confidence", f"{time.perf_counter() - began:.1f}", peak_megabytes()])
     error = np.abs(result.map(np.arange(_HOUR)) - shown).mean()
     title = f"An hour at 120 Hz: {error:.2f} frames off, confidence {confidence:.2f}"
     print_table(title, ["Until", "Seconds", "MB, the whole process"], rows)
-
-
-def _peak_megabytes() -> str:
-    unit = 1e6 if sys.platform == "darwin" else 1e3
-    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit:.0f}"
 
 
 if __name__ == "__main__":

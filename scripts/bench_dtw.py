@@ -23,7 +23,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import alignment as al
 from alignment._util.arrays import Floats
-from scripts.measuring import DATA, best_time, print_table
+from scripts.measuring import DATA, best_time, peak_megabytes, print_table
 
 Solver: TypeAlias = Callable[[Floats, Floats], float]
 """Finds the path, and returns its sum of squared distances."""
@@ -150,19 +150,7 @@ def long_take(method: str, n: int) -> list[str]:
     found = al.align([x, y], method)
     seconds = time.perf_counter() - began
     error = np.abs(found.map(np.arange(n), 1, 0) - truth).max()
-    return [method, f"{n:,}", f"{seconds:.2f}", f"{peak_bytes() / 1e6:.0f}", f"{error:.2f}"]
-
-
-def peak_bytes() -> int:
-    if sys.platform == "win32":
-        import psutil
-
-        return psutil.Process().memory_info().peak_wset
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+    return [method, f"{n:,}", f"{seconds:.2f}", peak_megabytes(), f"{error:.2f}"]
 
 
 def long_takes(quick: bool) -> None:

@@ -1,7 +1,6 @@
 """How well takes are grouped, classified and found, and how fast beside dtaidistance."""
 
 import argparse
-import csv
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -22,6 +21,7 @@ from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.editing.retime import resample_clip
 from alignment.features.common import common_features
+from scripts.accuracy.recordings import read_records
 from scripts.measuring import DATA, best_time, print_table
 
 CMU = DATA / "cmu"
@@ -33,10 +33,6 @@ LABEL_STEP = 12
 @cache
 def load_take(name: str) -> Clip:
     return al.load(CMU / name)
-
-
-def read_table(name: str) -> list[dict[str, str]]:
-    return list(csv.DictReader((CMU / name).read_text().splitlines()))
 
 
 def adjusted_rand(labels: Sequence[object], truth: Sequence[object]) -> float:
@@ -75,9 +71,10 @@ def disturb(clip: Clip, random: np.random.Generator) -> Clip:
 
 
 def print_grouping(quick: bool) -> None:
-    events = {row["file"]: row["group"] for row in read_table("events.csv")}
+    events = {row["file"]: row["group"] for row in read_records(CMU / "events.csv")}
     actions = {
-        row["file"]: GROUP_OF.get(row["action"], row["action"]) for row in read_table("index.csv")
+        row["file"]: GROUP_OF.get(row["action"], row["action"])
+        for row in read_records(CMU / "index.csv")
     }
     bvh = {n: a for n, a in actions.items() if n.endswith(".bvh") and a in events.values()}
     random, rows = np.random.default_rng(0), []
@@ -115,7 +112,7 @@ def repetitions(clip: Clip) -> Iterator[Clip]:
 def print_search() -> None:
     segments = [
         (row["file"], row["label"], int(row["first_frame"]) - 1, int(row["last_frame"]))
-        for row in read_table("segments.csv")
+        for row in read_records(CMU / "segments.csv")
     ]
     shares: dict[str, list[float]] = {}
     for (name, label, *span), (other, theirs, start, stop) in permutations(segments, 2):

@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import alignment as al
 from alignment._util.progress import silent
 from alignment.tracking.flow import with_flow
-from scripts.measuring import DATA, print_table, use_pose_model
+from scripts.measuring import DATA, peak_megabytes, print_table, use_pose_model
 
 _LONGER = {True: 3, False: 12}
 """How often the long video repeats the short one, with and without --quick."""
@@ -49,14 +49,6 @@ def repeat(source: Path, target: Path, times: int) -> None:
                     packet.pts, packet.dts = packet.pts + shift, packet.dts + shift
                     packet.stream = stream
                     made.mux(packet)
-
-
-def peak_megabytes() -> str:
-    """Of the whole process, so with what the decoder and the networks hold."""
-    status = Path("/proc/self/status")
-    if not status.exists():
-        return "Linux only"
-    return f"{int(status.read_text().split('VmHWM:')[1].split()[0]) / 1024:.0f}"
 
 
 def warm_up(name: str) -> None:

@@ -38,6 +38,22 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
+def peak_megabytes() -> str:
+    """The most memory that this process has held so far, in millions of bytes."""
+    if sys.platform == "win32":
+        import psutil
+
+        peak = psutil.Process().memory_info().peak_wset
+    elif sys.platform == "linux":
+        # In a new process, getrusage starts from the peak of its parent.
+        peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    else:
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return f"{peak / 1e6:.0f}"
+
+
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """As Markdown, ready for the docs."""
     cells = [[str(cell) for cell in row] for row in (header, *rows)]

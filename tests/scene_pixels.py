@@ -1,20 +1,13 @@
 """Reading what the scene has drawn."""
 
-from functools import cache
 
 import numpy as np
 from PySide6.QtGui import QImage
 
-import alignment as al
-from tests.driving import SERVES, wait_until
+from tests.driving import wait_until
 from viewer.theme import DARK
 from viewer.views.scene.drawables import SceneItem
 from viewer.views.scene.gl.draw_list import rgb
-
-
-@cache
-def serve(number):
-    return al.load(SERVES[number - 1])
 
 
 def show(scene, clips, frames, theme=DARK, **fields):

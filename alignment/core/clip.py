@@ -237,7 +237,7 @@ class Clip:
             self,
             positions=None if self.positions is None else self.positions[kept],
             channels=None if self.channels is None else self.channels[kept],
-            rig=rig and Rig(rig.skeleton, rig.rotations[kept], rig.translations[kept]),
+            rig=rig and rig.part(kept),
             period=None,
             video=video and video.at(np.arange(start, stop, dtype=float)),
             events=tuple(
@@ -346,7 +346,7 @@ class Clip:
         cycles, shown = seam.repeat_frames(start, frames)
         positions = channels = None
         if rig:
-            rig = Rig(rig.skeleton, rig.rotations[shown], rig.translations[shown])
+            rig = rig.part(shown)
             rig = seam.carry_rig(rig, cycles, self.source)
             positions = self.source.positions_of(rig)
         elif self.positions is not None:

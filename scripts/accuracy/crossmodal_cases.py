@@ -1,12 +1,10 @@
 """Unlike recordings that overlap in part, or not at all, with the true path where there is one."""
 
-import csv
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.io import loadmat
 from scipy.ndimage import gaussian_filter1d
 
 import alignment as al
@@ -14,6 +12,7 @@ from alignment._util.arrays import Floats, unit_vectors
 from alignment.analysis.consistency.warps import random_warp
 from alignment.editing.retime import resample_clip
 from alignment.signal.resample import interpolate_columns
+from scripts.accuracy.recordings import gaitmap, kinect_and_sensor, read_records
 from scripts.measuring import DATA
 
 Random = np.random.Generator
@@ -122,16 +121,8 @@ def recorded_together() -> dict[str, list[Pair]]:
             for foot in feet
         ],
         "body markers, force plates": [together(walk, plates)],
-        "Kinect skeleton, wrist sensor": [_kinect(1), _kinect(2)],
+        "Kinect skeleton, wrist sensor": [together(*kinect_and_sensor(n), False) for n in (1, 2)],
     }
-
-
-def gaitmap() -> tuple[al.Clip, al.Clip]:
-    markers, sensors = (
-        al.load(DATA / "tables" / f"gaitmap_{name}.csv", fps=fps)
-        for name, fps in (("mocap", 100), ("imu", 204.8))
-    )
-    return markers, sensors
 
 
 def against_noise(random: Random, take: al.Clip, walking: bool) -> Pair:
@@ -147,19 +138,9 @@ def _columns(clip: al.Clip, start: int, stop: int, name: str) -> al.Clip:
     return al.Clip.from_channels(clip.channels[:, start:stop], clip.fps, names)
 
 
-def _kinect(person: int) -> Pair:
-    stem = DATA / "arrays" / f"utd_a7_s{person}_t1"
-    joints = loadmat(f"{stem}_skeleton.mat")["d_skel"].transpose(2, 0, 1)
-    worn = loadmat(f"{stem}_inertial.mat")["d_iner"]
-    return together(al.Clip.from_positions(joints, 30), al.Clip.from_channels(worn, 50), False)
-
-
 def _labelled(row: str) -> Iterator[Pair]:
     folder = DATA / "labelled" / "sync_sensors"
-    pairs, events = (
-        list(csv.DictReader((folder / name).read_text(encoding="utf-8").splitlines()))
-        for name in ("pairs.csv", "truth.csv")
-    )
+    pairs, events = (read_records(folder / name) for name in ("pairs.csv", "truth.csv"))
     for names in ((pair["a"], pair["b"]) for pair in pairs if pair["row"] == row):
         first, second = (al.load(folder / "data" / name) for name in names)
         frames = [sorted(float(e["frame"]) for e in events if e["file"] == name) for name in names]

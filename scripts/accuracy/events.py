@@ -1,6 +1,5 @@
 """How well physical events line up on pairs of real takes, by the rule in the data's README."""
 
-import csv
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import combinations
@@ -13,6 +12,7 @@ from alignment._util.arrays import Floats
 from alignment.core.clip import Event
 from alignment.core.paths import as_function
 from scripts.accuracy.baselines import BASELINES
+from scripts.accuracy.recordings import read_records
 from scripts.accuracy.variations import VARIATIONS, Take, Variation
 from scripts.measuring import DATA, print_table
 
@@ -48,10 +48,9 @@ PathFinder: TypeAlias = Callable[[Pair], Floats]
 def pairs() -> tuple[Pair, ...]:
     """Every pair of takes in a group, the first by name as the reference."""
     groups: dict[str, dict[str, list[Event]]] = {}
-    with (DATA / "cmu" / "events.csv").open(encoding="utf-8", newline="") as table:
-        for row in csv.DictReader(table):
-            events = groups.setdefault(row["group"], {}).setdefault(row["file"], [])
-            events.append(Event(row["event"], float(row["frame"])))
+    for row in read_records(DATA / "cmu" / "events.csv"):
+        events = groups.setdefault(row["group"], {}).setdefault(row["file"], [])
+        events.append(Event(row["event"], float(row["frame"])))
     return tuple(
         Pair(group, *two)
         for group, files in groups.items()

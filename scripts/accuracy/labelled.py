@@ -1,6 +1,5 @@
 """`auto` and its confidence on recordings that their own authors labelled. See docs/data.md."""
 
-import csv
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -16,13 +15,11 @@ from alignment.core.assessment import DOUBTED_BELOW
 from alignment.signal.filters import gaussian_smooth
 from scripts.accuracy import events
 from scripts.accuracy.baselines import FREE_ENDS
-from scripts.accuracy.crossmodal_cases import gaitmap
+from scripts.accuracy.recordings import UNSCORED, gaitmap, read_records
 from scripts.measuring import DATA, print_table
 
 GROSS_MS = {"ski": 200, "20 punches": 333, "sync: two": 333, "Kinect": 1000, "ECG": 60}
 """The mean error above which a pair has failed, by the start of its row's name. Otherwise 100."""
-_UNSCORED = {"address", "finish"}
-"""A golfer holds these poses, so they are no moments."""
 _BASELINES: dict[str, tuple[str, Mapping[str, Any]]] = {
     "`linear`": ("linear", {}),
     "`dtw`": ("dtw", {}),
@@ -43,7 +40,7 @@ def labelled_rows(video: bool = False) -> dict[str, list[LabelledPair]]:
     """The pairs of each row that has video, or of each that has none."""
     rows = defaultdict(list)
     for table in sorted((DATA / "labelled").glob("*/pairs.csv")):
-        for record in _records(table):
+        for record in read_records(table):
             if record["a"].endswith(".mp4") == video:
                 clips, labels = zip(*(_take(table.parent, record, s) for s in "ab"), strict=True)
                 rows[record["row"]].append(LabelledPair(clips, labels))
@@ -52,7 +49,7 @@ def labelled_rows(video: bool = False) -> dict[str, list[LabelledPair]]:
 
 def blind_rows() -> dict[str, list[LabelledPair]]:
     """Stretches of gaitmap's one walk against each other. Nothing in `auto` was tuned on these."""
-    strides = _records(DATA / "tables" / "gaitmap_stride_events.csv")
+    strides = read_records(DATA / "tables" / "gaitmap_stride_events.csv")
     markers, sensors = gaitmap()
     gyroscope = al.Clip.from_channels(np.asarray(sensors.channels)[:, 8], sensors.fps)
     rows = {}
@@ -195,16 +192,10 @@ def _crop(clip: al.Clip, labels: Labels, start: int, stop: int) -> tuple[al.Clip
 @cache
 def _recording(folder: Path, name: str) -> tuple[al.Clip, Labels]:
     frames = defaultdict(list)
-    for record in _records(folder / "truth.csv"):
-        if record["file"] == name and record["event"] not in _UNSCORED:
+    for record in read_records(folder / "truth.csv"):
+        if record["file"] == name and record["event"] not in UNSCORED:
             frames[record["event"]].append(float(record["frame"]))
     return al.load(folder / "data" / name), {event: np.array(at) for event, at in frames.items()}
-
-
-@cache
-def _records(path: Path) -> list[dict[str, str]]:
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def _percentages(shares: Floats) -> list[str]:

@@ -1,11 +1,9 @@
 """How accurate GTW, CTW, RCTW and `auto` are on unlike and on corrupted recordings."""
 
-import csv
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.io import loadmat
 
 import alignment as al
 from alignment._util.arrays import Floats
@@ -14,6 +12,7 @@ from alignment.features.silhouettes import background_of
 from alignment.methods import METHODS
 from scripts.accuracy import multimodal_cases as cases
 from scripts.accuracy.multimodal_cases import Case
+from scripts.accuracy.recordings import kinect_and_sensor, read_records
 from scripts.measuring import DATA, print_table
 
 _BASELINES = {
@@ -45,8 +44,8 @@ def _milliseconds_off(case: Case, path: Floats) -> float:
 
 
 def _synthetic(chosen: Sequence[Case]) -> None:
-    with (DATA / "gtw-synthetic" / "reference.csv").open(encoding="utf-8", newline="") as table:
-        rows = [row for row in csv.DictReader(table) if int(row["case"]) < len(chosen)]
+    table = read_records(DATA / "gtw-synthetic" / "reference.csv")
+    rows = [row for row in table if int(row["case"]) < len(chosen)]
 
     def published(method: str) -> str:
         offered = "published" in METHODS[method].specs
@@ -94,12 +93,6 @@ def _recorded_together(count: int) -> None:
 
 
 def _other_pairs() -> dict[str, list[tuple[al.Clip, al.Clip]]]:
-    def utd(person: int) -> tuple[al.Clip, al.Clip]:
-        stem = DATA / "arrays" / f"utd_a7_s{person}_t1"
-        joints = loadmat(f"{stem}_skeleton.mat")["d_skel"].transpose(2, 0, 1)
-        worn = loadmat(f"{stem}_inertial.mat")["d_iner"]
-        return al.Clip.from_positions(joints, 30), al.Clip.from_channels(worn, 50)
-
     walk, plates, pose = (
         al.load(DATA / "opensim" / name)
         for name in ("subject01_walk1.trc", "subject01_walk1_grf.mot", "pose2sim_markers.trc")
@@ -107,7 +100,7 @@ def _other_pairs() -> dict[str, list[tuple[al.Clip, al.Clip]]]:
     videos = [al.load(DATA / "video" / f"pose2sim_cam0{camera}.mp4") for camera in (1, 2)]
     return {
         "body markers, force plates": [(walk, plates)],
-        "Kinect skeleton, wrist sensor": [utd(1), utd(2)],
+        "Kinect skeleton, wrist sensor": [kinect_and_sensor(1), kinect_and_sensor(2)],
         "video of a cluttered room, keypoints": [(video, pose) for video in videos],
     }
 

@@ -1,6 +1,5 @@
 """Pairs of real recordings whose true offset is known, and pairs that have none."""
 
-import csv
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -12,6 +11,7 @@ import numpy as np
 import alignment as al
 from alignment.editing.retime import resample_clip
 from alignment.signal.filters import gaussian_smooth
+from scripts.accuracy.recordings import gaitmap, read_records
 from scripts.assets.devices import accelerometer
 from scripts.measuring import DATA
 
@@ -63,10 +63,6 @@ def columns_of(clip: al.Clip, columns: Any) -> al.Clip:
     assert clip.channels is not None and clip.channel_names
     names = [clip.channel_names[column] for column in columns]
     return al.Clip.from_channels(clip.channels[:, list(columns)], clip.fps, names)
-
-
-def gaitmap() -> Pair:
-    return load("tables/gaitmap_mocap.csv", fps=100), load("tables/gaitmap_imu.csv", fps=204.8)
 
 
 def gaitmap_crops(random: Random, count: int) -> Iterator[Case]:
@@ -145,8 +141,7 @@ def _unwarped(first: str, second: str) -> list[Pair]:
     from scipy.interpolate import CubicSpline
 
     folder = DATA / "labelled" / "sync_sensors"
-    with (folder / "truth.csv").open() as file:
-        rows = list(csv.DictReader(file))
+    rows = read_records(folder / "truth.csv")
     pairs = []
     for path in sorted(folder.glob(f"data/*_{first}.npz")):
         names = path.name, path.name.replace(first, second)

@@ -4,7 +4,6 @@ The constants were tuned with other choices of the five: on the golf, gait, Kine
 that are scored here, and on other ECG records and IMU walks.
 """
 
-import csv
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -18,6 +17,7 @@ from alignment.analysis.batch.journal import Journal
 from alignment.analysis.batch.workers import Workers, threads
 from alignment.analysis.transfer.folder import EventLabel, EventMark, Examples, FolderLabels, Origin
 from alignment.tracking.model import why_unavailable
+from scripts.accuracy.recordings import UNSCORED, read_records
 from scripts.measuring import DATA, print_table
 
 EXAMPLES = 5
@@ -25,7 +25,6 @@ _SEED = 2024
 _CHOICES, _REVIEWED_CHOICES = 20, 2
 _ROUNDS = 4
 """The simulated review lets the estimates catch up so many times."""
-_UNSCORED = ("address", "finish")
 _SAME_CYCLE = 0.3
 _MISSED_SECONDS = 0.1
 """The least error that an event counts as if it is wrongly left empty."""
@@ -46,10 +45,10 @@ class Study(NamedTuple):
     def truth(self) -> Truth:
         found: Truth = {}
         root = DATA / "labelled" / self.folder
-        for row in csv.DictReader((root / "truth.csv").read_text("utf-8").splitlines()):
+        for row in read_records(root / "truth.csv"):
             event = row["event"][2:] if self.beats else row["event"]
             wanted = self.beats != "middle" or row["event"].startswith("2_")
-            if wanted and row["file"].endswith(self.ending) and event not in _UNSCORED:
+            if wanted and row["file"].endswith(self.ending) and event not in UNSCORED:
                 events = found.setdefault(root / "data" / row["file"], {})
                 events.setdefault(event, []).append(float(row["frame"]))
         return {take: found[take] for take in sorted(found)[self.takes]}

@@ -1,6 +1,5 @@
 """Alignment of ordinary video, with the pose model and without."""
 
-import csv
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from alignment.analysis.consistency.warps import random_warp
 from alignment.editing.retime import resample_clip
 from alignment.signal.filters import gaussian_smooth
 from alignment.skeleton.roles import role_positions
+from scripts.accuracy.recordings import UNSCORED, read_records
 from scripts.measuring import DATA, print_table, use_pose_model
 
 _WAYS = {
@@ -22,7 +22,6 @@ _WAYS = {
     "silhouettes": ("gtw", "none"),
 }
 """The method and the hint `person`."""
-_UNSCORED = {"address", "finish"}
 _WALKS = ("07_03.bvh", "02_01.amc", "16_15.amc", "35_01.amc")
 _JACKS = 468
 """The last frame of the jumping jacks in 13_29.amc, by Fox and Hughes."""
@@ -69,10 +68,8 @@ def _summary(row: str, way: str, found: list[Outcome], limit: float) -> tuple[ob
     return row, way, len(found), f"{ms.mean():.0f}", *shares
 
 
-@cache
 def _table(folder: str, name: str) -> list[dict[str, str]]:
-    with (DATA / "labelled" / folder / f"{name}.csv").open() as file:
-        return list(csv.DictReader(file))
+    return read_records(DATA / "labelled" / folder / f"{name}.csv")
 
 
 @cache
@@ -90,7 +87,7 @@ def _labelled(folder: str, pair: dict[str, str], way: str) -> Outcome:
         frames = {row["event"]: float(row["frame"]) - start for row in labels}
         events.append({name: at for name, at in frames.items() if 0 <= at < stop - start})
         clips.append(clip.crop(start, stop))
-    names = sorted(events[0].keys() & events[1].keys() - _UNSCORED)
+    names = sorted(events[0].keys() & events[1].keys() - UNSCORED)
     at = np.array([[own[name] for name in names] for own in events])
     result = al.align(clips, _WAYS[way][0])
     errors = [np.abs(result.map(at[i], i, 1 - i) - at[1 - i]) / clips[1 - i].fps for i in (0, 1)]

@@ -183,6 +183,6 @@ def _rotation(bone: Bone, values: Floats, degrees: bool) -> Floats:
 
 def _believable_unit(acclaim: Acclaim, rig: Rig, names: list[str]) -> float | None:
     """The format counts in inches, but exporters that write `length 1` mean any unit."""
-    rest = Rig(rig.skeleton, rig.rotations[:1], rig.translations[:1]).in_world()[0]
+    rest = rig.part(slice(1)).in_world()[0]
     height = infer_axes.stature(rest, names, rig.skeleton) * acclaim.unit
     return None if height and not 0.7 < height < 2.6 else acclaim.unit

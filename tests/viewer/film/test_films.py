@@ -7,8 +7,9 @@ import pytest
 
 import alignment as al
 from alignment.errors import Cancelled
+from tests.bodies import serve
 from tests.driving import SERVES, click, open_files, settle, wait_until
-from tests.scene_pixels import coloured, serve
+from tests.scene_pixels import coloured
 from viewer.cli.main import main
 from viewer.dialogs.film import FilmDialog
 from viewer.film.moments import sheet_frames

@@ -1,7 +1,6 @@
 """Known warps come back."""
 
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,9 +9,8 @@ import alignment as al
 from alignment.analysis.consistency.warps import path_error
 from alignment.methods.options import FAMILIES
 from scripts.accuracy import multimodal_cases as cases
+from tests.bodies import DEMO
 from tests.data import real_clip, recording
-
-DEMO = Path(__file__).resolve().parents[4] / "assets" / "demo"
 
 
 def error(case, method, **options):

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import alignment as al
+from tests.bodies import serve
 from tests.data import real_clip
-from tests.scene_pixels import at, coloured, joint, pixels_of, serve, show
+from tests.scene_pixels import at, coloured, joint, pixels_of, show
 from viewer.theme import DARK, LIGHT
 from viewer.views.scene.bodies.markers import rigid_links
 from viewer.views.scene.bodies.model import BodyModel

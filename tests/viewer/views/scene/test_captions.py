@@ -3,7 +3,7 @@ from itertools import combinations
 import pytest
 from PySide6.QtCore import QRectF
 
-from tests.scene_pixels import serve
+from tests.bodies import serve
 from viewer.views.scene import text_images
 from viewer.views.scene.drawables import Drawables, SceneItem
 from viewer.views.scene.scene import Scene

@@ -4,8 +4,9 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
+from tests.bodies import serve
 from tests.driving import LEFT, PLAIN, click, drag, wait_until
-from tests.scene_pixels import at, coloured, joint, pixels_of, serve, show
+from tests.scene_pixels import at, coloured, joint, pixels_of, show
 from viewer.theme import DARK
 from viewer.widgets.controls import row
 

@@ -8,8 +8,9 @@ from PySide6.QtCore import QRectF
 
 import alignment as al
 from alignment.core.source import Video
+from tests.bodies import serve
 from tests.driving import wait_until
-from tests.scene_pixels import coloured, pixels_of, serve, show
+from tests.scene_pixels import coloured, pixels_of, show
 from viewer.theme import DARK
 from viewer.views.scene import trace_panel
 from viewer.views.scene.drawables import Drawables, SceneItem

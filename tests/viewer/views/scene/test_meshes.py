@@ -11,9 +11,10 @@ from scipy.ndimage import binary_dilation
 
 import alignment as al
 from scripts.responsiveness.characters import write_heavy_character
+from tests.bodies import serve
 from tests.data import recording
 from tests.driving import drag, open_files, show_with_focus, type_keys, wait_until
-from tests.scene_pixels import at, coloured, joint, pixels_of, serve, show
+from tests.scene_pixels import at, coloured, joint, pixels_of, show
 from tests.skinning import edited, reference_triangles
 from viewer.cli.main import main
 from viewer.film.settings import SPECS

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 import alignment as al
+from tests.bodies import serve
 from tests.driving import SERVES, wait_until
-from tests.scene_pixels import coloured, pixels_of, serve, show
+from tests.scene_pixels import coloured, pixels_of, show
 from viewer.theme import DARK
 from viewer.views.scene.gl import shaders
 from viewer.views.scene.gl.context import gl_functions

@@ -3,8 +3,8 @@
 import threading
 
 import alignment as al
+from tests.bodies import serve
 from tests.driving import wait_until
-from tests.scene_pixels import serve
 from viewer.views.scene.drawables import SceneItem
 from viewer.views.scene.gl import first_uses, mesh_renderer, renderer, resources
 
