@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from alignment._util.progress import Progress
@@ -18,6 +18,7 @@ from viewer.commands.project import ProjectCommands
 from viewer.model.document import Document
 from viewer.model.jobs import JobKind
 from viewer.model.takes import Take
+from viewer.model.wording import reword
 from viewer.project.file.schema import ENDING, is_project
 from viewer.widgets.notice import Notice
 
@@ -45,6 +46,7 @@ class OpenCommands(QObject):
         self._advised: tuple[str, list[Take]] = "", []
         """The last advice on how files were read, and the takes that it is about."""
         document.takes_added.connect(self._advise_on)
+        document.settings_needed.connect(self._offer_settings)
         document.clips_changed.connect(self._drop_settled_advice)
 
     def open_paths(
@@ -147,9 +149,25 @@ class OpenCommands(QObject):
             self._advise_on(others)
 
         more = f" ({len(others)} more to check)" if others else ""
-        notes = " ".join(first.loaded.source.notes)
+        notes = reword(" ".join(first.loaded.source.notes))
         self._advice.say(f"{first.name}: {notes}{more}", [("Import settings…", settle)])
         self._advised = self._advice.text, unclear
+
+    def _offer_settings(self, paths: Sequence[Path]) -> None:
+        """For files that were refused, and so are no clips whose settings the menu could open."""
+        first, *others = paths
+
+        def settle() -> None:
+            from viewer.dialogs.import_file import ImportDialog
+
+            dialog = ImportDialog(first, {}, self._document.theme, self._widget)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.accepted.connect(lambda: self.open_paths([first], dialog.hints()))
+            dialog.open()
+
+        more = f" So may {len(others)} more, if you then open them again." if others else ""
+        text = f"{first.name} may open with other settings.{more}"
+        self._advice.say(text, [("Import settings…", settle)])
 
     def _drop_settled_advice(self) -> None:
         """A take that is gone or was read anew, as for another animation, needs none."""

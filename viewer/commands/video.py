@@ -18,7 +18,7 @@ from viewer.dialogs.questions import ask_for_file
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
 from viewer.model.person import follow_person_at, set_person
-from viewer.model.tracking import reword
+from viewer.model.wording import reword
 from viewer.project.file.schema import beside
 from viewer.project.settings import settings
 from viewer.widgets.controls import ask_where_to_save

@@ -23,17 +23,10 @@ from alignment.io.hints import LAYOUTS, NONE, UNITS, index_of, point_columns, un
 from alignment.io.load import load
 from viewer.dialogs.import_preview import ImportPreview
 from viewer.model.jobs import Jobs
+from viewer.model.wording import HINT_TITLES, IMPORT_SETTINGS, hints_asked_for, reword
 from viewer.theme import Theme
 from viewer.widgets import controls
 
-_TITLES = {
-    "take": "Recording",
-    "fps": "Rate",
-    "up": "Up axis",
-    "unit": "Unit",
-    "time": "Time",
-    "points": "Points",
-}
 _FOUND = "As found"
 _ARRAY_ENDINGS = (".npy", ".npz", ".mat")
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
@@ -42,6 +35,10 @@ _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 def _say(label: QLabel, text: str) -> None:
     label.setText(text)
     label.setVisible(bool(text))
+
+
+def _as_said_here(message: str) -> str:
+    return reword(message).replace(f" in {IMPORT_SETTINGS}", "")
 
 
 class ImportDialog(QDialog):
@@ -88,6 +85,7 @@ class ImportDialog(QDialog):
     def _fields(self) -> QFormLayout:
         self.take = controls.combo_box("Which of the recordings in the file to read")
         self.rate = QDoubleSpinBox(suffix=" Hz", decimals=3, minimum=0.001, maximum=1e6)
+        self.rate.setSpecialValueText("not set")
         self.rate.setKeyboardTracking(False)
         controls.with_tip(self.rate, "Frames a second")
         axes = [
@@ -104,8 +102,8 @@ class ImportDialog(QDialog):
             [(_FOUND, None), ("None", NONE), *layouts],
         )
         fields = self.take, self.rate, self.up, self.unit, self.time, self.points
-        self._widgets = dict(zip(_TITLES, fields, strict=True))
-        self._labels = {name: controls.label(title) for name, title in _TITLES.items()}
+        self._widgets = dict(zip(HINT_TITLES, fields, strict=True))
+        self._labels = {name: controls.label(title) for name, title in HINT_TITLES.items()}
         self._form = QFormLayout()
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for name, widget in self._widgets.items():
@@ -162,7 +160,7 @@ class ImportDialog(QDialog):
     def _answer(self, name: str, value: object) -> None:
         if name == "take":
             # The other answers were about another recording.
-            self._hints = {key: kept for key, kept in self._hints.items() if key not in _TITLES}
+            self._hints = {key: kept for key, kept in self._hints.items() if key not in HINT_TITLES}
         if name == "time":
             self._hints.pop("fps", None)  # A rate that was settled before would overrule it.
         if name in ("take", "time", "points"):  # These change what the columns are.
@@ -187,7 +185,11 @@ class ImportDialog(QDialog):
     def _refuse(self, message: str) -> None:
         self.clip = None
         self.summary.setText("It cannot be read in this way")
-        _say(self.problem, message)
+        _say(self.problem, _as_said_here(message))
+        if not self.time.count() and "time" not in self._hints and "points" not in self._hints:
+            self._list_table_columns(())
+        for name in hints_asked_for(message):
+            self._form.setRowVisible(self._widgets[name], True)
         self.preview.show_clip(None, ())
 
     @staticmethod
@@ -206,7 +208,7 @@ class ImportDialog(QDialog):
         }
         for name, widget in self._widgets.items():
             self._form.setRowVisible(widget, needed[name])
-            self._labels[name].setText(_TITLES[name] + " (assumed)" * (name in source.assumed))
+            self._labels[name].setText(HINT_TITLES[name] + " (assumed)" * (name in source.assumed))
         with QSignalBlocker(self.take), QSignalBlocker(self.up), QSignalBlocker(self.unit):
             self.take.clear()
             for take in source.takes:
@@ -219,7 +221,7 @@ class ImportDialog(QDialog):
             self.rate.setValue(clip.fps)
         # The fields already show what was assumed.
         notes = [note for note in source.notes if kind_of(note) is not NoteKind.ASSUMPTION]
-        _say(self.notes, " ".join(notes))
+        _say(self.notes, _as_said_here(" ".join(notes)))
         self._list_table_columns(source.table_columns)
         self._list_columns(clip)
 

@@ -20,8 +20,9 @@ from viewer.model.playhead import Playhead
 from viewer.model.saved_result import SavedResult, describe_difference, same_path
 from viewer.model.state import Keyframe, State
 from viewer.model.takes import Take, read_take
-from viewer.model.tracking import Tracking, reword, reword_notes
+from viewer.model.tracking import Tracking
 from viewer.model.view_state import Pin, Preview, Stretch, View
+from viewer.model.wording import hints_asked_for, reword, reword_notes
 from viewer.theme import DARK, Theme
 
 _SOLVE_CHANNEL = "solve"
@@ -77,6 +78,8 @@ class Document(QObject):
     """Emit it with a passing remark, such as that a file was written."""
     refused = Signal(str)
     """Emit it with the message for bad input."""
+    settings_needed = Signal(object)
+    """With the paths of files that were refused, but that import settings may open."""
     takes_added = Signal(object)
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -226,12 +229,14 @@ class Document(QObject):
         read is reported and the others are opened.
         """
 
-        def add(outcome: tuple[list[Take], list[str]]) -> None:
+        def add(outcome: tuple[list[Take], dict[Path, str]]) -> None:
             takes, problems = outcome
             if takes:
                 self.add_takes(takes, instead)
             if problems:
-                self.refused.emit("\n".join(problems))
+                self.refused.emit(reword("\n".join(problems.values())))
+            if curable := [path for path, text in problems.items() if hints_asked_for(text)]:
+                self.settings_needed.emit(curable)
             if takes and then:
                 then()
 
@@ -461,12 +466,12 @@ def _solve(state: State, progress: Progress) -> Result:
 
 def _read(
     paths: Sequence[str | Path], hints: Mapping[str, Any] | None, progress: Progress
-) -> tuple[list[Take], list[str]]:
-    takes, problems = [], []
+) -> tuple[list[Take], dict[Path, str]]:
+    takes, problems = [], {}
     for index, path in enumerate(paths):
         progress(index / len(paths), Path(path).name)
         try:
             takes.append(read_take(path, hints, sub_progress(progress, index, len(paths))))
         except InstepError as error:
-            problems.append(str(error))
+            problems[Path(path)] = str(error)
     return takes, problems

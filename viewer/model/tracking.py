@@ -1,6 +1,5 @@
 """What moves in the document's videos, found in the background while they already play."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,28 +11,18 @@ from PySide6.QtCore import QObject, Signal
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
-from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
-from alignment.core.notes import Note, decision_of, kind_of
 from alignment.core.source import Video
 from alignment.methods import method_named
 from alignment.tracking.movement import is_untracked
 from viewer.model.jobs import JobKind, Jobs
 from viewer.model.state import State
+from viewer.model.wording import reword
 
 if TYPE_CHECKING:
     from alignment.tracking.mend import Track
 
 CHANNEL = "track"
-_MENU = "Video › Pose model"
-_WINDOW_WORDS = {
-    r"Run instep with --download-model once .*? to a copy\.": f"Get it with {_MENU}.",
-    r"by running instep with --download-model": f"with {_MENU}",
-    r"run instep with --download-model": f"use {_MENU}",
-    r"point them out \(--person\)": "click on them",
-    r"its hint person is 'none'": "it is set to follow nobody",
-    r"yourself and set INSTEP_POSE_MODEL to it": "yourself and choose that file",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,18 +175,6 @@ class Tracking(QObject):
             self._working = None
             self._stopped = set(map(_subject, self.unfinished))
             self.stopped_changed.emit()
-
-
-def reword(message: str) -> str:
-    """The library's cures name flags of the command line. Give those of the window."""
-    for flags, words in _WINDOW_WORDS.items():
-        message = re.sub(flags, words, message)
-    return message
-
-
-def reword_notes(alignment: Alignment) -> Alignment:
-    notes = tuple(Note(reword(note), kind_of(note), decision_of(note)) for note in alignment.notes)
-    return alignment if notes == alignment.notes else replace(alignment, notes=notes)
 
 
 def _subject(clip: Clip) -> object:

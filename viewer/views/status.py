@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from alignment.core.alignment import Alignment
 from alignment.methods import METHODS
+from viewer.formatting import as_number
 from viewer.model.document import Document
 from viewer.model.jobs import JobKind
 from viewer.model.standing import activity
@@ -87,7 +88,7 @@ def _explain_cost(alignment: Alignment) -> str:
     over_clips = "a mean over the clips" if method.mean_cost else "it may grow with their number"
     several = f" ({over_clips})" if len(alignment.names) > 2 else ""
     return (
-        f"Cost {alignment.cost:.5g}: this method's own measure of how far the clips still differ"
-        f"{several}. It cannot be compared between methods, and does not say whether the path is "
-        "right. The confidence does."
+        f"Cost {as_number(alignment.cost, 5)}: this method's own measure of how far the clips "
+        f"still differ{several}. It cannot be compared between methods, and does not say whether "
+        "the path is right. The confidence does."
     )

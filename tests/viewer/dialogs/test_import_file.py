@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton
 
 import alignment as al
 from tests.driving import SERVES, click, drag, wait_until
@@ -96,3 +97,19 @@ def test_the_user_says_which_columns_are_time_and_points(dialog_for, tmp_path):
     np.testing.assert_allclose(clip.source.to_file(clip.positions).reshape(60, 6), places)
     again = dialog_for(path, **hints)
     assert (again.hints(), len(again.point_columns.selectedItems())) == (hints, 6)
+
+
+def test_a_file_refused_for_its_times_opens_with_the_rate_that_is_offered(window, tmp_path):
+    path, document = tmp_path / "clock.csv", window.document
+    path.write_text("time,x\n" + "".join(f"{row % 25 / 50},{row**2}\n" for row in range(40)))
+    window.opener.open_paths([path])
+    wait_until(lambda: document.refusals)
+    assert "set Rate in Import settings" in document.refusals[0]
+    buttons = window.scene_panel.advice.findChildren(QPushButton)
+    next(each for each in buttons if each.text() == "Import settings…").click()
+    dialog = settled(window.findChild(ImportDialog))
+    assert dialog.rate.isVisible() and "set Rate to" in dialog.problem.text()
+    dialog.rate.setValue(50)
+    settled(dialog).apply.click()
+    wait_until(lambda: document.clips)
+    assert (document.clips[0].fps, document.clips[0].n_frames) == (50, 40)

@@ -73,6 +73,10 @@ def test_every_usual_method_is_drawn_over_the_true_warp(panel, document):
     assert len(panel.rows) == 14
     truth, *others, chosen = (curve.yData for curve in panel.plot.warps.items)
     assert len(others) == 6
+    names = [panel.table.item(row, 0).text() for row in range(panel.table.rowCount())]
+    assert names[0] == "Square-root velocity" and not set(names) & set(panel.table.methods)
+    panel.table.setCurrentCell(0, 3)
+    assert panel.plot.legend_entries[1].text == "Square-root velocity"
     assert np.abs(chosen - truth).mean() < 1 < np.abs(others[-1] - truth).mean()
 
 

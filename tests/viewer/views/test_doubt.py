@@ -109,7 +109,7 @@ def test_a_doubt_is_said_marked_and_settled_by_a_key(window):
     type_keys(window, "Esc")
     document.add_key(DOUBTED.mend.frames)
     settle(document)
-    assert verdict(window).startswith("Sound") and listed(window) == ["", "sound"]
+    assert verdict(window).startswith("Good") and listed(window) == ["", "good"]
     assert not hatched(window, 0, 5, 335)
     assert width_at(window.matrix_model.corridor, 130) < before / 4
 
@@ -117,7 +117,7 @@ def test_a_doubt_is_said_marked_and_settled_by_a_key(window):
 def test_kicks_stand_out_among_golf_swings(window):
     names = "64_01", "64_02", "10_01", "64_03", "10_02"
     open_files(window.document, [recording(f"cmu/{name}.amc") for name in names])
-    assert listed(window) == ["", "sound", "unrelated", "sound", "unrelated"]
+    assert listed(window) == ["", "good", "unrelated", "good", "unrelated"]
     assert verdict(window) == "10_01 and 10_02 do not look like the movement of 64_01"
     assert hatched(window, 2, 300, 400) and not hatched(window, 3, 5, 400)
     type_keys(window, "G")

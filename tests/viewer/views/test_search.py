@@ -73,3 +73,7 @@ def test_a_folder_is_searched_too_and_its_bad_file_is_named(panel, document, tmp
     assert {clip.name for clip in found} == {"serve_2", "serve_3"}
     assert all(clip.trim[0] < IMPACTS[clip.name] < clip.trim[1] for clip in found)
     assert "1 skipped" in panel.status.text() and "broken.bvh" in panel.status.toolTip()
+    (tmp_path / "1_01.amc").write_text(":DEGREES\n1\nroot 0 0 0 0 0 0\n")
+    panel.find_movement()
+    settle(document)
+    assert "1.asf in the same folder." in panel.status.toolTip()

@@ -65,7 +65,7 @@ def export_menu(
         Action("export_curves", "Mean curves…", "Write mean and spread over 0 to 100 %",
                exports.curves, enabled=is_solved),
         Action("export_table", "Synchronised table…",
-               "Write recordings made together as one table on one clock (method sync)",
+               "Write recordings made together as one table on one clock (by Recorded together)",
                exports.table, enabled=lambda: document.current and document.current.clocks),
         Action("export_keys", "Keys…", "Write the keys as CSV", projects.export_keys,
                enabled=lambda: document.state.keys),

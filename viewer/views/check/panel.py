@@ -12,6 +12,7 @@ from alignment.core.clip import Clip
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
 from viewer.model.view_state import Preview
+from viewer.model.wording import method_title
 from viewer.views.check.form import CheckSettings
 from viewer.views.check.plot import FoundWarp, WarpPlot
 from viewer.views.check.run import Run
@@ -169,7 +170,10 @@ class CheckPanel(QWidget):
         rows = self._run.by_method(self.table.chosen[1]) if self._run else {}
         found = [
             FoundWarp(
-                each.check.found[trial], self.table.colour(method, theme), each is chosen, method
+                each.check.found[trial],
+                self.table.colour(method, theme),
+                each is chosen,
+                method_title(method, self.table.chosen[1]),
             )
             for method, each in rows.items()
             if each.check

@@ -27,7 +27,7 @@ class FoundWarp(NamedTuple):
     warp: Floats
     colour: str
     chosen: bool
-    method: str
+    title: str
 
 
 @guarded
@@ -78,7 +78,7 @@ class WarpPlot(pg.GraphicsLayoutWidget):
         self.misses.setYRange(-reach, reach)
         self.legend_entries = [
             LegendEntry("true warp", faded(theme.text, 0.35), "band"),
-            *(LegendEntry(each.method, each.colour) for each in found),
+            *(LegendEntry(each.title, each.colour) for each in found),
         ]
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

@@ -9,6 +9,7 @@ from alignment.analysis.consistency.experiment import Experiment
 from alignment.analysis.consistency.summary import SummaryRow, row_of
 from viewer.formatting import as_percent
 from viewer.model.view_state import Preview
+from viewer.model.wording import method_title, reword
 
 
 @dataclass(eq=False)
@@ -36,7 +37,7 @@ class Run:
 
     def remark(self, row: SummaryRow | None) -> str:
         if row and (said := " ".join(row.check.notes) if row.check else row.refusal):
-            return said
+            return reword(said)
         name = self.experiment.original.name
         own = f"; your keys: {len(self.experiment.keys)}" if self.experiment.keys else ""
         return f"{name}: {as_percent(self.unaligned_error)} without alignment{own}"
@@ -47,7 +48,9 @@ class Run:
         recovered = warp_clip(copy, row.check.found[trial])
         clips = {"original": original, "warped": copy, "recovered": recovered}
         error = as_percent(row.check.errors[trial])
+        method, keys = row.candidate.method, bool(row.candidate.keys)
+        title = method_title(method, keys) + " with keys" * (keys and method != "dtw")
         return Preview(
             tuple(replace(clip, name=name) for name, clip in clips.items()),
-            f"{original.name}, trial {trial + 1}: {row.candidate.label} is {error} off",
+            f"{original.name}, trial {trial + 1}: {title} is {error} off",
         )

@@ -10,6 +10,7 @@ from alignment.analysis.consistency.check import PROPERTIES
 from alignment.analysis.consistency.summary import SummaryRow
 from alignment.methods import METHODS
 from viewer.formatting import as_duration, as_percent
+from viewer.model.wording import method_title, reword
 from viewer.theme import Theme
 from viewer.widgets.controls import as_markup, with_tip
 
@@ -72,7 +73,9 @@ class CheckTable(QTableWidget):
     def fill(self, rows: Sequence[SummaryRow], unaligned_error: float, theme: Theme) -> None:
         for line, name in enumerate(self.methods):
             method = METHODS[name]
-            cells = {0: _cell(name, f"{method.title}: {method.summary}", left=True)}
+            cells = {0: _cell(method.title, f"{method.summary}\nIn scripts: {name}", left=True)}
+            if (anchored := method_title(name, with_keys=True)) != method.title:
+                cells[0].setText(f"{method.title} / {anchored}")
             cells[0].setIcon(_swatch(self.colour(name, theme)))
             for row in rows:
                 if row.candidate.method == name:
@@ -84,9 +87,12 @@ class CheckTable(QTableWidget):
 def _cells(row: SummaryRow, limit: float, theme: Theme) -> Iterator[tuple[int, QTableWidgetItem]]:
     first, check = _KEYED if row.candidate.keys else _PLAIN, row.check
     if check is None:
-        yield first, _cell("–", row.refusal, theme.quiet)
+        yield first, _cell("–", reword(row.refusal), theme.quiet)
         return
-    tip = "\n".join([f"Worst trial: {as_percent(max(check.errors))}", *check.notes])
+    title = method_title(row.candidate.method, bool(row.candidate.keys))
+    tip = "\n".join(
+        [title, f"Worst trial: {as_percent(max(check.errors))}", *map(reword, check.notes)]
+    )
     yield first, _cell(as_percent(check.error), tip, theme.warning if check.error > limit else "")
     yield first + 1, _cell(as_duration(check.seconds), "", theme.quiet)
     for name, breach in check.properties.items():

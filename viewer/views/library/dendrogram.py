@@ -11,6 +11,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 
 from alignment._util.arrays import Floats
 from alignment.analysis.clustering.grouping import ComparedTakes, Grouping
+from viewer.formatting import as_number
 from viewer.theme import Theme
 from viewer.widgets.controls import with_tip
 from viewer.widgets.graphs import cost_colours, dress, new_plot
@@ -179,7 +180,7 @@ class TreeView(pg.GraphicsLayoutWidget):
         if self._grouping and takes:
             text = " and ".join(self._grouping.library.clips[take].name for take in takes)
             if len(takes) == 2:
-                text += f": distance {self._grouping.distances[takes[0], takes[1]]:.3g}"
+                text += f": distance {as_number(self._grouping.distances[takes[0], takes[1]])}"
         self.pointed.emit(text)
 
     def _on_click(self, event: Any) -> None:
@@ -189,4 +190,4 @@ class TreeView(pg.GraphicsLayoutWidget):
 
 def _ticks(top: float, root: int) -> list[tuple[Floats, str]]:
     values = [float(f"{top * share**root:.0e}") for share in (0.3, 0.6, 0.88)]
-    return [((value / top) ** (1 / root), f"{value:g}") for value in values]
+    return [((value / top) ** (1 / root), as_number(value)) for value in values]

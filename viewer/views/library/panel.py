@@ -12,6 +12,7 @@ from alignment.core.notes import counted
 from alignment.signal.scaling import standard_deviation
 from viewer.model.document import Document
 from viewer.model.view_state import Preview
+from viewer.model.wording import method_title, reword
 from viewer.views.library import worker
 from viewer.views.library.curves import CurvesView
 from viewer.views.library.dendrogram import TreeView
@@ -31,7 +32,7 @@ from viewer.widgets.result_table import ResultTable
 
 _MOST_PREVIEWED = 6
 """Takes beside the mean. The mean is of them all."""
-_METHODS = ("Poses", "auto"), ("VDDTW", "vddtw")
+_METHODS = ("Poses", "auto"), (method_title("vddtw", with_keys=False), "vddtw")
 
 
 class LibraryPanel(QWidget):
@@ -130,7 +131,9 @@ class LibraryPanel(QWidget):
         with QSignalBlocker(self.count):
             self.count.setMaximum(len(contents.files))
             self.count.setValue(len(contents.library.cut().prototypes))
-        with_tip(self.status, "\n".join(contents.problems[:20]) or "Every file was read")
+        with_tip(
+            self.status, "\n".join(map(reword, contents.problems[:20])) or "Every file was read"
+        )
         self._pages.setCurrentIndex(1)
         self._say()
         self._cut(self.count.value())

@@ -5,6 +5,7 @@ from functools import partial
 from alignment.core.notes import Decision, decision_of
 from viewer.model import edits
 from viewer.model.document import Document
+from viewer.model.wording import option_title
 from viewer.widgets.controls import button
 from viewer.widgets.remedy_list import RemedyList
 
@@ -38,7 +39,7 @@ class DecisionList(RemedyList):
         """`decisions` are by the text of their notes."""
         first, *others = decisions.values()
         summary = first.summary + f" (+{len(others)} more)" * bool(others)
-        tip = f"Overrule this for every clip: set {first.option} to {first.value}"
+        tip = f"Overrule this for every clip: set {option_title(first.option)} to {first.value}"
         change = partial(edits.set_options, values={first.option: first.value})
         overrule = button(first.remedy, tip, lambda: self._document.edit(first.remedy, change))
         self.add_line(first.option, summary, "\n".join(decisions), overrule)

@@ -7,12 +7,13 @@ from PySide6.QtWidgets import QFrame
 from alignment.core.assessment import Verdict
 from alignment.core.notes import in_words, listed
 from viewer.model.document import Document
+from viewer.model.wording import describe_verdict
 from viewer.widgets.controls import label, row, set_role, with_tip
 from viewer.widgets.elided_label import ElidedLabel
 from viewer.widgets.icons import ICON_SIZE, icon
 
 _MOST_NAMED = 3
-_MEANING = "The confidence is the chance that a clip's alignment is sound."
+_MEANING = "The confidence is the chance that a clip's alignment is right."
 
 
 class VerdictBar(QFrame):
@@ -45,7 +46,9 @@ class VerdictBar(QFrame):
             self._sign.clear()
         self.message.setText(_sum_up(document))
         names = [clip.name for clip in document.clips]
-        lines = [f"{names[clip]}: {each.describe(names[0])}" for clip, each in found.items()]
+        lines = [
+            f"{names[clip]}: {describe_verdict(each, names[0])}" for clip, each in found.items()
+        ]
         with_tip(self, "\n".join(filter(None, [*lines, confidence.failure, _MEANING])))
         self.setVisible(len(names) > 1)
 
@@ -58,7 +61,7 @@ def _sum_up(document: Document) -> str:
         found = confidence.assessments[1]
         if found.verdict is Verdict.UNRELATED:
             return f"These do not look like one movement (confidence {found.confidence:.2f})"
-        sentence = found.describe(names[0]).removesuffix(".")
+        sentence = describe_verdict(found, names[0]).removesuffix(".")
         return sentence[0].upper() + sentence[1:]
     parts = []
     if unrelated := confidence.clips_with(Verdict.UNRELATED):
@@ -73,7 +76,7 @@ def _sum_up(document: Document) -> str:
         parts.append(f"Checking{count}…")
     elif not parts:
         least = min(each.confidence for each in confidence.assessments.values())
-        parts.append(f"All are sound (least confidence {least:.2f})")
+        parts.append(f"All are good (least confidence {least:.2f})")
     return " · ".join(parts)
 
 

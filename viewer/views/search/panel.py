@@ -5,8 +5,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QSpinBox, QSplitter, QStackedWidget, QWidget
 
 from alignment.core.clip import Clip
+from viewer.formatting import as_number
 from viewer.model.document import Document
 from viewer.model.view_state import Preview
+from viewer.model.wording import reword
 from viewer.views.search import worker
 from viewer.views.search.plot import SearchPlot
 from viewer.views.search.worker import Findings
@@ -15,6 +17,7 @@ from viewer.widgets.controls import button, column, one_line, placeholder, row, 
 from viewer.widgets.result_table import ResultTable
 
 _HOW = "Select a range of a take on the timeline, then press Find this movement."
+_DISTANCE = "The distance is 0 for an exact copy. A sudden rise often marks the first false match."
 
 
 class SearchPanel(QWidget):
@@ -113,7 +116,9 @@ class SearchPanel(QWidget):
         skipped = f" {len(found.problems)} skipped." if found.problems else ""
         outcome = "Click one to see it in step." if found.matches else "There are none."
         self.status.setText(f"Matches of {found.query.name} {start}–{stop - 1}.{skipped} {outcome}")
-        with_tip(self.status, "\n".join(found.problems[:20]) or "Every take was searched")
+        with_tip(
+            self.status, "\n".join(map(reword, found.problems[:20])) or "Every take was searched"
+        )
         self.table.clear()
         self._pages.setCurrentIndex(1)
         self._draw()
@@ -126,7 +131,8 @@ class SearchPanel(QWidget):
         self.table.clear()
         for rank, match in enumerate(self.found.matches, start=1):
             take = self.found.scans[match.clip][0]
-            cells = rank, take.name, f"{match.start}–{match.stop - 1}", f"{match.cost**0.5:.3g}"
-            self.table.add_row(cells, theme.clip_colour(take.colour), str(take.path))
+            frames, distance = f"{match.start}–{match.stop - 1}", round(match.cost**0.5, 5)
+            cells = rank, take.name, frames, as_number(distance)
+            self.table.add_row(cells, theme.clip_colour(take.colour), f"{take.path}\n{_DISTANCE}")
         self.table.select(chosen)
         self.plot.highlight(chosen)

@@ -15,6 +15,7 @@ from viewer.model.document import Document
 from viewer.model.state import State
 from viewer.model.takes import Take
 from viewer.model.traits import TraitsModel
+from viewer.model.wording import VERDICT_WORDS, describe_verdict, reword
 from viewer.views.sidebar.offers import OfferList
 from viewer.widgets.controls import (
     as_markup,
@@ -142,7 +143,7 @@ class ClipsPanel(QWidget):
     def _show_facts(self) -> None:
         """The number of frames gives way where it would cut the names short."""
         takes, width = self._document.state.takes, self.fontMetrics().horizontalAdvance
-        verdicts = max(self.list.sizeHintForColumn(_VERDICT), width(Verdict.SOUND))
+        verdicts = max(self.list.sizeHintForColumn(_VERDICT), width(VERDICT_WORDS[Verdict.SOUND]))
         room = self.width() - _AROUND_TEXTS - verdicts
         brief = any(width(take.name + _describe_length(take)) > room for take in takes)
         self.list.blockSignals(True)
@@ -161,10 +162,12 @@ class ClipsPanel(QWidget):
             alarming = found is not None and found.verdict is not Verdict.SOUND
             font = self.list.font()
             font.setBold(alarming)
-            item.setText(_VERDICT, found.verdict if found else "…" if document.current else "")
+            waiting = "…" if document.current else ""
+            item.setText(_VERDICT, VERDICT_WORDS[found.verdict] if found else waiting)
             item.setFont(_VERDICT, font)
             item.setForeground(_VERDICT, QColor(theme.warning if alarming else theme.quiet))
-            tip = f"{item.text(0)}: {found.describe(document.clips[0].name)}" if found else ""
+            reference = document.clips[0].name
+            tip = f"{item.text(0)}: {describe_verdict(found, reference)}" if found else ""
             item.setToolTip(_VERDICT, tip and as_markup(tip))
         self.list.blockSignals(False)
         self._show_facts()
@@ -212,7 +215,7 @@ def _describe(take: Take, index: int, body_fault: str) -> str:
     if take.loop and clip.period:
         lines.append(f"A cycle of {clip.period} frames, looped {take.loop.cycles} times.")
     # The file's own note on its joints is outdated once the match has been corrected.
-    notes = [note for note in clip.source.notes if not note.startswith(NO_PLAUSIBLE_BODY)]
+    notes = [reword(note) for note in clip.source.notes if not note.startswith(NO_PLAUSIBLE_BODY)]
     return "\n".join([*lines, *[f"{NO_PLAUSIBLE_BODY}: {body_fault}."] * bool(body_fault), *notes])
 
 

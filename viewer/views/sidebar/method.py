@@ -13,6 +13,7 @@ from alignment.methods import METHODS
 from viewer.model import edits
 from viewer.model.document import Document
 from viewer.model.state import State
+from viewer.model.wording import method_title, option_title
 from viewer.widgets.controls import (
     as_markup,
     check_box,
@@ -37,7 +38,7 @@ class MethodPanel(QWidget):
         self.choice = combo_box("How the clips are aligned")
         for index, method in enumerate(METHODS.values()):
             self.choice.addItem(method.title, method.name)
-            tip = as_markup(f"{method.name}: {method.summary}")
+            tip = as_markup(f"{method.summary}\nIn scripts: {method.name}")
             self.choice.setItemData(index, tip, Qt.ItemDataRole.ToolTipRole)
         self.choice.activated.connect(self._choose)
         self.more = check_box("More options", "Show the options that few need")
@@ -95,7 +96,7 @@ class MethodPanel(QWidget):
         for name in names:
             spec = METHODS[method].specs[name]
             self.fields[name] = field = field_for(name, spec, partial(self._commit, name))
-            title = with_tip(label(name.replace("_", " ").capitalize()), spec.help)
+            title = with_tip(label(option_title(name)), spec.help)
             extra = [tool_button(self._pick)] if name == "joints" else []
             line = row(field.widget, *extra, spacing=2)
             line.setStretch(0, 1)
@@ -117,4 +118,4 @@ class MethodPanel(QWidget):
 
 
 def title_of(state: State, method: str) -> str:
-    return "Anchored DTW" if method == "dtw" and state.active_keys() else METHODS[method].title
+    return method_title(method, bool(state.active_keys()))

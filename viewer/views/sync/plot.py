@@ -21,7 +21,7 @@ class LagPlot(pg.PlotWidget):
         super().__init__(plotItem=new_plot(left="score"))
         with_tip(
             self,
-            "How well the two recordings fit at each offset. A sound result has one peak well "
+            "How well the two recordings fit at each offset. A good result has one peak well "
             "above its rivals. The wheel zooms, and a double click shows all.",
         )
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
