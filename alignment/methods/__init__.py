@@ -152,6 +152,15 @@ _ROWS = (
 )
 # fmt: on
 METHODS = {row.name: row for row in _ROWS}
+PURPOSES = {
+    "auto": "For most work",
+    "dtw": "For textbook DTW, frame by frame",
+    "srvt": "For the shape of a movement",
+    "ctw": "For recordings of different kinds",
+    "pdtw": "For many takes and their mean",
+    "sync": "For one event on several devices",
+}
+"""What the methods are for, from each of these rows to the next."""
 
 
 def method_named(name: str) -> Method:

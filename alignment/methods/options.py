@@ -18,6 +18,7 @@ class AutoOptions(FeatureOptions):
         "No clip runs more than this many times as fast as the other: 2 is half to twice.",
         low=1.05,
         high=100,
+        advanced=True,
     )
     ends: str = option(
         "choice",

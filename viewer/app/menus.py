@@ -77,6 +77,12 @@ class Menus(QObject):
         self.menus["File"].insertMenu(self.actions["add_clips"], menu)
         self.menus["File"].aboutToShow.connect(list_files)
 
+    def show_only_while(self, title: str, wanted: Callable[[], bool]) -> None:
+        """Keep a menu out of the bar unless the clips call for it."""
+        entry = self.menus[title].menuAction()
+        self._document.clips_changed.connect(lambda: entry.setVisible(wanted()))
+        entry.setVisible(wanted())
+
     def refresh(self) -> None:
         """Ask each action anew whether it is enabled and checked."""
         for action in self._rows:

@@ -6,7 +6,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from viewer.model.document import Document
 from viewer.model.signals_model import SignalsModel
@@ -17,7 +18,10 @@ from viewer.widgets.graphs import make_plot_ahead
 from viewer.widgets.plot.figures import shows_plot
 from viewer.widgets.signal_picker import SignalPicker
 
+_Policy = QSizePolicy.Policy
 _CHANNEL = "tab"
+_SCENE = "scene"
+"""While the tabs are compact, the first one has no panel and makes way for the scene."""
 
 
 class Tabs(QTabWidget):
@@ -28,8 +32,8 @@ class Tabs(QTabWidget):
     ) -> None:
         super().__init__()
         self._document, self._signals_model = document, signals_model
-        self._names = ("", *TABS)
-        self._panels: dict[str, QWidget] = {"": signals}
+        self._names = ["", *TABS]
+        self._panels: dict[str, QWidget] = {"": signals, _SCENE: holding(column())}
         self._waiting: dict[str, Callable[[Any], object]] = {}
         self.setDocumentMode(True)
         self.tabBar().setDrawBase(False)
@@ -43,8 +47,31 @@ class Tabs(QTabWidget):
         self.currentChanged.connect(lambda index: self.open_soon(self._names[index]))
         signals_model.changed.connect(self._list_signals)
         self._list_signals()
-        document.changed.connect(self._offer_tabs)
+        document.solved.connect(self._offer_tabs)
         self._offer_tabs()
+
+    @property
+    def scene_in_front(self) -> bool:
+        return self._front == _SCENE
+
+    def set_compact(self, compact: bool) -> None:
+        """A panel that is in front stays there, but the signals make way for the scene."""
+        front = self._front
+        with QSignalBlocker(self):
+            if compact:
+                self._names.insert(0, _SCENE)
+                self.insertTab(0, self._panels[_SCENE], "Scene")
+                self.setTabToolTip(0, as_markup("The scene and the cost matrix"))
+            else:
+                self._names.remove(_SCENE)
+                self.removeTab(0)
+        # Below, the bar stays under the pointer whichever tab is in front.
+        self.setTabPosition(self.TabPosition.South if compact else self.TabPosition.North)
+        self._bring_to_front(front if front in TABS else self._names[0])
+
+    def show_scene(self) -> None:
+        if _SCENE in self._names:
+            self._bring_to_front(_SCENE)
 
     def open(self, name: str) -> QWidget:
         """Bring a tab of TABS to the front, or the signals for "", and give its panel."""
@@ -85,13 +112,17 @@ class Tabs(QTabWidget):
 
     def each_figure(self) -> Iterator[tuple[str, QWidget]]:
         """Bring each figure that has something to show to the front in turn, and then go back."""
-        front = self._names[self.currentIndex()]
+        front = self._front
         for name, figure in FIGURES.items():
             if self.isTabVisible(self._names.index(figure.tab)) and self.has_figure(name):
                 widget = self.open_figure(name)
                 if self.has_figure(name):  # A tab catches up with the document only when shown.
                     yield name, widget
         self.open(front)
+
+    @property
+    def _front(self) -> str:
+        return self._names[self.currentIndex()]
 
     def _use_on_these_clips(self, name: str, use: Callable[[Any], object]) -> None:
         """Others may have been opened by the time that the panel is there."""
@@ -106,9 +137,15 @@ class Tabs(QTabWidget):
         return self._panels[name]
 
     def _bring_to_front(self, name: str) -> None:
-        self.setCurrentIndex(self._names.index(name))
+        self.setTabVisible(front := self._names.index(name), True)
+        self.setCurrentIndex(front)
+        for index in range(self.count()):
+            if page := self.widget(index):  # A page out of sight must claim no room.
+                policy = _Policy.Preferred if index == front else _Policy.Ignored
+                page.setSizePolicy(policy, policy)
         # The panels need more room than the signals. The divider goes back afterwards.
-        self.setMinimumHeight(self.window().height() // 3 if name else 0)
+        shares = name and _SCENE not in self._names
+        self.setMinimumHeight(self.window().height() // 3 if shares else 0)
         self.signal.setVisible(not name and bool(self.signal.chosen))
 
     def _hand_over(self, name: str) -> None:
@@ -118,17 +155,17 @@ class Tabs(QTabWidget):
     def _offer_tabs(self) -> None:
         for name, tab in TABS.items():
             index = self._names.index(name)
-            offered = tab.method in ("", self._document.state.method)
+            offered = tab.wanted(self._document) or (tab.stays_open and name == self._front)
             if offered != self.isTabVisible(index):
                 if index == self.currentIndex():
-                    self.open("")
+                    self.open(self._names[0])
                 self.setTabVisible(index, offered)
 
     def _list_signals(self) -> None:
         found = self._signals_model.found
         names = (found.signal, *found.further) if found.shown else ()
         self.signal.offer(found.shown.groups if found.shown else {}, names)
-        self.signal.setVisible(self.currentIndex() == 0 and bool(names))
+        self.signal.setVisible(not self._front and bool(names))
 
 
 class Tab(NamedTuple):
@@ -138,13 +175,20 @@ class Tab(NamedTuple):
     """"module:class" below viewer.views. The class takes the document."""
     plots: int
     """How many the panel makes with `new_plot`."""
-    method: str = ""
-    """The tab is there only while this method is chosen."""
+    wanted: Callable[[Document], bool] = lambda _: True
+    """The tab is there only while this holds."""
+    stays_open: bool = False
+    """Whether it stays all the same while it is in front, as between two results."""
 
     def load(self) -> Callable[[Document], QWidget]:
         """Import the panel's class. Safe on any thread."""
         module, name = self.panel.split(":")
         return getattr(import_module(f"viewer.views.{module}"), name)
+
+
+def _has_shared_space(document: Document) -> bool:
+    solutions = document.alignment.solutions.values() if document.alignment else ()
+    return any(solution.space for solution in solutions)
 
 
 TABS = {
@@ -153,12 +197,14 @@ TABS = {
         "Each clip's offset and drift, and how well every other offset fits",
         "sync.panel:SyncPanel",
         plots=1,
-        method="sync",
+        wanted=lambda document: document.state.method == "sync",
     ),
     "space": Tab(
         "Shared space",
         "What GTW and its kin have learnt: warps, embedding, objective and weights",
         "shared_space.panel:SharedSpacePanel",
+        wanted=_has_shared_space,
+        stays_open=True,
         plots=5,
     ),
     "check": Tab(

@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QMainWindow, QWidget
 
 from viewer.app import actions
+from viewer.app.compact import CompactLayout
 from viewer.app.menus import Menus
 from viewer.app.presentation import Presentation
 from viewer.app.tabs import Tabs
@@ -31,6 +32,7 @@ from viewer.views.scene.panel import ScenePanel
 from viewer.views.sidebar.clips import ClipsPanel
 from viewer.views.sidebar.keys import KeysPanel
 from viewer.views.sidebar.method import MethodPanel
+from viewer.views.sidebar.panel import Sidebar
 from viewer.views.signals import SignalsPlot
 from viewer.views.status import Status
 from viewer.views.timeline.plot import Timeline
@@ -39,6 +41,7 @@ from viewer.widgets.controls import column, holding, row
 from viewer.widgets.guard import guarded
 from viewer.widgets.icons import icon
 from viewer.widgets.notice import Notice
+from viewer.widgets.screen_fit import maximise_if_too_large
 from viewer.widgets.splitters import ACROSS, DOWN, Splitters
 from viewer.widgets.style import apply_theme
 
@@ -166,17 +169,22 @@ class Window(QMainWindow):
     def _lay_out(self) -> list[QWidget]:
         """Arrange the views, and return the widgets that presentation mode hides."""
         share, beside = self._splitters.share, self._splitters.beside
-        sidebar = share("sidebar", DOWN, {self.clips: 13, self.method: 23, self.keys: 24})
+        panels = share("sidebar", DOWN, {self.clips: 15, self.method: 21, self.keys: 24})
+        sidebar = self.sidebar = Sidebar(self.document, panels, self.method, self.keys)
         pictures = share("pictures", ACROSS, {self.scene_panel: 59, self.matrix_panel: 50})
         captioned = column(pictures, self.video_notice, self.caption, spacing=0)
         captioned.setStretch(0, 1)
-        work = share("work", DOWN, {holding(captioned): 44, self.tabs: 15})
+        work = share("work", DOWN, {(above := holding(captioned)): 44, self.tabs: 15})
         upper = beside("upper", ACROSS, {sidebar: _SIDEBAR, work: None})
         lower = holding(row(self.transport, self.timeline, spacing=0))
         self.setCentralWidget(beside("whole", DOWN, {upper: None, lower: 1}))
         self.setStatusBar(self.status)
-        self.resize(self.screen().availableSize().boundedTo(_OPENING_SIZE))
+        self.compact = CompactLayout(self.document, upper, sidebar, above, pictures, self.tabs)
+        self.resize(_OPENING_SIZE)
         self._splitters.restore(settings())
+        # A window that was closed while presenting must not open without its title bar.
+        self.setWindowState(self.windowState() & ~Qt.WindowState.WindowFullScreen)
+        maximise_if_too_large(self)
         headers = self.scene_panel.header, self.matrix_panel.header
         return [*self.menus.bars, sidebar, lower, self.status, *headers]
 
@@ -197,7 +205,7 @@ class Window(QMainWindow):
             "&Clip": actions.clip_menu(document, projects, self),
             "Vide&o": actions.video_menu(document, self.videos),
             "&Keys": actions.keys_menu(
-                document, self.matrix_model, projects, self.keys.rename, self
+                document, self.matrix_model, projects, self._rename_key, self
             ),
             "&Play": actions.play_menu(document),
             "&View": actions.view_menu(document, panel, self.matrix, self.frame_all),
@@ -208,6 +216,7 @@ class Window(QMainWindow):
             "&Help": actions.help_menu(self.show_help),
         }
         self.menus.fill(table)
+        self.menus.show_only_while("Video", lambda: any(clip.video for clip in document.clips))
         self.menus.add_recent(projects.recent, self.opener.open_paths)
 
     def _connect(self) -> None:
@@ -218,12 +227,17 @@ class Window(QMainWindow):
         self.gallery.changed.connect(self._show_slide)
         self.scene_panel.person_picked.connect(self.videos.follow_clicked)
         self.gallery.tab_wanted.connect(self._show_tab_of)
+        self.presentation.toggled.connect(self.compact.set_presenting)
         self.presentation.toggled.connect(self._captions.set_presenting)
         self.presentation.toggled.connect(lambda _: self.menus.refresh())
         self.matrix_model.changed.connect(self.menus.refresh)
         self.clips.menu_wanted.connect(lambda at: self.menus.menus["Clip"].popup(at))
         for view in (self.keys, self.matrix, self.timeline):
             view.menu_wanted.connect(lambda at: self.menus.menus["Keys"].popup(at))
+
+    def _rename_key(self) -> None:
+        self.sidebar.show_keys()
+        self.keys.rename()
 
     def _show_slide(self) -> None:
         self.scene_panel.say_when_empty(self.gallery.failure)
@@ -232,7 +246,9 @@ class Window(QMainWindow):
     def _show_tab_of(self, entry: Entry | None) -> None:
         tab = entry.tab if entry else ""
         self.tabs.open_soon(tab)
-        self.presentation.show_tabs(tab in ("search", "check"))
+        self.presentation.show_tabs(needed := tab in ("search", "check"))
+        if not needed:
+            self.tabs.show_scene()
         if entry and entry.selection:
             self.tabs.find_movement()
         elif tab == "check":

@@ -29,6 +29,7 @@ from viewer.model.document import Document
 from viewer.project.export_plan import ExportFindings, ExportPlan, examine
 from viewer.project.settings import settings
 from viewer.widgets import controls
+from viewer.widgets.screen_fit import resize_within_screen
 
 _CHANNEL = "examine export"
 _SPECS = specs_of(ExportOptions)
@@ -44,7 +45,7 @@ _ANIMATIONS = {
     "add": "Add it as a new one, in a copy of its file",
     "alone": "Write it alone, on a bare skeleton",
 }
-_WIDTH, _REPORT_HEIGHT = 560, 170
+_WIDTH, _REPORT_HEIGHT, _LEAST_REPORT = 560, 170, 70
 _DOUBTS_TOLD = 2
 """More would push what the format loses out of sight."""
 
@@ -76,7 +77,8 @@ class ExportDialog(QDialog):
         buttons = controls.row(None, cancel, self.export_button)
         self.setLayout(controls.column(self._form, self._report(), buttons, margin=14, spacing=12))
         self._refresh()
-        self.resize(_WIDTH, self.minimumSizeHint().height())
+        height = self.minimumSizeHint().height() + _REPORT_HEIGHT - _LEAST_REPORT
+        resize_within_screen(self, _WIDTH, height)
         work = partial(examine, self._state, document.current)
         document.jobs.start(_CHANNEL, "", work, self._take_findings, self._fail)
         document.confidence.changed.connect(self._show_report)
@@ -132,7 +134,7 @@ class ExportDialog(QDialog):
         """It scrolls, so that the dialog fits the screen however much there is to say."""
         parts = self.summary, self.warning, self.losses, None
         area = QScrollArea(widgetResizable=True)
-        area.setMinimumHeight(_REPORT_HEIGHT)
+        area.setMinimumHeight(_LEAST_REPORT)
         area.setWidget(sheet := QFrame())
         sheet.setLayout(controls.column(*parts, margin=8, spacing=8))
         controls.set_role(sheet, "calm")

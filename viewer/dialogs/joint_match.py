@@ -13,6 +13,7 @@ from viewer.model import edits
 from viewer.model.document import Document
 from viewer.model.state import State
 from viewer.widgets import controls
+from viewer.widgets.screen_fit import resize_within_screen
 
 _AUTOMATIC, _NONE, _FIRST_POINT = range(3)
 _MEANINGS = {"hand": "wrist", "foot": "ankle"}
@@ -39,7 +40,7 @@ class JointMatchDialog(QDialog):
         document.clips_changed.connect(self._follow)
         document.theme_changed.connect(self._lay_out_again)
         self._follow()
-        self.resize(min(220 + 260 * max(len(self._bodies()), 1), 1100), 620)
+        resize_within_screen(self, min(220 + 260 * max(len(self._bodies()), 1), 1100), 620)
 
     def _bodies(self) -> dict[int, Clip]:
         return {i: clip for i, clip in enumerate(self.document.clips) if clip.point_names}

@@ -29,6 +29,7 @@ from viewer.widgets.controls import (
 from viewer.widgets.guard import guarded
 from viewer.widgets.notice import Notice
 from viewer.widgets.result_table import ResultTable
+from viewer.widgets.screen_fit import maximise_if_too_large
 
 _QUEUE_SHOWN = 60
 _REFRESH_MS = 100
@@ -163,7 +164,8 @@ class ReviewWindow(QWidget):
         self.setLayout(whole)
         self.add.setVisible(bool(self.review.labels.recurring))
         self.c3d.setVisible(bool(c3d_takes(self.review.labels.files)))
-        self.resize(self.screen().availableSize().boundedTo(_OPENING_SIZE))
+        self.resize(_OPENING_SIZE)
+        maximise_if_too_large(self)
 
     def _dismiss(self) -> None:
         self.problem.clear()

@@ -12,6 +12,7 @@ from alignment._util.progress import Progress
 from alignment.core.clip import Clip
 from alignment.core.options import FeatureOptions
 from alignment.core.source import PersonHint, Video
+from alignment.io.meshes.character import has_meshes
 from viewer.model import edits
 from viewer.model.document import Document
 from viewer.model.signals_model import SignalsModel
@@ -58,7 +59,8 @@ class ScenePanel(QWidget):
             "tinted",
             "frame_all",
         )
-        buttons = [tool_button(actions[name]) for name in looks]
+        self.buttons = {name: tool_button(actions[name]) for name in looks}
+        buttons = self.buttons.values()
         self.header = holding(row(label(" Scene", "heading"), None, *buttons, margin=2, spacing=1))
         self._pages = QStackedLayout()
         self._pages.addWidget(self.scene)
@@ -123,6 +125,8 @@ class ScenePanel(QWidget):
                 for i in self._shown
             ]
             self._preview.clear()
+        self.buttons["meshes"].setVisible(any(has_meshes(item.clip) for item in items))
+        self.buttons["tracked_joints"].setVisible(any(item.clip.video for item in items))
         self.scene.set_theme(document.theme)
         mannequin, findings = self._wanted = self._wanted_now()
         self._items = [

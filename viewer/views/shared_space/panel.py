@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QSpinBox, QStackedWidget, QWidget
+from PySide6.QtGui import QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QSizePolicy, QSpinBox, QStackedWidget, QWidget
 
 from alignment._util.arrays import Floats
 from viewer.model.document import Document
@@ -14,7 +14,7 @@ from viewer.theme import Theme
 from viewer.views.shared_space.decomposition import DecompositionView
 from viewer.views.shared_space.weights import WeightBars
 from viewer.views.shared_space.worker import PERCENT, Summary, summary_of
-from viewer.widgets.controls import column, one_line, placeholder, row, with_tip
+from viewer.widgets.controls import column, holding, one_line, placeholder, row, with_tip
 from viewer.widgets.graphs import dress, faded, new_plot
 from viewer.widgets.guard import guarded
 from viewer.widgets.plot.figures import FigureLayout
@@ -29,6 +29,9 @@ _FITTED = (
     "can agree even where the path is wrong. Go by the verdict above the matrix."
 )
 _MOST_BASES = 48
+_NARROW, _TWO_ROWS_HIGH = 800, 250
+_FIRST_ROW = 4
+"""How many parts stay in it when there are two."""
 
 
 class _Chart(pg.PlotWidget):
@@ -80,7 +83,8 @@ class SharedSpacePanel(QWidget):
             QSpinBox(prefix="Axis ", minimum=1), "Which axis of the shared space is shown"
         )
         self.verdict, self.message = one_line("heading"), placeholder(_INVITATION)
-        self._titles: dict[QWidget, QWidget] = {}
+        self._cells: list[QWidget] = []
+        """Each part under its heading."""
         self._lay_out()
         self.axis.valueChanged.connect(self._draw)
         for signal in (document.solved, document.view_changed, document.theme_changed):
@@ -95,13 +99,16 @@ class SharedSpacePanel(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._follow()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.summary:
+            self._share_width(self.summary)
+
     def restyle(self) -> None:
         self._follow()
 
     def _lay_out(self) -> None:
-        self._grid, page = QGridLayout(), QWidget()
-        self._grid.setSpacing(4)
-        page.setLayout(column(self._grid, margin=4))
+        self._rows = row(spacing=4), row(spacing=4)
+        self._page = column(*self._rows, margin=4, spacing=0)
         parts: dict[str, QWidget] = {
             "Warps": self.warps,
             "Bases": self.bases,
@@ -109,18 +116,18 @@ class SharedSpacePanel(QWidget):
         }
         parts |= {"After, fitted": self.after, "": self.objective, "Weights": self.weights}
         parts["Gross errors"] = self.decomposition
-        for place, (title, part) in enumerate(parts.items()):
+        for title, part in parts.items():
             heading = one_line("heading") if title else self.verdict
             heading.setText(title)
-            self._titles[part] = heading
             header = row(heading, self.axis) if part is self.after else row(heading)
             header.setStretch(0, 1)
-            self._grid.addLayout(header, 0, place)
-            self._grid.addWidget(part, 1, place)
-        self._grid.setRowStretch(1, 1)
+            self._cells.append(holding(cell := column(header, part, spacing=4)))
+            cell.setStretch(1, 1)
+            heading.setMinimumHeight(self.axis.sizeHint().height())
+            self._rows[0].addWidget(self._cells[-1])
         self._pages = QStackedWidget()
         self._pages.addWidget(self.message)
-        self._pages.addWidget(page)
+        self._pages.addWidget(holding(self._page))
         self.setLayout(column(self._pages))
 
     def _follow(self) -> None:
@@ -171,9 +178,11 @@ class SharedSpacePanel(QWidget):
         split = bool(summary.parts)
         bases = summary.bases is not None and not split
         shares = 4, 3 * bases, 5, 5, 4, 5 * bool(summary.weights), 12 * split
-        for place, ((part, title), share) in enumerate(
-            zip(self._titles.items(), shares, strict=True)
-        ):
-            part.setVisible(share > 0)
-            title.setVisible(share > 0)
-            self._grid.setColumnStretch(place, share)
+        two_rows = self.width() < _NARROW and self.height() >= _TWO_ROWS_HIGH
+        for place, (cell, share) in enumerate(zip(self._cells, shares, strict=True)):
+            for line in self._rows:
+                line.removeWidget(cell)
+            self._rows[two_rows and place >= _FIRST_ROW].addWidget(cell, share)
+            cell.setVisible(share > 0)
+        self._page.setStretch(0, 1)
+        self._page.setStretch(1, two_rows)
