@@ -1,6 +1,5 @@
 """Reading what the scene has drawn."""
 
-
 import numpy as np
 from PySide6.QtGui import QImage
 

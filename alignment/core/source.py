@@ -115,6 +115,10 @@ class Video:
         pixels = self.decoder.picture(int(self.indices[frame]), longest_side)
         return np.ascontiguousarray(pixels[:, ::-1]) if self.mirrored else pixels
 
+    def frame_nearest(self, picture: int) -> int:
+        """The frame that shows this picture of the file, or else the picture nearest to it."""
+        return int(np.abs(self.indices - picture).argmin())
+
     def at(self, frames: Floats) -> "Video":
         """The video whose frame i shows the fractional `frames[i]` of this one."""
         moments = np.interp(frames, np.arange(len(self.indices)), self.moments)

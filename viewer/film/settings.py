@@ -7,6 +7,8 @@ from alignment.core.options import accept_fields, option, specs_of
 from alignment.errors import InstepError
 from viewer.theme import DARK, THEMES
 
+SMALLEST_FONT = 10
+"""In pixels."""
 KINDS = {".mp4": "MP4 film", ".gif": "GIF animation", ".png": "Contact sheet"}
 _VIEWS = ("three-quarter", "front", "side", "top")
 """Those of the camera, which is not imported for a command's help."""

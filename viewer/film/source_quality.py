@@ -2,20 +2,19 @@
 
 from dataclasses import replace
 
-from viewer.film.settings import SPECS
+from viewer.film.settings import SMALLEST_FONT, SPECS
 from viewer.views.scene.scene import Scene
 
 _LARGEST = 8192, 4320
 """What H.264 allows."""
 _LINES = 40
-_SMALLEST_FONT = 10
 
 
 def at_source_size(scene: Scene) -> tuple[Scene, tuple[int, int]]:
     """The scene with its font for the smallest film in which no video is shrunk, and that size."""
     clips = enumerate(item.clip for item in scene.drawables.items)
     heights = {index: clip.video.decoder.size[1] for index, clip in clips if clip.video}
-    scene = replace(scene, font_size=max(max(heights.values()) // _LINES, _SMALLEST_FONT))
+    scene = replace(scene, font_size=max(max(heights.values()) // _LINES, SMALLEST_FONT))
     size = 64, 64
     for height in range(64, _LARGEST[1] + 1, 2):
         wanted = scene.row_width(height) // 2 * 2 + 2, height

@@ -15,7 +15,7 @@ from alignment.errors import Cancelled, InstepError
 from alignment.tracking.movement import is_untracked
 from viewer.film import encoding
 from viewer.film.moments import film_frames, sheet_frames
-from viewer.film.settings import FilmSettings
+from viewer.film.settings import SMALLEST_FONT, FilmSettings
 from viewer.film.source_quality import at_source_size, source_rate
 from viewer.model.state import State
 from viewer.model.tracking import VideoFindings, find_track
@@ -30,7 +30,6 @@ from viewer.views.scene.scene import Scene
 
 _PALETTE_PICTURES = 8
 """A GIF's colours are chosen from about so many of its pictures, which are drawn twice."""
-_SMALLEST_FONT = 10
 
 
 def write_film(
@@ -119,7 +118,7 @@ def _build_scene(
         Drawables(items),
         camera=camera.unzoomed,
         theme=theme,
-        font_size=max(round(min(settings.width / 60, settings.height / 36)), _SMALLEST_FONT),
+        font_size=max(round(min(settings.width / 60, settings.height / 36)), SMALLEST_FONT),
         overlaid=settings.overlaid,
         onion_skins=settings.onion_skins,
         trails=settings.trails,
@@ -132,7 +131,7 @@ def _compose_sheet(scene: Scene, frames: Floats, size: tuple[int, int]) -> DrawL
 
     Each pose has its frame below it, and each row its name.
     """
-    scene = replace(scene, font_size=max(round(0.7 * scene.font_size), _SMALLEST_FONT))
+    scene = replace(scene, font_size=max(round(0.7 * scene.font_size), SMALLEST_FONT))
     draw_list = DrawList(size, rgb(scene.theme.canvas))
     items = scene.drawables.items
     width = max(scene.width_of([index]) for index in range(len(items)))

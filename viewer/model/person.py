@@ -50,7 +50,7 @@ def follow_person_at(document: Document, index: int, point: PersonHint) -> None:
     if not (video := clip.video):
         return
     hint = PersonHint(point.picture, *(round(min(max(share, 0.0), 1.0), 4) for share in point[1:]))
-    frame = int(np.abs(video.indices - hint.picture).argmin())
+    frame = video.frame_nearest(hint.picture)
 
     def look(progress: Progress) -> Floats | None:
         from alignment.tracking.cache import Footage

@@ -85,7 +85,7 @@ def _renumber(video: Video) -> Video:
     """The chosen person stays chosen, in the frame nearest to the picture that was pointed at."""
     person = video.person
     if isinstance(person, PersonHint):
-        frame = int(np.abs(video.indices - person.picture).argmin())
+        frame = video.frame_nearest(person.picture)
         person = PersonHint(frame, 1 - person.x if video.mirrored else person.x, person.y)
     return Video(_RenumberedVideo(video), np.arange(len(video.indices)), person=person)
 

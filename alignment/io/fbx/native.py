@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+
+from alignment._util.arrays import Floats
 from alignment.io.limits import DEPTH
 
 _alive: list[Any] = []
@@ -35,3 +38,8 @@ def keep_list(things: Any) -> list[Any]:
 
 def parent_indices(nodes: list[Any]) -> list[int]:
     return [keep_alive(node.parent).typed_id if node.parent else -1 for node in nodes]
+
+
+def as_matrix(columns: Any) -> Floats:
+    """(4, 4) from one of ufbx's matrices, which has four columns of three."""
+    return np.vstack([np.transpose(columns), [0, 0, 0, 1]])

@@ -10,7 +10,7 @@ from alignment.core.animation import SourceAnimation
 from alignment.io import scenes
 from alignment.io.child_process import Answer, read_in_child
 from alignment.io.fbx import curves
-from alignment.io.fbx.native import keep_alive, keep_list, load_scene, parent_indices
+from alignment.io.fbx.native import as_matrix, keep_alive, keep_list, load_scene, parent_indices
 from alignment.io.fbx.objects import Objects
 from alignment.io.fbx.records import RecordFile
 from alignment.io.hints import Request
@@ -166,7 +166,7 @@ def _bind_pose(scene: Any) -> dict[int, Floats]:
     """Each skinned joint's matrix in the world, by node."""
     found = {}
     for cluster in keep_list(scene.skin_clusters):
-        matrix = np.vstack([np.transpose(cluster.bind_to_world), [0, 0, 0, 1]])
+        matrix = as_matrix(cluster.bind_to_world)
         if (bone := keep_alive(cluster.bone_node)) and np.isfinite(matrix).all():
             found[(keep_alive(bone.parent) if bone.is_scale_helper else bone).typed_id] = matrix
     return found

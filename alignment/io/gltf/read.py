@@ -146,6 +146,12 @@ def extras_of(thing: Any) -> dict[str, Any]:
     return extras if isinstance(extras, dict) else {}
 
 
+def target_names(mesh: dict[str, Any]) -> list[str]:
+    """Of its morph targets, where most exporters put them. There may be too few."""
+    names = extras_of(mesh).get("targetNames")
+    return list(map(str, names)) if isinstance(names, list) else []
+
+
 def _own_rate(animation: Any) -> tuple[float, bool] | None:
     """As Instep writes it."""
     rate = extras_of(animation).get("fps")
@@ -208,11 +214,10 @@ def _morphs(storage: Storage, samplers: Samplers, times: Floats) -> scenes.Morph
         with naming_curve(storage, node, "weights"):
             columns.append(sample_track(storage, moving["weights"], "weights", times))
             mesh = storage.item("meshes", storage.item("nodes", node).get("mesh"))
-        given = extras_of(mesh).get("targetNames")
-        given = given if isinstance(given, list) else []
+        given = target_names(mesh)
         for target in range(columns[-1].shape[1]):
             named = target < len(given)
-            names.append(str(given[target]) if named else f"{node_name(storage, node)} {target}")
+            names.append(given[target] if named else f"{node_name(storage, node)} {target}")
             targets.append((node, target))
         check_size(len(times), channels=len(names))
     return scenes.Morphs(names, targets, np.hstack(columns)) if columns else None

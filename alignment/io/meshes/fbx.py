@@ -10,7 +10,7 @@ import numpy as np
 from alignment._util.arrays import Floats, Ints
 from alignment.io import scenes
 from alignment.io.child_process import Answer, read_in_child
-from alignment.io.fbx.native import keep_alive, keep_list, load_scene, parent_indices
+from alignment.io.fbx.native import as_matrix, keep_alive, keep_list, load_scene, parent_indices
 from alignment.io.fbx.read import local_matrices, take_span
 from alignment.io.hints import Request
 from alignment.io.limits import Unreadable, check_size
@@ -162,7 +162,7 @@ class _Collector:
         """A vertex that no bone moves stays with the mesh's node."""
         bones = np.full((mesh.num_vertices, INFLUENCES), len(self.bones))
         weights = np.zeros(bones.shape)
-        self.bones.append(SkinBone(node.typed_id, _matrix(node.geometry_to_node)))
+        self.bones.append(SkinBone(node.typed_id, as_matrix(node.geometry_to_node)))
         for skin in keep_list(mesh.skin_deformers)[:1]:
             for cluster in keep_list(skin.clusters):
                 vertices, shares = _integers(cluster.vertices), _rows(cluster.weights)
@@ -174,7 +174,7 @@ class _Collector:
                 stronger = shares > weights[vertices, weakest]
                 places = vertices[stronger], weakest[stronger]
                 bones[places], weights[places] = len(self.bones), shares[stronger]
-                self.bones.append(SkinBone(bone.typed_id, _matrix(cluster.geometry_to_bone)))
+                self.bones.append(SkinBone(bone.typed_id, as_matrix(cluster.geometry_to_bone)))
         weights[~weights.any(axis=1), 0] = 1
         return strongest_influences(bones, weights)
 
@@ -223,7 +223,7 @@ class _Collector:
             look["cutoff"] = _HOLE_BELOW
         look.pop("colour", None)  # A texture takes the colour's place, and does not multiply it.
         if texture.has_uv_transform:
-            change = _matrix(texture.texture_to_uv)
+            change = as_matrix(texture.texture_to_uv)
             uvs = uvs @ change[:2, :2].T + change[:2, 3]
         return look, uvs * (1, -1) + (0, 1)
 
@@ -263,7 +263,3 @@ def _rows(items: Any, width: int = 0) -> Floats:
 
 def _integers(items: Any) -> Ints:
     return np.fromiter(keep_alive(items), np.int64)
-
-
-def _matrix(columns: Any) -> Floats:
-    return np.vstack([np.transpose(columns), [0, 0, 0, 1]])

@@ -9,7 +9,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats, Ints
 from alignment._util.progress import Progress
-from alignment.io.gltf.read import extras_of, local_matrices, samplers_of
+from alignment.io.gltf.read import local_matrices, samplers_of, target_names
 from alignment.io.gltf.storage import WIDTHS, Storage
 from alignment.io.gltf.tracks import naming_curve, node_name, parents_of, sample_track
 from alignment.io.libraries import parsing
@@ -175,10 +175,9 @@ class _MeshReader:
                 weights = sample_track(self._storage, curves["weights"], "weights", self._times)
         if weights.shape[1] < count:
             raise Unreadable(f"has {weights.shape[1]} weights for {count} morph targets.")
-        names = extras_of(mesh).get("targetNames")
-        names = names if isinstance(names, list) else []
+        names = target_names(mesh)
         for target in range(count):
-            name = str(names[target]) if target < len(names) else ""
+            name = names[target] if target < len(names) else ""
             self._scene.channels.append(MorphChannel(name, (node, target), weights[:, target]))
 
     def _target(self, channel: int, given: Any, count: int) -> MorphTarget:

@@ -7,6 +7,7 @@ import numpy as np
 from alignment._util.arrays import Floats
 from alignment.core.clip import Clip
 from alignment.skeleton.heading import fit_over_floor
+from alignment.skeleton.travel import FEWEST_FOR_A_POSE
 from viewer.theme import SCENE_TINT
 from viewer.views.scene.bodies.model import BodyModel, Placement
 from viewer.views.scene.bodies.parts import Capsules
@@ -21,7 +22,6 @@ _ONION_SKINS = ((-0.2, 0.16), (0.1, 0.22), (-0.1, 0.3))
 _TRAIL_SECONDS = 0.6
 _TRAIL_STEPS = np.linspace(0, 1, 61)
 _HIGHLIGHT_RADIUS = 0.04
-_FEWEST_TO_FIT = 3
 _MUTING = 0.55
 """How grey a body turns so that its tint stands out."""
 _DRAFT_PIXELS = 4.0
@@ -50,7 +50,7 @@ class PosedBody:
     def lay_over(self, other: "PosedBody") -> None:
         """Turn and slide along the floor to where the joints that both have are closest."""
         ours, theirs = self._shared_points(other)
-        if np.isfinite(ours + theirs).all(axis=1).sum() < _FEWEST_TO_FIT:
+        if np.isfinite(ours + theirs).all(axis=1).sum() < FEWEST_FOR_A_POSE:
             return
         scale = self.placement.scale
         angle, shift = fit_over_floor(ours * scale, theirs)
@@ -63,7 +63,7 @@ class PosedBody:
         """Our points and the other's in scene space, paired by role or else by number."""
         ours, theirs = self.model.roles, other.model.roles
         shared = [role for role in ours if role in theirs]
-        if len(shared) < _FEWEST_TO_FIT and len(self.points) == len(other.points):
+        if len(shared) < FEWEST_FOR_A_POSE and len(self.points) == len(other.points):
             return self.points, other.scene_points()
         return (
             self.points[[ours[role][0] for role in shared]],

@@ -4,6 +4,7 @@ import numpy as np
 
 from alignment._util.arrays import Floats
 from alignment.skeleton.heading import fit_over_floor
+from alignment.skeleton.travel import FEWEST_FOR_A_POSE
 from viewer.views.scene.bodies.anatomy import HIPS
 from viewer.views.scene.bodies.model import BodyModel, Placement
 from viewer.views.scene.bodies.parts import Capsules
@@ -23,7 +24,6 @@ _LINE_SHARE = 0.008
 """Half the width of a line, as a share of the body's length."""
 _FRONT = Camera().look_from("front")
 _DEPTH_METRES = 10.0
-_FEWEST_TO_FIT = 3
 
 
 class PlacedVideo:
@@ -50,7 +50,7 @@ class PlacedVideo:
         ours = np.array([body.points[list(model.roles[role])].mean(axis=0) for role in roles])
         theirs = self._performer.track.space[self._frame, [ROLE_POINTS[role] for role in roles]]
         scale, rotation = 1 / model.length, body.placement.rotation
-        if np.isfinite(ours + theirs).all(axis=1).sum() >= _FEWEST_TO_FIT:
+        if np.isfinite(ours + theirs).all(axis=1).sum() >= FEWEST_FOR_A_POSE:
             rotation = yaw_matrix(fit_over_floor(ours, theirs)[0])
         body.placement = Placement(
             ours[[roles.index(role) for role in HIPS]].mean(axis=0), rotation, scale
