@@ -1,6 +1,6 @@
 import pytest
 
-from viewer.formatting import as_number
+from viewer.formatting import as_number, with_unit
 
 
 @pytest.mark.parametrize(
@@ -17,6 +17,10 @@ from viewer.formatting import as_number
 )
 def test_numbers_are_written_out(value, text):
     assert as_number(value) == text
+
+
+def test_a_unit_is_said_once():
+    assert with_unit("force", "N") == with_unit("force (N)", "N") == "force (N)"
 
 
 def test_an_axis_writes_its_numbers_out(application):

@@ -155,7 +155,7 @@ class Document(QObject):
         try:
             state = change(self.state)
         except InstepError as error:
-            self.refused.emit(str(error))
+            self.refused.emit(reword(str(error)))
             return False
         if state != self.state:
             self.undo_steps.append((label, self.state))

@@ -15,6 +15,7 @@ from alignment.core.notes import counted
 from alignment.features.quantities import by_group
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
+from viewer.model.wording import reword
 from viewer.project.study import folder_conditions, read_trials
 from viewer.views.curves.plot import StudyPlot
 from viewer.widgets.controls import (
@@ -144,7 +145,7 @@ class CurvesPanel(QWidget):
         self.export_button.hide()
 
     def _take_study(self, study: Study) -> None:
-        self.study, notes = study, [*self._input.notes, *study.notes]
+        self.study, notes = study, [reword(note) for note in (*self._input.notes, *study.notes)]
         takes = len({trial.take for trial in study.trials})
         more = f"{len(notes)} notes: " if len(notes) > 1 else ""
         summary = f"{len(study.trials)} curves of {counted(takes, 'take')}."

@@ -6,6 +6,7 @@ import pyqtgraph as pg
 from alignment._util.arrays import Floats
 from alignment.analysis.curves.mean import PERCENT, summarise
 from alignment.analysis.curves.study import Study
+from viewer.formatting import with_unit
 from viewer.theme import Theme
 from viewer.widgets.controls import as_markup, with_tip
 from viewer.widgets.graphs import dress, faded, new_plot
@@ -35,7 +36,7 @@ class StudyPlot(pg.GraphicsLayoutWidget):
     def draw(self, study: Study, signal: int, theme: Theme) -> None:
         self.setBackground(theme.canvas)
         name, _, unit, meaning, _ = study.signals[signal]
-        title = f"{name} ({unit}), {meaning}" if unit else name
+        title = f"{with_unit(name, unit)}, {meaning}" if unit else name
         across = "% of the cycle" if study.trials[0].cycle else "% of the movement"
         for plot, text in ((self.amplitude, title), (self.timing, "Later than the mean (%)")):
             plot.clear()

@@ -183,7 +183,8 @@ def name_axes(painter: QPainter, rect: QRectF, bottom: float, names: list[tuple[
 def paint_scale(painter: QPainter, rect: QRectF, picture: MatrixImage, theme: Theme) -> None:
     """The colour bar, in a margin `rect` beside the matrix."""
     line = painter.fontMetrics().height()
-    bar = QRectF(rect.center().x() - 4, rect.top() + 2 * line + 2, 8, rect.height() - 4 * line - 4)
+    tall = max(rect.height() - 5 * line - 4, 0)
+    bar = QRectF(rect.center().x() - 4, rect.top() + 3 * line + 2, 8, tall)
     shades = QLinearGradient(bar.bottomLeft(), bar.topLeft())
     for index in range(0, 256, 15):
         shades.setColorAt(index / 255, QColor(*colour_table()[index].tolist()))
@@ -191,9 +192,9 @@ def paint_scale(painter: QPainter, rect: QRectF, picture: MatrixImage, theme: Th
     low, high = (as_number(level, 2) for level in picture.levels)
     worst, best = ("high", "low") if picture.accumulated else ("unlike", "alike")
     for top, text in (
-        (rect.top() - line, "total" if picture.accumulated else "cost"),
-        (rect.top(), high),
-        (rect.top() + line, worst),
+        (rect.top(), "total" if picture.accumulated else "cost"),
+        (rect.top() + line, high),
+        (rect.top() + 2 * line, worst),
         (rect.bottom() - 2 * line, best),
         (rect.bottom() - line, low),
     ):

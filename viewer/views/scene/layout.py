@@ -19,7 +19,7 @@ _FLOOR_IN_FRONT = 0.55
 """The metres of floor that stay in view around a body's feet."""
 _TRACE_SHARE = 0.42
 """Of the view, the least that traces get beside bodies and videos."""
-_ALMOST = 0.85
+_ALMOST = 0.7
 _TRACE_ASPECT = 2.5
 """The width over the height at which traces read best."""
 _VIDEO_MARGIN = 0.008

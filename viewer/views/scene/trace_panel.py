@@ -36,10 +36,10 @@ class TracePanel:
         self._channels = clip.channels
         length = clip.span[1] - clip.span[0]
         self._page_frames = int(min(np.clip(_PAGE_SECONDS * clip.fps, *_PAGE_FRAMES), length))
-        some = clip.channels[:: max(clip.n_frames // 2000, 1)]
-        self._lanes = _choose_channels(some)
-        self._lows = np.nan_to_num(np.fmin.reduce(clip.channels[:, self._lanes]))
-        self._highs = np.nan_to_num(np.fmax.reduce(clip.channels[:, self._lanes]))
+        trimmed = clip.channels[slice(*clip.span)]
+        self._lanes = _choose_channels(trimmed[:: max(length // 2000, 1)])
+        self._lows = np.nan_to_num(np.fmin.reduce(trimmed[:, self._lanes]))
+        self._highs = np.nan_to_num(np.fmax.reduce(trimmed[:, self._lanes]))
         self._cached_page: tuple[object, QImage] | None = None
 
     def draw(
@@ -85,7 +85,7 @@ class TracePanel:
 
     def _heights(self, values: Floats, lane: int, room: Box) -> Floats:
         low, high = self._lows[lane], self._highs[lane]
-        shares = (values - low) / (high - low) if high > low else 0 * values + 0.5
+        shares = np.clip((values - low) / (high - low), 0, 1) if high > low else 0 * values + 0.5
         return room.top + (1 - shares) * room.height
 
     def _paint_page(

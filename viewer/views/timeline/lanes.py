@@ -87,8 +87,8 @@ def paint_shift(painter: QPainter, lane: Lane, seconds: float, theme: Theme) -> 
     """Says that the ruler does not hold for this lane, and by how much."""
     words = f"ruler {'+' if seconds > 0 else '−'} {as_number(abs(seconds))} s"
     room = painter.fontMetrics().horizontalAdvance(words) + 8
-    tag = QRectF(lane.rect.left() + 10, lane.rect.top(), room, lane.rect.height())
-    painter.fillRect(tag, faded(theme.canvas, 0.7))
+    tag = QRectF(lane.rect.right() - 10 - room, lane.rect.top(), room, lane.rect.height())
+    painter.fillRect(tag, QColor(theme.canvas))
     write(painter, tag, words, theme.text, CENTRE)
 
 
@@ -125,8 +125,8 @@ def paint_doubts(
         painter.setPen(pen(theme.warning))
         painter.setBrush(QBrush(QColor(theme.warning), pattern))
         painter.drawRect(bar.adjusted(-spare, 0, spare, 0))
-        if bar.width() > room + 16:
-            tag = QRectF(bar.left() + 8, bar.top(), room, bar.height())
+        if (seen := bar & lane.rect).width() > room + 16:
+            tag = QRectF(seen.left() + 8, bar.top(), room, bar.height())
             painter.fillRect(tag, QColor(theme.canvas))
             write(painter, tag, words, theme.warning, CENTRE)
 

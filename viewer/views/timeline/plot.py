@@ -122,8 +122,9 @@ class Timeline(LivePlot):
                 if shift := round(lane.transform.across[0] - rows[0].transform.across[0], 6):
                     lanes.paint_shift(painter, lane, shift, theme)
         shown = self._signals_model.found.shown
-        difference = "fitted difference" if shown and shown.fitted else "pose difference"
-        curves = difference, "relative speed"
+        of_poses = all(clip.positions is not None or clip.video for clip in document.clips)
+        kind = "fitted" if shown and shown.fitted else "pose" if of_poses else "signal"
+        curves = f"{kind} difference", "relative speed"
         for transform, name in zip(self._curve_transforms(), curves, strict=True):
             write(painter, self._name_cell(transform.rect), name, theme.quiet)
         lanes.paint_residuals(painter, document, self._residuals(), *self._curve_transforms())

@@ -98,4 +98,4 @@ def test_a_trace_shows_its_trimmed_part_with_units(application, monkeypatch):
     (name,) = clip.channel_names
     clip = replace(clip, trim=(400, 601), channel_units={name: "N"})
     Scene(Drawables([SceneItem(clip, "#ffffff", "")]), [450]).compose((700, 500))
-    assert lines == [(name, "0 to 999 N"), ("4.00 to 6.00 s", "")]
+    assert lines == [(name, "400 to 600 N"), ("4.00 to 6.00 s", "")]
