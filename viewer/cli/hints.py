@@ -9,7 +9,7 @@ from alignment._util.progress import Progress, silent, sub_progress
 from alignment.core.notes import listed
 from alignment.errors import InstepError
 from viewer.cli.common import split_names
-from viewer.model.takes import Take, read_take
+from viewer.model.takes import Take, named_among, read_take
 from viewer.project.file.schema import HINTS
 
 _NO_SUCH_TAKE = ": has no take "
@@ -58,13 +58,7 @@ def read_takes(
             refusals.append(error)
     if refusals and len(refusals) == sum("take" not in hints for hints in own):
         raise refusals[0]
-    return [_named_among(take, takes) for take in takes]
-
-
-def _named_among(take: Take, takes: Sequence[Take]) -> Take:
-    """Different takes of one file go by their own names."""
-    chosen = {other.clip.source.take for other in takes if other.path == take.path}
-    return take.with_clip(name=take.clip.source.take) if len(chosen) > 1 else take
+    return [named_among(take, takes) for take in takes]
 
 
 def read_reference(path: Path, shared: Mapping[str, Any], own: Mapping[str, Any]) -> Take:

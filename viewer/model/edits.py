@@ -9,7 +9,7 @@ from alignment.errors import InstepError
 from alignment.methods import method_named
 from viewer.model.key_edits import with_keys
 from viewer.model.state import Keyframe, State
-from viewer.model.takes import Take, make_distinct
+from viewer.model.takes import Take, make_distinct, named_among
 
 
 def add_takes(state: State, added: Iterable[Take]) -> State:
@@ -71,7 +71,14 @@ def put_other_recording(state: State, index: int, take: Take) -> State:
         frames = (*key.frames[:index], None, *key.frames[index + 1 :])
         if frames == key.frames or ties_clips(frames):
             kept.append(replace(key, frames=frames))
-    return with_keys(put_take(state, index, take), kept)
+    state = put_take(state, index, take)
+    for place, each in enumerate(state.takes):
+        if each.path == take.path:
+            others = state.takes[:place] + state.takes[place + 1 :]
+            name = make_distinct(named_among(each, state.takes), others).name
+            if name != each.name:
+                state = put_take(state, place, each.with_clip(name=name))
+    return with_keys(state, kept)
 
 
 def set_hidden(state: State, index: int, hidden: bool) -> State:

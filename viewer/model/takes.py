@@ -125,6 +125,20 @@ def checksum_of(path: Path) -> str:
 def make_distinct(take: Take, others: Sequence[Take]) -> Take:
     """The take with a colour and a name that none of the others has."""
     colour = next(each for each in count() if each not in {other.colour for other in others})
-    names = [take.name, take.path.name, *(f"{take.name} ({n + 2})" for n in range(len(others)))]
+    names = _default_names(take.name, take.path, len(others))
     name = next(each for each in names if each not in {other.name for other in others})
     return replace(take, colour=colour).with_clip(name=name)
+
+
+def named_among(take: Take, takes: Sequence[Take]) -> Take:
+    """Different animations of one file go by their own names, unless the user gave another."""
+    source = take.clip.source
+    differ = len({other.clip.source.take for other in takes if other.path == take.path}) > 1
+    by_file = take.name in _default_names(take.loaded.name, take.path, len(takes))
+    if (differ and by_file) or take.name in source.takes:
+        return take.with_clip(name=source.take)
+    return take
+
+
+def _default_names(name: str, path: Path, others: int) -> list[str]:
+    return [name, path.name, *(f"{name} ({n + 2})" for n in range(others))]

@@ -11,9 +11,12 @@ from tests.data import recording
 from tests.driving import click, drag, move, open_files, settle, type_keys
 from tests.looking import frames_of_keys, put_keys, shows
 from viewer.model import edits
+from viewer.model.state import State
+from viewer.model.takes import read_take
 from viewer.project.file.schema import Project
 from viewer.project.file.write import write_project
 from viewer.project.load import open_project
+from viewer.resources import ASSETS
 from viewer.views.timeline.ruler import Ruler
 
 PHASES = uneven_phases(200, 3.3, start=0.62)
@@ -106,6 +109,19 @@ def test_a_match_that_gives_no_body_is_flagged_until_it_is_corrected(serves):
     assert (
         "plausible" not in item().toolTip(0) and "match_joints" not in serves.clips.offers.buttons
     )
+
+
+def test_animations_of_one_file_go_by_their_names_unless_the_user_gave_another():
+    def choose(state, index, name):
+        return edits.put_other_recording(state, index, state.takes[index].with_animation(name))
+
+    take = read_take(ASSETS / "gallery" / "player.glb")
+    state = edits.add_takes(State(), [take, take, take.with_clip(name="mine")])
+    state = choose(state, 1, "Rehearsed serve")
+    assert [clip.name for clip in state.clips] == ["Serve", "Rehearsed serve", "mine"]
+    state = choose(choose(state, 1, "Second serve"), 2, "Rehearsed serve")
+    assert [clip.name for clip in state.clips] == ["Serve", "Second serve", "mine"]
+    assert len({clip.name for clip in choose(state, 1, "Serve").clips}) == 3
 
 
 def test_an_animation_is_chosen_by_name(window, tmp_path):
