@@ -12,7 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from scripts.pictures import animator, basics, readme, reference, researcher  # noqa: E402
+from scripts.pictures import animator, basics, presenter, readme, reference, researcher  # noqa: E402
 from scripts.pictures.session import Session, new_session  # noqa: E402
 
 MAKERS: dict[str, Callable[[Session], None]] = {
@@ -26,6 +26,7 @@ MAKERS: dict[str, Callable[[Session], None]] = {
     "basics": basics.tutorial,
     "animator": animator.tutorial,
     "researcher": researcher.tutorial,  # and review.png
+    "presenter": presenter.tutorial,
     "demo": readme.demo,
 }
 

@@ -15,12 +15,12 @@ import pytest
 
 import alignment as al
 from alignment._util.progress import silent
-from tests.driving import DEMO
 from viewer.app.display import has_display
 from viewer.cli.common import hints_of
 from viewer.cli.hints import read_takes
 from viewer.cli.main import SUBCOMMANDS, main
 from viewer.project.file.schema import is_project
+from viewer.samples import copy_examples
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 README, DOCS = CHECKOUT / "README.md", CHECKOUT / "docs"
@@ -104,9 +104,7 @@ def draws(page):
 def in_examples(tmp_path, monkeypatch):
     monkeypatch.setenv("INSTEP_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("INSTEP_THREADS", "1")  # Starting workers would take longer than the work.
-    folder = shutil.copytree(DEMO, tmp_path / "examples")
-    shutil.copytree(DEMO.parent / "gallery", folder, dirs_exist_ok=True)
-    shutil.copytree(DEMO, folder / "serves")
+    copy_examples(folder := tmp_path / "examples")
     monkeypatch.chdir(folder)
 
 
