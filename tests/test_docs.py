@@ -113,7 +113,8 @@ def read_without_a_window(arguments):
     files = arguments.files
     assert all(file.exists() for file in files)
     if any(map(is_project, files)):
-        al.load_project(*files)
+        for file in files:
+            al.load_project(file)
     elif files and not files[0].is_dir():
         read_takes(files, hints_of(arguments), arguments.hint_for, silent)
 

@@ -1,13 +1,15 @@
-"""The list of shortcuts and gestures that F1 shows."""
+"""The Help menu's windows: the manual, and the list of shortcuts and gestures."""
 
 from collections.abc import Mapping
 from html import escape
 
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QWidget
 
 from viewer.app.actions import Action, Menu
-from viewer.app.menus import shortcuts_of
+from viewer.app.menus import Menus, shortcuts_of
+from viewer.model.document import Document
 from viewer.widgets.controls import column
 
 _GESTURES = (
@@ -22,6 +24,35 @@ _GESTURES = (
     ("Alt+left, middle, right", "Orbit, pan and zoom the scene"),
     ("Tab", "Go to the next control, which then takes Space and the arrows"),
 )
+
+
+class HelpCommands(QObject):
+    """Each window is made when it is first asked for, and then stays where its reader left it."""
+
+    def __init__(self, document: Document, menus: Menus, window: QWidget) -> None:
+        super().__init__(window)
+        self._document, self._menus, self._window = document, menus, window
+        self._manual: QWidget | None = None
+        self._sheet: QWidget | None = None
+
+    def show_manual(self) -> None:
+        from viewer.app.manual import ManualWindow
+
+        if not self._manual:
+            self._manual = ManualWindow(self._document, self.show_shortcuts, self._window)
+        _bring_up(self._manual)
+
+    def show_shortcuts(self) -> None:
+        if not self._sheet:
+            self._sheet = HelpSheet(self._menus.table, self._window)
+        _bring_up(self._sheet)
+
+
+def _bring_up(window: QWidget) -> None:
+    window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)
+    window.show()
+    window.raise_()
+    window.activateWindow()
 
 
 class HelpSheet(QDialog):

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QMainWindow, QWid
 
 from viewer.app import actions
 from viewer.app.compact import CompactLayout
+from viewer.app.help import HelpCommands
 from viewer.app.menus import Menus
 from viewer.app.presentation import Presentation
 from viewer.app.tabs import Tabs
@@ -100,13 +101,6 @@ class Window(QMainWindow):
         for plot in (self.matrix, self.signals, self.timeline):
             plot.fit()
 
-    def show_help(self) -> None:
-        from viewer.app.help import HelpSheet
-
-        sheet = HelpSheet(self.menus.table, self)
-        sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        sheet.show()
-
     def focusNextPrevChild(self, forward: bool) -> bool:
         moved = super().focusNextPrevChild(forward)
         self._tabbed_to = self.focusWidget()
@@ -195,6 +189,7 @@ class Window(QMainWindow):
         self.gallery = GalleryCommands(document, self.projects, self)
         self._captions = Captions(document, self.gallery, self.caption, self)
         self.opener = OpenCommands(document, self.projects, self.gallery, advice, self)
+        self.help = HelpCommands(document, self.menus, self)
         self.videos = VideoCommands(document, self.gallery, self.video_notice, self)
 
     def _make_menus(self) -> None:
@@ -213,7 +208,9 @@ class Window(QMainWindow):
                 document, self.exports, projects, self.matrix, self.tabs, panel.scene
             ),
             "&Gallery": actions.gallery_menu(self.gallery, self.presentation, self.opener),
-            "&Help": actions.help_menu(self.show_help),
+            "&Help": actions.help_menu(
+                self.help.show_manual, self.help.show_shortcuts, self.opener
+            ),
         }
         self.menus.fill(table)
         self.menus.show_only_while("Video", lambda: any(clip.video for clip in document.clips))

@@ -119,6 +119,21 @@ class OpenCommands(QObject):
         work = partial(samples.download, samples.default_folder())
         self._document.jobs.start("samples", "Downloading samples", work, offer)
 
+    def copy_examples(self) -> None:
+        """Copy them to the user's documents, where the next dialogs for opening then start."""
+        from viewer import samples
+
+        folder = samples.default_folder("examples")
+
+        def offer(notes: list[str]) -> None:
+            self._projects.remember([folder / "serve_1.bvh"])
+            choices = [("Open…", partial(self.choose_files, adding=False))]
+            self._advice.say(" ".join([f"The example files are in {folder}.", *notes]), choices)
+
+        self._document.jobs.start(
+            "examples", "Copying the examples", lambda _: samples.copy_examples(folder), offer
+        )
+
     def _last_folder(self) -> str:
         return next((str(path.parent) for path in self._projects.recent()), "")
 

@@ -192,14 +192,14 @@ def test_a_control_reached_by_tab_gets_the_space_bar(serves):
     assert serves.method.more.isChecked() and not serves.document.playhead.playing
 
 
-def test_no_shortcut_is_taken_twice_and_f1_lists_each(window):
+def test_no_shortcut_is_taken_twice_and_shift_f1_lists_each(window):
     from viewer.app.help import HelpSheet
 
     menus = window.menus.table.values()
     actions = [action for menu in menus for action in menu if action and action.shortcuts]
     keys = [each.toString() for action in actions for each in shortcuts_of(action)]
     assert len(keys) == len(set(keys)) and all(keys)
-    type_keys(window, "F1")
+    type_keys(window, "Shift+F1")
     sheet = window.findChild(HelpSheet)
     assert all(action.tip in sheet.page.toPlainText() for action in actions)
     sheet.close()

@@ -36,6 +36,12 @@ def gallery_menu(
     )
 
 
-def help_menu(show_help: Command) -> Menu:
-    return (Action("help", "Shortcuts", "List the shortcuts and gestures", show_help, "F1"),)
+def help_menu(show_manual: Command, show_shortcuts: Command, opener: OpenCommands) -> Menu:
+    return (
+        Action("manual", "Manual", "Open the tutorials and the reference", show_manual, "F1"),
+        Action("help", "Shortcuts", "List the shortcuts and gestures", show_shortcuts, "Shift+F1"),
+        None,
+        Action("examples", "Copy the example files",
+               "Put the tutorials' files into your documents", opener.copy_examples),
+    )
 # fmt: on
