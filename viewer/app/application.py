@@ -11,6 +11,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from alignment._util.progress import compiling
+from viewer.app.allocator import return_free_memory
 from viewer.app.kernel_loader import KernelLoader
 from viewer.app.window import Window
 from viewer.model.document import Document
@@ -26,6 +27,7 @@ class GarbageCollector(QObject):
 
     On a job's thread the collector would destroy Qt's objects there. Imports and compiling leave
     a million lasting objects, which are set aside, since one look at them all takes 200 ms.
+    A cycle among them is never freed, so whatever holds recordings must not be part of one.
     """
 
     def __init__(self, parent: QObject) -> None:
@@ -45,6 +47,7 @@ class GarbageCollector(QObject):
         elif time.monotonic() - self._last_full > _FULL_COLLECT_SECONDS:
             self._last_full = time.monotonic()
             gc.collect()
+            return_free_memory()
 
 
 class CrashReport(QMessageBox):

@@ -1,6 +1,7 @@
 """What the window no longer needs is freed, and what it keeps is bounded."""
 
 import gc
+import platform
 import weakref
 from functools import partial
 
@@ -11,6 +12,7 @@ import pytest
 from tests.driving import open_files, settle, wait_until
 from tests.filming import write_video
 from tests.projects import saved_project, state_of, waves
+from viewer.app.allocator import return_free_memory
 from viewer.model import edits, history
 from viewer.model.state import State
 
@@ -115,3 +117,12 @@ def test_slides_beyond_the_bound_are_closed_unless_they_have_changes(window, tmp
     gallery.show(paths[1])
     settle(document)
     assert window.projects.path == paths[1] and document.current
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="other allocators cannot be asked")
+def test_memory_freed_between_lasting_blocks_goes_back_to_the_system():
+    blocks = [b"x" * 50_000 for _ in range(2000)]
+    blocks = blocks[::20]
+    before = psutil.Process().memory_info().rss
+    return_free_memory()
+    assert before - psutil.Process().memory_info().rss > 50 * 2**20
