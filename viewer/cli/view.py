@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="FILE",
-        help="recordings, one .instep project or one folder; with none, the demo",
+        help="recordings, a .instep project (several are slides) or a folder; with none, the demo",
     )
     parser.add_argument(
         "--screenshot",

@@ -26,6 +26,7 @@ from viewer.model.jobs import Jobs
 from viewer.model.wording import HINT_TITLES, IMPORT_SETTINGS, hints_asked_for, reword
 from viewer.theme import Theme
 from viewer.widgets import controls
+from viewer.widgets.screen_fit import resize_within_screen
 
 _FOUND = "As found"
 _ARRAY_ENDINGS = (".npy", ".npz", ".mat")
@@ -53,7 +54,7 @@ class ImportDialog(QDialog):
         self.clip: Clip | None = None
         self.jobs = Jobs(self)
         self.setWindowTitle(f"Import {path.name}")
-        self.resize(860, 500)
+        resize_within_screen(self, 860, 500)
         self.preview = ImportPreview(theme)
         self.summary = controls.one_line("heading")
         self.notes = controls.label(role="quiet", wrap=True)

@@ -1,21 +1,27 @@
 """The status bar: what was found, what is running, and a way to stop it."""
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from alignment.core.alignment import Alignment
+from alignment.core.notes import NoteKind, kind_of
 from alignment.methods import METHODS
 from viewer.formatting import as_number
 from viewer.model.document import Document
 from viewer.model.jobs import JobKind
 from viewer.model.standing import activity
 from viewer.views.sidebar.method import title_of
-from viewer.widgets.controls import button, label, with_tip
+from viewer.widgets.controls import button, label, set_role, with_tip
 from viewer.widgets.elided_label import ElidedLabel
+from viewer.widgets.guard import guarded
+from viewer.widgets.long_text import ReadAllButton
 
 _POLL_MS, _REMARK_MS = 150, 9000
+_MARGINS = 16
 
 
+@guarded
 class Status(QStatusBar):
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -32,8 +38,11 @@ class Status(QStatusBar):
             "Replace the saved result by what this version finds",
             document.solve_again,
         )
+        self.read_all = ReadAllButton()
+        self._parts: list[str] = []
         self.addWidget(self.summary, 1)
-        for widget in (self.activity, self._bar, self.cancel, self.resume, self.solve_again):
+        work = self.activity, self._bar, self.cancel, self.resume, self.solve_again
+        for widget in (self.read_all, *work):
             widget.setMaximumHeight(self.fontMetrics().height() + 4)
             self.addPermanentWidget(widget)
             widget.hide()
@@ -45,6 +54,18 @@ class Status(QStatusBar):
         document.jobs.changed.connect(self._watch)
         document.solved.connect(self._sum_up)
         document.told.connect(lambda remark: self.showMessage(remark, _REMARK_MS))
+        self.messageChanged.connect(self._offer_whole_text)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._offer_whole_text()
+
+    def _offer_whole_text(self) -> None:
+        remark, width = self.currentMessage(), self.fontMetrics().horizontalAdvance
+        room = self.width() - _MARGINS - self.solve_again.isVisible() * self.solve_again.width()
+        self.read_all.setVisible(width(remark or self.summary.text()) > room)
+        if not self.read_all.popup.isVisible():
+            self.read_all.whole.setText("\n\n".join(filter(None, [remark, *self._parts])))
 
     def _watch(self) -> None:
         if not self._poll.isActive():
@@ -73,14 +94,20 @@ class Status(QStatusBar):
         if document.current and result:
             saved, alignment = document.state.saved_result, result.alignment
             title = title_of(result.state, result.state.method)
-            said = [title, saved.provenance if saved else "", *alignment.notes, alignment.variant]
+            warnings = [note for note in alignment.notes if kind_of(note) is NoteKind.WARNING]
+            provenance = saved.provenance if saved else ""
+            said = [title, *warnings, provenance, *alignment.notes, alignment.variant]
             parts = list(filter(None, dict.fromkeys(said)))
             tip = [*parts, _explain_cost(alignment)]
         else:
             parts = tip = ["Add a second recording to align."] * (len(document.clips) == 1)
+            warnings = []
         self.solve_again.setVisible(bool(document.current and document.state.saved_result))
         self.summary.setText("   ·   ".join(parts))
+        set_role(self.summary, "warning" if warnings else "quiet")
         with_tip(self.summary, "\n".join(tip))
+        self._parts = parts
+        self._offer_whole_text()
 
 
 def _explain_cost(alignment: Alignment) -> str:

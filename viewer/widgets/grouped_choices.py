@@ -11,7 +11,7 @@ from viewer.widgets.guard import guarded
 GROUP = Qt.ItemDataRole.UserRole + 1
 """The role that holds an item's heading. The items of a group are neighbours."""
 _Index: TypeAlias = QModelIndex | QPersistentModelIndex
-_MARGIN, _INDENT, _ABOVE = 4, 12, 4
+_MARGIN, _INDENT, _ABOVE = 4, 12, 7
 
 
 @guarded

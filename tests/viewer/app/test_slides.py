@@ -15,6 +15,7 @@ from viewer.commands.deck import Deck, OpenWork
 from viewer.gallery import GALLERY, Entry
 from viewer.model import edits
 from viewer.model.jobs import JobKind
+from viewer.model.playhead import Playhead
 from viewer.model.state import State
 
 
@@ -24,6 +25,7 @@ def entries(tmp_path, monkeypatch):
     files = tuple(waves(tmp_path / "gallery"))
     made = [Entry(name, f"{name} waves.", f"{name} in step.", files, "dtw") for name in "ABC"]
     monkeypatch.setattr(deck, "GALLERY", made)
+    monkeypatch.setattr(Playhead, "advance", lambda *_: None)  # Drawing frames takes time.
     return made
 
 
@@ -108,7 +110,7 @@ def test_work_begun_over_a_slide_joins_the_first(window, entries, tmp_path):
         assert window.document.state.takes[0].path.parent.name == name
 
 
-def test_bad_projects_are_said_on_their_slides_and_quick_presses_count(window, tmp_path):
+def test_bad_projects_are_said_on_their_slides_and_quick_presses_count(window, entries, tmp_path):
     document, paths = window.document, [saved_project(tmp_path / name) for name in "abcde"]
     paths[1].unlink()
     paths[2].write_text("{")
@@ -162,14 +164,16 @@ def test_a_caption_claims_only_what_has_been_found(window, entries, monkeypatch)
     assert caption.text == "A waves. They could not be aligned."
 
 
-@pytest.mark.parametrize("key", ["B", "."])
-def test_a_clickers_button_blanks_the_screen_and_does_nothing_else(window, entries, tmp_path, key):
+def test_a_clickers_button_blanks_the_screen_and_does_nothing_else(window, entries, tmp_path):
     document = window.document
     document.reset(state := state_of(waves(tmp_path)))
     document.playhead.seek(5)
-    press(window, "F5", key)
-    assert pixels(window)[..., :3].max() == 0
-    press(window, "PgDown")
+    press(window, "F5")
+    for key, waking in (("B", "PgDown"), (".", "Esc")):
+        press(window, key)
+        assert pixels(window)[..., :3].max() == 0
+        press(window, waking)
+    assert window.presentation.active
     assert pixels(window).max() > 0 and document.state is state
     assert document.playhead.frames[0] == 5 and document.view.loop_range is None
 

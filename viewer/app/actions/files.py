@@ -21,6 +21,7 @@ def _tab_figure(document: Document, tabs: Tabs, name: str) -> Action:
         f"Write {FIGURES[name].shows} as PDF, SVG or PNG",
         lambda: export_figure(document, tabs.open_figure(name), name),
         enabled=partial(tabs.has_figure, name),
+        hides=True,
     )
 
 
@@ -66,7 +67,8 @@ def export_menu(
                exports.curves, enabled=is_solved),
         Action("export_table", "Synchronised table…",
                "Write recordings made together as one table on one clock (by Recorded together)",
-               exports.table, enabled=lambda: document.current and document.current.clocks),
+               exports.table, enabled=lambda: document.current and document.current.clocks,
+               hides=True),
         Action("export_keys", "Keys…", "Write the keys as CSV", projects.export_keys,
                enabled=lambda: document.state.keys),
         None,

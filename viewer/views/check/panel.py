@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QSpinBox, QStackedWidget, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QSpinBox, QStackedWidget, QWidget
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
@@ -18,15 +19,18 @@ from viewer.views.check.plot import FoundWarp, WarpPlot
 from viewer.views.check.run import Run
 from viewer.views.check.table import CheckTable
 from viewer.widgets import controls
-from viewer.widgets.controls import button, column, row, with_tip
+from viewer.widgets.controls import button, column, holding, row, with_tip
+from viewer.widgets.guard import guarded
 
 _CHANNEL, _PREVIEW_CHANNEL = "check", "check preview"
+_NARROW, _STACKED_HEIGHT = 900, 250
 _INVITATION = (
     "Run warps the clip in known ways, and measures how well each method undoes that.\n"
     "To check a warp of your own, draw it on the plot."
 )
 
 
+@guarded
 class CheckPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -97,20 +101,29 @@ class CheckPanel(QWidget):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.message)
         self._pages.addWidget(self.table)
-        left = column(
+        self._left = column(
             self.settings, row(self.run_button, self.export_button, spacing=3), None, spacing=3
         )
-        under_plot = row(self.trial, self.play_button, None, self.random_button)
-        self._columns = row(
-            left,
-            column(self._pages, self.remark, spacing=2),
-            column(self.plot, under_plot, spacing=3),
-            margin=6,
-            spacing=10,
+        self._trial_row = holding(row(self.trial, self.play_button, None, self.random_button))
+        self._plot_column = column(self.plot, self._trial_row, spacing=3)
+        self._results = row(
+            column(self._pages, self.remark, spacing=2), self._plot_column, spacing=10
         )
-        self._columns.setStretch(1, 1)
-        self._columns.setStretch(2, 1)
-        self.setLayout(self._columns)
+        self._results.setStretch(0, 1)
+        self._results.setStretch(1, 1)
+        whole = row(self._left, self._results, margin=6, spacing=10)
+        whole.setStretch(1, 1)
+        self.setLayout(whole)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow panel the table stands above the plot, or neither could be read."""
+        stacked = self.width() < _NARROW and self.height() >= _STACKED_HEIGHT
+        way = QBoxLayout.Direction.TopToBottom if stacked else QBoxLayout.Direction.LeftToRight
+        if way != self._results.direction():
+            self._results.setDirection(way)
+            self._results.setSpacing(2 if stacked else 10)
+            (self._plot_column if stacked else self._left).removeWidget(self._trial_row)
+            (self._left if stacked else self._plot_column).addWidget(self._trial_row)
 
     def _run_or_cancel(self) -> None:
         if self._document.jobs.busy(_CHANNEL):
@@ -127,7 +140,7 @@ class CheckPanel(QWidget):
         self._run = None
         self.table.begin(run.methods, run.properties)
         self.trial.setMaximum(run.experiment.conditions.trials)
-        self._columns.setStretch(1, 2 if run.properties else 1)
+        self._results.setStretch(0, 2 if run.properties else 1)
         self._run = run
         self._go_on(run)
 

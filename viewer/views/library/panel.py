@@ -22,6 +22,7 @@ from viewer.widgets.controls import (
     button,
     column,
     combo_box,
+    holding,
     label,
     one_line,
     placeholder,
@@ -47,7 +48,7 @@ class LibraryPanel(QWidget):
         self.method = combo_box("What takes are compared by", _METHODS)
         self.count = with_tip(QSpinBox(minimum=1), "How many groups the tree is cut into")
         self.signal = combo_box("The signal whose mean and spread are drawn")
-        self.signal.setMinimumContentsLength(13)
+        self.signal.setMinimumContentsLength(6)
         self.status = one_line()
         self.tree, self.curves = TreeView(), CurvesView()
         self.table = ResultTable(["Group", "Takes", "Prototype"], 2, "Click a group to open it")
@@ -88,7 +89,6 @@ class LibraryPanel(QWidget):
         self._pages.addWidget(placeholder("Open a folder to sort its takes into groups."))
         self._pages.addWidget(results)
         self._group_pages.addWidget(placeholder("Click a group to see its takes and their mean."))
-        self._group_pages.addWidget(self.curves)
         folder = button("Open folder…", "Sort a folder's takes into groups", self._choose_folder)
         self._classify = button(
             "Classify…", "Find the group of another take", self._ask_to_classify
@@ -99,7 +99,9 @@ class LibraryPanel(QWidget):
         ]
         top = row(folder, self.method, label("Groups"), self.count, self._classify)
         top.addWidget(self.status, 1)
-        top.addLayout(row(self.signal, *self._exports))
+        opened = column(self.curves, row(self.signal, *self._exports), spacing=3)
+        opened.setStretch(0, 1)
+        self._group_pages.addWidget(holding(opened))
         self.setLayout(column(top, self._pages, margin=6))
 
     def _connect(self) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QResizeEvent
 from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
@@ -16,6 +16,7 @@ from viewer.model.state import State
 from viewer.model.takes import Take
 from viewer.model.traits import TraitsModel
 from viewer.model.wording import VERDICT_WORDS, describe_verdict, reword
+from viewer.views.sidebar.lengths import describe_lengths
 from viewer.views.sidebar.offers import OfferList
 from viewer.widgets.controls import (
     as_markup,
@@ -34,9 +35,8 @@ _VERDICT = 2
 """The column."""
 _AROUND_TEXTS = 64
 """Pixels of a row for its tick, its icon and the columns' margins."""
-_ANIMATION_LETTERS = 4
 _AROUND_CHOICES = 32
-"""Pixels of the open list of animations for its margins and scroll bar."""
+"""Pixels of a chooser for its margins and arrow, and of its open list for the scroll bar."""
 
 
 @guarded
@@ -51,10 +51,13 @@ class ClipsPanel(QWidget):
         self.offers = OfferList(document, traits, actions)
         self.animations: dict[int, QComboBox] = {}
         """By clip, for those whose file holds several."""
+        self._choosers_below = False
         self.list = with_tip(QTreeWidget(), "The clips. The tick shows or hides one.")
         self.list.setColumnCount(3)
         self.list.setHeaderHidden(True)
         self.list.setRootIsDecorated(False)
+        self.list.setItemsExpandable(False)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # takes differ at either end
         self.list.setMinimumHeight(44)
         self.list.header().setStretchLastSection(False)
         self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
@@ -68,7 +71,7 @@ class ClipsPanel(QWidget):
         self.list.itemChanged.connect(lambda: self._ticked.emit())
         self._ticked.connect(self._on_ticked, Qt.ConnectionType.QueuedConnection)
         self._empty = placeholder("No recordings yet. Add some with +.")
-        names = "reference", "mirror", "loop_clip", "remove", "add_clips"
+        names = "reference", "mirror", "remove", "add_clips"
         buttons = [tool_button(actions[name]) for name in names]
         header = row(label(" Clips", "heading"), None, *buttons, margin=2, spacing=1)
         layout = column(header, self.list, self._empty, self.offers, spacing=0)
@@ -103,15 +106,30 @@ class ClipsPanel(QWidget):
         self.animations = {}
         for index, take in enumerate(self._document.state.takes):
             source, item = take.clip.source, self.list.topLevelItem(index)
-            if item and len(source.takes) > 1:
-                tip = f"Which recording of {take.path.name} this is: {_describe_length(take)}"
+            if item and _has_choice(take):
+                tip = f"Which recording of {take.path.name} this is: {describe_lengths(take)[0]}"
                 box = combo_box(tip, ((name, name) for name in source.takes))
-                box.setMinimumContentsLength(_ANIMATION_LETTERS)
                 box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + _AROUND_CHOICES)
                 box.setCurrentIndex(box.findData(source.take))
                 box.textActivated.connect(partial(self._choose_animation, take))
-                self.list.setItemWidget(item, 1, box)
+                self._place_chooser(item, box)
                 self.animations[index] = box
+
+    def _place_chooser(self, item: QTreeWidgetItem, box: QComboBox) -> None:
+        self.list.removeItemWidget(item, 1)
+        item.takeChildren()
+        if self._choosers_below:
+            line = QTreeWidgetItem(item)
+            with QSignalBlocker(self.list):
+                line.setFlags(Qt.ItemFlag.ItemIsEnabled)
+            line.setFirstColumnSpanned(True)
+            item.setExpanded(True)
+            self.list.setItemWidget(line, 0, box)
+        else:
+            text = self.fontMetrics().horizontalAdvance(box.currentText())
+            box.setMinimumContentsLength(1)
+            box.setMinimumWidth(text + _AROUND_CHOICES)
+            self.list.setItemWidget(item, 1, box)
 
     def _choose_animation(self, chosen: Take, name: str) -> None:
         def read(state: State, progress: Progress) -> State:
@@ -141,15 +159,25 @@ class ClipsPanel(QWidget):
         self.list.blockSignals(False)
 
     def _show_facts(self) -> None:
-        """The number of frames gives way where it would cut the names short."""
+        """Names come first: lengths are put more briefly, and choosers move below, to fit."""
         takes, width = self._document.state.takes, self.fontMetrics().horizontalAdvance
-        verdicts = max(self.list.sizeHintForColumn(_VERDICT), width(VERDICT_WORDS[Verdict.SOUND]))
-        room = self.width() - _AROUND_TEXTS - verdicts
-        brief = any(width(take.name + _describe_length(take)) > room for take in takes)
+        verdicts = (
+            0 if self.list.isColumnHidden(_VERDICT) else self.list.sizeHintForColumn(_VERDICT)
+        )
+        names = max((width(take.name) for take in takes), default=0)
+        room = self.width() - _AROUND_TEXTS - verdicts - names
+        choices = [take.clip.source.take or "" for take in takes if _has_choice(take)]
+        below = any(width(choice) + _AROUND_CHOICES > room for choice in choices)
+        if below != self._choosers_below:
+            self._choosers_below = below
+            self._add_animations()
+        wordings = zip(*map(describe_lengths, takes), strict=True)
+        fitting = (texts for texts in wordings if max(map(width, texts)) <= room)
+        lengths = next(fitting, ["missing" * take.missing for take in takes])
         self.list.blockSignals(True)
-        for index, take in enumerate(takes):
+        for index, length in enumerate(lengths):
             if item := self.list.topLevelItem(index):
-                item.setText(1, "" if index in self.animations else _describe_length(take, brief))
+                item.setText(1, "" if index in self.animations and not below else length)
         self.list.blockSignals(False)
 
     def _show_verdicts(self) -> None:
@@ -170,6 +198,9 @@ class ClipsPanel(QWidget):
             tip = f"{item.text(0)}: {describe_verdict(found, reference)}" if found else ""
             item.setToolTip(_VERDICT, tip and as_markup(tip))
         self.list.blockSignals(False)
+        # That all is well is said above the matrix.
+        assessments = document.confidence.assessments.values()
+        self.list.setColumnHidden(_VERDICT, all(a.verdict is Verdict.SOUND for a in assessments))
         self._show_facts()
 
     def _item(self, index: int, take: Take) -> QTreeWidgetItem:
@@ -210,7 +241,7 @@ class ClipsPanel(QWidget):
 def _describe(take: Take, index: int, body_fault: str) -> str:
     clip = take.clip
     counts = f"{len(clip.point_names or ())} points, {len(clip.channel_names or ())} channels."
-    lines = [str(take.path), f"{clip.n_frames} frames, {counts}"]
+    lines = [str(take.path), f"{describe_lengths(take)[0]}; {counts}"]
     lines += ["The reference."] * (index == 0) + ["Mirrored."] * take.mirrored
     if take.loop and clip.period:
         lines.append(f"A cycle of {clip.period} frames, looped {take.loop.cycles} times.")
@@ -219,9 +250,5 @@ def _describe(take: Take, index: int, body_fault: str) -> str:
     return "\n".join([*lines, *[f"{NO_PLAUSIBLE_BODY}: {body_fault}."] * bool(body_fault), *notes])
 
 
-def _describe_length(take: Take, brief: bool = False) -> str:
-    if take.missing:
-        return "missing"
-    assumed = "?" if "fps" in take.clip.source.assumed else ""
-    rate = f"{take.clip.fps:.4g}{assumed} Hz"
-    return rate if brief else f"{take.clip.n_frames} at {rate}"
+def _has_choice(take: Take) -> bool:
+    return len(take.clip.source.takes) > 1

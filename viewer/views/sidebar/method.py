@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFormLayout, QScrollArea, QWidget
 
 from alignment.core.notes import decision_of
-from alignment.methods import METHODS
+from alignment.methods import METHODS, PURPOSES
 from viewer.model import edits
 from viewer.model.document import Document
 from viewer.model.state import State
@@ -25,6 +25,7 @@ from viewer.widgets.controls import (
     tool_button,
     with_tip,
 )
+from viewer.widgets.grouped_choices import GROUP, GroupHeadings
 from viewer.widgets.option_fields import Field, field_for
 
 
@@ -36,10 +37,15 @@ class MethodPanel(QWidget):
         self._decided: set[str] = set()
         self.fields: dict[str, Field] = {}
         self.choice = combo_box("How the clips are aligned")
+        GroupHeadings(self.choice)
+        purpose = ""
         for index, method in enumerate(METHODS.values()):
             self.choice.addItem(method.title, method.name)
+            purpose = PURPOSES.get(method.name, purpose)
+            self.choice.setItemData(index, purpose, GROUP)
             tip = as_markup(f"{method.summary}\nIn scripts: {method.name}")
             self.choice.setItemData(index, tip, Qt.ItemDataRole.ToolTipRole)
+        self.choice.view().setMinimumWidth(self.choice.view().sizeHintForColumn(0) + 12)
         self.choice.activated.connect(self._choose)
         self.more = check_box("More options", "Show the options that few need")
         self.more.toggled.connect(self._show)
