@@ -40,7 +40,7 @@ def answering(*answers):
         wait_until(lambda: faults or not left, seconds=60)
     finally:
         timer.stop()
-    assert not faults
+    assert not faults, faults
 
 
 def _answer(dialog, answer):

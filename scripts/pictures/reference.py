@@ -2,6 +2,8 @@
 
 from typing import cast
 
+from PySide6.QtWidgets import QDialog
+
 from scripts.pictures.session import Session
 from tests import driving
 from tests.dialogs import answering
@@ -67,6 +69,10 @@ def import_dialog(session: Session) -> None:
 
 
 def joint_match(session: Session) -> None:
+    def picture(dialog: QDialog) -> None:
+        session.save("joint_match", dialog)
+        dialog.reject()
+
     session.open("player.glb", "skeleton.bvh", takes=("Serve",))
-    with answering(lambda dialog: session.save("joint_match", dialog)):
+    with answering(picture):
         session.choose("match_joints")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import QSize, Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut, QTextCursor, QTextDocument
+from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from viewer.model.document import Document
@@ -66,9 +66,8 @@ class ManualWindow(QWidget):
     def find_next(self, backwards: bool = False) -> None:
         """Select the search text's next occurrence: on this page, or else on those after it."""
         text = self.search.text()
-        flags = QTextDocument.FindFlag.FindBackward if backwards else QTextDocument.FindFlag(0)
         self.status.clear()
-        if not text or self.view.find(text, flags):
+        if not text or self.view.select_next(text, backwards):
             return
         pages = sorted(DOCS.rglob("*.md"), reverse=backwards)
         after = pages.index(self.page) + 1 if self.page in pages else 0
@@ -77,7 +76,7 @@ class ManualWindow(QWidget):
                 self.open(page)
                 if backwards:
                     self.view.moveCursor(QTextCursor.MoveOperation.End)
-                self.view.find(text, flags)
+                self.view.select_next(text, backwards)
                 return
         self.status.setText(f"“{text}” is not in the manual.")
 
@@ -143,7 +142,7 @@ class ManualWindow(QWidget):
         cursor = self.view.textCursor()
         cursor.setPosition(cursor.selectionStart())
         self.view.setTextCursor(cursor)
-        is_found = not text or self.view.find(text)
+        is_found = not text or self.view.select_next(text)
         self.status.setText("" if is_found else "Press Enter to look through the other pages.")
 
 

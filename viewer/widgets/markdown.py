@@ -85,6 +85,15 @@ class MarkdownView(QTextBrowser):
         self.setTextCursor(cursor)
         bar.setValue(bar.value() + self.cursorRect().top() - _MARGIN // 4 if place else 0)
 
+    def select_next(self, text: str, backwards: bool = False) -> bool:
+        """Select the next occurrence, if there is one. If that scrolls, it comes to the middle."""
+        bar, flag = self.verticalScrollBar(), QTextDocument.FindFlag
+        before = bar.value()
+        is_found = self.find(text, flag.FindBackward if backwards else flag(0))
+        if bar.value() != before:
+            bar.setValue(bar.value() + self.cursorRect().top() - self.viewport().height() // 2)
+        return is_found
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if event.size().width() != event.oldSize().width():
