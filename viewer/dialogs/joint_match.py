@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QDialog, QGridLayout, QLabel, QScrollArea, QWidget
 
 from alignment.core.clip import Clip
@@ -16,6 +16,8 @@ from viewer.widgets import controls
 from viewer.widgets.screen_fit import resize_within_screen
 
 _AUTOMATIC, _NONE, _FIRST_POINT = range(3)
+_COLUMNS_AT_ONCE, _COLUMN_MS = 2, 5
+"""Further columns come one by one, or many clips would hold up the window."""
 _MEANINGS = {"hand": "wrist", "foot": "ankle"}
 
 
@@ -32,6 +34,9 @@ class JointMatchDialog(QDialog):
         self.reset_button = controls.button("Reset", "Drop every correction.", self._reset)
         self._roles: dict[str, QLabel] = {}
         self._columns: list[object] | None = None
+        self._to_add: list[tuple[int, int]] = []
+        self._adding = QTimer(self, singleShot=True, interval=_COLUMN_MS)
+        self._adding.timeout.connect(self._add_column)
         self._area = QScrollArea(widgetResizable=True)
         done = controls.button("Done", "Keep the corrections and close.", self.accept)
         done.setDefault(True)
@@ -54,9 +59,9 @@ class JointMatchDialog(QDialog):
         columns: list[object] = [(i, clip.name, clip.point_names) for i, clip in bodies.items()]
         if columns != self._columns:
             self._columns = columns
-            self._area.setWidget(self._table(bodies))
-        for index, clip in bodies.items():
-            self._show_match(index, clip)
+            self._lay_out(bodies)
+        for index in {index for index, _ in self.boxes}:
+            self._show_match(index, bodies[index])
         shared = shared_roles(list(bodies.values()))[0] if bodies else {}
         for role, title in self._roles.items():
             title.setEnabled(role in shared)
@@ -68,16 +73,28 @@ class JointMatchDialog(QDialog):
         )
         self.reset_button.setEnabled(any(clip.roles for clip in bodies.values()))
 
-    def _table(self, bodies: dict[int, Clip]) -> QWidget:
+    def _lay_out(self, bodies: dict[int, Clip]) -> None:
         self.boxes, self._roles = {}, {}
+        self._to_add = list(enumerate(bodies, start=1))
         if not bodies:
-            return controls.placeholder("Open a skeleton or a marker set to match its joints.")
-        grid = QGridLayout()
+            invitation = "Open a skeleton or a marker set to match its joints."
+            self._area.setWidget(controls.placeholder(invitation))
+            return
+        # In place before it is filled, since each change of parent styles every box anew.
+        self._grid = grid = QGridLayout()
+        self._area.setWidget(controls.holding(grid))
         grid.setVerticalSpacing(2)
+        grid.setAlignment(Qt.AlignmentFlag.AlignTop)
         for row, role in enumerate(ROLES, start=1):
             self._roles[role] = controls.label(_title(role))
             grid.addWidget(self._roles[role], row, 0)
-        for column, (index, clip) in enumerate(bodies.items(), start=1):
+        for _ in range(_COLUMNS_AT_ONCE):
+            self._add_column()
+
+    def _add_column(self) -> None:
+        if self._to_add:
+            column, index = self._to_add.pop(0)
+            grid, clip = self._grid, self.document.clips[index]
             heading = controls.one_line("heading")
             heading.setText(clip.name)
             heading.setStyleSheet(f"color: {self.document.colour(index)}")
@@ -86,8 +103,8 @@ class JointMatchDialog(QDialog):
             grid.setColumnMinimumWidth(column, 180)
             for row, role in enumerate(ROLES, start=1):
                 grid.addWidget(self._box(index, clip, role), row, column)
-        grid.setAlignment(Qt.AlignmentFlag.AlignTop)
-        return controls.holding(grid)
+            self._show_match(index, clip)
+            self._adding.start()
 
     def _box(self, index: int, clip: Clip, role: str) -> QComboBox:
         box = controls.combo_box(f"The point of {clip.name} that is its {_title(role).lower()}.")
