@@ -2,11 +2,14 @@
 
 import threading
 
+import numpy as np
+
 import alignment as al
 from tests.bodies import serve
 from tests.driving import wait_until
 from viewer.views.scene.drawables import SceneItem
 from viewer.views.scene.gl import first_uses, mesh_renderer, renderer, resources
+from viewer.views.scene.meshes.textures import mipmaps_of
 
 
 def spy_on_programs(monkeypatch, module, note):
@@ -51,3 +54,11 @@ def test_in_software_a_job_compiles_for_meshes_first(scene, dressed_character, m
     scene.set_items([SceneItem(al.load(dressed_character, take=0), "#ff0000", "")])
     wait_until(lambda: by_window and not scene.is_busy)
     assert all(by_window) and len(by_window) == len(set(by_job))
+
+
+def test_mipmaps_have_opengls_sizes_and_keep_the_colour_of_what_is_clear():
+    pixels = np.zeros((5, 12, 4), np.uint8)
+    pixels[:, ::2, 0], pixels[..., 1] = 200, 255
+    levels = mipmaps_of(pixels).levels
+    assert [level.shape[:2] for level in levels] == [(5, 12), (2, 6), (1, 3), (1, 1)]
+    assert all((level == (100, 255, 0, 0)).all() for level in levels[1:])

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtGui import QImage
 
-from alignment._util.arrays import Floats, Ints
+from alignment._util.arrays import Floats, Ints, Pixels
 
 TABLE_WIDTH = 1024
 """Of the textures that hold lists of vec4. OpenGL 3.3 promises no more."""
@@ -41,6 +40,13 @@ class ShaderFeatures(NamedTuple):
     translucent: bool = False
 
 
+@dataclass(frozen=True, eq=False)
+class Mipmaps:
+    """A texture as (height, width, 4), and then at half the size, down to one pixel."""
+
+    levels: Sequence[Pixels]
+
+
 class MeshPart(NamedTuple):
     """Triangles that are drawn in one call."""
 
@@ -49,7 +55,7 @@ class MeshPart(NamedTuple):
     """For each level of detail, the first of its triangles and their number."""
     colour: tuple[float, ...] | None = None
     """As it is shown, with its opacity. None takes the clip's."""
-    texture: QImage | None = None
+    texture: Mipmaps | None = None
     wrap: tuple[str, str] = ("repeat", "repeat")
     cutoff: float = 0.0
     blended: bool = False

@@ -6,7 +6,7 @@ from viewer.theme import SCENE_TINT
 from viewer.views.scene.gl.binding import GLFunctions
 from viewer.views.scene.gl.draw_list import rgb
 from viewer.views.scene.gl.first_uses import FirstUses
-from viewer.views.scene.gl.mesh_data import TABLE_WIDTH, MeshArrays, MeshDraw, MeshPart
+from viewer.views.scene.gl.mesh_data import TABLE_WIDTH, MeshArrays, MeshDraw, MeshPart, Mipmaps
 from viewer.views.scene.gl.mesh_shaders import Shading, mesh_shader
 from viewer.views.scene.gl.resources import DataTexture, IndexedTriangles, ShaderProgram, Texture
 from viewer.views.scene.gl.shaders import ShaderSource
@@ -21,8 +21,7 @@ class _UploadedMesh:
         self.triangles = IndexedTriangles(gl, arrays.vertices, arrays.triangles)
         self.morphs = DataTexture(gl, TABLE_WIDTH)
         self.morphs.fill(arrays.morphs.reshape(-1, 4))
-        images = {part.texture.cacheKey(): part.texture for part in arrays.parts if part.texture}
-        self.textures = {key: Texture(gl, image, mipmaps=True) for key, image in images.items()}
+        self.textures: dict[Mipmaps, Texture] = {}
 
     def release(self) -> None:
         self.triangles.release()
@@ -59,11 +58,15 @@ class MeshRenderer:
             if parts and (draw.arrays in self._meshes or uses.has_time()):
                 mesh = self._bind(draw)
                 for part in parts:
+                    if part.texture and part.texture not in mesh.textures:
+                        if not uses.has_time():
+                            continue
+                        mesh.textures[part.texture] = Texture(gl, part.texture)
                     if not uses.admit(_program_of(part, shading)):
                         continue
                     self._set_up(draw, part, shading, size)
                     if part.texture:
-                        mesh.textures[part.texture.cacheKey()].bind(part.wrap)
+                        mesh.textures[part.texture].bind(part.wrap)
                     (gl.glDisable if part.two_sided else gl.glEnable)(gl.GL_CULL_FACE)
                     mesh.triangles.draw(*part.runs[min(draw.level, len(part.runs) - 1)])
                 gl.glDisable(gl.GL_CULL_FACE)

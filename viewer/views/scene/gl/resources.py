@@ -14,6 +14,7 @@ from PySide6.QtGui import QImage
 from alignment._util.arrays import Floats, Ints, Pixels
 from alignment.errors import InstepError
 from viewer.views.scene.gl.binding import GLFunctions
+from viewer.views.scene.gl.mesh_data import Mipmaps
 from viewer.views.scene.gl.shaders import ShaderSource
 
 _VEC4_BYTES = 16
@@ -176,21 +177,21 @@ class DataTexture:
 class Texture:
     """An RGBA image's bytes as they are, filtered linearly."""
 
-    def __init__(self, gl: GLFunctions, image: QImage, mipmaps: bool = False) -> None:
+    def __init__(self, gl: GLFunctions, image: QImage | Mipmaps) -> None:
         self._gl = gl
         self._name = _generate(gl.glGenTextures)
         self._wrap: tuple[str, str] | None = None
         self.bind()
-        shrinking = gl.GL_LINEAR_MIPMAP_NEAREST if mipmaps else gl.GL_LINEAR
+        shrinking = gl.GL_LINEAR_MIPMAP_NEAREST if isinstance(image, Mipmaps) else gl.GL_LINEAR
         gl.glTexParameteri(gl.GL_TEXTURE_2D, gl.GL_TEXTURE_MIN_FILTER, shrinking)
         gl.glTexParameteri(gl.GL_TEXTURE_2D, gl.GL_TEXTURE_MAG_FILTER, gl.GL_LINEAR)
-        size = image.width(), image.height()
-        # The driver would read beyond a smaller buffer; reshaping refuses one.
-        pixels = np.frombuffer(image.constBits(), np.uint8).reshape(*size[::-1], 4)
-        layout = gl.GL_RGBA, gl.GL_UNSIGNED_BYTE
-        gl.glTexImage2D(gl.GL_TEXTURE_2D, 0, gl.GL_RGBA8, *size, 0, *layout, _address(pixels))
-        if mipmaps:
-            gl.glGenerateMipmap(gl.GL_TEXTURE_2D)
+        if isinstance(image, QImage):
+            # The driver would read beyond a smaller buffer; reshaping refuses one.
+            pixels = np.frombuffer(image.constBits(), np.uint8)
+            image = Mipmaps([pixels.reshape(image.height(), image.width(), 4)])
+        for level, pixels in enumerate(image.levels):
+            layout = *pixels.shape[1::-1], 0, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE
+            gl.glTexImage2D(gl.GL_TEXTURE_2D, level, gl.GL_RGBA8, *layout, _address(pixels))
 
     def bind(self, wrap: tuple[str, str] = ("clamp", "clamp")) -> None:
         """`wrap` says what lies beyond its sides, and beyond its top and bottom."""

@@ -4,12 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from PySide6.QtGui import QImage
 
 from alignment._util.arrays import Floats, Ints
 from alignment.io.meshes.character import Character
 from alignment.io.meshes.primitives import INFLUENCES, MeshMaterial, Primitive, TextureFile
-from viewer.views.scene.gl.mesh_data import VERTEX, MeshArrays, MeshPart, ShaderFeatures
+from viewer.views.scene.gl.mesh_data import VERTEX, MeshArrays, MeshPart, Mipmaps, ShaderFeatures
 from viewer.views.scene.meshes.simplify import merge_vertices, remaining_triangles, surface_area
 
 _GAMMA = 2.2
@@ -40,7 +39,7 @@ class CharacterMesh:
 
 
 def build_mesh(
-    character: Character, images: Mapping[TextureFile, QImage], bones: Floats
+    character: Character, images: Mapping[TextureFile, Mipmaps], bones: Floats
 ) -> CharacterMesh:
     """`bones` are (bones, 4, 4) in any pose, to metres."""
     primitives = [_facing_outwards(primitive, bones) for primitive in character.primitives]
@@ -137,7 +136,7 @@ def _add_morphs(vertices: np.ndarray, primitives: Sequence[Primitive], starts: I
     return np.concatenate(entries)[np.argsort(owner, kind="stable")]
 
 
-def _features(primitive: Primitive, images: Mapping[TextureFile, QImage]) -> ShaderFeatures:
+def _features(primitive: Primitive, images: Mapping[TextureFile, Mipmaps]) -> ShaderFeatures:
     material = primitive.material
     return ShaderFeatures(
         # In steps, as each count is another program to compile.
@@ -153,7 +152,7 @@ def _features(primitive: Primitive, images: Mapping[TextureFile, QImage]) -> Sha
 def _part(
     material: MeshMaterial,
     features: ShaderFeatures,
-    images: Mapping[TextureFile, QImage],
+    images: Mapping[TextureFile, Mipmaps],
     runs: Sequence[tuple[int, int]],
 ) -> MeshPart:
     colour = material.colour
