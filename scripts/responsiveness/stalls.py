@@ -150,12 +150,12 @@ class Tour:
 
     def _reading(self) -> Iterator[Row]:
         folder, rigs = self._folder, DATA / "rigs"
-        play = self._actions("play", "play")
+        play = self._play
         files = folder / "character.glb", rigs / "RobotExpressive.glb"
         files += (rigs / "maya_kenney_character_7700_binary.fbx",)
-        yield "opening characters", [step for f in files for step in (self._open(f), *play)]
+        yield "opening characters", [step for f in files for step in (self._open(f), play)]
         files = DATA / "video" / "opencap_walk.mp4", folder / "4k.mp4"
-        yield "opening videos, one in 4K", [step for f in files for step in (self._open(f), *play)]
+        yield "opening videos, one in 4K", [step for f in files for step in (self._open(f), play)]
         for file in sorted(folder.glob("long.*")):
             size = f"{file.stat().st_size / 1e6:.0f} MB"
             yield f"opening {size} of {file.suffix[1:].upper()}", [self._open(file)]
@@ -183,6 +183,11 @@ class Tour:
 
     def _in_tab(self, tab: str, method: str, *arguments: object) -> Step:
         return lambda: getattr(self._window.tabs.open(tab), method)(*arguments)
+
+    def _play(self) -> None:
+        self._document.playhead.set_playing(True)
+        hands.pause(1)
+        self._document.playhead.set_playing(False)
 
     def _drag_key(self) -> None:
         start = self._window.matrix.point_of(1000, 1000)

@@ -186,7 +186,8 @@ class MatrixPlot(LivePlot):
     def hover(self, at: QPointF | None) -> None:
         key = None if at is None else nearest_key(self._handles(), at)
         shape = Qt.CursorShape.SizeAllCursor if key else Qt.CursorShape.CrossCursor
-        self.viewport().setCursor(shape)
+        if shape != self.viewport().cursor().shape():
+            self.viewport().setCursor(shape)
         self.readout = "" if at is None else self._describe(at, key)
         self.redraw_live()
 

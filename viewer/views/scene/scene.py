@@ -65,6 +65,7 @@ class Scene:
     """The points that are highlighted."""
     draft: bool = False
     """Whether meshes are drawn with rough edges and no more triangles than can be seen."""
+    _layout: tuple[object, list[tuple[list[int], Box]]] | None = field(default=None, init=False)
 
     @cached_property
     def extent(self) -> Extent:
@@ -94,6 +95,12 @@ class Scene:
 
     def lay_out(self, size: tuple[int, int]) -> list[tuple[list[int], Box]]:
         """Each group and its box in the unzoomed view."""
+        asked = size, self.font_size
+        if self._layout is None or self._layout[0] != asked:
+            self._layout = asked, self._arrange(size)
+        return self._layout[1]
+
+    def _arrange(self, size: tuple[int, int]) -> list[tuple[list[int], Box]]:
         figures, traces = self._figures_and_traces()
         widths = [self.width_of(group, len(figures) == 1) for group in figures]
         caption, flat = self.caption_height, self._is_flat

@@ -37,6 +37,7 @@ _RADIANS_PER_PIXEL = 0.008
 _ZOOM_PER_NOTCH = 1.15
 _ZOOM_PER_PIXEL = 1.006
 _PICK_PIXELS = 18
+_NO_PART_OF_LAYOUT = {"frames", "tints"}
 _CONTEXT_DUE_MS = 500
 _AT_REST_MS = 250
 """So long after the last movement, a draft is drawn again in full."""
@@ -58,6 +59,7 @@ class SceneView(QOpenGLWidget):
     def __init__(self, jobs: Jobs, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setFormat(surface_format())
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setMinimumSize(160, 120)
@@ -247,7 +249,11 @@ class SceneView(QOpenGLWidget):
             self.video_picked.emit(*found)
 
     def _change(self, **fields: object) -> None:
-        self._scene = replace(self._scene, **fields)  # type: ignore[arg-type]
+        changed = {name for name in fields if fields[name] is not getattr(self._scene, name)}
+        if changed <= _NO_PART_OF_LAYOUT:  # The scene keeps what it has worked out.
+            vars(self._scene).update(fields)
+        else:
+            self._scene = replace(self._scene, **fields)  # type: ignore[arg-type]
         if fields.keys() & {"frames", "camera"}:
             self._moving.start()
         self.update()

@@ -1,6 +1,7 @@
 """The table of keys."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from PySide6.QtCore import (
@@ -220,7 +221,9 @@ class KeysModel(QAbstractTableModel):
         self.keys = keys
         for place, (old, new) in enumerate(zip(before, keys, strict=True)):
             if old is not new:
-                self.dataChanged.emit(self.index(place, 0), self.index(place, len(titles) - 1))
+                dragged = replace(old, frames=new.frames) == new
+                first, last = (1, len(new.frames)) if dragged else (0, len(titles) - 1)
+                self.dataChanged.emit(self.index(place, first), self.index(place, last))
 
 
 def _whole(text: str, key: Keyframe) -> int | None:
