@@ -15,6 +15,7 @@ import pytest
 
 import alignment as al
 from alignment._util.progress import silent
+from alignment.analysis.batch.workers import threads
 from viewer.app.display import has_display
 from viewer.cli.common import hints_of
 from viewer.cli.hints import read_takes
@@ -102,8 +103,6 @@ def draws(page):
 
 @pytest.fixture
 def in_examples(tmp_path, monkeypatch):
-    monkeypatch.setenv("INSTEP_HOME", str(tmp_path / "home"))
-    monkeypatch.setenv("INSTEP_THREADS", "1")  # Starting workers would take longer than the work.
     copy_examples(folder := tmp_path / "examples")
     monkeypatch.chdir(folder)
 
@@ -136,6 +135,8 @@ def test_the_examples_run_in_order(page, in_examples, monkeypatch):
     if draws(page) and not has_display():
         pytest.skip("no display: run python scripts/test.py, which starts Xvfb")
     monkeypatch.setattr("viewer.cli.view.run", read_without_a_window)
+    for module in ("batches", "cluster", "curves"):  # Starting processes would take most time.
+        monkeypatch.setattr(f"viewer.cli.{module}.processes", threads)
     names = {"__name__": "__main__"}
     for block in blocks(page):
         if block.language == "python":
