@@ -17,6 +17,7 @@ from alignment._util.progress import Progress
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
 from viewer.model.jobs import JobKind
+from viewer.model.state import State
 from viewer.model.turns import run_in_turns
 from viewer.project.file.schema import beside
 from viewer.theme import PAPER
@@ -36,12 +37,12 @@ def export_figure(document: Document, figure: QWidget, name: str) -> None:
     """Ask how and where to write a plot, or a panel of plots, and write it."""
     from viewer.dialogs.figure import ask_for_layout
 
-    title = f"Export the {name}"
+    title, asked = f"Export the {name}", document.state
     if not (layout := ask_for_layout(figure, title, _layout_of(figure))):
         return
     _chosen[figure] = layout
     if path := ask_where_to_save(figure, title, _suggest(document, f"_{name}.pdf"), figures.KINDS):
-        _once_drawn(document, lambda: write_figure(document, figure, path, layout, name))
+        _once_drawn(document, asked, lambda: write_figure(document, figure, path, layout, name))
 
 
 def write_figure(
@@ -85,9 +86,10 @@ class _ResultsExport:
         folder: Path,
     ) -> None:
         self._document, self._each_figure, self._folder = document, each_figure, folder
+        self._asked = document.state
 
     def begin(self) -> None:
-        _once_drawn(self._document, self._start)
+        _once_drawn(self._document, self._asked, self._start)
 
     def _start(self) -> None:
         load = partial(import_module, "viewer.project.results")
@@ -100,7 +102,7 @@ class _ResultsExport:
 
         document, drawn = self._document, dict[str, "Encoder"]()
         state, alignment = document.state, document.current
-        if _is_working(document):
+        if _is_working(document) or not state.same_recordings(self._asked):
             yield self.begin
             return
         if alignment is None:
@@ -167,10 +169,12 @@ def _is_working(document: Document) -> bool:
     )
 
 
-def _once_drawn(document: Document, then: Callable[[], None]) -> None:
+def _once_drawn(document: Document, asked: State, then: Callable[[], None]) -> None:
     """Wait for the solver and the views' own jobs, or a figure could show an earlier edit."""
-    if _is_working(document):
+    if not document.state.same_recordings(asked):
+        document.refused.emit("Nothing was exported, as the clips changed meanwhile. Export again.")
+    elif _is_working(document):
         document.told.emit("Exporting once the plots are up to date.")
-        QTimer.singleShot(_POLL_MS, document, lambda: _once_drawn(document, then))
+        QTimer.singleShot(_POLL_MS, document, lambda: _once_drawn(document, asked, then))
     else:
         then()

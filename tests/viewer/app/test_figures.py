@@ -1,6 +1,7 @@
 """Figures for a paper, and all results at once."""
 
 import re
+import threading
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,7 +11,7 @@ from PySide6.QtWidgets import QDialog
 
 import alignment as al
 from tests.dialogs import answering
-from tests.driving import settle
+from tests.driving import settle, wait_until
 from tests.projects import state_of, waves
 from viewer.model import edits
 from viewer.model.state import Keyframe
@@ -117,3 +118,19 @@ def test_a_dendrogram_names_its_takes_only_in_print(window, tmp_path):
     texts = {text.strip() for text in ElementTree.parse(tmp_path / "tree.svg").getroot().itertext()}
     assert {"a.bvh", "b.bvh", "c.bvh"} <= texts
     assert not window.tabs.open_figure("dendrogram").tree.getAxis("right").isVisible()
+
+
+@pytest.mark.parametrize("action", ["export_matrix", "export_results"])
+def test_an_export_that_waits_never_writes_other_work_under_its_name(three, tmp_path, action):
+    document, going, out = three.document, threading.Event(), tmp_path / "out"
+    out.mkdir()
+    answers = [QDialog.accept, out / "m.png"] if action == "export_matrix" else [out]
+    document.jobs.start("slow view", "", lambda _: going.wait(60), lambda _: None)
+    three.menus.refresh()
+    with answering(*answers):
+        three.menus.actions[action].trigger()
+    document.reset(state_of(waves(tmp_path / "others")))
+    going.set()
+    wait_until(lambda: document.refusals or any(out.iterdir()))
+    settle(document)
+    assert not any(out.iterdir()) and "clips changed" in document.refusals[0]
