@@ -5,14 +5,15 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from alignment._util.arrays import Floats
 from alignment.core.paths import as_function, extrapolate
 from alignment.core.solving import timebase_of
 from alignment.signal.resample import interpolate
-from viewer.formatting import as_number
+from viewer.formatting import as_number, with_unit
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
 from viewer.model.playhead import frames_together
@@ -26,6 +27,7 @@ from viewer.widgets.plot.transform import ViewTransform, limits
 
 _AXIS_NAME = 18
 """Pixels under the plots of a figure. On screen the axes are named above, to save room."""
+_AXIS_WIDTH = 46
 _PIXELS_PER_LINK = 14
 _MOST_THICK_CURVES = 4
 _LEAST_HEIGHT, _LANE_HEIGHT = 72, 60
@@ -50,7 +52,7 @@ class SignalsPlot(LivePlot):
         self.before, self.after = self.add_plot(0), self.add_plot(1)
         self.grid.layout.setContentsMargins(0, 20, 10, 0)
         for plot in (self.before, self.after):
-            plot.getAxis("left").setWidth(46)
+            plot.getAxis("left").setWidth(_AXIS_WIDTH)
             plot.getAxis("bottom").setHeight(20)
             for side in ("left", "bottom"):
                 plot.getAxis(side).setStyle(maxTickLevel=0, tickLength=3)
@@ -251,11 +253,20 @@ class SignalsPlot(LivePlot):
                 shortest = min(4 / clips[0].fps, length)
                 plot.setLimits(xMin=start, xMax=start + length, minXRange=shortest)
                 plot.setYRange(*seen, padding=0)
+                plot.getAxis("left").setWidth(self._room_for_values(plot, seen))
                 plot.getAxis("left").setTicks([[]] if stacked else None)
             if self._ends != (start, *lengths):
                 self._ends = start, *lengths
                 self._follow_zoom()
         self.redraw()
+
+    def _room_for_values(self, plot: pg.PlotItem, seen: tuple[float, float]) -> int:
+        """pyqtgraph leaves out a label that is wider than its axis."""
+        axis = plot.getAxis("left")
+        spacing, values = axis.tickValues(*seen, _LEAST_HEIGHT)[0]
+        labels = axis.tickStrings(values, 1, spacing)
+        widest = max(map(QFontMetrics(self.type).horizontalAdvance, labels), default=0)
+        return max(widest + 14, _AXIS_WIDTH)
 
     def _follow_zoom(self) -> None:
         """Show what the timeline shows of the reference, and what goes with it in the others."""
@@ -279,7 +290,7 @@ def _lanes_of(found: PlottedSignals) -> list[_Lane]:
     for place, (name, traces) in enumerate({found.signal: found.traces, **found.further}.items()):
         unit = found.shown.unit_of(name)
         if not found.further:
-            return [_Lane(f"{name} ({unit})" if unit else name, traces)]
+            return [_Lane(with_unit(name, unit), traces)]
         spans = (trace[slice(*clip.span)] for trace, clip in zip(traces, found.clips, strict=True))
         low, high = limits(*spans, margin=1e-9)
         scaled = tuple(0.03 + 0.65 * (trace - low) / (high - low) - place for trace in traces)

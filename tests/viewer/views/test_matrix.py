@@ -161,6 +161,7 @@ def test_the_pointer_reads_frames_times_and_cost(window, tmp_path):
     assert matrix.readout.split("   ·   ") == ["5 : 12", "0.500 : 1.200 s", told]
     window.menus.actions["accumulated"].trigger()
     settle(document)
+    assert "total cost" in matrix.readout
     move(matrix, matrix.point_of(19, 29))
     assert matrix.readout.endswith(f"total cost {document.current.cost:.0f}")
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from viewer.model import key_edits
 from viewer.model.document import Document
@@ -25,6 +25,7 @@ from viewer.widgets.plot.legend import LegendEntry
 from viewer.widgets.plot.strokes import CENTRE, RIGHT, inside, pen, warp, write
 from viewer.widgets.plot.transform import ViewTransform
 
+_APART = "   ·   "
 _FEWEST_FRAMES = 6
 _MOST_NAMED_KEYS = 40
 """With more in sight, only the selected ones are named: placing names would slow a drag."""
@@ -45,6 +46,7 @@ class MatrixPlot(LivePlot):
         self._matrix_model, self._signals_model, self._drag = matrix_model, signals_model, drag
         self.picture: MatrixImage | None = None
         self.readout = ""
+        self._pointer: QPointF | None = None
         self._pin_gap = ""
         self._asked: tuple[object, ...] = ()
         self._extent: tuple[int, ...] = ()
@@ -188,7 +190,7 @@ class MatrixPlot(LivePlot):
         shape = Qt.CursorShape.SizeAllCursor if key else Qt.CursorShape.CrossCursor
         if shape != self.viewport().cursor().shape():
             self.viewport().setCursor(shape)
-        self.readout = "" if at is None else self._describe(at, key)
+        self._pointer, self.readout = at, "" if at is None else self._describe(at, key)
         self.redraw_live()
 
     def _describe(self, at: QPointF, key: Keyframe | None) -> str:
@@ -204,10 +206,12 @@ class MatrixPlot(LivePlot):
         parts = [key.name] if key else []
         parts.append(" : ".join(f"{frame:.0f}" for frame in frames))
         seconds = [f"{frame / fps:.3f}" for frame, fps in zip(frames, rates, strict=True)]
-        parts.append(" : ".join(seconds) + " s")
+        parts.append(time := " : ".join(seconds) + " s")
         if self.picture and cell and not key:
             parts.append(self.picture.describe(cell[2]))
-        return "   ·   ".join(parts)
+        if QFontMetrics(self.type).horizontalAdvance(_APART.join(parts)) > self.width() - 8:
+            parts.remove(time)
+        return _APART.join(parts)
 
     def _frames_at(self, at: QPointF) -> dict[int, float]:
         return dict(
@@ -345,4 +349,6 @@ class MatrixPlot(LivePlot):
             self._image.setImage(picture.pixels, autoLevels=False, rect=picture.rect)
         else:
             self._image.clear()
+        # Another cell may now lie under a pointer that has not moved.
+        self.hover(None if self.empty_text() else self._pointer)
         self.redraw()
