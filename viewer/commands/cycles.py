@@ -13,7 +13,7 @@ from viewer.model.jobs import JobKind
 from viewer.model.takes import Take, read_take
 from viewer.project import exporting
 from viewer.project.file.schema import beside
-from viewer.widgets.controls import ask_where_to_save
+from viewer.widgets.file_dialogs import ask_where_to_save
 
 _FOUND = "Repetitions found from the movement"
 _MOST_CYCLES = 24

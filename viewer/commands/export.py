@@ -15,7 +15,7 @@ from viewer.project import exporting
 from viewer.project.exporting import Writer
 from viewer.project.file.schema import beside
 from viewer.views.scene.widget import SceneView
-from viewer.widgets.controls import ask_where_to_save
+from viewer.widgets.file_dialogs import ask_where_to_save
 
 if TYPE_CHECKING:
     from viewer.project.export_plan import Written

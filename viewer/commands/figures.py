@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from alignment._util.atomic_write import replacing
 from alignment._util.progress import Progress
@@ -19,9 +19,9 @@ from viewer.model.export_job import start_export
 from viewer.model.jobs import JobKind
 from viewer.model.state import State
 from viewer.model.turns import run_in_turns
-from viewer.project.file.schema import beside
+from viewer.project.file.schema import beside_first
 from viewer.theme import PAPER
-from viewer.widgets.controls import ask_where_to_save
+from viewer.widgets.file_dialogs import ask_for_folder, ask_where_to_save
 from viewer.widgets.plot import figures
 from viewer.widgets.plot.figures import FigureLayout
 
@@ -67,10 +67,10 @@ def export_results(
     """
     suggested = _suggest(document, "_results")
     title = "Export all results, into a new folder in…"
-    if not (place := QFileDialog.getExistingDirectory(parent, title, str(suggested.parent))):
+    if not (place := ask_for_folder(parent, title, suggested.parent)):
         return
 
-    _ResultsExport(document, each_figure, Path(place) / suggested.name).begin()
+    _ResultsExport(document, each_figure, place / suggested.name).begin()
 
 
 class _ResultsExport:
@@ -143,8 +143,7 @@ def _layout_of(figure: QWidget) -> FigureLayout:
 
 
 def _suggest(document: Document, ending: str) -> Path:
-    takes, ending = document.state.takes, ending.replace(" ", "_")
-    return beside(takes[0], ending) if takes else Path.home() / f"Untitled{ending}"
+    return beside_first(document.state.takes, ending.replace(" ", "_"))
 
 
 @contextmanager

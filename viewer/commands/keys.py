@@ -19,7 +19,7 @@ from alignment.core.event_names import event_key, occurrences
 from alignment.core.keys import Key, ties_clips
 from alignment.editing.retime import resample_clip
 from alignment.errors import InstepError
-from viewer.dialogs.questions import ask, ask_for_file
+from viewer.dialogs.questions import ask
 from viewer.model import key_edits
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
@@ -35,7 +35,7 @@ from viewer.model.state import Keyframe, State
 from viewer.model.view_state import Pin, Preview
 from viewer.project.keys_csv import read_keys, write_keys
 from viewer.views.sidebar.method import title_of
-from viewer.widgets.controls import ask_where_to_save
+from viewer.widgets.file_dialogs import TABLES, ask_for_file, ask_where_to_save
 
 
 def delete(document: Document) -> None:
@@ -242,7 +242,7 @@ def import_keys(document: Document, parent: QWidget, folder: Path) -> None:
     if not document.state.takes:
         document.refused.emit("Open the clips first, and then their keys.")
         return
-    path = ask_for_file(parent, "Import keys", folder, "Tables (*.csv *.tsv *.txt)")
+    path = ask_for_file(parent, "Import keys", folder, TABLES)
     if path is None:
         return
     answer, asked = "Add", document.state

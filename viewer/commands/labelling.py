@@ -4,13 +4,13 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from alignment._util.progress import Progress
 from alignment.analysis.batch.folders import Hints
 from alignment.analysis.transfer.folder import Examples
 from alignment.errors import InstepError
-from viewer.dialogs.questions import ask, ask_for_file
+from viewer.dialogs.questions import ask
 from viewer.model.carried_keys import Carried, estimate_blanks, fill_blanks
 from viewer.model.document import Document
 from viewer.project.labelling import Labelling, examples_in, open_labelling
@@ -19,6 +19,7 @@ from viewer.views.review.model import Review
 from viewer.views.review.window import ReviewWindow
 from viewer.views.scene.drawables import SceneItem
 from viewer.views.scene.widget import SceneView
+from viewer.widgets.file_dialogs import TABLES, ask_for_file, ask_for_folder
 
 _RESUME, _OPEN_CLIPS, _TABLE = "Resume the review", "Use the open clips' keys", "Choose a table…"
 
@@ -42,9 +43,9 @@ def carry_keys(document: Document) -> None:
 def label_folder(document: Document, parent: QWidget) -> None:
     """Ask for a folder and for its examples, and review it."""
     start = document.state.takes[0].path.parent if document.state.takes else ""
-    if not (chosen := QFileDialog.getExistingDirectory(parent, "Folder to label", str(start))):
+    if not (chosen := ask_for_folder(parent, "Folder to label", start)):
         return
-    folder = Path(chosen).resolve()
+    folder = chosen.resolve()
     try:
         answers = [_RESUME] if ReviewLog(folder).examples else []
         answers += [_OPEN_CLIPS] if any(key.enabled for key in document.state.keys) else []
@@ -57,10 +58,10 @@ def label_folder(document: Document, parent: QWidget) -> None:
             start_review(document, parent, folder, None, {})
         elif answer == _OPEN_CLIPS:
             start_review(document, parent, folder, examples_in(document.state), {})
-        elif answer == _TABLE:
-            kinds = "Tables (*.csv *.tsv *.txt)"
-            if table := ask_for_file(parent, "Keys of the labelled takes", folder, kinds):
-                start_review(document, parent, folder, table, {})
+        elif answer == _TABLE and (
+            table := ask_for_file(parent, "Keys of the labelled takes", folder, TABLES)
+        ):
+            start_review(document, parent, folder, table, {})
     except InstepError as error:
         document.refused.emit(str(error))
 

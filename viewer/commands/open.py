@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from alignment._util.progress import Progress
 from alignment.io.folder_takes import is_take_folder
@@ -20,6 +20,7 @@ from viewer.model.jobs import JobKind
 from viewer.model.takes import Take
 from viewer.model.wording import reword
 from viewer.project.file.schema import ENDING, is_project
+from viewer.widgets.file_dialogs import ask_for_files, ask_for_folder, kinds_of_recordings
 from viewer.widgets.notice import Notice
 
 
@@ -92,21 +93,21 @@ class OpenCommands(QObject):
     def choose_files(self, adding: bool) -> None:
         """Several files that are opened together are a new piece of work, unless `adding`."""
         endings = READABLE if adding else (ENDING, *READABLE)
-        kinds = f"Recordings ({' '.join(f'*{ending}' for ending in endings)});;All files (*)"
+        kinds = kinds_of_recordings(endings)
         title = "Add clips" if adding else "Open"
-        paths, _ = QFileDialog.getOpenFileNames(self._widget, title, self._last_folder(), kinds)
+        paths = ask_for_files(self._widget, title, self._last_folder(), kinds)
         if all(map(is_project, paths)):
             paths.sort(key=_name_order)
         self.open_paths(paths, instead=len(paths) > 1 and not adding)
 
     def choose_slides(self) -> None:
         title, kinds = "Choose projects as slides", f"Instep projects (*{ENDING})"
-        paths, _ = QFileDialog.getOpenFileNames(self._widget, title, self._last_folder(), kinds)
+        paths = ask_for_files(self._widget, title, self._last_folder(), kinds)
         if paths:
             self._gallery.set_slides([Path(path) for path in sorted(paths, key=_name_order)])
 
     def choose_folder(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self._widget, "Open a folder of takes"):
+        if folder := ask_for_folder(self._widget, "Open a folder of takes"):
             self.open_paths([folder])
 
     def download_samples(self) -> None:

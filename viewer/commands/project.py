@@ -18,10 +18,10 @@ from viewer.model.state import State
 from viewer.model.view_state import Pin
 from viewer.project import recovery, settings
 from viewer.project.file.read import read_project
-from viewer.project.file.schema import ENDING, Project, beside
+from viewer.project.file.schema import ENDING, Project, beside_first
 from viewer.project.load import Opened, open_project
 from viewer.project.store import ProjectStore, SetAside, Stamp, stamp_of
-from viewer.widgets.controls import ask_where_to_save
+from viewer.widgets.file_dialogs import ask_where_to_save
 
 
 class ProjectCommands(QObject):
@@ -179,8 +179,7 @@ class ProjectCommands(QObject):
     def _beside_clips(self, ending: str) -> Path:
         if self.path:
             return self.path.with_name(self.path.stem + ending)
-        takes = self._document.state.takes
-        return beside(takes[0], ending) if takes else Path.home() / f"Untitled{ending}"
+        return beside_first(self._document.state.takes, ending)
 
 
 def read_stamped(path: Path, progress: Progress) -> tuple[Stamp, Opened]:

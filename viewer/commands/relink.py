@@ -7,11 +7,12 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from alignment.io.load import READABLE
-from viewer.dialogs.questions import ask_for_file, offer
+from viewer.dialogs.questions import offer
 from viewer.model.document import Document
 from viewer.model.jobs import JobKind
 from viewer.model.takes import Take
 from viewer.project.load import Trouble, read_replacements, with_replacements
+from viewer.widgets.file_dialogs import ask_for_file, kinds_of_recordings
 
 
 def offer_relinking(document: Document, parent: QWidget, troubles: Sequence[Trouble]) -> None:
@@ -34,7 +35,7 @@ def relink(
     document: Document, parent: QWidget, take: Take, then: Callable[[], None] = lambda: None
 ) -> None:
     start = next(filter(os.path.exists, (take.path, *take.path.parents)), take.path)
-    kinds = f"Recordings ({' '.join(f'*{ending}' for ending in READABLE)})"
+    kinds = kinds_of_recordings(READABLE)
     if path := ask_for_file(parent, f"Relink {take.name}", start, kinds):
         work = partial(read_replacements, document.state, take, path)
         channel = f"read {take.name}"

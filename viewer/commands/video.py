@@ -14,14 +14,13 @@ from alignment.core.clip import Clip
 from alignment.core.source import PersonHint
 from alignment.tracking import model
 from viewer.commands.gallery import GalleryCommands
-from viewer.dialogs.questions import ask_for_file
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
 from viewer.model.person import follow_person_at, set_person
 from viewer.model.wording import reword
 from viewer.project.file.schema import beside
 from viewer.project.settings import settings
-from viewer.widgets.controls import ask_where_to_save
+from viewer.widgets.file_dialogs import ask_for_file, ask_where_to_save
 from viewer.widgets.notice import Choices, Notice
 
 POINT_KINDS = {

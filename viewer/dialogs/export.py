@@ -29,6 +29,7 @@ from viewer.model.document import Document
 from viewer.project.export_plan import ExportFindings, ExportPlan, examine
 from viewer.project.settings import settings
 from viewer.widgets import controls
+from viewer.widgets.file_dialogs import ask_where_to_save
 from viewer.widgets.screen_fit import resize_within_screen
 
 _CHANNEL = "examine export"
@@ -224,7 +225,7 @@ class ExportDialog(QDialog):
         suggested = plan.suggested_path()
         suggested = (self.folder or suggested.parent) / suggested.name
         kinds = {plan.ending: plan.kinds()[plan.ending]}
-        path = controls.ask_where_to_save(self, "Export", suggested, kinds)
+        path = ask_where_to_save(self, "Export", suggested, kinds)
         if path is None or not self._may_replace(plan.files(path), asked=path):
             return
         for name, value in self._chosen.items():

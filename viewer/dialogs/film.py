@@ -10,10 +10,11 @@ from alignment.errors import InstepError
 from viewer.film.settings import KINDS, SPECS, FilmSettings
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
-from viewer.resources import ASSETS
+from viewer.project.file.schema import beside_first
 from viewer.views.scene.camera import Camera
 from viewer.views.scene.gl.offscreen import offscreen_surface
 from viewer.widgets import controls
+from viewer.widgets.file_dialogs import ask_where_to_save
 from viewer.widgets.option_fields import NumberBox
 
 _USUAL_SIZES = {".mp4": FilmSettings().size, ".gif": (800, 450), ".png": (1920, 1080)}
@@ -141,14 +142,13 @@ class FilmDialog(QDialog):
 
     def _ask(self) -> None:
         ending, takes = self.kind.currentData(), self._document.state.takes
-        is_own = takes and not takes[0].path.is_relative_to(ASSETS)
-        suggested = (takes[0].path.parent if is_own else Path.home()) / f"in step{ending}"
+        suggested = beside_first(takes, ending).with_name(f"in step{ending}")
         try:
             self.settings().check(Path(suggested.name))
         except InstepError as error:
             self.message.setText(str(error))
             return
-        if path := controls.ask_where_to_save(self, "Export", suggested, {ending: KINDS[ending]}):
+        if path := ask_where_to_save(self, "Export", suggested, {ending: KINDS[ending]}):
             self.export(path)
 
     def _show_progress(self) -> None:

@@ -1,10 +1,9 @@
 """What the project commands ask."""
 
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 _Role = QMessageBox.ButtonRole
 _DESTRUCTIVE = ("Discard", "Replace")
@@ -26,14 +25,6 @@ def offer(
     # From a later event: an action's own dialog could delete the box while it handles the click.
     box.finished.connect(lambda: QTimer.singleShot(0, parent, actions[_answer(box, answers)]))
     box.open()
-
-
-def ask_for_file(parent: QWidget, title: str, start: Path, kinds: str) -> Path | None:
-    dialog = QFileDialog(parent, title, str(start), f"{kinds};;All files (*)")
-    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-    dialog.deleteLater()
-    return chosen
 
 
 def _box(parent: QWidget, question: str, detail: str, answers: Sequence[str]) -> QMessageBox:

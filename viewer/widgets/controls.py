@@ -2,7 +2,6 @@
 
 import html
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
@@ -11,7 +10,6 @@ from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
     QComboBox,
-    QFileDialog,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -128,23 +126,6 @@ def row(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> 
 
 def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
     return _fill(QVBoxLayout(), parts, margin, spacing)
-
-
-def ask_where_to_save(
-    parent: QWidget, title: str, suggested: Path, kinds: dict[str, str]
-) -> Path | None:
-    """`kinds` maps endings, such as ".csv", to their names. The answer has one of them."""
-    filters = {f"{name} (*{ending})": ending for ending, name in kinds.items()}
-    dialog = QFileDialog(parent, title, str(suggested), ";;".join(filters))
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(next(iter(kinds)))
-    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
-    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-    ending = dialog.defaultSuffix()
-    dialog.deleteLater()
-    if chosen and chosen.suffix.lower() not in kinds:
-        return chosen.with_name(f"{chosen.name}.{ending}")
-    return chosen
 
 
 def empty(layout: QLayout) -> None:

@@ -5,10 +5,11 @@ from math import floor, log10
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog, QLineEdit, QSlider, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QSlider, QWidget
 
 from alignment.core.options import Spec, as_text
 from viewer.widgets.controls import button, check_box, combo_box, holding, row, with_tip
+from viewer.widgets.file_dialogs import ask_for_file
 
 Commit = Callable[[Any], None]
 _SLIDER_STEPS = 20
@@ -111,7 +112,7 @@ def _slider(spec: Spec, commit: Commit) -> Field:
 def _with_file_button(typed: Field, commit: Commit) -> Field:
     def browse() -> None:
         kinds = "Tables (*.csv *.npy)"
-        if path := QFileDialog.getOpenFileName(typed.widget, "Choose a file", "", kinds)[0]:
-            commit(path)
+        if path := ask_for_file(typed.widget, "Choose a file", "", kinds):
+            commit(str(path))
 
     return Field(holding(row(typed.widget, button("…", "Choose a file", browse))), typed.show)

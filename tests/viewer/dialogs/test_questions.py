@@ -2,7 +2,8 @@ from PySide6.QtWidgets import QWidget
 
 from tests.dialogs import answering
 from tests.driving import wait_until
-from viewer.dialogs.questions import ask_for_file, offer
+from viewer.dialogs.questions import offer
+from viewer.widgets.file_dialogs import ask_for_file
 
 
 def test_an_offered_action_runs_once_the_box_is_done_with_the_click(application, tmp_path):

@@ -148,7 +148,7 @@ def dialog(document):
 
 
 def test_the_dialog_exports_what_was_chosen(dialog, document, tmp_path, monkeypatch):
-    asked = "viewer.widgets.controls.ask_where_to_save"
+    asked = "viewer.dialogs.film.ask_where_to_save"
     monkeypatch.setattr(asked, lambda parent, title, name, kinds: tmp_path / name.name)
     dialog.kind.setCurrentIndex(1)
     for field, value in ((dialog.width_field, 160), (dialog.height_field, 120), (dialog.rate, 5)):

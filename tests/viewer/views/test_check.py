@@ -1,4 +1,5 @@
 import csv
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -48,7 +49,7 @@ def on_plot(panel, x, y):
     return panel.plot.mapFromScene(panel.plot.warps.vb.mapViewToScene(QPointF(x, y)))
 
 
-def test_the_table_and_its_export_hold_the_librarys_figures(panel, document, tmp_path):
+def test_the_table_and_its_export_hold_the_librarys_figures(panel, document, tmp_path, monkeypatch):
     panel.settings.numbers["noise"].setValue(0.5)
     panel.settings.properties.setChecked(True)
     run(panel, document)
@@ -60,8 +61,16 @@ def test_the_table_and_its_export_hold_the_librarys_figures(panel, document, tmp
     )
     figures = plain.error, keyed.error, plain.properties["transitivity"]
     assert [panel.table.item(0, at).text() for at in (1, 3, 8)] == list(map(as_percent, figures))
-    panel.export(tmp_path / "check.csv")
+    offered = []
+
+    def choose(parent, title, suggested, kinds):
+        offered.append(suggested)
+        return tmp_path / "check.csv"
+
+    monkeypatch.setattr("viewer.views.check.panel.ask_where_to_save", choose)
+    click(panel.export_button)
     settle(document)
+    assert offered == [Path.home() / "serve_1_check.csv"], "not among the demos"
     with (tmp_path / "check.csv").open(newline="") as file:
         assert [float(row["error"]) for row in csv.DictReader(file)] == [plain.error, keyed.error]
 

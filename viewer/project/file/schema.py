@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -101,3 +101,8 @@ def beside(take: Take, ending: str) -> Path:
 def file_name(name: str) -> str:
     """A clip's name without what some system forbids in the name of a file."""
     return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name)[:100]
+
+
+def beside_first(takes: Sequence[Take], ending: str) -> Path:
+    """`beside`, for what is made from all the takes, of which there may be none."""
+    return beside(takes[0], ending) if takes else Path.home() / f"Untitled{ending}"

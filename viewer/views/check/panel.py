@@ -14,12 +14,14 @@ from viewer.model.document import Document
 from viewer.model.export_job import start_export
 from viewer.model.view_state import Preview
 from viewer.model.wording import method_title
+from viewer.project.file.schema import beside
 from viewer.views.check.form import CheckSettings
 from viewer.views.check.plot import FoundWarp, WarpPlot
 from viewer.views.check.run import Run
 from viewer.views.check.table import CheckTable
 from viewer.widgets import controls
 from viewer.widgets.controls import button, column, holding, row, with_tip
+from viewer.widgets.file_dialogs import ask_where_to_save
 from viewer.widgets.guard import guarded
 
 _CHANNEL, _PREVIEW_CHANNEL = "check", "check preview"
@@ -213,8 +215,8 @@ class CheckPanel(QWidget):
 
     def _ask_and_export(self) -> None:
         if self._clip:
-            source = self._clip.source.path or Path("clip")
-            suggested = source.with_name(f"{source.stem}_check.csv")
+            take = self._document.state.takes[self._document.clips.index(self._clip)]
+            suggested = beside(take, "_check.csv")
             kinds = {".csv": "Table"}
-            if path := controls.ask_where_to_save(self, "Export the check", suggested, kinds):
+            if path := ask_where_to_save(self, "Export the check", suggested, kinds):
                 self.export(path)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QFileDialog, QStackedWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from alignment._util.progress import Progress
 from alignment.analysis.batch.workers import threads
@@ -28,6 +28,7 @@ from viewer.widgets.controls import (
     set_role,
     with_tip,
 )
+from viewer.widgets.file_dialogs import TABLES, ask_for_file, ask_for_folder
 from viewer.widgets.signal_picker import SignalPicker
 
 _HOW = (
@@ -97,18 +98,17 @@ class CurvesPanel(QWidget):
         self._draw(self.signal.chosen)
 
     def _ask_for_folder(self) -> None:
-        if chosen := QFileDialog.getExistingDirectory(self, "Folder of takes"):
-            self.use_folder(Path(chosen))
+        if chosen := ask_for_folder(self, "Folder of takes"):
+            self.use_folder(chosen)
 
     def _ask_for_table(self) -> None:
-        if folder := self._input.folder:
-            kinds = "Table (*.csv *.tsv *.txt)"
-            if chosen := QFileDialog.getOpenFileName(self, "Conditions", str(folder), kinds)[0]:
-                self.use_folder(folder, Path(chosen))
+        folder = self._input.folder
+        if folder and (chosen := ask_for_file(self, "Conditions", folder, TABLES)):
+            self.use_folder(folder, chosen)
 
     def _ask_to_export(self) -> None:
-        if chosen := QFileDialog.getExistingDirectory(self, "Folder for the tables"):
-            self.export(Path(chosen))
+        if chosen := ask_for_folder(self, "Folder for the tables"):
+            self.export(chosen)
 
     def _take_input(self, given: StudyInput) -> None:
         self._input, before = given, self.cut.currentText() if self.study else ""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 import alignment as al
 from alignment._util.progress import Progress
@@ -20,7 +20,7 @@ from alignment.io.save import WRITABLE
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
 from viewer.views.library.worker import LoadedFolder, OpenGroup
-from viewer.widgets.controls import ask_where_to_save
+from viewer.widgets.file_dialogs import ask_for_file, ask_where_to_save, kinds_of_recordings
 
 
 class LibraryActions(QObject):
@@ -36,8 +36,8 @@ class LibraryActions(QObject):
         self._contents, self._group, self._samples = contents, group, count()
 
     def ask_to_classify(self, grouping: Grouping, folder: Path) -> None:
-        kinds = f"Recordings (*{' *'.join(READABLE)})"
-        path, _ = QFileDialog.getOpenFileName(self._panel, "Take to classify", str(folder), kinds)
+        kinds = kinds_of_recordings(READABLE)
+        path = ask_for_file(self._panel, "Take to classify", folder, kinds)
         if not path:
             return
 
@@ -46,7 +46,7 @@ class LibraryActions(QObject):
             return int(np.argmax(grouping.likelihoods(clip, None, progress)))
 
         def tell(group: int) -> None:
-            self._document.told.emit(f"{Path(path).name} belongs to group {group}.")
+            self._document.told.emit(f"{path.name} belongs to group {group}.")
             self.classified.emit(group)
 
         self._document.jobs.start("classify", "Classifying", classify, tell)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QFileDialog, QSpinBox, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QSpinBox, QSplitter, QStackedWidget, QWidget
 
 from alignment.analysis.clustering.grouping import Grouping
 from alignment.core.notes import counted
@@ -29,6 +29,7 @@ from viewer.widgets.controls import (
     row,
     with_tip,
 )
+from viewer.widgets.file_dialogs import ask_for_folder
 from viewer.widgets.result_table import ResultTable
 
 _MOST_PREVIEWED = 6
@@ -117,7 +118,7 @@ class LibraryPanel(QWidget):
         self._document.preview_changed.connect(self._show_time)
 
     def _choose_folder(self) -> None:
-        if chosen := QFileDialog.getExistingDirectory(self, "Folder of takes"):
+        if chosen := ask_for_folder(self, "Folder of takes"):
             self.open_folder(chosen)
 
     def _ask_to_classify(self) -> None:

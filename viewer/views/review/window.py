@@ -8,7 +8,7 @@ from pathlib import Path
 import shiboken6
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QFileDialog, QPushButton, QSplitter, QWidget
+from PySide6.QtWidgets import QPushButton, QSplitter, QWidget
 
 from alignment.analysis.transfer.folder import EventLabel, Origin
 from viewer.model.document import Document
@@ -17,15 +17,8 @@ from viewer.project.events_csv import event_rows, write_events
 from viewer.project.labelling import c3d_takes, events_of, write_c3d_copies
 from viewer.views.review.model import Review
 from viewer.views.review.strips import KeyStrip, SignalStrip
-from viewer.widgets.controls import (
-    ask_where_to_save,
-    button,
-    column,
-    holding,
-    one_line,
-    row,
-    with_tip,
-)
+from viewer.widgets.controls import button, column, holding, one_line, row, with_tip
+from viewer.widgets.file_dialogs import ask_for_folder, ask_where_to_save
 from viewer.widgets.guard import guarded
 from viewer.widgets.notice import Notice
 from viewer.widgets.result_table import ResultTable
@@ -84,10 +77,9 @@ class ReviewWindow(QWidget):
 
     def export_c3d(self) -> None:
         labelling = self.review.labelling
-        start = str(labelling.folder.parent)
-        if chosen := QFileDialog.getExistingDirectory(self, "Folder for the copies", start):
+        if chosen := ask_for_folder(self, "Folder for the copies", labelling.folder.parent):
             takes = events_of(labelling.labels)
-            self._export(Path(chosen), partial(write_c3d_copies, takes, Path(chosen)))
+            self._export(chosen, partial(write_c3d_copies, takes, chosen))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.review.close()

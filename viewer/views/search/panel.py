@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QSpinBox, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QSpinBox, QSplitter, QStackedWidget, QWidget
 
 from alignment.core.clip import Clip
 from viewer.formatting import as_number
@@ -14,6 +14,7 @@ from viewer.views.search.plot import SearchPlot
 from viewer.views.search.worker import Findings
 from viewer.widgets import controls
 from viewer.widgets.controls import button, column, one_line, placeholder, row, with_tip
+from viewer.widgets.file_dialogs import ask_for_folder
 from viewer.widgets.result_table import ResultTable
 
 _HOW = "Select a range of a take on the timeline, then press Find this movement."
@@ -95,8 +96,7 @@ class SearchPanel(QWidget):
         self.setLayout(column(top, self._pages, margin=6))
 
     def _choose_folder(self, wanted: bool) -> None:
-        chosen = QFileDialog.getExistingDirectory(self, "Folder to search") if wanted else ""
-        self.folder = Path(chosen) if chosen else None
+        self.folder = chosen = ask_for_folder(self, "Folder to search") if wanted else None
         self.in_folder.setChecked(bool(chosen))
         where = controls.as_menu_text(self.folder.name[:30]) if self.folder else "a folder"
         self.in_folder.setText(f"Also in {where}")
