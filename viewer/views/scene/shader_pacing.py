@@ -38,12 +38,11 @@ class ShaderPacing(QObject):
         """Around a frame that may be incomplete."""
         with self.uses.rationed():
             yield
-        if (self.uses.began or self.uses.uncompiled) and not self._timer.isActive():
+        if (self.uses.incomplete or self.uses.uncompiled) and not self._timer.isActive():
             self._timer.start()
 
     def _go_on(self) -> None:
         uses, wanted = self.uses, self.uses.uncompiled - self.uses.compiled
-        uses.renew()
 
         def done(_: object) -> None:
             uses.compiled |= wanted
@@ -55,6 +54,7 @@ class ShaderPacing(QObject):
             # If it fails, the widget draws for itself, and says what is wrong.
             self._jobs.start(self._channel, "", work, done, done)
         if uses.incomplete:
+            uses.grant()
             self._view.update()
 
 

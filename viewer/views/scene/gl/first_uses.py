@@ -28,25 +28,24 @@ class FirstUses:
         self._precompiles = precompiles
         self._used: set[Hashable] = set()
         self._rationed = False
+        self._granted = False
         self._began: float | None = None
-
-    @property
-    def began(self) -> bool:
-        """Whether the share of time has been drawn on."""
-        return self._began is not None
 
     @contextmanager
     def rationed(self) -> Iterator[None]:
-        """Meanwhile, new programs get a share of time between them. Otherwise nothing waits."""
+        """Around a frame for the screen. In any other, nothing waits."""
         self._rationed, self.incomplete, self.uncompiled = True, False, set()
         try:
             yield
         finally:
-            self._rationed = False
+            self._rationed = self._granted = False
 
-    def renew(self) -> None:
-        """Grant another share, once the event loop has had its turn."""
-        self._began = None
+    def grant(self) -> None:
+        """Give the next frame a share of time for new programs.
+
+        The frame that first needs them gets none, as it follows an edit and repaints other views.
+        """
+        self._granted, self._began = True, None
 
     def admit(self, program: Hashable) -> bool:
         """Whether to draw with this program now."""
@@ -68,8 +67,8 @@ class FirstUses:
         if not self._rationed:
             return True
         now = time.perf_counter()
-        if self._began is None:
+        if self._granted and self._began is None:
             self._began = now
-        elif now - self._began > _SHARE_SECONDS:
+        elif not self._granted or now - (self._began or now) > _SHARE_SECONDS:
             self.incomplete = True
         return not self.incomplete

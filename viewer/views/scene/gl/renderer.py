@@ -49,8 +49,12 @@ class Renderer:
         meshes = {
             draw.arrays for layer in (draw_list.bodies, *draw_list.veils) for draw in layer.meshes
         }
-        self._first_uses.smooth = bool(meshes) and not draw_list.draft
-        with self._smoothing(self._first_uses.smooth):
+        uses = self._first_uses
+        uses.smooth = bool(meshes) and not draw_list.draft
+        with self._smoothing(uses.smooth):
+            self._draw_all(draw_list)
+        if uses.smooth and uses.incomplete:  # A draft is better than a picture with parts missing.
+            uses.smooth = False
             self._draw_all(draw_list)
         self._keep_textures({quad.image.cacheKey() for quad in draw_list.panels + draw_list.labels})
         self._meshes.keep(meshes)
@@ -96,8 +100,10 @@ class Renderer:
         try:
             yield
         finally:
-            if self._multisampled:
+            self._first_uses.stage = "resolve"
+            if self._multisampled and self._first_uses.admit(Framebuffer):
                 self._multisampled.resolve(target[0])
+            gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, target[0])
 
     def _drop_multisampled(self) -> None:
         if self._multisampled:
