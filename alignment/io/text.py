@@ -3,7 +3,7 @@
 import codecs
 import re
 import stat
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SPLIT_AT_ONCE = 1 << 20
 _SAMPLE = 4096
 _NAMES_WITHIN = 100_000
 _SCRIPTS = (
@@ -71,7 +72,8 @@ def read_noting_encoding(path: Path) -> tuple[str, list[str]]:
             if path.suffix.lower() == ".dat":
                 cure = "Each program has a binary DAT of its own: export the recording as text."
             raise InstepError(f"{path}: is not a text file. {cure}")
-        data = start + file.read()
+        file.seek(0)
+        data = file.read()
     try:
         text, page = (data.decode(encoding), None) if encoding else _decode(data)
     except UnicodeDecodeError:
@@ -80,6 +82,14 @@ def read_noting_encoding(path: Path) -> tuple[str, list[str]]:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Old programs end a file with Ctrl-Z or pad it with zeros.
     return text.replace("\ufeff", "").rstrip("\0\x1a"), [_encoding_note(page)] if page else []
+
+
+def split_lines(text: str, start: int = 0) -> Iterator[str]:
+    """As `text[start:].split("\\n")`, in pieces, between which another thread can have the GIL."""
+    while (stop := text.find("\n", start + _SPLIT_AT_ONCE)) >= 0:
+        yield from text[start:stop].split("\n")
+        start = stop + 1
+    yield from text[start:].split("\n")
 
 
 def decode(data: bytes) -> str:

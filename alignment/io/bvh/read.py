@@ -10,7 +10,7 @@ from alignment._util.arrays import Floats
 from alignment.io.hints import Request
 from alignment.io.limits import HUGE_COORDINATE, POINTS, Unreadable, check_depth, check_size
 from alignment.io.recording import Recording
-from alignment.io.text import numbers, part_glued_numbers, plain_rows, read_text
+from alignment.io.text import numbers, part_glued_numbers, plain_rows, read_text, split_lines
 from alignment.io.time_axis import tidy_rate
 from alignment.skeleton import quaternions
 from alignment.skeleton.rig import Rig, Skeleton
@@ -131,7 +131,7 @@ def _values(
         raise Unreadable(f"holds no motion: it has {width} channels and {motion[1]:.20} frames.")
     frames = int(motion[1])
     check_size(frames, joints=joints)
-    rows = [row for row in text[motion.end() :].split("\n") if row.strip()[:1] not in ("", "#")]
+    rows = [row for row in split_lines(text, motion.end()) if row.strip()[:1] not in ("", "#")]
     # A few exporters break each frame over several lines.
     wrapped = len(rows) >= 2 * frames and len(part_glued_numbers(rows[0]).split()) < width
     parts: list[Floats] = [np.zeros(0)]
@@ -179,7 +179,8 @@ def _rig(
 ) -> Rig:
     """Position channels stand in place of the OFFSET, as Blender and MotionBuilder take them."""
     rotations = np.empty((len(values), len(channels), 4))
-    translations = np.tile(skeleton.offsets, (len(values), 1, 1))
+    translations = np.empty((len(values), *skeleton.offsets.shape))
+    translations[:] = skeleton.offsets  # np.tile would keep the GIL
     column = 0
     for joint, listed in enumerate(channels):
         turns = {}

@@ -13,6 +13,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 from alignment.io.limits import Unreadable, check_size
+from alignment.io.text import split_lines
 
 Item = TypeVar("Item")
 Kind: TypeAlias = Literal["number", "clock", "gap", "text"]
@@ -59,8 +60,8 @@ def spread(items: Sequence[Item], count: int = 200) -> Sequence[Item]:
 
 def filled_lines(text: str) -> list[Line]:
     """The lines that hold more than delimiters, with their numbers."""
-    lines = enumerate(text.split("\n"), start=1)
     check_size(text.count("\n") / 2)
+    lines = enumerate(split_lines(text), start=1)
     # A table of one column writes a gap as two quotes.
     return [Line(*line) for line in lines if _FILLED.search(line[1]) or line[1] == '""']
 
