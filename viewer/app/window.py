@@ -44,7 +44,7 @@ from viewer.widgets.icons import icon
 from viewer.widgets.notice import Notice
 from viewer.widgets.screen_fit import maximise_if_too_large
 from viewer.widgets.splitters import ACROSS, DOWN, Splitters
-from viewer.widgets.style import apply_theme
+from viewer.widgets.style import apply_theme, change_theme
 
 _SIDEBAR = 272
 _OPENING_SIZE = QSize(1600, 900)
@@ -62,7 +62,8 @@ class Window(QMainWindow):
         self._tabbed_to: QWidget | None = None
         self._splitters = Splitters(self)
         document.theme = THEMES.get(str(settings().value("theme")), DARK)
-        self._apply_theme()
+        apply_theme(cast(QApplication, QApplication.instance()), document.theme)
+        self._draw_icon()
         self.matrix_model = MatrixModel(document)
         self.signals_model = SignalsModel(document)
         self.traits = TraitsModel(document)
@@ -217,7 +218,7 @@ class Window(QMainWindow):
         self.menus.add_recent(projects.recent, self.opener.open_paths)
 
     def _connect(self) -> None:
-        self.document.theme_changed.connect(self._apply_theme)
+        self.document.theme_changed.connect(self._change_theme)
         self.projects.changed.connect(self._show_title)
         self.opener.folder_wanted.connect(self.tabs.open_folder)
         self.gallery.opened.connect(self.scene_panel.advice.clear)
@@ -251,8 +252,11 @@ class Window(QMainWindow):
         elif tab == "check":
             self.tabs.run_check()
 
-    def _apply_theme(self) -> None:
-        apply_theme(cast(QApplication, QApplication.instance()), self.document.theme)
+    def _change_theme(self) -> None:
+        change_theme(self, self.document.theme)
+        self._draw_icon()
+
+    def _draw_icon(self) -> None:
         self.setWindowIcon(icon("instep", self.document.theme.accent))
 
     def _show_title(self) -> None:

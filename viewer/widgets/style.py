@@ -1,7 +1,7 @@
 """A theme as Qt's palette and style sheet."""
 
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from viewer.resources import ASSETS
 from viewer.theme import Theme
@@ -79,16 +79,24 @@ QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
 
 
 def apply_theme(application: QApplication, theme: Theme) -> None:
-    accent = QColor(theme.accent)
-    wash = f"rgba({accent.red()}, {accent.green()}, {accent.blue()}, 60)"
     if not application.styleSheet():
         application.setStyle("Fusion")
     # Qt takes three times as long to swap one sheet for another as to drop one and apply one.
     application.setStyleSheet("")
     application.setPalette(_palette(theme))
-    application.setStyleSheet(
-        _SHEET.format(t=theme, wash=wash, icons=(ASSETS / "icons").as_posix())
-    )
+    application.setStyleSheet(_sheet(theme))
+
+
+def change_theme(window: QWidget, theme: Theme) -> None:
+    """For a window and its dialogs, after `apply_theme`, in less than half the time."""
+    QApplication.setPalette(_palette(theme))
+    window.setStyleSheet(_sheet(theme))
+
+
+def _sheet(theme: Theme) -> str:
+    accent = QColor(theme.accent)
+    wash = f"rgba({accent.red()}, {accent.green()}, {accent.blue()}, 60)"
+    return _SHEET.format(t=theme, wash=wash, icons=(ASSETS / "icons").as_posix())
 
 
 def _palette(theme: Theme) -> QPalette:

@@ -6,10 +6,11 @@ import numpy as np
 from PySide6.QtWidgets import QFileDialog
 
 from tests.driving import move, press, settle, wait_until
-from tests.looking import pixels, put_keys
+from tests.looking import pixels, put_keys, shows
 from tests.projects import state_of, waves
 from viewer.app.tabs import TABS
 from viewer.model import edits
+from viewer.theme import DARK, LIGHT
 from viewer.widgets import graphs
 from viewer.widgets.plot import figures
 
@@ -72,3 +73,13 @@ def test_an_edit_between_the_figures_of_all_results_is_in_all_of_them(
         drawing = ElementTree.parse(tmp_path / "a_results" / f"{name}.svg").getroot()
         assert "renamed" in "".join(drawing.itertext())
     assert not themes
+
+
+def test_a_hidden_tab_takes_up_a_theme_when_it_is_shown(window):
+    panel = window.tabs.open("check")
+    window.tabs.open("")
+    window.document.set_theme(LIGHT)
+    assert panel.plot.backgroundBrush().color().name() == DARK.canvas
+    window.tabs.open("check")
+    assert panel.plot.backgroundBrush().color().name() == LIGHT.canvas
+    assert shows(window.status, window.status.rect().center(), LIGHT.window, within=0)

@@ -23,6 +23,7 @@ from viewer.widgets import controls
 from viewer.widgets.controls import button, column, holding, row, with_tip
 from viewer.widgets.file_dialogs import ask_where_to_save
 from viewer.widgets.guard import guarded
+from viewer.widgets.when_shown import WhenShown
 
 _CHANNEL, _PREVIEW_CHANNEL = "check", "check preview"
 _NARROW, _STACKED_HEIGHT = 900, 250
@@ -57,7 +58,7 @@ class CheckPanel(QWidget):
         self.plot.drawn.connect(self._use_warp)
         document.jobs.changed.connect(self._enable)
         document.clips_changed.connect(self._follow_clips)
-        document.theme_changed.connect(self.restyle)
+        document.theme_changed.connect(WhenShown(self, self.restyle).request)
         self._follow_clips()
 
     @property

@@ -30,6 +30,7 @@ from viewer.widgets.controls import (
 )
 from viewer.widgets.file_dialogs import TABLES, ask_for_file, ask_for_folder
 from viewer.widgets.signal_picker import SignalPicker
+from viewer.widgets.when_shown import WhenShown
 
 _HOW = (
     "Mean curves over 0 to 100 % of a movement. Use the open takes, or a folder whose subfolders "
@@ -72,7 +73,7 @@ class CurvesPanel(QWidget):
         self.setLayout(column(top, self._pages, margin=6))
         self.cut.activated.connect(self._register)
         self.signal.picked.connect(self._draw)
-        document.theme_changed.connect(self.restyle)
+        document.theme_changed.connect(WhenShown(self, self.restyle).request)
         self._show_message(_HOW)
 
     def use_open(self) -> None:

@@ -31,6 +31,7 @@ from viewer.widgets.controls import (
 )
 from viewer.widgets.file_dialogs import ask_for_folder
 from viewer.widgets.result_table import ResultTable
+from viewer.widgets.when_shown import WhenShown
 
 _MOST_PREVIEWED = 6
 """Takes beside the mean. The mean is of them all."""
@@ -113,7 +114,7 @@ class LibraryPanel(QWidget):
         self.tree.pointed.connect(self._say)
         for source in (self.tree.picked, self.table.picked, self.commands.classified):
             source.connect(self.open_group)
-        self._document.theme_changed.connect(self.restyle)
+        self._document.theme_changed.connect(WhenShown(self, self.restyle).request)
         self._document.playhead.moved.connect(self._show_time)
         self._document.preview_changed.connect(self._show_time)
 

@@ -63,9 +63,14 @@ class ScenePanel(QWidget):
         buttons = self.buttons.values()
         self.header = holding(row(label(" Scene", "heading"), None, *buttons, margin=2, spacing=1))
         self._pages = QStackedLayout()
+        # The scene lies under the placeholder from the start, so that the first clips do not wait
+        # for Qt to set up OpenGL.
+        self._pages.setStackingMode(QStackedLayout.StackingMode.StackAll)
         self._pages.addWidget(self.scene)
         self.empty = placeholder(_EMPTY)
-        self._pages.addWidget(self.empty)
+        self._cover = holding(column(self.empty))
+        self._cover.setAutoFillBackground(True)
+        self._pages.setCurrentIndex(self._pages.addWidget(self._cover))
         notices = self.problem, self.failure, self.advice, self.omissions
         layout = column(self.header, *notices, self._pages, self._preview, spacing=0)
         layout.setStretchFactor(self._pages, 1)
@@ -135,7 +140,7 @@ class ScenePanel(QWidget):
         ]
         self.scene.set_items(self._items)
         self.scene.set_picked(())
-        self._pages.setCurrentIndex(0 if preview or document.clips else 1)
+        self._cover.setVisible(not (preview or document.clips))
         self._counted = ()
         self._mark_joints()
         self._show_frames()

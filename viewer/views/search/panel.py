@@ -16,6 +16,7 @@ from viewer.widgets import controls
 from viewer.widgets.controls import button, column, one_line, placeholder, row, with_tip
 from viewer.widgets.file_dialogs import ask_for_folder
 from viewer.widgets.result_table import ResultTable
+from viewer.widgets.when_shown import WhenShown
 
 _HOW = "Select a range of a take on the timeline, then press Find this movement."
 _DISTANCE = "The distance is 0 for an exact copy. A sudden rise often marks the first false match."
@@ -44,7 +45,7 @@ class SearchPanel(QWidget):
         self.plot.picked.connect(self.show_match)
         self.table.picked.connect(self.show_match)
         document.selection_changed.connect(self._follow_selection)
-        document.theme_changed.connect(self.restyle)
+        document.theme_changed.connect(WhenShown(self, self.restyle).request)
         document.changed.connect(self._cancel_preview)
         self._follow_selection()
 
