@@ -11,6 +11,7 @@ from viewer.app.actions import Action, Menu
 from viewer.app.menus import Menus, shortcuts_of
 from viewer.model.document import Document
 from viewer.widgets.controls import column
+from viewer.widgets.screen_fit import resize_within_screen
 
 _GESTURES = (
     ("Drag a key", "Move it, on the matrix or on a lane"),
@@ -64,7 +65,7 @@ class HelpSheet(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         self.setLayout(column(self.page, buttons, margin=8))
-        self.resize(680, min(600, parent.height() - 40))
+        resize_within_screen(self, 680, 600)
 
 
 def _page(menus: Mapping[str, Menu]) -> str:

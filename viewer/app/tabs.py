@@ -77,6 +77,7 @@ class Tabs(QTabWidget):
         """Bring a tab of TABS to the front, or the signals for "", and give its panel."""
         panel = self._panel(name)
         self._bring_to_front(name)
+        panel.show()  # If its page was in front already, Qt would wait for the next event.
         return panel
 
     def open_soon(self, name: str, then: Callable[[Any], object] | None = None) -> None:

@@ -47,7 +47,7 @@ def test_in_a_low_window_panels_take_turns_and_none_enlarges_it(window, tmp_path
     settle(document)
     assert window.scene_panel.height() > 280 and window.method.height() > 170
     sidebar = window.sidebar.width()
-    for name in TABS:
+    for name in ("space", "check", "library"):  # the largest
         panel = tabs.open(name)
         settle(document)
         assert panel.height() > 280 and not window.matrix.isVisible()

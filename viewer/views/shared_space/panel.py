@@ -129,6 +129,7 @@ class SharedSpacePanel(QWidget):
         self._pages.addWidget(self.message)
         self._pages.addWidget(holding(self._page))
         self.setLayout(column(self._pages))
+        self.setMinimumWidth(_NARROW // 2)  # that of two rows, or it would never come to them
 
     def _follow(self) -> None:
         document = self._document
