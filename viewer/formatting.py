@@ -24,12 +24,6 @@ def _without_trailing_zeros(number: str) -> str:
     return number.rstrip("0").rstrip(".") if "." in number else number
 
 
-def with_unit(name: str, unit: str) -> str:
-    """As "force (N)", unless the name ends in its unit already."""
-    stated = not unit or name.endswith((f"({unit})", f"[{unit}]"))
-    return name if stated else f"{name} ({unit})"
-
-
 def as_percent(fraction: float) -> str:
     """A share with two decimals: 0.1 is "10.00 %"."""
     return f"{100 * fraction:.2f} %"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from alignment._util.atomic_write import replacing
+from alignment._util.atomic_write import make_folder, replacing
 from alignment._util.progress import Progress, silent, sub_progress
 from alignment.errors import InstepError
 from viewer.model.takes import checksum_of
@@ -54,12 +54,7 @@ def copy_examples(folder: Path) -> list[str]:
 
 
 def _copy(source: Path, target: Path) -> None:
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InstepError(
-            f"{target.parent}: cannot be made ({error.strerror}). Choose another folder."
-        ) from None
+    make_folder(target.parent)
     with replacing(target) as scratch:
         shutil.copyfile(source, scratch)
 

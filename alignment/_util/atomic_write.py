@@ -60,6 +60,14 @@ def write_text(path: str | os.PathLike[str], text: str, inputs: Iterable[Path | 
         scratch.write_bytes(text.encode("utf-8", "backslashreplace"))
 
 
+def make_folder(folder: Path, cure: str = "Choose another folder.") -> None:
+    """With those above it, unless it is there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InstepError(f"{folder}: cannot be made ({error.strerror}). {cure}") from None
+
+
 def refuse_overwrite(path: str | os.PathLike[str], inputs: Iterable[Path | None]) -> None:
     """Raise if `path` is one of the `inputs`, by whatever name or link."""
     for source in inputs:

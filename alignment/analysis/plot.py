@@ -13,6 +13,7 @@ from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.core.notes import listed
 from alignment.core.options import FeatureOptions
+from alignment.core.units import with_unit
 from alignment.dtw.matrices import local_cost_matrix
 from alignment.errors import InstepError
 from alignment.features import common
@@ -187,5 +188,5 @@ def _common_signals(clips: tuple[Clip, ...]) -> list[tuple[list[str], list[str],
 
 
 def _pick(names: list[str], units: list[str], values: list[Floats], column: int) -> _Signal:
-    label = f"{names[column]} ({units[column]})" if units[column] else names[column]
+    label = with_unit(names[column], units[column])
     return _Signal(label, [each[:, column] for each in values])

@@ -84,3 +84,9 @@ def conversion_factor(unit: str, wanted: str) -> float | None:
     if given and other and given.powers == other.powers and 0 < other.size < math.inf:
         return given.size / other.size
     return None
+
+
+def with_unit(name: str, unit: str) -> str:
+    """As "force (N)", unless the name ends in its unit already."""
+    stated = not unit or name.endswith((f"({unit})", f"[{unit}]"))
+    return name if stated else f"{name} ({unit})"

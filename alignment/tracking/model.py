@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from alignment._util.atomic_write import replacing
+from alignment._util.atomic_write import make_folder, replacing
 from alignment._util.progress import Progress, silent
 from alignment.errors import InstepError
 
@@ -150,13 +150,7 @@ def _is_genuine(content: bytes) -> bool:
 
 def _store(content: bytes) -> None:
     target = stored_path()
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InstepError(
-            f"{target.parent}: cannot be made ({error.strerror}). Set INSTEP_HOME to a folder "
-            "that is writable."
-        ) from None
+    make_folder(target.parent, "Set INSTEP_HOME to a folder that is writable.")
     with replacing(target) as scratch:
         scratch.write_bytes(content)
 

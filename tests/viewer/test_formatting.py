@@ -1,6 +1,7 @@
 import pytest
 
-from viewer.formatting import as_number, with_unit
+from alignment.core.units import with_unit
+from viewer.formatting import as_number
 
 
 @pytest.mark.parametrize(

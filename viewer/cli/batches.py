@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
+from alignment._util.atomic_write import make_folder
 from alignment.analysis.batch.dask_cluster import dask_cluster
 from alignment.analysis.batch.folders import Batch
 from alignment.analysis.batch.journal import Journal
@@ -82,10 +83,7 @@ def prepare_folder(folder: Path, inputs: Iterable[Path]) -> None:
     """Make the folder for results. Among the takes, they would be taken for takes next time."""
     if any(folder.resolve() in (path.parent.resolve(), path.resolve().parent) for path in inputs):
         raise InstepError(f"{folder}: holds inputs. Choose another folder for the results.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InstepError(f"{folder}: cannot be made a folder ({error.strerror}).") from None
+    make_folder(folder)
 
 
 def _cell(value: object) -> str:

@@ -12,8 +12,9 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from alignment._util.arrays import Floats
 from alignment.core.paths import as_function, extrapolate
 from alignment.core.solving import timebase_of
+from alignment.core.units import with_unit
 from alignment.signal.resample import interpolate
-from viewer.formatting import as_number, with_unit
+from viewer.formatting import as_number
 from viewer.model.document import Document
 from viewer.model.key_drag import KeyDrag
 from viewer.model.playhead import frames_together

@@ -6,7 +6,7 @@ import pyqtgraph as pg
 from alignment._util.arrays import Floats
 from alignment.analysis.curves.mean import PERCENT, summarise
 from alignment.analysis.curves.study import Study
-from viewer.formatting import with_unit
+from alignment.core.units import with_unit
 from viewer.theme import Theme
 from viewer.widgets.controls import as_markup, with_tip
 from viewer.widgets.graphs import dress, faded, new_plot

@@ -17,7 +17,7 @@ _SMALLEST_FONT = 10
 _MOST_LINES = 3
 
 
-class Caption(NamedTuple):
+class ItemCaption(NamedTuple):
     words: Sequence[tuple[str, str]]
     """Texts, each with its colour."""
     box: Box
@@ -46,7 +46,7 @@ def rooms_below(boxes: tuple[Box, ...], width: float) -> list[float]:
     return rooms
 
 
-def draw_captions(draw_list: DrawList, captions: Sequence[Caption], font_size: int) -> None:
+def draw_captions(draw_list: DrawList, captions: Sequence[ItemCaption], font_size: int) -> None:
     """All in one size of type. Words that do not fit in a line go on in lines above it."""
     names = [text for caption in captions for text, _ in caption.words]
     rooms = [caption.room_of_a_word(font_size) for caption in captions for _ in caption.words]

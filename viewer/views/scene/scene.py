@@ -10,7 +10,7 @@ from alignment._util.arrays import Floats
 from viewer.theme import DARK, Theme
 from viewer.views.scene.body_drawer import BodyDrawer, PosedBody
 from viewer.views.scene.camera import Camera, CameraTransform
-from viewer.views.scene.captions import Caption, draw_captions, rooms_below
+from viewer.views.scene.captions import ItemCaption, draw_captions, rooms_below
 from viewer.views.scene.drawables import Drawables
 from viewer.views.scene.gl.draw_list import Box, DrawList, TexturedQuad, mix, rgb
 from viewer.views.scene.instances import floor_row, ground_line_rows
@@ -126,7 +126,7 @@ class Scene:
             box = self.camera.map_box(unzoomed, size)
             self.draw_group(draw_list, group, box)
             words = [(items[index].label, items[index].colour) for index in group]
-            captions.append(Caption(words, box, room * self.camera.zoom))
+            captions.append(ItemCaption(words, box, room * self.camera.zoom))
         draw_captions(draw_list, captions, self.font_size)
         return draw_list
 
@@ -160,7 +160,7 @@ class Scene:
 
     def draw_caption(self, draw_list: DrawList, words: Sequence[tuple[str, str]], box: Box) -> None:
         """Add texts, each with its colour, in a line below the box."""
-        draw_captions(draw_list, [Caption(words, box, box.width)], self.font_size)
+        draw_captions(draw_list, [ItemCaption(words, box, box.width)], self.font_size)
 
     def project_points(self, size: tuple[int, int]) -> dict[int, Floats]:
         """For each item with points, their pixels (points, 2); NaN where one is not drawn."""
