@@ -12,6 +12,8 @@ from viewer.gallery import DEMO
 from viewer.views.library.panel import LibraryPanel
 
 _LIBRARY = "deep_1", "deep_2", "deep_3", "shallow_1", "shallow_2"
+_MEAN_TROPHY = 80
+_CHECK_SIZE = 1500, 760
 
 
 def window(session: Session) -> None:
@@ -24,6 +26,7 @@ def window(session: Session) -> None:
 
 
 def check(session: Session) -> None:
+    session.window.resize(*_CHECK_SIZE)
     session.open_gallery("The consistency check")
     session.pause_at(150)
     session.save("check", session.window.tabs)
@@ -53,7 +56,11 @@ def library(session: Session) -> None:
     session.settle()
     panel = cast(LibraryPanel, session.window.tabs.open("library"))
     panel.open_group(0)
-    session.pause_at(80)
+    session.settle()
+    playhead = session.document.playhead
+    playhead.set_playing(False)
+    playhead.preview_frame = _MEAN_TROPHY
+    playhead.moved.emit()
     session.save("library", session.grab(session.window.scene_panel, session.window.tabs))
 
 

@@ -4,7 +4,6 @@ from typing import cast
 
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
 
 from scripts.pictures.session import SIZE, Session
 from tests import driving
@@ -34,7 +33,7 @@ def _place_keys(session: Session) -> None:
         driving.type_keys(window, "S")
         session.settle()
         driving.type_keys(window, "N")
-        QTest.keyClicks(QApplication.focusWidget(), name)
+        QTest.keyClicks(window.focusWidget(), name)
         driving.type_keys(window, "Return")
     session.pause_at(KEYS["impact"])
     placed = {key.name: key.frames[0] for key in session.document.state.keys}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from PySide6.QtCore import QRect
+from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
@@ -63,7 +63,7 @@ class Session:
     def pick_signal(self, picker: SignalPicker, name: str) -> None:
         driving.click(picker)
         QTest.keyClicks(picker.search, name)
-        QTest.keyClick(picker.search, "\r")
+        QTest.keyClick(picker.search, Qt.Key.Key_Return)
         self.settle()
         assert name in picker.chosen[0], picker.chosen
 

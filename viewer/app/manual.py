@@ -86,7 +86,7 @@ class ManualWindow(QWidget):
         self.view.highlighted.connect(self._name_link)
         self.search.textEdited.connect(self._find_while_typing)
         self.search.returnPressed.connect(self.find_next)
-        self._bind(_Keys.Find, lambda: (self.search.setFocus(), self.search.selectAll()))
+        self._bind(_Keys.Find, self._start_search)
         self._bind(_Keys.FindNext, self.find_next)
         for keys in (_Keys.FindPrevious, "Shift+Return"):
             self._bind(keys, partial(self.find_next, backwards=True))
@@ -136,6 +136,10 @@ class ManualWindow(QWidget):
     def _enable(self) -> None:
         self.back.setEnabled(bool(self._behind))
         self.forward.setEnabled(bool(self._ahead))
+
+    def _start_search(self) -> None:
+        self.search.setFocus()
+        self.search.selectAll()
 
     def _find_while_typing(self, text: str) -> None:
         """Within this page only, so that no keystroke takes the reader away."""
