@@ -76,11 +76,12 @@ def refuse_overwrite(path: str | os.PathLike[str], inputs: Iterable[Path | None]
                 raise InstepError(f"{path}: is an input, so it is kept. Choose another name.")
 
 
-def find_repeated(paths: Iterable[Path]) -> Path | None:
+def find_repeated(paths: Iterable[Path], ignore_case: bool = True) -> Path | None:
     """The first that may be the same file as one before it. Most disks ignore letter case."""
     seen: set[str] = set()
     for path in paths:
-        if (real := os.path.realpath(path).casefold()) in seen:
+        real = os.path.realpath(path)
+        if (real := real.casefold() if ignore_case else real) in seen:
             return path
         seen.add(real)
     return None

@@ -1,6 +1,7 @@
 import csv
 import json
 import shutil
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -194,7 +195,6 @@ def test_without_json_it_says_what_it_did(capsys):
         ("a.bvh b.bvh -o w.csv -o absent/w.csv", "absent/w.csv: cannot be written"),
         ("a.bvh b.bvh -o a.bvh", "a.bvh: is an input"),
         ("a.bvh b.bvh -o w.csv --retimed ./w.csv", "written twice"),
-        ("a.bvh b.bvh -o w.csv --retimed W.csv", "written twice"),
         ("a.bvh signal.npy -o t.bvh", "cannot hold signal"),
         ("a.bvh b.bvh --curves m.png", "Use .csv"),
         ("a.bvh b.bvh --blend m.bvh --shares 1,2,3", "needs 2 numbers"),
@@ -212,3 +212,12 @@ def test_bad_input_is_refused_before_anything_is_solved(
     saved_project(folder)
     monkeypatch.setattr(State, "solve", lambda *_: pytest.fail("it was solved"))
     assert message in refusal(words).replace("\\", "/")
+
+
+@pytest.mark.parametrize(("system", "status"), [("linux", 0), ("darwin", 2)])
+def test_outputs_that_differ_in_case_are_one_file_but_on_linux(
+    system, status, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("viewer.cli.align.outputs.sys", SimpleNamespace(platform=system))
+    outputs = [f"-o{tmp_path / name}" for name in ("w.csv", "W.csv")]
+    assert main(["align", *map(str, waves(tmp_path)), "--method=linear", *outputs]) == status

@@ -1,6 +1,7 @@
 """What `instep align` writes. Every output is checked before anything is solved."""
 
 import argparse
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -71,7 +72,8 @@ def check_outputs(
     inputs = [*map(Path, arguments.files), *project.state.files]
     for output in outputs:
         check_writable(output.path, inputs)
-    if twice := find_repeated(output.path for output in outputs):
+    # On Linux a script may rely on names that differ only in letter case.
+    if twice := find_repeated((output.path for output in outputs), sys.platform != "linux"):
         raise InstepError(f"{twice}: would be written twice. Give each output its own name.")
     return [(path, write) for path, write, _ in outputs]
 
