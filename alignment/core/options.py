@@ -33,7 +33,9 @@ class Spec:
 
     @property
     def expectation(self) -> str:
-        limits = f"from {self.low:g}" + (f" to {self.high:g}" if self.high < math.inf else " up")
+        limits = f"from {self.low:.12g} " + (
+            f"to {self.high:.12g}" if self.high < math.inf else "up"
+        )
         return {
             "flag": "true or false",
             "whole": f"a whole number {limits}",

@@ -66,7 +66,7 @@ def test_an_option_is_one_undo_step_and_a_bad_one_is_refused(serves):
         QTest.keyClicks(field, text)
         type_keys(serves, "Return")
         settle(document)
-    assert "Band" in serves.scene_panel.problem.text
+    assert "Band must be a whole number from 0 to 1000000000," in serves.scene_panel.problem.text
     assert (field.text(), len(document.undo_steps)) == ("25", steps + 1)
     assert document.current.cost == al.align(document.clips, "dtw", band=25).cost
     type_keys(serves, "Ctrl+Z")
