@@ -93,11 +93,7 @@ class Captions(QObject):
         if isinstance(slide, Entry):
             return f"“{slide.title}”"
         if isinstance(slide, Path):
-            projects = self._gallery.deck.projects
-            place = (
-                f" ({projects.index(slide) + 1} of {len(projects)})" if slide in projects else ""
-            )
-            return slide.stem + place
+            return self._gallery.deck.title_of(slide)
         if slide is not self._gallery.slide:
             return "your work"
         names = [clip.name for clip in self._document.clips]

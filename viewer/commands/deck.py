@@ -1,10 +1,13 @@
 """The order of the slides: the open work, then the gallery or a presenter's projects."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
 from viewer.gallery import GALLERY, Entry
+
+_NUMBER = re.compile(r"^\d{1,2}[ ._-]+(?=[^\W\d])")
 
 
 class OpenWork:
@@ -24,6 +27,14 @@ class Deck:
     @property
     def slides(self) -> list[Slide]:
         return [*self.works, *(self.projects or GALLERY)]
+
+    def title_of(self, project: Path) -> str:
+        """Its name and place. Numbers that only put all the files in order are left out."""
+        if project not in self.projects:
+            return project.stem
+        numbered = all(_NUMBER.match(each.stem) for each in self.projects)
+        name = _NUMBER.sub("", project.stem) if numbered and self.projects[1:] else project.stem
+        return f"{name} ({self.projects.index(project) + 1} of {len(self.projects)})"
 
     def beside(self, slide: Slide | None, direction: int) -> Slide:
         """The next or the previous one. The gallery goes round, and a talk stops at its ends.

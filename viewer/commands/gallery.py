@@ -50,6 +50,7 @@ class GalleryCommands(QObject):
         self._state = State()
         """What that slide began with."""
         self._failure = ""
+        self._unchecked = False
         self._asked: Slide | None = None
         self._fill: Callable[[], None] | None = None
         """Puts the slide that was asked for into the document, once it has been read."""
@@ -137,13 +138,12 @@ class GalleryCommands(QObject):
                 self._forget(slide)
                 if work.unsaved:
                     self._aside[self._new_place()] = work
+        self._document.jobs.cancel(_CHECK_CHANNEL)
+        self._unchecked = bool(deck.projects)
         self.changed.emit()
         if deck.projects:
             self.show(deck.projects[0])
-            check = partial(_find_faults, deck.projects)
-            self._document.jobs.start(_CHECK_CHANNEL, "", check, self._report)
-        else:
-            self._document.jobs.cancel(_CHECK_CHANNEL)
+            self._check_slides()
 
     def return_to_work(self, first: bool = False) -> None:
         """To the latest work that is set aside, or to the `first` that was opened."""
@@ -232,6 +232,7 @@ class GalleryCommands(QObject):
         # As a job, so that the clips are painted first and a later slide cancels it.
         entry = slide if isinstance(slide, Entry) and not self._failure else None
         jobs.start(_TAB_CHANNEL, "", lambda _: entry, self.tab_wanted.emit, kind=JobKind.READ)
+        self._check_slides()
         self.opened.emit()
         self.changed.emit()
 
@@ -275,6 +276,12 @@ class GalleryCommands(QObject):
         self._document.playhead.set_playing(False)
         self._document.reset(self._state)
         self._projects.start_untitled()
+
+    def _check_slides(self) -> None:
+        """Once the first is there, since its coming would clear the report."""
+        if self._unchecked and not self.awaited:
+            self._unchecked, check = False, partial(_find_faults, self.deck.projects)
+            self._document.jobs.start(_CHECK_CHANNEL, "", check, self._report)
 
     def _report(self, faults: list[str]) -> None:
         count = len(self.deck.projects)

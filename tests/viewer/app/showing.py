@@ -46,6 +46,8 @@ def drag_and_reorder(window):
 
 def add_a_key(window):
     type_keys(window, "S")
+    type_keys(window, "PgDown")  # The keys that come back must be the caller's, not the demo's.
+    wait_until(lambda: window.gallery.showing)
     window.close()
 
 

@@ -183,3 +183,9 @@ def test_the_gallery_goes_round_and_a_talk_stops_at_its_ends(tmp_path):
     assert Deck([work]).beside(GALLERY[-1], 1) is Deck([work]).beside(None, -1) is work
     assert Deck([work], talk).beside(talk[1], 1) == talk[1]
     assert Deck([work], talk).beside(work, -1) is work
+
+
+def test_only_numbers_that_order_all_the_files_are_left_out_of_a_title(tmp_path):
+    golf, serve, sprint = (tmp_path / name for name in ("01 Golf", "2_serve", "100 m sprint"))
+    assert Deck([], (golf, serve)).title_of(golf) == "Golf (1 of 2)"
+    assert Deck([], (golf, sprint)).title_of(sprint) == "100 m sprint (2 of 2)"
