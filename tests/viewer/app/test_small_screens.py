@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from alignment.core.notes import Note, NoteKind
 from alignment.methods import METHODS
+from tests.dialogs import answering
 from tests.driving import click, settle, type_keys, wait_until
 from tests.projects import state_of, waves, write_wave
 from viewer.app.tabs import TABS
@@ -62,6 +63,10 @@ def test_in_a_low_window_panels_take_turns_and_none_enlarges_it(window, tmp_path
     click_tab(window.sidebar.tabs, "Method")
     type_keys(window, "N")
     assert window.keys.table.findChild(QLineEdit).isVisible()
+    click_tab(tabs.tabBar(), "Signals")
+    with answering(None):
+        window.menus.actions["export_matrix"].trigger()
+    assert window.matrix.isVisible()
     window.resize(1366, 747)
     wait_until(lambda: not window.compact.active)
     parts = window.method, window.keys, window.matrix, window.signals

@@ -56,6 +56,10 @@ def export_menu(
     def is_solved() -> object:
         return document.current
 
+    def open_matrix() -> MatrixPlot:
+        tabs.show_scene()  # A plot is laid out for its figure only while it is in sight.
+        return matrix
+
     return (
         Action("export_take", "Retimed takes…", "Write clips in step with the reference",
                exports.take, "Ctrl+E", "export", is_solved, short="Export"),
@@ -73,14 +77,14 @@ def export_menu(
                enabled=lambda: document.state.keys),
         None,
         Action("export_matrix", "Matrix figure…", "Write the matrix as PDF, SVG or PNG",
-               partial(export_figure, document, matrix, "matrix"),
+               lambda: export_figure(document, open_matrix(), "matrix"),
                enabled=lambda: len(document.clips) > 1),
         *(_tab_figure(document, tabs, name) for name in FIGURES),
         None,
         Action("export_results", "All results…",
                "Write takes, tables, figures and a paragraph on the method into a new folder",
                partial(export_results, document, tabs,
-                       lambda: chain([("matrix", matrix)], tabs.each_figure())),
+                       lambda: chain([("matrix", open_matrix())], tabs.each_figure())),
                enabled=is_solved),
         Action("export_film", "Film…", "Write an MP4, a GIF or a sheet of matched poses",
                partial(export_film, document, scene), enabled=is_solved),
