@@ -135,6 +135,7 @@ class Tabs(QTabWidget):
         if name not in self._panels and page and (layout := page.layout()):
             self._panels[name] = TABS[name].load()(self._document)
             layout.addWidget(self._panels[name])
+            self._panels[name].show()  # Qt would, but later, if the page is in front already.
         return self._panels[name]
 
     def _bring_to_front(self, name: str) -> None:

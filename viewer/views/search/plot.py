@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QGraphicsRectItem
 
 from alignment._util.arrays import Floats
 from viewer.theme import Theme
@@ -31,7 +32,7 @@ class SearchPlot(pg.PlotWidget):
         self.plotItem.setDownsampling(auto=True, mode="peak")
         self.spans: list[tuple[float, float]] = []
         """Where each match lies along the axis."""
-        self._bands: list[tuple[pg.LinearRegionItem, str]] = []
+        self._bands: list[tuple[QGraphicsRectItem, str]] = []
         self.legend_entries: list[LegendEntry] = []
         self.scene().sigMouseClicked.connect(self._on_click)
 
@@ -71,10 +72,11 @@ class SearchPlot(pg.PlotWidget):
     def highlight(self, rank: int) -> None:
         for index, (band, colour) in enumerate(self._bands):
             band.setBrush(faded(colour, 0.45 if index == rank else 0.14))
-            band.update()
 
     def _mark(self, span: Floats, text: str, top: float, colour: str, theme: Theme) -> None:
-        band = pg.LinearRegionItem(span, movable=False, brush=faded(colour, 0.14), pen=theme.canvas)
+        band = QGraphicsRectItem(span[0], 0, span[1] - span[0], top)
+        band.setBrush(faded(colour, 0.14))
+        band.setPen(pg.mkPen(theme.canvas))
         band.setZValue(-1)
         number = pg.TextItem(text, theme.text, anchor=(0.5, 0))
         number.setPos(span.mean(), top)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 
-_SHARE_SECONDS = 0.02
+_SHARE_SECONDS = 0.015
 
 
 class FirstUses:

@@ -173,7 +173,7 @@ class Renderer:
         self._meshes.draw(layer.meshes, shading, self._size, blended=True)
 
     def _draw_images(self, quads: Sequence[TexturedQuad]) -> None:
-        if not (quads and self._first_uses.admit(shaders.IMAGE)):
+        if not (quads and self._is_ready(shaders.IMAGE)):
             return
         instances = self._use(shaders.IMAGE)
         for image, box, within, opacity in quads:
@@ -184,14 +184,18 @@ class Renderer:
             instances.draw(np.array([[*box, *(within or box), opacity, 0, 0, 0]], np.float32))
 
     def _draw_instances(self, source: shaders.ShaderSource, batches: Sequence[Floats]) -> None:
-        if any(len(batch) for batch in batches) and self._first_uses.admit(source):
+        if any(len(batch) for batch in batches) and self._is_ready(source):
             self._use(source).draw(np.concatenate(batches, dtype=np.float32))
+
+    def _is_ready(self, source: shaders.ShaderSource) -> bool:
+        """Build a program if there is time, and tell whether there is time to draw with it too."""
+        if source not in self._programs and self._first_uses.has_time():
+            program = ShaderProgram(self._gl, source)
+            self._programs[source] = program, InstancedQuads(self._gl, source.attributes)
+        return source in self._programs and self._first_uses.admit(source)
 
     def _use(self, source: shaders.ShaderSource) -> InstancedQuads:
         """Switch to a program, and return the vertex array of its instances."""
-        if source not in self._programs:
-            program = ShaderProgram(self._gl, source)
-            self._programs[source] = program, InstancedQuads(self._gl, source.attributes)
         program, instances = self._programs[source]
         program.use(self._size)
         return instances
