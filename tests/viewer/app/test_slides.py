@@ -3,7 +3,7 @@
 import threading
 
 import pytest
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtWidgets import QLineEdit, QPushButton
 
 from alignment.core.alignment import Alignment
 from tests.dialogs import answering
@@ -78,6 +78,28 @@ def test_closing_asks_about_each_slide_with_changes(window, entries, tmp_path, p
     with answering("Save", "Discard"):
         assert window.close()
     assert [len(stored(path)["keys"]) for path in paths] == [2, 1] and not copies(private_home)
+
+
+def test_chosen_slides_come_in_order_and_include_the_open_project_once(window, entries, tmp_path):
+    document, gallery = window.document, window.gallery
+    late = saved_project(tmp_path).rename(tmp_path / "10 late.instep")
+    early = saved_project(tmp_path).rename(tmp_path / "2 early.instep")
+    window.opener.open_paths([late])
+    settle(document)
+    document.add_key((20, 30))
+    press(window, "PgDown")
+
+    def choose(dialog):
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(f'"{late.name}" "{early.name}"')
+        dialog.accept()
+
+    with answering(choose):
+        window.menus.actions["choose_slides"].trigger()
+    settle(document)
+    assert gallery.deck.slides == [early, late] and window.projects.path == early
+    gallery.set_slides(())
+    window.opener.open_paths([late])
+    assert window.projects.path == late and len(document.state.keys) == 2
 
 
 def test_files_being_read_and_exports_outlast_a_press(window, entries, tmp_path):
