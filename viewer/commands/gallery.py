@@ -242,7 +242,8 @@ class GalleryCommands(QObject):
         projects = [slide for slide in saved if isinstance(slide, Path)]
         states = [self._aside[slide].snapshot.state for slide in projects]
         works = [work for work in self.deck.works[1 : 1 - _MOST_WORKS] if work in saved]
-        for slide in [*works, *projects[: count_surplus(states, self._document.state)]]:
+        surplus: list[Slide] = [*works, *projects[: count_surplus(states, self._document.state)]]
+        for slide in surplus:
             self._forget(slide)
 
     def _set_aside(self) -> None:

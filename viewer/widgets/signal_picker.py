@@ -29,6 +29,7 @@ class SignalPicker(QPushButton):
 
     def __init__(self, tip: str, most: int = 1) -> None:
         super().__init__()
+        self.setProperty("role", "small")  # or the tab bar, whose height it has, cuts its text
         with_tip(self, tip)
         self._most = most
         self._groups: Mapping[str, Sequence[str]] = {}
