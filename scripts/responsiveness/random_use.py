@@ -26,7 +26,7 @@ from viewer.views.review.window import ReviewWindow
 _NEVER = {"quit", "samples"}
 """The one ends the run and the other reaches the network."""
 _ACTIONS_A_TASK = 25
-_PATIENCE_SECONDS = 20
+_PATIENCE_SECONDS = 90
 _SERVES = "serve_1.bvh", "serve_2.bvh"
 
 

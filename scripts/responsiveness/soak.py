@@ -16,9 +16,11 @@ from scripts.measuring import print_table, use_pose_model
 from scripts.responsiveness import hands
 from scripts.responsiveness.growth import MOST_A_MINUTE, Reading, faults, slopes
 from scripts.responsiveness.random_use import Monkey
+from viewer.app.kernel_loader import KernelLoader
 from viewer.app.window import Window
 
 _FEWEST_READINGS, _READINGS_A_ROW = 6, 5
+_FAIR_MINUTES = 20
 _REST_SECONDS = 6
 """The window collects its garbage every five seconds."""
 
@@ -29,7 +31,7 @@ def main(minutes: float, seed: int) -> bool:
     use_pose_model()
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     window = hands.open_window()
-    errors = _watch_errors(window)
+    errors, kernels = _watch_errors(window), KernelLoader(window.document.jobs, window)
     monkey = Monkey(window, Path(os.environ["INSTEP_HOME"]), seed)
     readings: list[Reading] = []
     wanted, began, peak = max(round(minutes), _FEWEST_READINGS), time.monotonic(), 0
@@ -45,6 +47,7 @@ def main(minutes: float, seed: int) -> bool:
         passed = round((time.monotonic() - began) / 60, 1)
         readings.append(Reading(passed, monkey.steps, len(errors), _megabytes(), *_counts()))
         print(readings[-1], file=sys.stderr, flush=True)
+    kernels.close(patience=0)
     _report(readings, monkey)
     print(f"\nAt most {peak} MB between actions.", *dict.fromkeys(errors), sep="\n")
     undone = [
@@ -52,6 +55,8 @@ def main(minutes: float, seed: int) -> bool:
     ]
     found = faults(readings) + undone
     print("FAILED." if found else "Level, and no errors.", *found)
+    if found and minutes < _FAIR_MINUTES:
+        print(f"In under {_FAIR_MINUTES} minutes, the first use of a feature can pass for growth.")
     return not found
 
 

@@ -5,6 +5,7 @@ import sys
 from typing import TYPE_CHECKING, cast
 
 from alignment.errors import InstepError
+from viewer.app.allocator import share_one_heap
 from viewer.system_packages import missing_packages
 
 if TYPE_CHECKING:
@@ -20,8 +21,13 @@ def has_display() -> bool:
     return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 
 
-def start_application() -> "QApplication":
-    """The one QApplication, sure to offer OpenGL 3.3. Raises InstepError where none can be had."""
+def start_application(as_guest: bool = False) -> "QApplication":
+    """The one QApplication, sure to offer OpenGL 3.3. Raises InstepError where none can be had.
+
+    A guest in another program leaves that program's allocator as it is.
+    """
+    if not as_guest:
+        share_one_heap()
     if not has_display():
         raise InstepError(_explain("There is no display (xvfb-run provides one)."))
     try:

@@ -17,7 +17,7 @@ def show_clips(
 ) -> list[Key]:
     given = Given(clips, keys)
     _check_host()
-    application = start_application()
+    application = start_application(as_guest=True)
     from viewer.app.guest import run_as_guest
 
     return given.keys_in(run_as_guest(application, given))

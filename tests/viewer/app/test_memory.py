@@ -2,6 +2,8 @@
 
 import gc
 import platform
+import subprocess
+import sys
 import weakref
 from functools import partial
 
@@ -15,6 +17,19 @@ from tests.projects import saved_project, state_of, waves
 from viewer.app.allocator import return_free_memory
 from viewer.model import edits, history
 from viewer.model.state import State
+
+on_glibc = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="another allocator")
+COUNT_HEAPS = """
+import ctypes, sys, threading
+from viewer.app import display
+display.has_display = lambda: False
+try:
+    display.start_application(as_guest=sys.argv[1] == "guest")
+except display.InstepError:
+    (thread := threading.Thread(target=bytearray, args=(10_000,))).start()
+    thread.join()
+    ctypes.CDLL(None).malloc_stats()
+"""
 
 
 def mirror(document):
@@ -119,10 +134,17 @@ def test_slides_beyond_the_bound_are_closed_unless_they_have_changes(window, tmp
     assert window.projects.path == paths[1] and document.current
 
 
-@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="other allocators cannot be asked")
+@on_glibc
 def test_memory_freed_between_lasting_blocks_goes_back_to_the_system():
     blocks = [b"x" * 50_000 for _ in range(2000)]
     blocks = blocks[::20]
     before = psutil.Process().memory_info().rss
     return_free_memory()
     assert before - psutil.Process().memory_info().rss > 50 * 2**20
+
+
+@on_glibc
+@pytest.mark.parametrize(("role", "shared"), [("program", True), ("guest", False)])
+def test_threads_share_one_heap_unless_the_process_is_anothers(role, shared):
+    done = subprocess.run([sys.executable, "-c", COUNT_HEAPS, role], capture_output=True, text=True)
+    assert "Arena 0" in done.stderr and ("Arena 1" not in done.stderr) == shared
