@@ -40,8 +40,8 @@ def watched(qt, window):
         mark("window")
         if window.document.clips and not window.scene_panel.scene.is_busy:
             mark("demo")
-        if window.document.current:
-            mark("aligned", last=True)
+            if window.document.current:
+                mark("aligned", last=True)
     window.scene_panel.scene.frameSwapped.connect(painted)
     return run(qt, window)
 application.run_window = watched
