@@ -9,7 +9,7 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib import import_module
@@ -34,7 +34,7 @@ from viewer.model.view_state import Stretch
 from viewer.widgets.plot.figures import KINDS
 
 Step: TypeAlias = Callable[[], object]
-Row: TypeAlias = tuple[str, list[Step]]
+Row: TypeAlias = tuple[str, Sequence[Step]]
 _LOOKS = ("overlaid", "onion_skins", "trails", "tinted", "accumulated")
 _DIALOGS = ("export_take", "export_film", "export_matrix", "detect", "match_joints", "import")
 _GOLF = [DATA / "cmu" / f"64_0{number}.amc" for number in range(1, 8)]
@@ -76,7 +76,7 @@ class Watch:
         pulse.timeout.connect(self._beat)
         pulse.start()
 
-    def longest(self, steps: list[Step]) -> tuple[str, str]:
+    def longest(self, steps: Sequence[Step]) -> tuple[str, str]:
         """In ms: by the clock, and by the GUI thread's processor time, which load changes less."""
         self._beats.clear()
         self._beat()
@@ -141,7 +141,7 @@ class Tour:
         yield "opening the dialogs", dialogs
         write, layout = partial(write_figure, self._document), window.matrix.usual_layout
         figures = [partial(write, window.matrix, folder / f"m{kind}", layout) for kind in KINDS]
-        yield "a figure as PDF, SVG and PNG", list(figures)
+        yield "a figure as PDF, SVG and PNG", figures
         yield "all results, with every tab's figure", [self._export_results]
         project = folder / "golf.instep"
         reopen = partial(window.projects.open_project, project)
@@ -151,10 +151,11 @@ class Tour:
     def _reading(self) -> Iterator[Row]:
         folder, rigs = self._folder, DATA / "rigs"
         play = self._play
-        files = folder / "character.glb", rigs / "RobotExpressive.glb"
-        files += (rigs / "maya_kenney_character_7700_binary.fbx",)
+        files = [folder / "character.glb", rigs / "RobotExpressive.glb"]
+        files.append(rigs / "maya_kenney_character_7700_binary.fbx")
+        yield "opening fourteen takes", [self._open(*_GOLF, *_GOLF), play]
         yield "opening characters", [step for f in files for step in (self._open(f), play)]
-        files = DATA / "video" / "opencap_walk.mp4", folder / "4k.mp4"
+        files = [DATA / "video" / "opencap_walk.mp4", folder / "4k.mp4"]
         yield "opening videos, one in 4K", [step for f in files for step in (self._open(f), play)]
         for file in sorted(folder.glob("long.*")):
             size = f"{file.stat().st_size / 1e6:.0f} MB"

@@ -88,8 +88,8 @@ class Tabs(QTabWidget):
         if name in self._panels:
             self._hand_over(name)
         elif not self._document.jobs.busy(f"{_CHANNEL} {name}"):
-            plots = [make_plot_ahead] * TABS[name].plots
-            steps = *plots, partial(self._panel, name), partial(self._hand_over, name)
+            steps: list[Callable[[], object]] = [make_plot_ahead] * TABS[name].plots
+            steps += [partial(self._panel, name), partial(self._hand_over, name)]
             run_in_turns(self._document.jobs, f"{_CHANNEL} {name}", steps, first=TABS[name].load)
 
     def find_movement(self) -> None:

@@ -4,7 +4,7 @@ from PySide6.QtTest import QTest
 
 from alignment.skeleton.roles import match_roles
 from tests.bodies import DEMO
-from tests.driving import click, open_files, settle
+from tests.driving import click, open_files, settle, wait_until
 from viewer.dialogs.joint_match import JointMatchDialog
 
 
@@ -42,3 +42,12 @@ def test_a_part_can_be_left_out_and_reset_brings_it_back(dialog, document):
     click(dialog.reset_button)
     assert not document.clips[0].roles
     assert dialog.summary.text() == whole
+
+
+def test_the_columns_of_many_clips_come_one_by_one(document):
+    open_files(document, [DEMO / f"serve_{number}.bvh" for number in (1, 2, 3)])
+    made = JointMatchDialog(document)
+    assert (2, "right_hand") not in made.boxes
+    wait_until(lambda: (2, "right_hand") in made.boxes)
+    assert made.boxes[2, "right_hand"].currentText() == "RightHand (automatic)"
+    made.deleteLater()
