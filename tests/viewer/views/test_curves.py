@@ -1,13 +1,17 @@
 """Signals by group, cycles and mean curves, with real clicks."""
 
 import numpy as np
+import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
 import alignment as al
 from tests.data import recording
 from tests.driving import click, open_files, settle
 from viewer.commands import cycles
+from viewer.theme import DARK
+from viewer.widgets.plot.figures import FigureLayout, draw_figure
 
 LABORATORIES = "c3d/vicon_plugingait.c3d", "c3d/qualisys_gait.c3d"
 
@@ -70,3 +74,18 @@ def test_the_tab_averages_strides_and_exports_them(window, tmp_path):
     panel.export(tmp_path)
     settle(window.document)
     assert "left knee flexion,Joint angles,deg" in (tmp_path / "signals.csv").read_text()
+
+
+def test_the_legend_grows_with_the_resolution_of_a_picture(serves):
+    panel = serves.tabs.open("curves")
+    panel.use_open()
+    settle(serves.document)
+
+    def picture(dpi, with_legend):
+        panel.plot.legend.setVisible(with_legend)
+        encode = draw_figure(panel.plot, DARK, FigureLayout(dpi=dpi), ".png", "")
+        image = QImage.fromData(encode())
+        return np.array(image.constBits()).reshape(image.height(), image.width(), 4)
+
+    low, high = ((picture(dpi, True) != picture(dpi, False)).any(axis=(0, 2)) for dpi in (96, 192))
+    assert np.ptp(np.flatnonzero(high)) == pytest.approx(2 * np.ptp(np.flatnonzero(low)), rel=0.1)

@@ -32,6 +32,8 @@ class StudyPlot(pg.GraphicsLayoutWidget):
         self.ci.layout.setColumnStretchFactor(0, 3)
         self.ci.layout.setColumnStretchFactor(1, 2)
         self.legend = self.amplitude.addLegend(offset=(-6, 2), verSpacing=-4)
+        # Or it would keep its size in pixels, and be tiny in a PNG of 300 dpi.
+        self.legend.setFlag(self.legend.GraphicsItemFlag.ItemIgnoresTransformations, False)
 
     def draw(self, study: Study, signal: int, theme: Theme) -> None:
         self.setBackground(theme.canvas)
