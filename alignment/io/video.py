@@ -122,13 +122,14 @@ def _list_pictures(stream: Any, request: Request) -> tuple[Ints, Ints]:
 class FileDecoder:
     """Decodes any picture of a file, from the key frame before it, and keeps the latest."""
 
+    _stream: Any
+
     def __init__(self, path: Path, stamps: Ints, keys: Ints) -> None:
         self._path, self._stamps, self._keys = path, stamps, keys
         self._lock = threading.Lock()
         self._open = ExitStack()
         weakref.finalize(self, self._open.close)
         self._frames: Iterator[Any] = iter(())
-        self._stream: Any = None
         self._kept: OrderedDict[int, Any] = OrderedDict()
         self._next = len(stamps)
         self._checksum: tuple[list[int] | None, str] | None = None

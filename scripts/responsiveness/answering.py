@@ -57,7 +57,7 @@ class Answerer(QObject):
         """The share of dialogs that are cancelled."""
         self._files, self._chance = files, chance
         for scheme in ("file", "http", "https"):
-            QDesktopServices.setUrlHandler(scheme, self, "ignore")
+            QDesktopServices.setUrlHandler(scheme, self, "ignore")  # type: ignore[arg-type]
         timer = QTimer(self, interval=_ANSWER_MS)
         # A timer does not fire again while its slot waits in a further dialog.
         timer.timeout.connect(lambda: QTimer.singleShot(0, self, self._answer))

@@ -10,13 +10,16 @@ class Reading(NamedTuple):
     actions: int
     errors: int
     megabytes: int
+    """Resident."""
+    anonymous: int
+    """Those of them that no file backs, on Linux. Libraries' pages can go and so hide a leak."""
     threads: int
     widgets: int
     files: int
     """Those that are open."""
 
 
-MOST_A_MINUTE = {"megabytes": 1.0, "threads": 0.2, "widgets": 2.0, "files": 0.2}
+MOST_A_MINUTE = {"megabytes": 1.0, "anonymous": 1.0, "threads": 0.2, "widgets": 2.0, "files": 0.2}
 """The steepest slopes that count as level."""
 
 
@@ -32,7 +35,7 @@ def slopes(readings: Sequence[Reading]) -> dict[str, float]:
 
 def faults(readings: Sequence[Reading]) -> list[str]:
     found = [
-        f"The {name} grow by {slope:.1f} a minute."
+        f"Growth of {name}: {slope:.1f} a minute."
         for name, slope in slopes(readings).items()
         if slope > MOST_A_MINUTE[name]
     ]

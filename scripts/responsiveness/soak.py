@@ -67,7 +67,8 @@ def _watch_errors(window: Window) -> list[str]:
         errors.append("".join(traceback.format_exception(error)))
 
     sys.excepthook = lambda kind, error, trace: note(error)
-    sys.unraisablehook = threading.excepthook = lambda raised: note(raised.exc_value)
+    sys.unraisablehook = lambda raised: note(raised.exc_value)
+    threading.excepthook = lambda raised: note(raised.exc_value)
     window.document.jobs.crashed.connect(errors.append)
     return errors
 
@@ -76,9 +77,11 @@ def _megabytes() -> int:
     return psutil.Process().memory_info().rss >> 20
 
 
-def _counts() -> tuple[int, int, int]:
+def _counts() -> tuple[int, int, int, int]:
     process = psutil.Process()
-    return process.num_threads(), len(QApplication.allWidgets()), len(process.open_files())
+    memory, widgets = process.memory_info(), len(QApplication.allWidgets())
+    anonymous = (memory.rss - getattr(memory, "shared", 0)) >> 20
+    return anonymous, process.num_threads(), widgets, len(process.open_files())
 
 
 def _report(readings: list[Reading], monkey: Monkey) -> None:
