@@ -6,6 +6,7 @@ from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 
 from viewer.app.blanking import Blanking
+from viewer.app.clicker import ClickerArrows
 from viewer.views.matrix.plot import MatrixPlot
 from viewer.views.scene.widget import SceneView
 
@@ -36,6 +37,7 @@ class Presentation(QObject):
         self._needs_tabs = False
         self._state_before = Qt.WindowState.WindowNoState
         self.blanking = Blanking(scene.window())
+        self.arrows = ClickerArrows(self)
         self._clock = QElapsedTimer()
         self._orbit = QTimer(self, interval=_TICK_MS)
         self._orbit.timeout.connect(self._turn)
@@ -59,7 +61,9 @@ class Presentation(QObject):
         self._matrix.set_large_type(active)
         self._caption.setStyleSheet(_CAPTION_STYLE if active else "")
         window.setWindowState(Qt.WindowState.WindowFullScreen if active else self._state_before)
-        self.blanking.set_armed(active)
+        if handle := window.windowHandle():
+            (handle.installEventFilter if active else handle.removeEventFilter)(self.arrows)
+        self.blanking.set_armed(active)  # The last filter gets the keys first.
         self._matrix.setFocus()
         self.toggled.emit(active)
 

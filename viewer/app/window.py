@@ -87,7 +87,7 @@ class Window(QMainWindow):
             or self.scene_panel.dismiss()
         ):
             return
-        if self.video_notice.text:
+        if not self.video_notice.isHidden():
             self.video_notice.clear()
             return
         if self.presentation.active:
@@ -181,7 +181,14 @@ class Window(QMainWindow):
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowFullScreen)
         maximise_if_too_large(self)
         headers = self.scene_panel.header, self.matrix_panel.header
-        return [*self.menus.bars, sidebar, lower, self.status, *headers]
+        return [
+            *self.menus.bars,
+            sidebar,
+            lower,
+            self.status,
+            *headers,
+            self.matrix_panel.decisions,
+        ]
 
     def _make_commands(self) -> None:
         document, advice = self.document, self.scene_panel.advice
@@ -227,6 +234,9 @@ class Window(QMainWindow):
         self.gallery.tab_wanted.connect(self._show_tab_of)
         self.presentation.toggled.connect(self.compact.set_presenting)
         self.presentation.toggled.connect(self._captions.set_presenting)
+        self.presentation.toggled.connect(self.scene_panel.set_presenting)
+        self.presentation.toggled.connect(self.video_notice.set_withheld)
+        self.presentation.arrows.stepped.connect(self.gallery.step)
         self.presentation.toggled.connect(lambda _: self.menus.refresh())
         self.matrix_model.changed.connect(self.menus.refresh)
         self.clips.menu_wanted.connect(lambda at: self.menus.menus["Clip"].popup(at))

@@ -44,9 +44,12 @@ def run(arguments: argparse.Namespace) -> int:
     window = make_window(application)
 
     def open_work() -> None:
-        if not arguments.screenshot and window.projects.offer_recovery():
-            return
         files, hints = arguments.files, hints_of(arguments)
+        # Slides take recovered work in. Anything else that was named would take its place.
+        is_talk = len(files) > 1 and all(map(is_project, files))
+        resume = partial(window.gallery.set_slides, files) if is_talk else None
+        if not arguments.screenshot and window.projects.offer_recovery(resume):
+            return
         read = partial(read_takes, files, hints, arguments.hint_for)
         if arguments.hint_for:
             window.opener.open_takes(read)

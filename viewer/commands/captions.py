@@ -96,6 +96,8 @@ class Captions(QObject):
             return self._gallery.deck.title_of(slide)
         if slide is not self._gallery.slide:
             return "your work"
+        if project := self._gallery.project:
+            return project.stem
         names = [clip.name for clip in self._document.clips]
         return ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} recordings"
 

@@ -1,6 +1,7 @@
 """Showing slides: the gallery's entries, a presenter's projects, and the work that was open."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
 from pathlib import Path
@@ -57,6 +58,7 @@ class GalleryCommands(QObject):
         self._retry = QTimer(self, singleShot=True, interval=_RETRY_MS)
         self._retry.timeout.connect(self._turn_when_free)
         projects.changed.connect(self.changed)
+        projects.room_wanted.connect(self._make_room)
 
     @property
     def showing(self) -> bool:
@@ -78,6 +80,11 @@ class GalleryCommands(QObject):
         if path in self.deck.projects and path not in self._aside:
             return path
         return self._shown if isinstance(self._shown, OpenWork) else None
+
+    @property
+    def project(self) -> Path | None:
+        """The file of what the document holds, whether or not it is among the slides."""
+        return self._projects.path
 
     @property
     def awaited(self) -> Slide | None:
@@ -138,6 +145,7 @@ class GalleryCommands(QObject):
                 self._forget(slide)
                 if work.unsaved:
                     self._aside[self._new_place()] = work
+        self._let_projects_play()
         self._document.jobs.cancel(_CHECK_CHANNEL)
         self._unchecked = bool(deck.projects)
         self.changed.emit()
@@ -181,6 +189,19 @@ class GalleryCommands(QObject):
             self._document.edit("Add key", lambda state: key_edits.add_keys(state, [key]))
             if not edited:
                 self._projects.start_untitled()
+
+    def _let_projects_play(self) -> None:
+        """Those that were open already play when their turn comes, like those read for it."""
+        for path in self.deck.projects:
+            if work := self._aside.get(path):
+                self._aside[path] = replace(work, snapshot=replace(work.snapshot, playing=True))
+            elif path == self.slide:
+                self._document.playhead.set_playing(True)
+
+    def _make_room(self) -> None:
+        self.cancel()
+        self._set_aside()
+        self._shown, self._failure = None, ""
 
     def _place(self) -> Slide | None:
         """As `slide`, but work that has no place among the slides gets one."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from alignment._util.progress import Progress
+from alignment._util.progress import Progress, sub_progress
 from alignment.errors import InstepError
 from viewer.commands import keys, relink
 from viewer.dialogs.questions import ask
@@ -16,6 +16,7 @@ from viewer.model.document import Document
 from viewer.model.jobs import JobKind
 from viewer.model.state import State
 from viewer.model.view_state import Pin
+from viewer.model.wording import reword
 from viewer.project import recovery, settings
 from viewer.project.file.read import read_project
 from viewer.project.file.schema import ENDING, Project, beside_first
@@ -23,10 +24,15 @@ from viewer.project.load import Opened, open_project
 from viewer.project.store import ProjectStore, SetAside, Stamp, stamp_of
 from viewer.widgets.file_dialogs import ask_where_to_save
 
+_Copy = tuple[recovery.AutosaveSlot, float]
+"""A recovery copy, and when it was written."""
+
 
 class ProjectCommands(QObject):
     changed = Signal()
     """Emitted when `title`, `path`, `unsaved` or `recent()` may have changed."""
+    room_wanted = Signal()
+    """Emitted before recovered work is shown, for what the document holds to be set aside."""
 
     def __init__(self, document: Document, parent_widget: QWidget) -> None:
         super().__init__(parent_widget)
@@ -115,19 +121,23 @@ class ProjectCommands(QObject):
         """Show a project that `read_stamped` gave. Call `set_aside` first."""
         self._show(opened, lambda project: self._store.adopt(project, path, stamp))
 
-    def offer_recovery(self) -> bool:
-        """Ask about work that a crash left behind. True if some is being opened."""
+    def offer_recovery(self, then: Callable[[], None] | None = None) -> bool:
+        """Ask about all work that a crash left. True if some is opened, before `then` runs."""
+        wanted: list[_Copy] = []
         for slot, written in recovery.find_abandoned():
             question = "Instep ended before this work was saved. Recover it?"
             detail = _describe(slot.file, written)
             answer = ask(self._widget, question, detail, ("Recover", "Discard", "Later"))
             if answer == "Recover":
-                self._recover(slot, written)
-                return True
+                wanted.insert(0, (slot, written))  # The latest ends up on screen.
+                continue
             if answer == "Discard":
                 slot.clear()
             slot.release()
-        return False
+        if wanted:
+            read, show = partial(_read_copies, wanted), partial(self._recover, then)
+            self._document.jobs.start("recover", "Opening", read, show, kind=JobKind.READ)
+        return bool(wanted)
 
     def relink(self, index: int) -> None:
         relink.relink(self._document, self._widget, self._document.state.takes[index])
@@ -149,9 +159,25 @@ class ProjectCommands(QObject):
         """Call it before the document's jobs are closed."""
         self._store.close()
 
-    def _recover(self, slot: recovery.AutosaveSlot, written: float) -> None:
-        store = self._store
-        self._open(slot.file, lambda copy, _: store.adopt_recovered(slot, copy.origin, written))
+    def _recover(
+        self, then: Callable[[], None] | None, read: tuple[dict[_Copy, Opened], list[str]]
+    ) -> None:
+        document, (copies, problems) = self._document, read
+        for copy, opened in copies.items():
+            self.room_wanted.emit()
+            if self.may_discard():
+                self._show(opened, partial(self._adopt_copy, copy))
+                relink.offer_relinking(document, self._widget, opened.troubles)
+        if len(copies) > 1:
+            document.told.emit(f"{len(copies)} were recovered. PageUp shows the earlier ones.")
+        if problems:
+            document.refused.emit("\n".join(problems))
+        if then:
+            then()
+
+    def _adopt_copy(self, copy: _Copy, project: Project) -> None:
+        slot, written = copy
+        self._store.adopt_recovered(slot, project.origin, written)
 
     def _open(self, path: Path, adopt: Callable[[Project, Stamp], None]) -> None:
         def show(outcome: tuple[Stamp, Opened]) -> None:
@@ -184,6 +210,18 @@ class ProjectCommands(QObject):
 
 def read_stamped(path: Path, progress: Progress) -> tuple[Stamp, Opened]:
     return stamp_of(path), open_project(path, progress)
+
+
+def _read_copies(copies: list[_Copy], progress: Progress) -> tuple[dict[_Copy, Opened], list[str]]:
+    """Those that open, and what is wrong with the others, which stay on disk."""
+    opened, problems = {}, []
+    for index, (slot, written) in enumerate(copies):
+        try:
+            share = sub_progress(progress, index, len(copies))
+            opened[slot, written] = open_project(slot.file, share)
+        except InstepError as error:
+            problems.append(reword(str(error)))
+    return opened, problems
 
 
 def _describe(copy: Path, written: float) -> str:

@@ -214,6 +214,7 @@ class Document(QObject):
         self.select_clip(snapshot.active_clip)
         if snapshot.frames:
             self.playhead.show(snapshot.frames)
+            self.playhead.refresh()  # It may have been left in the middle of a key's drag.
         self.playhead.set_playing(snapshot.playing)
 
     def open_files(

@@ -103,7 +103,7 @@ class ProjectStore(QObject):
 
     def take_up(self, work: SetAside) -> None:
         """Call `set_aside` first, for what the document holds."""
-        self._protected = [other for other in self._protected if other is not work]
+        self._protected = [other for other in self._protected if other.file is not work.file]
         self._document.restore(work.snapshot)
         self.file = work.file
         self._on_change()

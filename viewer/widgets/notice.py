@@ -19,6 +19,7 @@ class Notice(QFrame):
         self.setProperty("role", role)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
         self.text = ""
+        self._withheld = False
         self.message = label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -38,7 +39,12 @@ class Notice(QFrame):
         empty(self._buttons)
         for title, chosen in choices:
             self._buttons.addWidget(button(title, title, chosen))
-        self.setVisible(bool(text))
+        self.set_withheld(self._withheld)
+
+    def set_withheld(self, withheld: bool) -> None:
+        """While it is withheld, as from an audience, it keeps its message out of sight."""
+        self._withheld = withheld
+        self.setVisible(bool(self.text) and not withheld)
 
     def clear(self) -> None:
         self.say("")

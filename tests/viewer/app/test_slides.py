@@ -1,6 +1,7 @@
 """Stepping through slides loses no work, opens no dialog, and says nothing untrue."""
 
 import threading
+from dataclasses import replace
 
 import pytest
 from PySide6.QtWidgets import QLineEdit, QPushButton
@@ -13,10 +14,12 @@ from tests.projects import saved_project, state_of, stored, waves
 from viewer.commands import deck
 from viewer.commands.deck import Deck, OpenWork
 from viewer.gallery import GALLERY, Entry
-from viewer.model import edits
+from viewer.model import edits, key_edits
 from viewer.model.jobs import JobKind
 from viewer.model.playhead import Playhead
 from viewer.model.state import State
+from viewer.project.load import open_project
+from viewer.project.recovery import AutosaveSlot
 
 
 @pytest.fixture
@@ -198,6 +201,73 @@ def test_a_clickers_button_blanks_the_screen_and_does_nothing_else(window, entri
     assert window.presentation.active
     assert pixels(window).max() > 0 and document.state is state
     assert document.playhead.frames[0] == 5 and document.view.loop_range is None
+
+
+def test_arrows_turn_slides_only_while_presenting(window, entries, tmp_path):
+    document, gallery = window.document, window.gallery
+    document.reset(state := state_of(waves(tmp_path)))
+    press(window, "Right", "F5", ">")
+    assert document.state is state and document.playhead.frames[0] == 2
+    press(window, "B", "Right", "Right", "Down", "Up")
+    assert gallery.slide is entries[0]
+    press(window, "Left", "Esc", "Left")
+    assert document.state is state and document.playhead.frames[0] == 1
+
+
+def test_advice_waits_until_the_audience_has_gone(window):
+    panel = window.scene_panel
+    notices = window.video_notice, panel.advice, panel.omissions, panel.failure
+    for notice in (panel.problem, *notices[:2]):
+        notice.say("Before.")
+    press(window, "F5")
+    for notice in notices[2:]:
+        notice.say("Meanwhile.")
+    assert not any(w.isVisible() for w in (panel.problem, *notices, window.matrix_panel.decisions))
+    window.document.refused.emit("The disk is full.")
+    assert panel.problem.isVisible()
+    press(window, "Esc", "Esc")
+    assert not window.presentation.active and all(notice.isVisible() for notice in notices)
+
+
+def test_an_open_project_is_a_slide_like_any_other(window, entries, tmp_path):
+    document, paths = window.document, [saved_project(tmp_path / name) for name in "ab"]
+    window.opener.open_paths(paths[1:])
+    press(window)
+    press(window, "F5")
+    assert window.caption.text.startswith("work. ") and not document.playhead.playing
+    window.matrix.hover(window.matrix.view_transform(window.matrix.plot).rect.topLeft())
+    assert not window.matrix.readout
+    window.opener.open_paths(paths)
+    press(window)
+    press(window, "PgDown")
+    assert window.projects.path == paths[1] and document.playhead.playing
+    window.drag.begin(document.state.keys[0].uid)
+    window.drag.move({1: 6}, {1: 0})
+    press(window, "PgUp")
+    press(window, "PgDown")
+    first, second = document.playhead.frames
+    assert second == pytest.approx(document.current.map(first))
+
+
+def test_one_start_recovers_every_slide_and_resumes_the_talk(
+    window, entries, tmp_path, private_home
+):
+    paths = [saved_project(tmp_path / name) for name in "abc"]
+    for path in paths[1:]:
+        project, slot = open_project(path).project, AutosaveSlot()
+        slot.keep(replace(project, state=key_edits.tie(project.state, (20, 30)), origin=path))
+        slot.release()
+    with answering("Recover", "Recover"):
+        assert window.projects.offer_recovery(lambda: window.gallery.set_slides(paths))
+    press(window)
+    assert window.gallery.deck.slides == paths and len(copies(private_home)) == 2
+    for path, keys in zip(paths, (1, 2, 2), strict=True):
+        assert (window.projects.path, len(window.document.state.keys)) == (path, keys)
+        window.gallery.step(1)
+        press(window)
+    with answering("Save", "Discard"):
+        assert window.close()
+    assert [len(stored(path)["keys"]) for path in paths] == [1, 1, 2] and not copies(private_home)
 
 
 def test_the_gallery_goes_round_and_a_talk_stops_at_its_ends(tmp_path):

@@ -44,8 +44,7 @@ class MatrixPanel(QWidget):
         self._list_pairs()
 
     def _set_large_type(self, large: bool) -> None:
-        for part in (self.verdict, self.decisions):
-            part.setStyleSheet(_LARGE_TYPE if large else "")
+        self.verdict.setStyleSheet(_LARGE_TYPE if large else "")
 
     def _list_pairs(self) -> None:
         clips = self._document.clips

@@ -46,6 +46,7 @@ class MatrixPlot(LivePlot):
         self._matrix_model, self._signals_model, self._drag = matrix_model, signals_model, drag
         self.picture: MatrixImage | None = None
         self.readout = ""
+        self._reads_cells = True
         self._pointer: QPointF | None = None
         self._pin_gap = ""
         self._asked: tuple[object, ...] = ()
@@ -93,6 +94,7 @@ class MatrixPlot(LivePlot):
             self.plot.setRange(xRange=across, yRange=up, padding=0)
 
     def set_large_type(self, large: bool) -> None:
+        self._reads_cells = not large  # A presenter's pointer rests anywhere.
         super().set_large_type(large)
         self.large_type_changed.emit(large)
 
@@ -198,7 +200,7 @@ class MatrixPlot(LivePlot):
         place = (
             [key.frames[clip] or 0 for clip in document.view.pair] if key else transform.data(at)
         )
-        if not (key or transform.rect.contains(at)):
+        if not (key or (self._reads_cells and transform.rect.contains(at))):
             return ""
         cell = self.picture.cell_at(*place) if self.picture else None
         frames = cell[:2] if cell and not key else place

@@ -94,6 +94,13 @@ class ScenePanel(QWidget):
         if picking:
             self._document.told.emit("Click joints in the scene to count them or leave them out.")
 
+    def set_presenting(self, presenting: bool) -> None:
+        """An audience sees only the refusal of something that is done in front of it."""
+        for notice in (self.failure, self.advice, self.omissions):
+            notice.set_withheld(presenting)
+        if presenting:
+            self.problem.clear()
+
     def say_when_empty(self, text: str) -> None:
         """Why there are no clips. With no text, the panel says how to get some."""
         self.empty.setText(text or _EMPTY)
@@ -109,7 +116,7 @@ class ScenePanel(QWidget):
             self._document.set_preview(None)
             return True
         for notice in (self.problem, self.advice, self.omissions):
-            if notice.text:
+            if not notice.isHidden():
                 notice.clear()
                 return True
         return False
