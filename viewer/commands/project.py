@@ -169,7 +169,7 @@ class ProjectCommands(QObject):
                 self._show(opened, partial(self._adopt_copy, copy))
                 relink.offer_relinking(document, self._widget, opened.troubles)
         if len(copies) > 1:
-            document.told.emit(f"{len(copies)} were recovered. PageUp shows the earlier ones.")
+            document.told.emit(f"Recovered {len(copies)} pieces of work. PageUp shows the others.")
         if problems:
             document.refused.emit("\n".join(problems))
         if then:
