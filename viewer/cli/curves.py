@@ -17,7 +17,7 @@ from viewer.cli.common import (
     progress_bar,
     split_names,
 )
-from viewer.cli.terminal import tell
+from viewer.cli.terminal import printable, tell
 from viewer.project.study import find_takes, read_trials
 
 
@@ -68,3 +68,4 @@ def run(arguments: argparse.Namespace) -> None:
             for condition, members in study.conditions.items()
         ]
     )
+    print(printable(f"Wrote {', '.join(FILES)} into {arguments.output}"))

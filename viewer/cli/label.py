@@ -9,10 +9,11 @@ from alignment.analysis.batch.folders import Batch
 from alignment.analysis.transfer.folder import FolderLabels
 from alignment.errors import InstepError
 from alignment.io.csv import format_row
+from alignment.io.result_tables import EVENTS
 from viewer.cli import batches
 from viewer.cli.common import add_hint_flags, check_writable, hints_of, progress_bar
 from viewer.cli.terminal import printable, tell
-from viewer.project.events_csv import COLUMNS, event_rows, write_events
+from viewer.project.events_csv import event_rows, write_events
 from viewer.project.file.schema import is_project
 from viewer.project.labelling import (
     Labelling,
@@ -88,7 +89,7 @@ def run(arguments: argparse.Namespace) -> None:
         for path in filter(None, (arguments.output, arguments.c3d)):
             print(printable(f"Wrote {path}"))
     else:
-        lines = map(format_row, (COLUMNS, *(row.values() for row in rows)))
+        lines = map(format_row, (EVENTS, *(row.values() for row in rows)))
         sys.stdout.write(printable("".join(lines)))
 
 

@@ -10,6 +10,7 @@ from alignment.analysis.transfer.folder import EventMark, FolderLabels, Origin
 from alignment.core.notes import listed
 from alignment.errors import InstepError
 from alignment.io.csv import write_csv
+from alignment.io.result_tables import EVENTS
 from alignment.io.tables.cells import decimal_marks, kind, number
 from alignment.io.text import read_noting_encoding
 from viewer.project.keys_csv import (
@@ -21,7 +22,6 @@ from viewer.project.keys_csv import (
     refuse_wider,
 )
 
-COLUMNS = ("take", "event", "frame", "seconds", "uncertainty", "origin")
 _SYNONYMS = {
     "take": ("take", "file", "clip", "trial", "video", "file name", "filename"),
     "event": ("event", "name", "key", "label"),
@@ -31,11 +31,14 @@ _SYNONYMS = {
 _NO_HEADER = "has no header. Start it with the row: take,event,frame"
 
 
-def read_marks(path: Path, files: Sequence[Path]) -> tuple[list[EventMark], list[str]]:
+def read_marks(
+    path: Path, files: Sequence[Path], estimates: bool = False
+) -> tuple[list[EventMark], list[str]]:
     """The labels in a table, and what the user should be told.
 
     It has a row a label, or a row a take and a column an event, or is a table of keys as the window
     exports it. A take is one of `files`, by its name or stem, or a path from the table's folder.
+    Estimated rows are no examples. With `estimates` they count, and other takes may have rows too.
     """
     text, notes = read_noting_encoding(path)
     finder = _TakeFinder(files, path.parent)
@@ -45,12 +48,15 @@ def read_marks(path: Path, files: Sequence[Path]) -> tuple[list[EventMark], list
         rows = [row for row in rows if row[1] != header]
         columns = _columns(header)
         if "take" in columns:
-            marks = list(_by_rows(header, rows, columns, finder, notes))
+            marks = list(_by_rows(header, rows, columns, finder, notes, estimates))
         else:
             marks = _by_columns(header, rows, finder, notes)
     except InstepError as error:
         raise InstepError(f"{path}: {error}") from None
-    if all(mark.frame is None or mark.origin is not Origin.PLACED for mark in marks):
+    origins = {mark.origin for mark in marks if mark.frame is not None}
+    if estimates and not origins:
+        raise InstepError(f"{path}: has no event of these takes. Name them as their files are.")
+    if not estimates and Origin.PLACED not in origins:
         raise InstepError(f"{path}: has no label that was placed by hand. Label at least one take.")
     spellings: dict[str, str] = {}
     marks = [m._replace(event=spellings.setdefault(_folded(m.event), m.event)) for m in marks]
@@ -58,51 +64,53 @@ def read_marks(path: Path, files: Sequence[Path]) -> tuple[list[EventMark], list
 
 
 def event_rows(labels: FolderLabels) -> list[dict[str, object]]:
-    """The result under `COLUMNS`. What a take lacks has None."""
+    """The result under `EVENTS`. What a take lacks has None."""
     rows = []
     for take, event, frame, uncertainty, origin, *_ in labels.table():
         cells: tuple[object, ...] = None, None, None
         if frame is not None and uncertainty is not None:
             whole = int(frame) if frame == int(frame) else frame
-            # Rounded up, so that the stated range holds every frame that the exact one does.
-            cells = whole, round(frame / labels.info[take].fps, 6), math.ceil(uncertainty * 10) / 10
-        rows.append(dict(zip(COLUMNS, (take.name, event, *cells, origin.value), strict=True)))
+            cells = whole, round(frame / labels.info[take].fps, 6), stated_uncertainty(uncertainty)
+        rows.append(dict(zip(EVENTS, (take.name, event, *cells, origin.value), strict=True)))
     return rows
 
 
+def stated_uncertainty(frames: float) -> float:
+    """Rounded up to a tenth, so that the stated range holds every frame that the exact one does."""
+    return math.ceil(frames * 10) / 10
+
+
 def write_events(path: Path, rows: Iterable[dict[str, object]], inputs: Iterable[Path]) -> None:
-    write_csv(path, [COLUMNS, *(row.values() for row in rows)], inputs)
-
-
-def is_event_table(path: Path) -> bool:
-    """Whether `write_events` wrote this file, which would otherwise pass for a take."""
-    with suppress(OSError), path.open("rb") as file:
-        return file.read(200).removeprefix(b"\xef\xbb\xbf").startswith(",".join(COLUMNS).encode())
-    return False
+    write_csv(path, [EVENTS, *(row.values() for row in rows)], inputs)
 
 
 class _TakeFinder:
     def __init__(self, files: Sequence[Path], beside: Path) -> None:
         self._beside = beside
-        self._exact = {file.name: file for file in files}
+        self._exact: dict[str, list[Path]] = {}
         self.names: dict[str, list[Path]] = {}
         for file in files:
+            self._exact.setdefault(file.name, []).append(file)
             for name in {_folded(file.name), _folded(file.stem)}:
                 self.names.setdefault(name, []).append(file)
 
     def find(self, name: str) -> Path | None:
-        if name in self._exact:
-            return self._exact[name]
-        found = self.names.get(_folded(name), [])
-        if len(found) > 1:
+        found = self._exact.get(name) or self.names.get(_folded(name), [])
+        if len(found) == 1:
+            return found[0]
+        with suppress(OSError, ValueError):
+            if (file := self._beside / name.replace("\\", "/")).is_file():
+                return next(filter(file.samefile, self._exact.get(file.name, ())), file.resolve())
+        if len({file.parent for file in found}) > 1:
+            raise InstepError(
+                f"{name} may be {listed([f'{file.parent.name}/{file.name}' for file in found])}. "
+                "Give its path from the table's own folder."
+            )
+        if found:
             raise InstepError(
                 f"{name} may be {listed([file.name for file in found])}. Give the whole name."
             )
-        with suppress(OSError, ValueError):
-            if not found and (file := self._beside / name.replace("\\", "/")).is_file():
-                own = self._exact.get(file.name)
-                return own if own and own.samefile(file) else file.resolve()
-        return found[0] if found else None
+        return None
 
 
 def _folded(name: str) -> str:
@@ -127,6 +135,7 @@ def _by_rows(
     columns: dict[str, int],
     finder: _TakeFinder,
     notes: list[str],
+    estimates: bool,
 ) -> Iterator[EventMark]:
     by_label = "event" in columns or "frame" in columns
     if by_label and not ("event" in columns and "frame" in columns):
@@ -135,6 +144,7 @@ def _by_rows(
     if not by_label and (texts := [at for at in events if _holds_only_text(rows, at)]):
         notes.append(f"Left out the columns {listed([header[at] for at in texts])}.")
         events = [at for at in events if at not in texts]
+    strangers: dict[str, None] = {}
     for line, cells in rows:
         refuse_wider((line, cells), header)
         cells = [*cells, *[""] * (len(header) - len(cells))]
@@ -149,9 +159,12 @@ def _by_rows(
         }
         # A blank is not yet labelled, unless its origin says that somebody looked.
         frames = {event: at for event, at in frames.items() if at is not None or stated}
-        if stated == Origin.ESTIMATED or not frames:
+        if (stated == Origin.ESTIMATED and not estimates) or not frames:
             continue
         if not (take := finder.find(name := cells[columns["take"]])):
+            if estimates:  # A study may be of some of the takes that were labelled.
+                strangers[name] = None
+                continue
             raise InstepError(
                 f"line {line}: there is no take {name!r:.80}. Give a file of the folder, or a path "
                 "from the table's own folder."
@@ -161,6 +174,8 @@ def _by_rows(
         yield from (
             EventMark(take, *each, Origin(stated or Origin.PLACED)) for each in frames.items()
         )
+    if strangers:
+        notes.append(f"Passed over the events of takes not given: {listed(list(strangers))}.")
 
 
 def _holds_only_text(rows: Sequence[Row], column: int) -> bool:

@@ -15,7 +15,7 @@ from alignment.errors import InstepError
 from alignment.io.c3d.events import copy_with_events
 from alignment.tracking.model import model_path, why_unavailable
 from viewer.model.state import State
-from viewer.project.events_csv import is_event_table, read_marks
+from viewer.project.events_csv import read_marks
 from viewer.project.review_log import ReviewLog
 
 
@@ -46,8 +46,7 @@ def open_labelling(
         raise InstepError(f"{folder}: is no folder. Give the folder that holds the takes.")
     folder = folder.resolve()
     tables = [examples.resolve()] if isinstance(examples, Path) else []
-    found = files_in([folder])
-    files = [file for file in found if file.resolve() not in tables and not is_event_table(file)]
+    files = [file for file in files_in([folder]) if file.resolve() not in tables]
     log, notes = ReviewLog(folder), list[str]()
     if isinstance(examples, Path):
         marks, notes = read_marks(examples, files)

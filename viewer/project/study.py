@@ -10,7 +10,6 @@ from alignment._util.progress import Progress
 from alignment.analysis.batch.folders import files_in, read_alike
 from alignment.analysis.batch.workers import Workers
 from alignment.analysis.curves.study import Trial
-from alignment.analysis.curves.tables import FILES
 from alignment.core.clip import Event
 from alignment.core.notes import listed
 from alignment.errors import InstepError
@@ -52,11 +51,11 @@ def read_trials(
 ) -> tuple[list[Trial], list[str]]:
     """A trial for each take that can be read and compared, and what the user should be told."""
     files = find_takes(places, (conditions, events))
-    marks, notes = read_marks(events, files) if events else ([], [])
+    marks, notes = read_marks(events, files, estimates=True) if events else ([], [])
     given = folder_conditions(files)
     if conditions:
-        given, about_encoding = read_conditions(conditions, files)
-        notes += [f"{conditions.name}: {note}" for note in about_encoding]
+        given, about_table = read_conditions(conditions, files)
+        notes += [f"{conditions.name}: {note}" for note in about_table]
     if unlisted := [name_of(path, files) for path in files if path not in given]:
         notes.append(f"Left out, as the table gives no condition: {listed(unlisted)}.")
     batch = read_alike([path for path in files if path in given], hints, workers, progress)
@@ -92,12 +91,16 @@ def read_conditions(table: Path, files: Sequence[Path]) -> tuple[dict[Path, str]
             names.setdefault(plain_heading(name), []).append(path)
     text, notes = read_noting_encoding(table)
     found: dict[Path, str] = {}
+    spellings: dict[str, str] = {}
     try:
         header, rows = find_table(text, [*_TAKE, *_CONDITION], _NO_HEADER)
         take, condition = (_column(header, wanted) for wanted in (_TAKE, _CONDITION))
         for line, cells in rows:
             name, value = ((cells[at : at + 1] or [""])[0].strip() for at in (take, condition))
             paths = names.get(plain_heading("/".join(name.replace("\\", "/").split("/")[-2:])), [])
+            if (first := spellings.setdefault(plain_heading(value), value)) != value:
+                notes.append(f"Took the condition {value} for {first}.")
+                value = first
             if len(paths) > 1:
                 raise InstepError(f"line {line}: {name} fits several takes. Give folder/name.")
             if paths and value and found.setdefault(paths[0], value) != value:
@@ -106,7 +109,7 @@ def read_conditions(table: Path, files: Sequence[Path]) -> tuple[dict[Path, str]
             raise InstepError(f"lists none of the takes, such as {files[0].name}.")
     except InstepError as error:
         raise InstepError(f"{table}: {error}") from None
-    return found, notes
+    return found, list(dict.fromkeys(notes))
 
 
 def _column(header: Sequence[str], names: Sequence[str]) -> int:
@@ -118,14 +121,12 @@ def _column(header: Sequence[str], names: Sequence[str]) -> int:
 
 
 def _subfolders(place: Path) -> list[Path]:
-    """Those that may hold takes: none that is one take, is hidden, or holds a study's results."""
+    """Those that may hold takes: none that is one take, or is hidden."""
     with suppress(OSError):
         if not is_take_folder(place):
             return [
                 each
                 for each in sorted(place.iterdir())
-                if each.is_dir()
-                and not (each.name.startswith(".") or is_take_folder(each))
-                and not all((each / name).exists() for name in FILES)
+                if each.is_dir() and not (each.name.startswith(".") or is_take_folder(each))
             ]
     return []

@@ -17,6 +17,7 @@ from alignment.core.options import FeatureOptions
 from alignment.errors import InstepError
 from alignment.io.folder_takes import is_take_folder
 from alignment.io.load import READABLE, load
+from alignment.io.result_tables import is_result_table
 from alignment.tracking.movement import comparable
 
 Hints: TypeAlias = Mapping[str, Any]
@@ -196,4 +197,6 @@ def _is_sound(record: Mapping[str, Any]) -> bool:
 def _is_recording(path: Path) -> bool:
     if path.name.startswith((".", "~$")):  # Excel marks a workbook that is open with the latter.
         return False
-    return is_take_folder(path) if path.is_dir() else path.suffix.lower() in READABLE
+    if path.is_dir():
+        return is_take_folder(path)
+    return path.suffix.lower() in READABLE and not is_result_table(path)

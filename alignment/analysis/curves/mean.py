@@ -17,6 +17,7 @@ from alignment.editing.retime import resample_clip
 from alignment.errors import InstepError
 from alignment.features.quantities import Axes, Quantity, channel_signals, coordinate_signals
 from alignment.io.csv import write_csv
+from alignment.io.result_tables import SIGNALS
 from alignment.io.save import write_chunks
 from alignment.io.writing import table
 from alignment.signal.gaps import mean_of_seen
@@ -115,4 +116,4 @@ def signals_path(curves: str | os.PathLike[str]) -> Path:
 
 def save_signal_list(signals: Sequence[Quantity], path: Path, inputs: Sequence[Path]) -> None:
     rows = ((each.name, each.group, each.unit, each.meaning) for each in signals)
-    write_csv(path, [("signal", "group", "unit", "meaning"), *rows], inputs)
+    write_csv(path, [SIGNALS, *rows], inputs)

@@ -11,9 +11,9 @@ from alignment._util.progress import Progress
 from alignment.analysis.curves.mean import PERCENT, save_signal_list
 from alignment.analysis.curves.study import Study, Trial
 from alignment.io.csv import write_csv
+from alignment.io.result_tables import MEANS, TRIALS
 
 FILES = ("curves.csv", "timing.csv", "mean.csv", "signals.csv")
-_TRIAL = ("take", "cycle", "condition")
 _PERCENTS = [f"{percent:.0f}" for percent in PERCENT]
 
 Rows = Iterator[Sequence[object]]
@@ -32,7 +32,7 @@ def save_study(study: Study, folder: Path, inputs: Sequence[Path], progress: Pro
 
 
 def _curves(study: Study, progress: Progress) -> Rows:
-    yield *_TRIAL, "signal", "unit", *_PERCENTS
+    yield *TRIALS, "signal", "unit", *_PERCENTS
     for place, signal in enumerate(study.signals):
         progress(place / len(study.signals), "Writing")
         for trial, values in zip(study.trials, study.values[:, :, place], strict=True):
@@ -40,7 +40,7 @@ def _curves(study: Study, progress: Progress) -> Rows:
 
 
 def _timing(study: Study) -> Rows:
-    yield *_TRIAL, "first_frame", "last_frame", "seconds", "confidence", *_PERCENTS
+    yield *TRIALS, "first_frame", "last_frame", "seconds", "confidence", *_PERCENTS
     columns = study.trials, study.frames[:, [0, -1]], study.confidence, study.timing
     for trial, (first, last), confidence, timing in zip(*columns, strict=True):
         facts = trial.start + first, trial.start + last, (last - first) / trial.clip.fps, confidence
@@ -48,7 +48,7 @@ def _timing(study: Study) -> Rows:
 
 
 def _means(study: Study) -> Rows:
-    yield "condition", "signal", "unit", "statistic", *_PERCENTS
+    yield *MEANS, *_PERCENTS
     for condition in study.conditions:
         curves = study.curves_of(condition)
         for place, signal in enumerate(study.signals):

@@ -9,7 +9,7 @@ import alignment as al
 from alignment.core.clip import Event
 from tests.data import recording
 from viewer.cli.main import main
-from viewer.project.study import read_conditions
+from viewer.project.study import find_takes, read_conditions
 
 
 @pytest.fixture
@@ -46,6 +46,32 @@ def test_subfolders_are_conditions(study):
     assert set(timing["seconds"]) == {1.0, 1.2}
     means = pd.read_csv(study.parent / "out" / "mean.csv")
     assert means.query("statistic == 'n'")["50"].tolist() == [6, 6]
+
+
+def test_estimated_events_cut_takes_too_and_results_pass_for_no_takes(study):
+    table, takes = study.parent / "events.csv", find_takes([study])
+    header, *rows = table.read_text().splitlines()
+    rows.append("elsewhere.csv,LHS,5")
+    table.write_text("\n".join([f"{header},origin", *(f"{row},estimated" for row in rows)]))
+    assert curves(study, "--method", "linear") == 0
+    assert len(pd.read_csv(study.parent / "out" / "timing.csv")) == 12
+    for result in (study.parent / "out").iterdir():
+        result.rename(study / result.name)
+    (study / "events.csv").write_text('"take";"event";"frame";"seconds";"uncertainty";"origin"')
+    assert find_takes([study]) == takes
+
+
+def test_events_go_to_no_namesake_in_another_folder(study, capsys):
+    (study.parent / "events.csv").write_text("take,event,frame\na.csv,LHS,0\na.csv,LHS,100")
+    assert curves(study) == 2
+    assert "a.csv may be stiff/a.csv" in capsys.readouterr().err
+
+
+def test_a_condition_is_one_whatever_its_letter_case(tmp_path):
+    table, takes = tmp_path / "groups.csv", [tmp_path / "a.c3d", tmp_path / "b.c3d"]
+    table.write_text("take,condition\na,shod\nb,Shod\n")
+    found, notes = read_conditions(table, takes)
+    assert set(found.values()) == {"shod"} and notes == ["Took the condition Shod for shod."]
 
 
 def test_conditions_from_a_table(study, capsys):
