@@ -15,6 +15,7 @@ from tests.driving import click, open_files, settle, type_keys, wait_until
 from tests.labelled import study, walk
 from tests.looking import put_keys, shows
 from viewer.commands.labelling import start_review
+from viewer.project.events_csv import event_rows
 from viewer.project.labelling import open_labelling
 from viewer.project.review_log import NAME, ReviewLog
 from viewer.views.review.window import ReviewWindow
@@ -62,6 +63,12 @@ def test_a_folder_is_reviewed_by_keys_exported_and_resumed(window, tmp_path):
     assert label_of(view, third)[2:5] == (third.frame + 3, 0, Origin.PLACED)
     assert others and all(label_of(view, each).uncertainty > each.uncertainty for each in others)
     fourth = review.current
+    assert fourth == label_of(view, fourth)
+    exported = [row for row in event_rows(review.labels) if row["origin"] == Origin.ESTIMATED]
+    listed = map(view.queue.topLevelItem, range(view.queue.topLevelItemCount()))
+    assert {(row.text(0), row.text(1), float(row.text(2))) for row in listed} == {
+        (row["take"], row["event"], row["uncertainty"]) for row in exported
+    }
     press(view, "Del")
     assert label_of(view, fourth).frame is None
     press(view, "Ctrl+Z")

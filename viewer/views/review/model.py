@@ -211,6 +211,9 @@ class Review(QObject):
     def _receive(self, take: Path, outcome: dict[str, Any] | str) -> None:
         self.labels.receive(take, outcome)
         self._by_take[take] = self.labels.labels(take)
+        if shown := self.current:  # Its frame stays, but its uncertainty may follow.
+            same = (each for each in self._by_take[take] if each[:3] == shown[:3])
+            self.current = next(same, shown)
         self._estimate_next()
 
     def _move_on(self) -> None:

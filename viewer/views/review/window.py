@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QPushButton, QSplitter, QWidget
 from alignment.analysis.transfer.folder import EventLabel, Origin
 from viewer.model.document import Document
 from viewer.model.export_job import start_export
-from viewer.project.events_csv import event_rows, write_events
+from viewer.project.events_csv import event_rows, stated_uncertainty, write_events
 from viewer.project.labelling import c3d_takes, events_of, write_c3d_copies
 from viewer.views.review.model import Review
 from viewer.views.review.strips import KeyStrip, SignalStrip
@@ -214,7 +214,7 @@ class ReviewWindow(QWidget):
         self.queue.clear()
         for label in labels:
             empty = label.uncertainty is None
-            cells = label.take.name, label.event, "empty" if empty else f"{label.uncertainty:.1f}"
+            cells = label.take.name, label.event, _spread(label) or "empty"
             self.queue.add_row(cells, theme.warning if empty else theme.quiet, label.take.name)
         self.queue.verticalScrollBar().setValue(scrolled)
 
@@ -225,6 +225,11 @@ class ReviewWindow(QWidget):
             self.queue.select(at)
 
 
+def _spread(label: EventLabel) -> str:
+    """The uncertainty as the exported table has it."""
+    return "" if label.uncertainty is None else f"{stated_uncertainty(label.uncertainty):.1f}"
+
+
 def _describe(label: EventLabel, cursor: float, moved: bool) -> str:
     start = f"{label.event} in {label.take.name}"
     if moved:
@@ -233,5 +238,5 @@ def _describe(label: EventLabel, cursor: float, moved: bool) -> str:
     if label.frame is None:
         verdict = "not found" if label.origin is Origin.ESTIMATED else "not there"
         return f"{start}: {verdict}. To place it after all, move the cursor."
-    spread = f" ± {label.uncertainty:.1f}" if label.uncertainty else ""
+    spread = f" ± {_spread(label)}" if label.uncertainty else ""
     return f"{start}: frame {label.frame:g}{spread}, {label.origin}"
