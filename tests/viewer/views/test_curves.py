@@ -1,9 +1,9 @@
 """Signals by group, cycles and mean curves, with real clicks."""
 
+from xml.etree import ElementTree
+
 import numpy as np
-import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
 import alignment as al
@@ -11,7 +11,7 @@ from tests.data import recording
 from tests.driving import click, open_files, settle
 from viewer.commands import cycles
 from viewer.theme import DARK
-from viewer.widgets.plot.figures import FigureLayout, draw_figure
+from viewer.widgets.plot.figures import COLUMN_MM, FigureLayout, draw_figure
 
 LABORATORIES = "c3d/vicon_plugingait.c3d", "c3d/qualisys_gait.c3d"
 
@@ -76,16 +76,14 @@ def test_the_tab_averages_strides_and_exports_them(window, tmp_path):
     assert "left knee flexion,Joint angles,deg" in (tmp_path / "signals.csv").read_text()
 
 
-def test_the_legend_grows_with_the_resolution_of_a_picture(serves):
+def test_the_figure_names_its_axes_and_band_and_fits_a_column(serves):
     panel = serves.tabs.open("curves")
     panel.use_open()
     settle(serves.document)
-
-    def picture(dpi, with_legend):
-        panel.plot.legend.setVisible(with_legend)
-        encode = draw_figure(panel.plot, DARK, FigureLayout(dpi=dpi), ".png", "")
-        image = QImage.fromData(encode())
-        return np.array(image.constBits()).reshape(image.height(), image.width(), 4)
-
-    low, high = ((picture(dpi, True) != picture(dpi, False)).any(axis=(0, 2)) for dpi in (96, 192))
-    assert np.ptp(np.flatnonzero(high)) == pytest.approx(2 * np.ptp(np.flatnonzero(low)), rel=0.1)
+    drawn = draw_figure(panel.plot, DARK, FigureLayout(COLUMN_MM), ".svg", "")()
+    texts = [text.strip() for text in ElementTree.fromstring(drawn).itertext()]
+    assert {"Amplitude", "Timing", "all, n = 2", "mean ± 1 SD"} <= set(texts)
+    assert texts.count("100") >= 2 and texts.count("% of the movement") == 2
+    panel.plot.resize(320, 240)
+    assert panel.plot.timing.sceneBoundingRect().right() <= 320
+    assert "all, n = 2" in panel.plot.amplitude.getAxis("bottom").labelText

@@ -54,7 +54,7 @@ class CurvesPanel(QWidget):
         self._document = document
         self._input = StudyInput([], [])
         self.study: Study | None = None
-        self.open_button = button("Open takes", "Average the takes that are open", self.use_open)
+        self.open_button = button("Use open takes", "Average those on show", self.use_open)
         self.folder_button = button("Folder…", "Average a folder's takes", self._ask_for_folder)
         self.table_button = button(
             "Conditions…", "Read a table with the columns take and condition", self._ask_for_table
@@ -99,17 +99,22 @@ class CurvesPanel(QWidget):
         self._draw(self.signal.chosen)
 
     def _ask_for_folder(self) -> None:
-        if chosen := ask_for_folder(self, "Folder of takes"):
+        if chosen := ask_for_folder(self, "Folder of takes", self._folder_of_takes()):
             self.use_folder(chosen)
 
     def _ask_for_table(self) -> None:
-        folder = self._input.folder
-        if folder and (chosen := ask_for_file(self, "Conditions", folder, TABLES)):
-            self.use_folder(folder, chosen)
+        if folder := self._input.folder:
+            start = self._input.table or (folder if any(folder.glob("*.csv")) else folder.parent)
+            if chosen := ask_for_file(self, "Conditions", start, TABLES):
+                self.use_folder(folder, chosen)
 
     def _ask_to_export(self) -> None:
-        if chosen := ask_for_folder(self, "Folder for the tables"):
+        if chosen := ask_for_folder(self, "Folder for the tables", self._folder_of_takes().parent):
             self.export(chosen)
+
+    def _folder_of_takes(self) -> Path:
+        takes = self._document.state.takes
+        return (self._input.folder or (takes[0].path.parent if takes else Path())).absolute()
 
     def _take_input(self, given: StudyInput) -> None:
         self._input, before = given, self.cut.currentText() if self.study else ""
