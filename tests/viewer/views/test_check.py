@@ -77,7 +77,9 @@ def test_the_table_and_its_export_hold_the_librarys_figures(panel, document, tmp
 
 def test_every_usual_method_is_drawn_over_the_true_warp(panel, document):
     panel.settings.methods.setCurrentText("Usual methods")
+    panel.resize(1000, 200)  # as in a window of 1280 pixels
     run(panel, document)
+    assert panel.table.horizontalHeader().length() <= panel.table.viewport().width()
     document.set_theme(LIGHT)
     assert len(panel.rows) == 14
     truth, *others, chosen = (curve.yData for curve in panel.plot.warps.items)

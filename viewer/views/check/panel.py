@@ -27,6 +27,7 @@ from viewer.widgets.when_shown import WhenShown
 
 _CHANNEL, _PREVIEW_CHANNEL = "check", "check preview"
 _NARROW, _STACKED_HEIGHT = 900, 250
+_LEAST_PLOT_WIDTH, _GAPS = 240, 32
 _INVITATION = (
     "Run warps the clip in known ways, and measures how well each method undoes that.\n"
     "To check a warp of your own, draw it on the plot."
@@ -112,8 +113,6 @@ class CheckPanel(QWidget):
         self._results = row(
             column(self._pages, self.remark, spacing=2), self._plot_column, spacing=10
         )
-        self._results.setStretch(0, 1)
-        self._results.setStretch(1, 1)
         whole = row(self._left, self._results, margin=6, spacing=10)
         whole.setStretch(1, 1)
         self.setLayout(whole)
@@ -127,6 +126,17 @@ class CheckPanel(QWidget):
             self._results.setSpacing(2 if stacked else 10)
             (self._plot_column if stacked else self._left).removeWidget(self._trial_row)
             (self._left if stacked else self._plot_column).addWidget(self._trial_row)
+        self._share_room()
+
+    def _share_room(self) -> None:
+        """Half for the table, or more if its columns need it."""
+        table = plot = 1
+        if self._results.direction() == QBoxLayout.Direction.LeftToRight:
+            room = self.width() - self._left.sizeHint().width() - _GAPS
+            table = max(room // 2, min(self.table.needed_width, room - _LEAST_PLOT_WIDTH), 1)
+            plot = max(room - table, 1)
+        self._results.setStretch(0, table)
+        self._results.setStretch(1, plot)
 
     def _run_or_cancel(self) -> None:
         if self._document.jobs.busy(_CHANNEL):
@@ -143,7 +153,6 @@ class CheckPanel(QWidget):
         self._run = None
         self.table.begin(run.methods, run.properties)
         self.trial.setMaximum(run.experiment.conditions.trials)
-        self._results.setStretch(0, 2 if run.properties else 1)
         self._run = run
         self._go_on(run)
 
@@ -179,6 +188,7 @@ class CheckPanel(QWidget):
         self._pages.setCurrentWidget(self.table if self._run else self.message)
         if self._run:
             self.table.fill(self.rows, self._run.unaligned_error, self._document.theme)
+            self._share_room()
         self._show_choice()
 
     def _show_choice(self) -> None:

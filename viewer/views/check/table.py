@@ -26,6 +26,8 @@ _COLUMNS = (
     ("Trans.", "Transitivity: how far A to B to C is from A to C"),
 )
 _PLAIN, _KEYED, _PROPERTIES = 1, 3, 5
+_FITTED = 0, _KEYED
+"""The columns that are as wide as their text. The others share the rest."""
 _FAILING = 0.25
 """An error above this share of the error without alignment is marked."""
 
@@ -39,7 +41,7 @@ class CheckTable(QTableWidget):
             self.setHorizontalHeaderItem(place, _cell(title, tip, left=not place))
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.horizontalHeader().setMinimumSectionSize(self.fontMetrics().horizontalAdvance("0" * 7))
-        for place in (0, _KEYED):
+        for place in _FITTED:
             self.horizontalHeader().setSectionResizeMode(
                 place, QHeaderView.ResizeMode.ResizeToContents
             )
@@ -57,6 +59,17 @@ class CheckTable(QTableWidget):
     def chosen(self) -> tuple[str, bool]:
         """The method, and whether it is its run with keys."""
         return self.methods[max(self.currentRow(), 0)], _KEYED <= self.currentColumn() < _PROPERTIES
+
+    @property
+    def needed_width(self) -> int:
+        """At which no column is cut."""
+        header = self.horizontalHeader()
+        widths = (
+            header.sectionSize(place) if place in _FITTED else header.minimumSectionSize()
+            for place in range(len(_COLUMNS))
+            if not self.isColumnHidden(place)
+        )
+        return sum(widths) + self.verticalScrollBar().sizeHint().width()
 
     def colour(self, method: str, theme: Theme) -> str:
         return theme.clip_colour(self.methods.index(method))
