@@ -32,6 +32,8 @@ QFrame[role="calm"] {{ background: {t.canvas}; border-left: 3px solid {t.canvas}
 QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 2px; }}
 QToolButton:hover {{ background: {t.line}; }}
 QToolButton:checked {{ background: {wash}; }}
+QFileDialog #backButton:enabled, QFileDialog #forwardButton:enabled,
+QFileDialog #toParentButton:enabled {{ background: {t.quiet}; }}
 QToolButton::menu-indicator {{ image: none; }}
 QPushButton {{ background: {t.field}; border: 1px solid {t.line}; border-radius: 4px;
     padding: 4px 10px; }}
