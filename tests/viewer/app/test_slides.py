@@ -32,6 +32,12 @@ def entries(tmp_path, monkeypatch):
     return made
 
 
+@pytest.fixture
+def unpainted(window):
+    """For tests that look at no pixels, as painting takes most of their time."""
+    window.setUpdatesEnabled(False)
+
+
 def press(window, *keys):
     for key in keys:
         type_keys(window, key)
@@ -203,6 +209,7 @@ def test_a_clickers_button_blanks_the_screen_and_does_nothing_else(window, entri
     assert document.playhead.frames[0] == 5 and document.view.loop_range is None
 
 
+@pytest.mark.usefixtures("unpainted")
 def test_arrows_turn_slides_only_while_presenting(window, entries, tmp_path):
     document, gallery = window.document, window.gallery
     document.reset(state := state_of(waves(tmp_path)))
@@ -214,6 +221,7 @@ def test_arrows_turn_slides_only_while_presenting(window, entries, tmp_path):
     assert document.state is state and document.playhead.frames[0] == 1
 
 
+@pytest.mark.usefixtures("unpainted")
 def test_advice_waits_until_the_audience_has_gone(window):
     panel = window.scene_panel
     notices = window.video_notice, panel.advice, panel.omissions, panel.failure
@@ -229,6 +237,7 @@ def test_advice_waits_until_the_audience_has_gone(window):
     assert not window.presentation.active and all(notice.isVisible() for notice in notices)
 
 
+@pytest.mark.usefixtures("unpainted")
 def test_an_open_project_is_a_slide_like_any_other(window, entries, tmp_path):
     document, paths = window.document, [saved_project(tmp_path / name) for name in "ab"]
     window.opener.open_paths(paths[1:])
@@ -249,6 +258,7 @@ def test_an_open_project_is_a_slide_like_any_other(window, entries, tmp_path):
     assert second == pytest.approx(document.current.map(first))
 
 
+@pytest.mark.usefixtures("unpainted")
 def test_one_start_recovers_every_slide_and_resumes_the_talk(
     window, entries, tmp_path, private_home
 ):
