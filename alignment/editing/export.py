@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,14 @@ from alignment.editing.retime import in_step
 from alignment.errors import InstepError
 from alignment.io import losses
 from alignment.io.hints import index_of
-from alignment.io.in_place import ANIMATION, START_FRAME, Destination, UnusableSource, too_old
+from alignment.io.in_place import (
+    ANIMATION,
+    SCENE_FORMATS,
+    START_FRAME,
+    Destination,
+    UnusableSource,
+    too_old,
+)
 from alignment.io.limits import FRAMES
 from alignment.io.remap import write as remap
 from alignment.io.save import write_chunks, write_file
@@ -188,6 +195,31 @@ def losses_of(clip: Clip, ending: str, options: ExportOptions, fps: float) -> li
         return [_no_remap(clip)] if clip.period else losses.of_remap(ending)
     destination = Destination(Path(f"export{ending}"), options.animation, options.start_frame)
     return losses.of_clip(clip, destination, fps)
+
+
+def notes_on_start(
+    clips: Sequence[Clip], alignment: Alignment, index: int, path: Path, options: ExportOptions
+) -> list[str]:
+    """Says so if the take, laid on one timeline with the reference, would be out of step."""
+    reference, fps = clips[0], options.fps_of(clips, index)
+    if not index or path.suffix.lower() not in SCENE_FORMATS:
+        return []
+    destination = Destination(path, start_frame=options.start_frame)
+    start = destination.start_of(replace(clips[index], fps=fps))
+    if reference.source.animation:
+        reference_start = reference.source.animation.start
+    elif options.start_frame is None:
+        reference_start = start  # Its file names no first frame, so the two are begun together.
+    else:
+        return []
+    skipped = options.frames_of(clips, alignment, fps)[0] / reference.fps
+    own, wanted = round(start * fps), round((reference_start + skipped) * fps)
+    if own == wanted:
+        return []
+    return [
+        f"It starts at frame {own}, with a moment that {reference.name} has at frame {wanted}. "
+        f"To play the two on one timeline, give a start frame of {wanted}."
+    ]
 
 
 def _no_remap(clip: Clip) -> str:

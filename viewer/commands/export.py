@@ -27,7 +27,8 @@ class ExportCommands(QObject):
     def __init__(self, document: Document, parent_widget: QWidget) -> None:
         super().__init__(parent_widget)
         self._document, self._widget = document, parent_widget
-        self._folder: Path | None = None
+        self._folders: dict[Path, Path] = {}
+        """Where the last export went, by the folder of its reference: other work goes elsewhere."""
 
     def take(self, index: int | None = None) -> None:
         """Ticks that clip; by default the selected one or, if that is the reference, all others."""
@@ -66,9 +67,10 @@ class ExportCommands(QObject):
         document = self._document
         ticked = range(1, len(document.clips)) if index is None else [index]
         dialog = ExportDialog(document, self._widget, ticked, blend)
-        dialog.folder = self._folder
+        home = document.state.takes[0].path.parent
+        dialog.folder = self._folders.get(home)
         if dialog.exec() and (path := dialog.path):
-            self._folder = path.parent
+            self._folders[home] = path.parent
             work = partial(dialog.plan.write, path)
             document.jobs.start(
                 f"export {path}", "Exporting", work, self._tell, kind=JobKind.EXPORT
@@ -93,11 +95,12 @@ class ExportCommands(QObject):
     def _export(self, title: str, stem: Path, kinds: dict[str, str], write: Writer) -> None:
         document = self._document
         state, alignment = document.state, document.current
-        suggested = (self._folder or stem.parent) / (stem.name + next(iter(kinds)))
+        home = state.takes[0].path.parent
+        suggested = self._folders.get(home, stem.parent) / (stem.name + next(iter(kinds)))
         path = ask_where_to_save(self._widget, title, suggested, kinds)
         if path is None:
             return
-        self._folder = path.parent
+        self._folders[home] = path.parent
         if document.state.same_problem(state):
             alignment = document.current
 

@@ -14,7 +14,7 @@ from alignment._util.progress import Progress, sub_progress
 from alignment.core.alignment import Alignment
 from alignment.core.clip import Clip
 from alignment.core.notes import listed
-from alignment.editing.export import ExportOptions, losses_of, source_fault
+from alignment.editing.export import ExportOptions, losses_of, notes_on_start, source_fault
 from alignment.errors import InstepError
 from alignment.io.in_place import SCENE_FORMATS, Destination, goes_in_place
 from alignment.io.remap.write import REMAP_KINDS
@@ -120,14 +120,16 @@ class ExportPlan:
         return self._merged({index: [self._extent(index)] for index in self.subjects}, always=True)
 
     def losses(self) -> list[str]:
+        assert self.findings
+        clips, alignment = self.state.clips, self.findings.alignment
         lost, bare = {}, self._source_faults()
         for index, clip in self.subjects.items():
             options = replace(self.options, animation="alone") if index in bare else self.options
             if self.weights is not None:
                 lost[index] = exporting.blend_losses(self.state, clip, self.ending, options)
             elif not exporting.why_only_the_curve(clip, self._file, options):
-                fps = options.fps_of(self.state.clips, index)
-                lost[index] = losses_of(clip, self.ending, options, fps)
+                lost[index] = notes_on_start(clips, alignment, index, self._file, options)
+                lost[index] += losses_of(clip, self.ending, options, options.fps_of(clips, index))
         return self._merged(lost)
 
     def warnings(self) -> list[str]:

@@ -72,7 +72,8 @@ def take_writer(index: int, options: "ExportOptions | None" = None) -> Writer:
             raise InstepError(f"{path}: {reason} Its time-remap curve is in {curve}.")
         solved = _with_joint_warps(state, alignment, progress)
         take = export.take_in_step(clips, solved, index, chosen)
-        return export.save_clip(take, path, chosen, progress) + of_rate(clips[index].fps, take.fps)
+        notes = export.save_clip(take, path, chosen, progress) + of_rate(clips[index].fps, take.fps)
+        return notes + export.notes_on_start(clips, alignment, index, path, chosen)
 
     return write
 

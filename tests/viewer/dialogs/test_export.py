@@ -12,11 +12,14 @@ import alignment as al
 from alignment.core.alignment import Alignment
 from alignment.editing.retime import resample_clip
 from scripts.assets.character import write_character
+from tests.cycles import cycle
 from tests.dialogs import answering
 from tests.driving import SERVES, click, open_files, settle, type_keys, wait_until
+from viewer.commands.export import ExportCommands
 from viewer.dialogs.export import ExportDialog
 from viewer.model import edits
 from viewer.model.state import State
+from viewer.project.exporting import take_writer
 from viewer.project.settings import settings
 
 
@@ -104,6 +107,44 @@ def test_the_shortcut_writes_the_trim_as_the_character_at_its_own_rate(window, p
     at = document.current.map([50 + 30 * 100 / 30])
     wanted = resample_clip(document.clips[1], at).positions[0]
     np.testing.assert_allclose(back.positions[30], wanted, atol=1e-4)
+
+
+@pytest.mark.parametrize(("first", "cut", "wanted"), [(1, 0, None), (20, 5, 25), (None, 12, 13)])
+def test_it_gives_the_start_frame_that_puts_the_take_on_the_references_timeline(
+    dialog_on, document, tmp_path, first, cut, wanted
+):
+    reference = tmp_path / ("reference.glb" if first else "reference.bvh")
+    al.save(cycle(fps=30), reference, start_frame=first)
+    al.save(cycle(fps=30), take := tmp_path / "take.glb", start_frame=1)
+    document.reset(edits.set_method(State(), "linear"))
+    open_files(document, [reference, take])
+    trim(document, cut, 40)
+    dialog = dialog_on()
+    said = [text for text in dialog.plan.losses() if "one timeline" in text]
+    assert [text.split()[-1] for text in said] == ([f"{wanted}."] if wanted else [])
+    write_take = take_writer(1, dialog.plan.options)
+    notes = write_take(document.state, document.current, tmp_path / "out.glb", lambda *_: None)
+    assert [note for note in notes if "one timeline" in note] == said
+    enter(dialog.fields["start_frame"], str(wanted or 1))
+    assert "one timeline" not in dialog.losses.text()
+
+
+def test_an_export_goes_where_the_last_of_the_same_work_went(document, tmp_path, monkeypatch):
+    suggested, commands = [], ExportCommands(document, None)
+
+    def ask(parent, title, path, kinds):
+        suggested.append(path.parent.name)
+        return tmp_path / "warp.csv"
+
+    monkeypatch.setattr("viewer.commands.export.ask_where_to_save", ask)
+    for shot in ("one", "one", "two"):
+        (tmp_path / shot).mkdir(exist_ok=True)
+        al.save(cycle(), path := tmp_path / shot / "take.bvh")
+        document.reset(edits.set_method(State(), "linear"))
+        open_files(document, [path, path])
+        commands.warp()
+        settle(document)
+    assert suggested == ["one", tmp_path.name, "two"]
 
 
 def test_only_the_fields_that_a_format_uses_are_shown(dialog_on, player):
