@@ -18,7 +18,7 @@ from viewer.commands.project import ProjectCommands
 from viewer.model.document import Document
 from viewer.model.jobs import JobKind
 from viewer.model.takes import Take
-from viewer.model.wording import reword
+from viewer.model.wording import reword_beside_clips
 from viewer.project.file.schema import ENDING, is_project
 from viewer.widgets.file_dialogs import ask_for_files, ask_for_folder, kinds_of_recordings
 from viewer.widgets.notice import Notice
@@ -85,7 +85,7 @@ class OpenCommands(QObject):
 
         def add(takes: list[Take]) -> None:
             self._document.add_takes(takes, instead=True)
-            self._projects.start_untitled()
+            self._begin_work()
             self._projects.remember(take.path for take in takes)
 
         self._document.jobs.start("read takes", "Opening", read, add, failed, kind=JobKind.READ)
@@ -135,6 +135,11 @@ class OpenCommands(QObject):
             "examples", "Copying the examples", lambda _: samples.copy_examples(folder), offer
         )
 
+    def _begin_work(self) -> None:
+        """The takes just read are a new piece of work, which is shown from its start."""
+        self._projects.start_untitled()
+        self._document.playhead.seek(self._document.clips[0].span[0])
+
     def _last_folder(self) -> str:
         return next((str(path.parent) for path in self._projects.recent()), "")
 
@@ -145,7 +150,7 @@ class OpenCommands(QObject):
 
         def remember() -> None:
             if instead:
-                projects.start_untitled()
+                self._begin_work()
             projects.remember(take.path for take in document.state.takes[-len(files) :])
 
         if not instead or projects.may_discard():
@@ -165,7 +170,7 @@ class OpenCommands(QObject):
             self._advise_on(others)
 
         more = f" ({len(others)} more to check)" if others else ""
-        notes = reword(" ".join(first.loaded.source.notes))
+        notes = reword_beside_clips(" ".join(first.loaded.source.notes))
         self._advice.say(f"{first.name}: {notes}{more}", [("Import settings…", settle)])
         self._advised = self._advice.text, unclear
 

@@ -60,6 +60,11 @@ def reword(message: str) -> str:
     return _OPTION.sub(lambda at: _titled(at, options), message)
 
 
+def reword_beside_clips(message: str) -> str:
+    """Of a clip that is open, whose recording is chosen more quickly there than in its settings."""
+    return reword(message.replace("; set take to choose.", ". Choose in the list of clips."))
+
+
 def hints_asked_for(message: str) -> list[str]:
     """The hints that a message of the library offers as its cure."""
     named = (re.findall(r"\w+", found[2]) for found in _HINTS.finditer(_rephrased(message)))

@@ -1,5 +1,7 @@
 """Lines that each say something in brief, beside a button that acts on it."""
 
+from collections.abc import Iterable
+
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from viewer.widgets.controls import column, empty, row, set_role, with_tip
@@ -18,9 +20,11 @@ class RemedyList(QWidget):
         self.buttons = {}
         empty(self._lines)
 
-    def add_line(self, name: str, summary: str, detail: str, remedy: QPushButton) -> None:
-        """`detail` is its tooltip."""
-        text = ElidedLabel()
+    def add_line(
+        self, name: str, summary: str, detail: str, remedy: QPushButton, clips: Iterable[str]
+    ) -> None:
+        """`detail` is its tooltip. The names of `clips` give way where the summary is too long."""
+        text = ElidedLabel(clips)
         text.setText(summary)
         set_role(remedy, "small")
         self.buttons[name] = remedy

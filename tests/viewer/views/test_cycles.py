@@ -1,8 +1,11 @@
 """Loops, flight, the ruler, the loop range and a file's animations, in the real window."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QImage, QPainter
 from PySide6.QtTest import QTest
 
 import alignment as al
@@ -17,7 +20,10 @@ from viewer.project.file.schema import Project
 from viewer.project.file.write import write_project
 from viewer.project.load import open_project
 from viewer.resources import ASSETS
+from viewer.views.timeline.lanes import Lane, paint_events
 from viewer.views.timeline.ruler import Ruler
+from viewer.widgets.elided_label import ElidedLabel
+from viewer.widgets.plot.transform import ViewTransform
 
 PHASES = uneven_phases(200, 3.3, start=0.62)
 SHIFT = Qt.KeyboardModifier.ShiftModifier
@@ -40,7 +46,11 @@ def accept(window, offer):
 
 
 def test_a_cycle_is_offered_looped_saved_and_unlooped(window, opened, tmp_path):
-    document = opened(walk=walker(PHASES), stride=cycle())
+    document = opened(walk=walker(PHASES), stride_of_the_character_rig_final_v012=cycle())
+    label = window.clips.offers.findChildren(ElidedLabel)[-1]
+    text = label.text_with_short_names()
+    assert text.startswith("str") and text.endswith("12 is a cycle")
+    assert label.fontMetrics().horizontalAdvance(text) <= label.width()
     accept(window, "loop_clip")
     assert np.abs(document.current.map(np.arange(200)) - 50 * PHASES).max() < 1
     assert window.menus.actions["loop_clip"].isChecked() and not window.clips.offers.offers
@@ -143,6 +153,30 @@ def test_an_animation_is_chosen_by_name(window, tmp_path):
     )
     assert document.clips[1].n_frames == 51 and not document.state.keys
     assert list(window.clips.animations) == [1]
+
+
+def test_new_work_is_shown_from_its_start_and_advice_points_to_the_list(window, opened):
+    document = opened(stride=cycle())
+    document.playhead.seek(30)
+    document.reset(State())
+    window.opener.open_paths([ASSETS / "gallery" / "player.glb"])
+    settle(document)
+    assert document.playhead.frames == (0,)
+    assert window.scene_panel.advice.text.endswith("serve. Choose in the list of clips.")
+
+
+def test_no_name_of_an_event_is_written_over_a_verdict(document):
+    def paint(name, taken):
+        clip = replace(cycle(), events=((name, 5),))
+        rect, image = QRectF(0, 0, 400, 20), QImage(400, 20, QImage.Format.Format_RGB32)
+        image.fill(0)
+        lane = Lane(clip, rect, ViewTransform(rect, (0, 50 / clip.fps), (0, 1)))
+        with QPainter(image) as painter:
+            paint_events(painter, lane, document.theme, taken)
+        return image
+
+    assert paint("toss", [QRectF(50, 0, 90, 20)]) == paint("", [])
+    assert paint("toss", [QRectF(200, 0, 90, 20)]) == paint("toss", []) != paint("", [])
 
 
 def test_the_ruler_counts_from_the_files_start_frame(window, tmp_path):

@@ -42,4 +42,5 @@ class DecisionList(RemedyList):
         tip = f"Overrule this for every clip: set {option_title(first.option)} to {first.value}"
         change = partial(edits.set_options, values={first.option: first.value})
         overrule = button(first.remedy, tip, lambda: self._document.edit(first.remedy, change))
-        self.add_line(first.option, summary, "\n".join(decisions), overrule)
+        names = [take.name for take in self._document.state.takes]
+        self.add_line(first.option, summary, "\n".join(decisions), overrule, names)

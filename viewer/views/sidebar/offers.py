@@ -51,7 +51,8 @@ class OfferList(RemedyList):
         self.clear()
         for offer in offers:
             accept = button(offer.remedy, offer.detail, partial(self._accept, offer))
-            self.add_line(offer.action, offer.summary, offer.detail, accept)
+            name = self._document.state.takes[offer.clip].name
+            self.add_line(offer.action, offer.summary, offer.detail, accept, [name])
 
     def _offers_for(self, clip: int) -> Iterator[Offer]:
         state, traits = self._document.state, self._traits.of(clip)

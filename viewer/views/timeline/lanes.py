@@ -111,14 +111,18 @@ def stretches_to_mark(assessment: Assessment, side: int) -> Floats:
 
 def paint_doubts(
     painter: QPainter, lane: Lane, assessment: Assessment, side: int, theme: Theme
-) -> None:
-    """Hatches the stretches to check, or crosses out a clip that shows another movement."""
+) -> list[QRectF]:
+    """Hatches the stretches to check, or crosses out a clip that shows another movement.
+
+    Returns the places of its words, which no others may cover.
+    """
     unrelated = assessment.verdict is Verdict.UNRELATED
     if unrelated and side == 0:
-        return  # It is no fault of the reference's.
+        return []  # It is no fault of the reference's.
     pattern = Qt.BrushStyle.DiagCrossPattern if unrelated else Qt.BrushStyle.BDiagPattern
     words = "not the same movement" if unrelated else "check"
     room = painter.fontMetrics().horizontalAdvance(words) + 8
+    tags = []
     for first, last in stretches_to_mark(assessment, side).tolist():
         bar = lane.bar(first, last)
         spare = max(_NARROWEST_MARK - bar.width(), 0) / 2
@@ -129,6 +133,8 @@ def paint_doubts(
             tag = QRectF(seen.left() + 8, bar.top(), room, bar.height())
             painter.fillRect(tag, QColor(theme.canvas))
             write(painter, tag, words, theme.warning, CENTRE)
+            tags.append(tag)
+    return tags
 
 
 def paint_seams(painter: QPainter, lane: Lane, theme: Theme) -> None:
@@ -145,7 +151,11 @@ def paint_seams(painter: QPainter, lane: Lane, theme: Theme) -> None:
 
 
 def paint_flights(
-    painter: QPainter, lane: Lane, flights: Sequence[RetimedFlight], theme: Theme
+    painter: QPainter,
+    lane: Lane,
+    flights: Sequence[RetimedFlight],
+    theme: Theme,
+    taken: Sequence[QRectF],
 ) -> None:
     """An arc a flight. Where retiming makes it look wrong it is filled, and named if it fits."""
     if not flights:
@@ -166,10 +176,10 @@ def paint_flights(
         painter.drawPath(arc)
         room = QRectF(right + 4, lane.rect.top(), room_ends - right - 4, lane.rect.height())
         if each.looks and painter.fontMetrics().horizontalAdvance(each.looks) < room.width():
-            write(painter, room, each.looks, theme.text)
+            _write_if_free(painter, room, each.looks, theme.text, taken)
 
 
-def paint_events(painter: QPainter, lane: Lane, theme: Theme) -> None:
+def paint_events(painter: QPainter, lane: Lane, theme: Theme, taken: Sequence[QRectF]) -> None:
     places = sorted((lane.x(frame), name) for name, frame in lane.clip.events)
     places = [(x, name) for x, name in places if lane.rect.left() <= x <= lane.rect.right()]
     for (x, name), (following, _) in zip(
@@ -179,7 +189,16 @@ def paint_events(painter: QPainter, lane: Lane, theme: Theme) -> None:
         painter.drawLine(QLineF(x, lane.rect.top() + 2, x, lane.rect.bottom() - 2))
         if following - x > 30:
             room = QRectF(x + 8, lane.rect.top(), following - x - 14, lane.rect.height())
-            write(painter, room, name, theme.text)
+            _write_if_free(painter, room, name, theme.text, taken)
+
+
+def _write_if_free(
+    painter: QPainter, room: QRectF, text: str, colour: str, taken: Sequence[QRectF]
+) -> None:
+    used = QRectF(room)
+    used.setWidth(min(room.width(), painter.fontMetrics().horizontalAdvance(text)))
+    if not any(map(used.intersects, taken)):
+        write(painter, room, text, colour)
 
 
 def paint_residuals(

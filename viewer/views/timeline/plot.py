@@ -363,14 +363,15 @@ class Timeline(LivePlot):
         shared = alignment.path[[0, -1], index] if alignment else None
         colour = theme.quiet if document.state.takes[index].hidden else document.colour(index)
         lanes.paint_clip(painter, lane, span, shared, colour)
+        tags: list[QRectF] = []
         if assessment := self._assessment_of(index):
-            lanes.paint_doubts(painter, lane, assessment, min(index, 1), theme)
+            tags = lanes.paint_doubts(painter, lane, assessment, min(index, 1), theme)
         for gaps, corrupted in self._signals_model.found.flaws[index : index + 1]:
             lanes.paint_flaws(painter, lane, true_runs(gaps), theme.text, top=False)
             lanes.paint_flaws(painter, lane, true_runs(corrupted), theme.warning, top=True)
         lanes.paint_seams(painter, lane, theme)
-        lanes.paint_flights(painter, lane, self._traits.of(index).flights, theme)
-        lanes.paint_events(painter, lane, theme)
+        lanes.paint_flights(painter, lane, self._traits.of(index).flights, theme, tags)
+        lanes.paint_events(painter, lane, theme, tags)
         if (stretch := document.stretch) and stretch.clip == index:
             painter.setPen(pen(theme.text))
             painter.setBrush(faded(theme.text, 0.25))
