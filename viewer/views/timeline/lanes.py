@@ -172,7 +172,8 @@ def paint_flights(
         arc = QPainterPath(QPointF(left, bottom))
         arc.quadTo((left + right) / 2, 2 * top - bottom, right, bottom)
         painter.setPen(pen(colour, 1.2))
-        painter.setBrush(faded(colour, 0.55 if each.looks else 0.12))
+        is_filled = each.looks and not any(map(arc.boundingRect().intersects, taken))
+        painter.setBrush(faded(colour, 0.55 if is_filled else 0.12))
         painter.drawPath(arc)
         room = QRectF(right + 4, lane.rect.top(), room_ends - right - 4, lane.rect.height())
         if each.looks and painter.fontMetrics().horizontalAdvance(each.looks) < room.width():
