@@ -155,14 +155,17 @@ def test_an_animation_is_chosen_by_name(window, tmp_path):
     assert list(window.clips.animations) == [1]
 
 
-def test_new_work_is_shown_from_its_start_and_advice_points_to_the_list(window, opened):
-    document = opened(stride=cycle())
+def test_new_work_is_shown_from_its_start_and_advice_points_to_the_list(window, tmp_path):
+    al.save(cycle(), one := tmp_path / "one.glb")
+    al.save(al.load(one), two := tmp_path / "two.glb", animation="add")
+    document = window.document
+    open_files(document, [one])
     document.playhead.seek(30)
     document.reset(State())
-    window.opener.open_paths([ASSETS / "gallery" / "player.glb"])
+    window.opener.open_paths([two])
     settle(document)
     assert document.playhead.frames == (0,)
-    assert window.scene_panel.advice.text.endswith("serve. Choose in the list of clips.")
+    assert window.scene_panel.advice.text.endswith(". Choose in the list of clips.")
 
 
 def test_no_name_of_an_event_is_written_over_a_verdict(document):
