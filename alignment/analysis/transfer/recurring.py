@@ -13,13 +13,11 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from alignment._util.arrays import Floats
 from alignment._util.progress import Progress
 from alignment.core.cost_model import CostModel, Steps
 from alignment.dtw.steps import run_spans, sloped_steps, staircase_cells
-from alignment.dtw.subsequence import distance_function
 from alignment.signal.correlation import autocorrelation
 from alignment.signal.resample import even_indices
 
@@ -56,6 +54,8 @@ def find_occurrences(
     model: CostModel, frames: Sequence[float], progress: Progress
 ) -> Iterator[Occurrence]:
     """Where the second clip of a cost model does what the first does at `frames`."""
+    from scipy.signal import find_peaks
+
     x, y = (each - np.median(each, axis=0) for each in (model.x, model.y))
     unit = np.sqrt(np.mean(np.sum(x**2, axis=1))) + 1e-12
     x, y = x / unit, y / unit
@@ -79,6 +79,8 @@ def find_occurrences(
 
 def find_period(values: Floats, shortest: float, longest: float) -> float | None:
     """The lag within these bounds at which the values repeat best, if they do at all."""
+    from scipy.signal import find_peaks
+
     correlation = autocorrelation(values - values.mean(axis=0))
     lags = find_peaks(correlation, height=_REPEATS)[0]
     lags = lags[(lags > max(np.argmax(correlation < 0), shortest)) & (lags < longest)]
@@ -113,6 +115,8 @@ def _half_costs(half: Floats, y: Floats, progress: Progress) -> tuple[Floats, Fl
 
     Before its start the take is taken to rest, and what that costs is taken off again.
     """
+    from alignment.dtw.subsequence import distance_function
+
     count = len(half)
     padded = np.pad(y, ((count, 0), (0, 0)))
     model = CostModel(x=half.copy(), y=padded, metric="sqeuclidean", steps=_steps())

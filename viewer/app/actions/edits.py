@@ -16,7 +16,7 @@ from viewer.views.scene.panel import ScenePanel
 
 
 def _labelling() -> ModuleType:
-    """Imported on first use, as it loads the kernels."""
+    """Imported on first use, so that the window starts sooner."""
     return import_module("viewer.commands.labelling")
 
 
