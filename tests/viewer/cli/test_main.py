@@ -8,6 +8,7 @@ import pytest
 import alignment as al
 from tests.projects import waves
 from viewer.cli.main import SUBCOMMANDS, main
+from viewer.cli.terminal import tell
 
 _REPORT_MODULES = """
 import atexit, sys
@@ -82,3 +83,12 @@ def test_output_that_nobody_takes_gives_no_traceback(tmp_path):
     with Path("/dev/full").open("w") as full:
         done = instep("info", file, stdout=full)
     assert (done.returncode, done.stderr) == (2, "instep: No space left on device.\n")
+
+
+def test_the_window_asks_for_a_folder_to_label_without_waiting_for_slow_imports():
+    assert not {"numba", "scipy"} & packages_loaded_by("import viewer.commands.labelling")
+
+
+def test_an_assumption_is_told_with_the_flags_that_change_it(capsys):
+    tell(["Assumed y up; a unit of cm. To change, set up, unit."])
+    assert capsys.readouterr().err.endswith("To change, set --up, --unit.\n")
