@@ -5,12 +5,14 @@ from xml.etree import ElementTree
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog, QToolButton
 
 import alignment as al
 from tests.data import recording
 from tests.driving import click, open_files, settle
 from viewer.commands import cycles
 from viewer.theme import DARK
+from viewer.views.curves.panel import CurvesPanel, StudyInput
 from viewer.widgets.plot.figures import COLUMN_MM, FigureLayout, draw_figure
 
 LABORATORIES = "c3d/vicon_plugingait.c3d", "c3d/qualisys_gait.c3d"
@@ -87,3 +89,18 @@ def test_the_figure_names_its_axes_and_band_and_fits_a_column(serves):
     panel.plot.resize(320, 240)
     assert panel.plot.timing.sceneBoundingRect().right() <= 320
     assert "all, n = 2" in panel.plot.amplitude.getAxis("bottom").labelText
+
+
+def test_conditions_are_sought_beside_a_folder_that_holds_no_table(document, tmp_path, monkeypatch):
+    panel, starts = CurvesPanel(document), []
+    panel._input = StudyInput([], [], tmp_path / "study")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *a: (starts.append(a[2]), ""))
+    panel._ask_for_table()
+    assert starts == [str(tmp_path)]
+
+
+def test_the_way_to_the_parent_folder_can_be_seen(document, tmp_path):
+    dialog = QFileDialog(options=QFileDialog.Option.DontUseNativeDialog)
+    dialog.setDirectory(str(tmp_path))
+    up = dialog.findChild(QToolButton, "toParentButton").grab().toImage()
+    assert up.pixelColor(3, 3).lightness() > 100, "Qt's black arrow needs a light ground"
