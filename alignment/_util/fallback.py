@@ -64,9 +64,9 @@ def postpone_loading(*, cumulative: bool = True) -> None:
     _account.postponed, _account.cumulative = True, cumulative
 
 
-def retire_fallback() -> None:
+def retire_fallback(retired: bool = True) -> None:
     """Use the kernels and scipy from now on, whatever the wait."""
-    _account.retired = True
+    _account.retired = retired
 
 
 @contextmanager

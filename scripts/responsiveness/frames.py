@@ -48,9 +48,9 @@ def main() -> None:
     takes = long_takes(10)
     window.document.add_takes(takes[:2])
     floors = [floor_ms(window)]
-    costs = {"playback, two takes": (playback_ms(window), 4)}
+    costs: dict[str, tuple[float, float]] = {"playback, two takes": (playback_ms(window), 4)}
     floors.append(floor_ms(window))
-    costs["pointer move to path on screen"] = _drag(window), 5
+    costs["pointer move to path on screen"] = _drag(window), 2.5
     path = _path_alone(window)
     window.document.add_takes(takes[2:])
     costs["playback, ten takes"] = playback_ms(window), 8

@@ -22,9 +22,11 @@ from unittest import mock
 from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog
 
+from alignment._util.fallback import retire_fallback
 from alignment.methods import METHODS
 from scripts.measuring import DATA, print_table
 from scripts.responsiveness import hands
+from viewer.app.kernel_loader import KernelLoader
 from viewer.app.tabs import TABS
 from viewer.app.window import Window
 from viewer.commands.figures import write_figure
@@ -48,8 +50,11 @@ def main() -> None:
             other.submit(_write_files, folder).result()
         os.environ.setdefault("MESA_SHADER_CACHE_DIR", scratch)
         window = hands.open_window()
+        retire_fallback(False)
+        kernels = KernelLoader(window.document.jobs, window)
         watch = Watch(window)
         rows = [(name, *watch.longest(steps)) for name, steps in Tour(window, folder).rows()]
+        kernels.close(patience=60)
     header = "while", "ms", "the GUI thread's own work at a stretch, ms"
     print_table("Longest stall on a first run (target 100 ms)", header, rows)
 
@@ -108,7 +113,7 @@ class Tour:
     def _aligning(self) -> Iterator[Row]:
         takes = [DATA / "cmu" / f"{name}.amc" for name in ("13_29", "13_30")]
         trims = [self._edit(edits.set_trim, index=i, start=0, stop=2000) for i in (0, 1)]
-        yield "open two takes, compile, solve", [self._open(*takes), *trims]
+        yield "open two takes and solve", [self._open(*takes), *trims]
         add_key = partial(self._document.add_key, (1000, 1000))
         yield "add and drag a key", [add_key, self._drag_key]
         yield "every method in turn", [self._edit(edits.set_method, name=m) for m in METHODS]

@@ -82,7 +82,7 @@ def _window() -> None:
         first = _started(_INSTEP, NUMBA_CACHE_DIR=empty, MESA_SHADER_CACHE_DIR=empty)
     seconds = {
         "a bare PySide6 and pyqtgraph window": bare,
-        "the demo plays": median(run[1]["demo"] for run in runs),
+        "the demo is drawn": median(run[1]["demo"] for run in runs),
         "the demo plays in step": median(run[1]["aligned"] for run in runs),
         "the demo plays in step, no kernel or shader compiled": first["aligned"],
     }

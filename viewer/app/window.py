@@ -44,7 +44,7 @@ from viewer.widgets.icons import icon
 from viewer.widgets.notice import Notice
 from viewer.widgets.screen_fit import maximise_if_too_large
 from viewer.widgets.splitters import ACROSS, DOWN, Splitters
-from viewer.widgets.style import apply_theme, change_theme
+from viewer.widgets.style import building_in_theme, change_theme
 
 _SIDEBAR = 272
 _OPENING_SIZE = QSize(1600, 900)
@@ -62,15 +62,16 @@ class Window(QMainWindow):
         self._tabbed_to: QWidget | None = None
         self._splitters = Splitters(self)
         document.theme = THEMES.get(str(settings().value("theme")), DARK)
-        apply_theme(cast(QApplication, QApplication.instance()), document.theme)
         self._draw_icon()
         self.matrix_model = MatrixModel(document)
         self.signals_model = SignalsModel(document)
         self.traits = TraitsModel(document)
         self.drag = KeyDrag(document, self.matrix_model)
         self.menus = Menus(self, document)
-        self._make_views()
-        chrome = self._lay_out()
+        with building_in_theme(cast(QApplication, QApplication.instance()), document.theme):
+            self._make_views()
+            chrome = self._lay_out()
+        self._restore_geometry()
         scene = self.scene_panel.scene
         self.presentation = Presentation(scene, self.matrix, self.caption, self.tabs, chrome)
         self._make_commands()
@@ -175,11 +176,6 @@ class Window(QMainWindow):
         self.setCentralWidget(beside("whole", DOWN, {upper: None, lower: 1}))
         self.setStatusBar(self.status)
         self.compact = CompactLayout(self.document, upper, sidebar, above, pictures, self.tabs)
-        self.resize(_OPENING_SIZE)
-        self._splitters.restore(settings())
-        # A window that was closed while presenting must not open without its title bar.
-        self.setWindowState(self.windowState() & ~Qt.WindowState.WindowFullScreen)
-        maximise_if_too_large(self)
         headers = self.scene_panel.header, self.matrix_panel.header
         return [
             *self.menus.bars,
@@ -189,6 +185,13 @@ class Window(QMainWindow):
             *headers,
             self.matrix_panel.decisions,
         ]
+
+    def _restore_geometry(self) -> None:
+        self.resize(_OPENING_SIZE)
+        self._splitters.restore(settings())
+        # A window that was closed while presenting must not open without its title bar.
+        self.setWindowState(self.windowState() & ~Qt.WindowState.WindowFullScreen)
+        maximise_if_too_large(self)
 
     def _make_commands(self) -> None:
         document, advice = self.document, self.scene_panel.advice

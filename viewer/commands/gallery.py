@@ -287,7 +287,7 @@ class GalleryCommands(QObject):
         self._document.reset(state, View())
         self._projects.start_untitled()
         self._document.select_stretch(entry.selection)
-        self._document.playhead.set_playing(True)
+        self._document.playhead.play_once_in_step()
 
     def _fill_with_project(self, path: Path, read: tuple[Stamp, Opened]) -> None:
         self._projects.show_unasked(path, *read)

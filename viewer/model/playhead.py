@@ -14,6 +14,7 @@ from alignment.core.clip import Clip
 from viewer.model.view_state import Preview, View
 
 _TICK_MS = 16
+_AWAIT_SECONDS = 0.7
 
 
 def frames_together(
@@ -69,7 +70,7 @@ class Playhead(QObject):
         self.active_clip = 0
         """The selected clip, which steps apply to while the clips are unlinked."""
         self._time = 0.0  # in frames of the reference; past its end while a longer clip plays on
-        self._last_tick = 0.0
+        self._last_tick = self._awaits_until = 0.0
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
 
@@ -78,6 +79,7 @@ class Playhead(QObject):
         return self._timer.isActive()
 
     def set_playing(self, playing: bool) -> None:
+        self._awaits_until = 0.0
         if playing and (self._document.clips or self._document.preview):
             if not self._document.preview:
                 start, end = self.played_range()
@@ -88,6 +90,14 @@ class Playhead(QObject):
         else:
             self._timer.stop()
         self.playing_changed.emit()
+
+    def play_once_in_step(self) -> None:
+        """Play, but hold the frame a moment while a quick alignment comes.
+
+        That spares a jump, and painting does not slow the solve down.
+        """
+        self.set_playing(True)
+        self._awaits_until = time.perf_counter() + _AWAIT_SECONDS
 
     def seek(self, frame: float, clip: int = 0) -> None:
         """Show this frame of one clip and, while they are linked, what goes with it in others."""
@@ -175,7 +185,8 @@ class Playhead(QObject):
 
     def _tick(self) -> None:
         before, self._last_tick = self._last_tick, time.perf_counter()
-        self.advance(self._last_tick - before)
+        if self._last_tick > self._awaits_until or self._document.in_step:
+            self.advance(self._last_tick - before)
 
     def _range(self) -> tuple[float, float]:
         """The first and last time of playback, in frames of the reference."""

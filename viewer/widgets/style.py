@@ -1,5 +1,8 @@
 """A theme as Qt's palette and style sheet."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -81,11 +84,19 @@ QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
 
 
 def apply_theme(application: QApplication, theme: Theme) -> None:
+    with building_in_theme(application, theme):
+        pass
+
+
+@contextmanager
+def building_in_theme(application: QApplication, theme: Theme) -> Iterator[None]:
+    """The style sheet comes last, as under one Qt restyles a widget whenever it gets a parent."""
     if not application.styleSheet():
         application.setStyle("Fusion")
     # Qt takes three times as long to swap one sheet for another as to drop one and apply one.
     application.setStyleSheet("")
     application.setPalette(_palette(theme))
+    yield
     application.setStyleSheet(_sheet(theme))
 
 

@@ -17,12 +17,9 @@ from alignment.core.animation import SourceAnimation
 from alignment.core.clip import Clip
 from alignment.errors import InstepError
 from alignment.io import scenes
-from alignment.io.gltf.storage import Storage
 from alignment.io.hints import Request
 from alignment.io.libraries import parsing
 from alignment.io.limits import Unreadable, check_size
-from alignment.io.meshes.fbx import read_fbx_meshes
-from alignment.io.meshes.gltf import read_gltf_meshes
 from alignment.io.meshes.primitives import MeshScene, MorphChannel, Primitive
 from alignment.skeleton import quaternions
 
@@ -78,6 +75,10 @@ def read_character(clip: Clip, progress: Progress = silent) -> Character | None:
 def _read_scene(
     path: Path, animation: SourceAnimation, fps: float, progress: Progress
 ) -> MeshScene:
+    from alignment.io.gltf.storage import Storage
+    from alignment.io.meshes.fbx import read_fbx_meshes
+    from alignment.io.meshes.gltf import read_gltf_meshes
+
     if animation.format == "FBX":
         return read_fbx_meshes(Request(path, take=animation.index, fps=fps, progress=progress))
     times = scenes.frame_times(animation.start, max(animation.keyed[1], animation.start), fps)

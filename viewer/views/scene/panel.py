@@ -66,15 +66,16 @@ class ScenePanel(QWidget):
         # The scene lies under the placeholder from the start, so that the first clips do not wait
         # for Qt to set up OpenGL.
         self._pages.setStackingMode(QStackedLayout.StackingMode.StackAll)
-        self._pages.addWidget(self.scene)
         self.empty = placeholder(_EMPTY)
         self._cover = holding(column(self.empty))
         self._cover.setAutoFillBackground(True)
-        self._pages.setCurrentIndex(self._pages.addWidget(self._cover))
         notices = self.problem, self.failure, self.advice, self.omissions
         layout = column(self.header, *notices, self._pages, self._preview, spacing=0)
         layout.setStretchFactor(self._pages, 1)
         self.setLayout(layout)
+        # Only now: a layout without a parent would show them at once, as windows of their own.
+        self._pages.addWidget(self.scene)
+        self._pages.setCurrentIndex(self._pages.addWidget(self._cover))
         for signal in (document.clips_changed, document.preview_changed, document.theme_changed):
             signal.connect(self._show_clips)
         for signal in (document.playhead.moved, document.view_changed, comparison.changed):
