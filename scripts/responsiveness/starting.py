@@ -31,24 +31,30 @@ plot.resize(1600, 900)
 plot.show()
 application.exec()
 """
+# It is hooked in late, so that the command imports all in its own order and with its own settings.
 _INSTEP = """
-from viewer.app import application
+from viewer.app import display
 from viewer.cli.main import main
-run = application.run_window
-def watched(qt, window):
+start = display.start_application
+def started():
+    qt = start()
+    from viewer.app import application
+    make = application.make_window
+    application.make_window = lambda qt: watched(make(qt))
+    return qt
+def watched(window):
     def painted():
-        mark("window")
         if window.document.clips and not window.scene_panel.scene.is_busy:
             mark("demo")
             if window.document.current:
                 mark("aligned", last=True)
     window.scene_panel.scene.frameSwapped.connect(painted)
-    return run(qt, window)
-application.run_window = watched
+    return window
+display.start_application = started
 main()
 """
 _IMPORTS = "import numpy, scipy.linalg, numba"
-_RUNS = 9
+_RUNS = 15
 
 
 def main() -> None:

@@ -34,7 +34,7 @@ def test_a_pool_takes_no_more_workers_than_windows_can_wait_for(platform, expect
 
     monkeypatch.delenv("INSTEP_THREADS", raising=False)
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(128), raising=False)
-    monkeypatch.setattr(workers, "ProcessPoolExecutor", pool)
+    monkeypatch.setattr("concurrent.futures.ProcessPoolExecutor", pool)
     monkeypatch.setattr("alignment._util.parallel.sys", SimpleNamespace(platform=platform))
     with workers.processes() as made:
         assert sizes == [made.count] == [expected]
