@@ -1,5 +1,6 @@
 """Each entry makes its point, judged by the timing that its recordings were made with."""
 
+import threading
 from functools import cache
 
 import numpy as np
@@ -9,8 +10,10 @@ import alignment as al
 from scripts.assets import character, exercises, serve
 from scripts.make_assets import GLITCHES
 from scripts.pictures.animator import KEY
+from tests.driving import wait_until
 from tests.filming import use_model
 from viewer.gallery import DEMO, GALLERY
+from viewer.model.state import State
 
 BEFORE_AND_AFTER, MENDED, DOUBTED, PHONE, MODALITIES, CORRUPTED, REPETITIONS, CHECK = GALLERY[:-1]
 CHARACTER = GALLERY[-1]
@@ -117,3 +120,18 @@ def test_the_characters_serves_come_into_step_and_the_tutorials_key_mends_the_th
     half = len(second) // 2
     assert np.abs(np.subtract(KEY, (first.argmax(), half + second[half:].argmax()))).max() <= 1
     assert al.align(pair).path[-1, 1] < half < al.align(pair, keys=[KEY]).path[0, 1]
+
+
+def test_an_entry_holds_its_first_frame_until_it_is_in_step(window, monkeypatch):
+    document, solving = window.document, threading.Event()
+    solve = State.solve
+    monkeypatch.setattr("viewer.model.playhead._AWAIT_SECONDS", 600)
+    monkeypatch.setattr(State, "solve", lambda *given: solving.wait(60) and solve(*given))
+    window.gallery.show(DEMO)
+    try:
+        wait_until(lambda: document.playhead.playing)
+        document.playhead._tick()
+        assert document.playhead.frames[0] == 0
+    finally:
+        solving.set()
+    wait_until(lambda: document.playhead.frames[0] > 0)

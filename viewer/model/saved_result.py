@@ -19,6 +19,7 @@ from alignment.core.options import Options
 from alignment.core.problem import Solution
 from alignment.core.solving import Solver, solve_clips
 from alignment.methods import assess_any
+from alignment.signal.resample import interpolate_columns
 
 _SAME_FRAME = 0.01
 """Processors round differently, so that a path solved elsewhere is not equal to the last bit."""
@@ -96,7 +97,14 @@ class SavedResult:
 
 
 def same_path(one: Floats, other: Floats) -> bool:
-    return one.shape == other.shape and np.allclose(one, other, rtol=0, atol=_SAME_FRAME)
+    """Whether two paths run together. Rounding may give one of them a step more."""
+    if one.shape == other.shape and np.allclose(one, other, rtol=0, atol=_SAME_FRAME):
+        return True
+    ways = one.sum(axis=1), other.sum(axis=1)
+    at = np.union1d(*ways)
+    return one.shape[1] == other.shape[1] and np.allclose(
+        *map(interpolate_columns, (at, at), ways, (one, other)), rtol=0, atol=_SAME_FRAME
+    )
 
 
 def describe_difference(saved: Alignment, fresh: Alignment) -> str:

@@ -102,7 +102,8 @@ def _spline_along(
     taus, lasts = time_scales(tracks), last_frames(tracks)
     known = times_and_offsets(rough, taus)
     start, stop = max(known[0][0] - _MARGIN, 0), min(known[0][-1] + _MARGIN, np.mean(lasts / taus))
-    times = np.linspace(start, stop, max(round((stop - start) * nodes_per_tau), 3) + 1)
+    # With a node a frame, the count is often a half exactly, which rounding errors must not decide.
+    times = np.linspace(start, stop, max(round((stop - start) * nodes_per_tau + 0.01), 3) + 1)
     # Where the search found a pause that the other clip lacks, the warp may all but stand still.
     middles = (times[1:] + times[:-1]) / 2
     slopes = np.abs(np.interp(middles + 0.5, *known) - np.interp(middles - 0.5, *known))

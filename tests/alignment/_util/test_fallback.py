@@ -5,6 +5,7 @@ import pytest
 
 import alignment as al
 from alignment._util import fallback
+from alignment.analysis.curves.mean import mean_clip
 from alignment.signal.banded import solve_pentadiagonal
 from alignment.signal.filters import gaussian_smooth
 from alignment.signal.local_regression import local_fit
@@ -97,3 +98,11 @@ def test_an_alignment_does_not_depend_on_which_ran(method, numpy_only):
 @pytest.mark.parametrize("takes", [("64_01", "64_02"), ("10_01", "10_05"), ("16_15", "35_01")])
 def test_nor_does_that_of_real_takes(takes, numpy_only):
     assert_alike([real_clip(f"cmu/{take}.amc") for take in takes], "auto")
+
+
+def test_nor_does_the_number_of_steps_where_the_mean_length_is_a_half(numpy_only):
+    clips = [al.load(file) for file in sorted((DEMO.parent / "study").glob("*.bvh"))]
+    with fallback.without_fallback():
+        mean = mean_clip(clips, al.align(clips).path)
+    found, expected = by_both(lambda: al.align([mean, *clips]).map(np.arange(160), 0, 6))
+    np.testing.assert_allclose(found, expected, atol=1e-3)

@@ -221,3 +221,10 @@ def test_the_format_needs_no_qt():
     code = f"import sys, {modules}; print(list(sys.modules))"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert "viewer.project.file.write" in loaded and "PySide6" not in loaded
+
+
+def test_a_step_more_does_not_make_another_path():
+    path = np.array([[0, 0], [4, 2], [6, 8.0]])
+    assert same_path(path, np.insert(path, 1, [2, 1], axis=0))
+    assert not same_path(path, np.insert(path, 1, [2, 1.1], axis=0))
+    assert not same_path(path, path[:-1])
