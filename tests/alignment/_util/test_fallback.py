@@ -5,7 +5,8 @@ import pytest
 
 import alignment as al
 from alignment._util import fallback
-from alignment.analysis.curves.mean import mean_clip
+from alignment.methods.auto.refine import _spline_along
+from alignment.methods.auto.tracks import MotionTrack
 from alignment.signal.banded import solve_pentadiagonal
 from alignment.signal.filters import gaussian_smooth
 from alignment.signal.local_regression import local_fit
@@ -100,9 +101,10 @@ def test_nor_does_that_of_real_takes(takes, numpy_only):
     assert_alike([real_clip(f"cmu/{take}.amc") for take in takes], "auto")
 
 
-def test_nor_does_the_number_of_steps_where_the_mean_length_is_a_half(numpy_only):
-    clips = [al.load(file) for file in sorted((DEMO.parent / "study").glob("*.bvh"))]
-    with fallback.without_fallback():
-        mean = mean_clip(clips, al.align(clips).path)
-    found, expected = by_both(lambda: al.align([mean, *clips]).map(np.arange(160), 0, 6))
-    np.testing.assert_allclose(found, expected, atol=1e-3)
+def test_rounding_does_not_decide_the_nodes_where_the_mean_length_is_a_half():
+    def nodes(tau):
+        poses = (np.zeros((frames, 1)) for frames in (164, 163))
+        tracks = [MotionTrack(pose, pose, pose[:, 0], None, 1.0, tau) for pose in poses]
+        return len(_spline_along(np.array([[0, 0], [163, 162.0]]), tracks, (), tau, 1)[0].times)
+
+    assert len({nodes(tau) for tau in np.linspace(17, 19, 50)}) == 1
