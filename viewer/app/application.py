@@ -86,12 +86,15 @@ def make_window(application: QApplication) -> Window:
     return window
 
 
-def run_window(application: QApplication, window: Window) -> int:
+def run_window(
+    application: QApplication, window: Window, patience: float = _PATIENCE_SECONDS
+) -> int:
+    """Ends the process at once, instead of returning, if a thread outlasts `patience` seconds."""
     kernels = KernelLoader(window.document.jobs, window)
     window.show()
     status = application.exec()
     window.hide()
-    if not all([kernels.close(_PATIENCE_SECONDS), window.document.jobs.close(_PATIENCE_SECONDS)]):
+    if not all([kernels.close(patience), window.document.jobs.close(patience)]):
         # Python cannot shut down under a thread that is still compiling.
         sys.stdout.flush()
         sys.stderr.flush()

@@ -5,6 +5,7 @@ import gc
 import sys
 from functools import partial
 from pathlib import Path
+from threading import TIMEOUT_MAX
 
 from alignment.errors import InstepError
 from viewer.app.display import start_application
@@ -64,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     QTimer.singleShot(0, open_work)
     if arguments.screenshot:
         shot = Screenshot(window, arguments.screenshot)
-        run_window(application, window)
+        run_window(application, window, TIMEOUT_MAX)  # The picture is still to be written.
         return shot.outcome()
     sys.excepthook = CrashReport(window).hook
     return run_window(application, window)

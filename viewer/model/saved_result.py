@@ -100,11 +100,9 @@ def same_path(one: Floats, other: Floats) -> bool:
     """Whether two paths run together. Rounding may give one of them a step more."""
     if one.shape == other.shape and np.allclose(one, other, rtol=0, atol=_SAME_FRAME):
         return True
-    ways = one.sum(axis=1), other.sum(axis=1)
-    at = np.union1d(*ways)
-    return one.shape[1] == other.shape[1] and np.allclose(
-        *map(interpolate_columns, (at, at), ways, (one, other)), rtol=0, atol=_SAME_FRAME
-    )
+    at = np.union1d(one.sum(axis=1), other.sum(axis=1))
+    ours, theirs = (interpolate_columns(at, path.sum(axis=1), path) for path in (one, other))
+    return ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=0, atol=_SAME_FRAME)
 
 
 def describe_difference(saved: Alignment, fresh: Alignment) -> str:

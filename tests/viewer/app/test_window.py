@@ -271,6 +271,24 @@ def test_a_screenshot_shows_two_real_swings(application, tmp_path, scale):
     assert (warmth > 70).sum() > 400 and (warmth < -70).sum() > 400
 
 
+def test_a_screenshot_is_written_although_a_thread_is_slow_to_end(application, tmp_path):
+    program = """if True:
+        import sys, time
+        from viewer.app import application, kernel_loader
+        from viewer.cli.main import main
+        application.run_window.__defaults__, kernel_loader._POLL_MS = (0,), 1
+        def load(self, progress):
+            while self.jobs.active():
+                time.sleep(0.01)
+            time.sleep(0.2)
+        kernel_loader.KernelLoader._load = load
+        sys.exit(main())
+    """
+    words = [SERVES[0], "--screenshot", tmp_path / "s.png"]
+    subprocess.run([sys.executable, "-c", program, *words], check=True)
+    assert (tmp_path / "s.png").exists()
+
+
 def test_a_screenshot_of_bad_input_is_one_message_and_no_file(application, tmp_path):
     (tmp_path / "empty.bvh").touch()
     done = instep(SERVES[0], tmp_path / "empty.bvh", "--screenshot", tmp_path / "s.png")
