@@ -81,8 +81,9 @@ def test_a_recovered_copy_has_it(window, tmp_path, private_home):
     document = open_project(window, published_project(tmp_path, 1))
     document.edit("Hide", lambda state: edits.set_hidden(state, 1, True))
     window.projects.close()
-    with answering("Recover", "Discard"):
+    with answering("Recover"):
         assert window.projects.offer_recovery()
+    settle(document)
     assert shows_saved(window) and not document.undo_steps and document.state.takes[1].hidden
 
 
