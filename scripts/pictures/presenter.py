@@ -44,7 +44,7 @@ def _present(session: Session) -> None:
     session.settle()
     session.press("F5")
     window.resize(*SIZE)  # The same picture on any screen.
-    for keys, name in (("PgDown", "2 Serves"), ("PgUp", "1 Warm-up")):
+    for keys, name in (("PgDown", "Serves"), ("PgUp", "Warm-up")):
         session.press(keys)
         session.settle()
         assert name in window.caption.text, window.caption.text
