@@ -247,8 +247,11 @@ class GalleryCommands(QObject):
         self._set_aside()
         jobs.cancel(*(job.channel for job in jobs.titled() if job.kind is not JobKind.EXPORT))
         self._shown, self._failure = slide, ""
-        fill()
-        self._aside.pop(slide, None)
+        if slide in self._aside and self._aside[slide].unsaved:  # perhaps while it was being read
+            self._take_up(slide)
+        else:
+            fill()
+            self._aside.pop(slide, None)
         self._close_surplus()
         # As a job, so that the clips are painted first and a later slide cancels it.
         entry = slide if isinstance(slide, Entry) and not self._failure else None

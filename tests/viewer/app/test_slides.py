@@ -291,3 +291,13 @@ def test_only_numbers_that_order_all_the_files_are_left_out_of_a_title(tmp_path)
     golf, serve, sprint = (tmp_path / name for name in ("01 Golf", "2_serve", "100 m sprint"))
     assert Deck([], (golf, serve)).title_of(golf) == "Golf (1 of 2)"
     assert Deck([], (golf, sprint)).title_of(sprint) == "100 m sprint (2 of 2)"
+
+
+def test_an_edit_made_while_the_same_slide_is_read_again_is_kept(window, entries, unpainted):
+    window.gallery.show(entries[0])
+    settle(window.document)
+    window.gallery.step(1)
+    window.gallery.step(-1)
+    window.document.add_key((20, 30))
+    settle(window.document)
+    assert window.gallery.slide == entries[0] and len(window.document.state.keys) == 1
