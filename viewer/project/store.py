@@ -163,11 +163,24 @@ class ProjectStore(QObject):
                 file.awaits_result = project.result is None
                 self._on_change()
                 self._add_result()
+                self._unprotect_saved()
             if message:
                 self._document.told.emit(message)
 
         # No title, and so no cancel button: a save that has begun must be seen through.
         self._document.jobs.start("save", "", work, done, kind=JobKind.SAVE)
+
+    def _unprotect_saved(self) -> None:
+        """Work may have been set aside while it was being saved."""
+        for work in [each for each in self._protected if not each.unsaved]:
+            self._protected.remove(work)
+            self._clear_copy(work.file.slot)
+            work.file.slot_in_use = False
+
+    def _clear_copy(self, slot: AutosaveSlot) -> None:
+        self._document.jobs.start(
+            _channel_of(slot), "", lambda _: slot.clear(), lambda _: None, kind=JobKind.SAVE
+        )
 
     def _add_result(self) -> None:
         file, saved, result = self.file, self.file.saved, self._document.result
@@ -191,12 +204,11 @@ class ProjectStore(QObject):
 
     def _autosave(self) -> None:
         file, slot, state = self.file, self.file.slot, self._document.state
-        jobs, channel = self._document.jobs, f"autosave {slot.file}"
         keeps = self.unsaved and not any(take.in_memory for take in state.takes)
         if keeps:
             copy = replace(self._as_project(state.saved_result), origin=file.path)
-            jobs.start(
-                channel,
+            self._document.jobs.start(
+                _channel_of(slot),
                 "",
                 lambda _: slot.keep(copy),
                 lambda _: None,
@@ -204,13 +216,17 @@ class ProjectStore(QObject):
                 kind=JobKind.SAVE,
             )
         elif file.slot_in_use:
-            jobs.start(channel, "", lambda _: slot.clear(), lambda _: None, kind=JobKind.SAVE)
+            self._clear_copy(slot)
         file.slot_in_use = keeps
 
     def _warn(self, cause: str) -> None:
         if not self._warned:
             self._warned = True
             self._document.refused.emit(f"Unsaved work would not survive a crash. {cause}")
+
+
+def _channel_of(slot: AutosaveSlot) -> str:
+    return f"autosave {slot.file}"
 
 
 def stamp_of(path: Path) -> Stamp:

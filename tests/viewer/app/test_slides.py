@@ -301,3 +301,14 @@ def test_an_edit_made_while_the_same_slide_is_read_again_is_kept(window, entries
     window.document.add_key((20, 30))
     settle(window.document)
     assert window.gallery.slide == entries[0] and len(window.document.state.keys) == 1
+
+
+def test_work_that_is_set_aside_during_its_save_keeps_no_recovery_copy(
+    window, entries, unpainted, tmp_path, private_home
+):
+    window.opener.open_paths(waves(tmp_path))
+    settle(window.document)
+    window.projects._store.save(tmp_path / "late.instep")
+    window.projects.room_wanted.emit()
+    settle(window.document)
+    assert (tmp_path / "late.instep").exists() and not copies(private_home)
