@@ -308,7 +308,10 @@ def test_work_that_is_set_aside_during_its_save_keeps_no_recovery_copy(
 ):
     window.opener.open_paths(waves(tmp_path))
     settle(window.document)
+    window.document.add_key((20, 30))
+    settle(window.document)
     window.projects._store.save(tmp_path / "late.instep")
     window.projects.room_wanted.emit()
+    window.projects.new()
     settle(window.document)
     assert (tmp_path / "late.instep").exists() and not copies(private_home)
