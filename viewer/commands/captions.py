@@ -50,7 +50,7 @@ class Captions(QObject):
 
     def _show(self) -> None:
         gallery, standing = self._gallery, standing_of(self._document)
-        slide, jobs = gallery.slide, self._awaited_jobs()
+        slide, jobs = gallery.slide, self._document.jobs.awaited()
         if gallery.awaited:
             text = f"Opening {self._title(gallery.awaited)}…"
         elif slide and gallery.failure:
@@ -71,9 +71,6 @@ class Captions(QObject):
         self._caption.set_progress((jobs[-1].share if jobs else 0.0) if waiting else None)
         if waiting and not self._poll.isActive():
             self._poll.start()
-
-    def _awaited_jobs(self) -> list[Job]:
-        return [job for job in self._document.jobs.titled() if job.kind is not JobKind.EXPORT]
 
     def _point(self, entry: Entry, standing: Standing, busy: bool) -> str:
         """The entry's own caption, if the screen bears it out."""

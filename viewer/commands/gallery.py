@@ -245,7 +245,7 @@ class GalleryCommands(QObject):
         jobs = self._document.jobs
         self._fill = None
         self._set_aside()
-        jobs.cancel(*(job.channel for job in jobs.titled() if job.kind is not JobKind.EXPORT))
+        jobs.cancel(*(job.channel for job in jobs.awaited()))
         self._shown, self._failure = slide, ""
         if slide in self._aside and self._aside[slide].unsaved:  # perhaps while it was being read
             self._take_up(slide)

@@ -141,6 +141,10 @@ class Jobs(QObject):
         """The active jobs that the user is told of, the latest last."""
         return [job for job in self.active() if job.title]
 
+    def awaited(self) -> list[Job]:
+        """The titled jobs that belong to the work on screen. An export outlasts that work."""
+        return [job for job in self.titled() if job.kind is not JobKind.EXPORT]
+
     def busy(self, which: str | JobKind) -> bool:
         """Whether a job on this channel, or of this kind, is running or waiting."""
         return any(job.matches(which) for job in self.active())
